@@ -1,0 +1,126 @@
+package io.fleetcal.expression;
+
+import io.fleetcal.numeric.Vectors;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+
+/**
+ * Runs a program over arrays, one step at a time, in loops plain enough for the JIT to vectorise.
+ */
+final class BlockMachine {
+  private static final Operation[] OPERATIONS = Operation.values();
+
+  private final Program program;
+  private final int capacity;
+  private final double[][] arrays;
+
+  BlockMachine(Program program, int capacity) {
+    this.program = program;
+    this.capacity = capacity;
+    this.arrays = new double[program.slots.length][];
+    assignArrays();
+  }
+
+  int capacity() {
+    return capacity;
+  }
+
+  /** A step reuses the array of a value that is no longer needed, so that all stay in the cache. */
+  private void assignArrays() {
+    int[] steps = program.steps;
+    int[] lastUse = new int[arrays.length];
+    for (int i = 0; i < steps.length; i += Program.STEP) {
+      lastUse[steps[i + 1]] = i;
+      lastUse[steps[i + 2]] = i;
+    }
+    for (int slot : program.results) {
+      lastUse[slot] = steps.length;
+    }
+    Deque<double[]> free = new ArrayDeque<>();
+    for (int i = 0; i < steps.length; i += Program.STEP) {
+      for (int slot : new int[] {steps[i + 1], steps[i + 2]}) {
+        if (program.isConstant[slot]) {
+          if (steps[i] > Operation.DIVIDE.ordinal() && arrays[slot] == null) {
+            arrays[slot] = new double[capacity];
+            Arrays.fill(arrays[slot], program.slots[slot]);
+          }
+        } else if (slot >= program.variables && lastUse[slot] == i) {
+          free.push(arrays[slot]);
+          lastUse[slot] = -1;
+        }
+      }
+      if (lastUse[steps[i + 3]] < steps.length) {
+        arrays[steps[i + 3]] = free.isEmpty() ? new double[capacity] : free.pop();
+      }
+    }
+  }
+
+  void run(double[][] variables, double[][] results, int n) {
+    System.arraycopy(variables, 0, arrays, 0, program.variables);
+    int[] places = program.results;
+    for (int r = 0; r < places.length; r++) {
+      if (places[r] >= program.variables && !program.isConstant[places[r]]) {
+        arrays[places[r]] = results[r];
+      }
+    }
+    int[] steps = program.steps;
+    for (int i = 0; i < steps.length; i += Program.STEP) {
+      Operation operation = OPERATIONS[steps[i]];
+      int a = steps[i + 1];
+      int b = steps[i + 2];
+      double[] out = arrays[steps[i + 3]];
+      boolean isArithmetic = steps[i] <= Operation.DIVIDE.ordinal();
+      if (isArithmetic && program.isConstant[a]) {
+        constantFirst(operation, program.slots[a], arrays[b], out, n);
+      } else if (isArithmetic && program.isConstant[b]) {
+        constantSecond(operation, arrays[a], program.slots[b], out, n);
+      } else {
+        both(operation, arrays[a], arrays[b], out, n);
+      }
+    }
+    for (int r = 0; r < places.length; r++) {
+      if (program.isConstant[places[r]]) {
+        Arrays.fill(results[r], 0, n, program.slots[places[r]]);
+      } else if (arrays[places[r]] != results[r]) {
+        System.arraycopy(arrays[places[r]], 0, results[r], 0, n);
+      }
+    }
+  }
+
+  private static void constantFirst(
+      Operation operation, double a, double[] b, double[] out, int n) {
+    switch (operation) {
+      case ADD -> Vectors.add(b, a, out, n);
+      case SUBTRACT -> Vectors.subtract(a, b, out, n);
+      case MULTIPLY -> Vectors.multiply(b, a, out, n);
+      default -> Vectors.divide(a, b, out, n);
+    }
+  }
+
+  private static void constantSecond(
+      Operation operation, double[] a, double b, double[] out, int n) {
+    switch (operation) {
+      case ADD -> Vectors.add(a, b, out, n);
+      case SUBTRACT -> Vectors.add(a, -b, out, n);
+      case MULTIPLY -> Vectors.multiply(a, b, out, n);
+      default -> Vectors.divide(a, b, out, n);
+    }
+  }
+
+  private static void both(Operation operation, double[] a, double[] b, double[] out, int n) {
+    switch (operation) {
+      case ADD -> Vectors.add(a, b, out, n);
+      case SUBTRACT -> Vectors.subtract(a, b, out, n);
+      case MULTIPLY -> Vectors.multiply(a, b, out, n);
+      case DIVIDE -> Vectors.divide(a, b, out, n);
+      case NEGATE -> Vectors.multiply(a, -1, out, n);
+      case SQRT -> Vectors.sqrt(a, out, n);
+      default -> {
+        for (int i = 0; i < n; i++) {
+          out[i] = operation.apply(a[i], b[i]);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,92 @@
+package io.fleetcal.expression;
+
+import static io.fleetcal.expression.Algebra.ONE;
+import static io.fleetcal.expression.Algebra.ZERO;
+import static io.fleetcal.expression.Algebra.apply;
+import static io.fleetcal.expression.Algebra.gate;
+import static io.fleetcal.expression.Algebra.negate;
+import static io.fleetcal.expression.Algebra.power;
+
+import io.fleetcal.expression.Expression.Binary;
+import io.fleetcal.expression.Expression.Constant;
+import io.fleetcal.expression.Expression.Unary;
+import io.fleetcal.expression.Expression.Variable;
+
+/** The rules of differentiation. */
+final class Derivative {
+  private static final Expression HALF = new Constant(0.5);
+  private static final Expression LOG10_E = new Constant(0.4342944819032518);
+
+  private Derivative() {}
+
+  static Expression of(Expression root, String name) {
+    return Nodes.<Expression>fold(
+        root,
+        (node, slope) -> {
+          if (node instanceof Unary unary) {
+            Expression inner = slope.apply(unary.argument());
+            return inner.isZero() ? ZERO : of(unary, inner);
+          }
+          if (node instanceof Binary binary) {
+            Expression left = slope.apply(binary.left());
+            Expression right = slope.apply(binary.right());
+            return left.isZero() && right.isZero() ? ZERO : of(binary, left, right);
+          }
+          return node instanceof Variable variable && variable.name().equals(name) ? ONE : ZERO;
+        });
+  }
+
+  private static Expression of(Unary f, Expression da) {
+    Expression a = f.argument();
+    return switch (f.operation()) {
+      case NEGATE -> negate(da);
+      case SQRT -> HALF.times(da).over(f);
+      case EXP -> f.times(da);
+      case LN -> da.over(a);
+      case LOG10 -> LOG10_E.times(da).over(a);
+      case SIN -> apply(Operation.COS, a).times(da);
+      case COS -> negate(apply(Operation.SIN, a).times(da));
+      case TAN -> ONE.plus(f.times(f)).times(da);
+      case ASIN -> da.over(cathetus(a));
+      case ACOS -> negate(da.over(cathetus(a)));
+      case ATAN -> da.over(ONE.plus(a.times(a)));
+      case SINH -> apply(Operation.COSH, a).times(da);
+      case COSH -> apply(Operation.SINH, a).times(da);
+      case TANH -> da.over(apply(Operation.COSH, a)).over(apply(Operation.COSH, a));
+      case ABS -> apply(Operation.SIGN, a).times(da);
+      case SIGN -> ZERO;
+      default -> throw new IllegalArgumentException(f.operation() + " takes two arguments");
+    };
+  }
+
+  private static Expression of(Binary f, Expression da, Expression db) {
+    Expression a = f.left();
+    Expression b = f.right();
+    return switch (f.operation()) {
+      case ADD -> da.plus(db);
+      case SUBTRACT -> da.minus(db);
+      case MULTIPLY -> da.times(b).plus(a.times(db));
+      case GATE -> gate(da, b).plus(gate(a, db));
+      // Not over b squared, which overflows or underflows long before b does.
+      case DIVIDE -> da.minus(f.times(db)).over(b);
+      case POWER ->
+          gate(b, power(a, b.minus(ONE))).times(da).plus(gate(f, apply(Operation.LN, a)).times(db));
+      case ATAN2 -> b.times(da).minus(a.times(db)).over(a.times(a).plus(b.times(b)));
+      case HYPOT -> a.times(da).plus(b.times(db)).over(f);
+      case MAX -> choice(a.minus(b), da, db);
+      case MIN -> choice(b.minus(a), da, db);
+      default -> throw new IllegalArgumentException(f.operation() + " takes one argument");
+    };
+  }
+
+  /** sqrt(1 - a^2), in the form that keeps its digits near 1. */
+  private static Expression cathetus(Expression a) {
+    return apply(Operation.SQRT, ONE.minus(a).times(ONE.plus(a)));
+  }
+
+  /** The first slope where the lead is positive, the second where it is negative. */
+  private static Expression choice(Expression lead, Expression first, Expression second) {
+    Expression half = HALF.times(apply(Operation.SIGN, lead));
+    return gate(HALF.plus(half), first).plus(gate(HALF.minus(half), second));
+  }
+}

@@ -1,0 +1,340 @@
+package io.fleetcal.expression;
+
+import io.fleetcal.InputException;
+import io.fleetcal.expression.Expression.Binary;
+import io.fleetcal.expression.Expression.Constant;
+import io.fleetcal.expression.Expression.Unary;
+import io.fleetcal.expression.Expression.Variable;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+
+/** Reads one expression by recursive descent. */
+final class Parser {
+  static final int MAX_LENGTH = 100_000;
+  static final int MAX_NESTING = 100;
+  static final int MAX_DEPTH = 2_000;
+  private static final int CONTEXT = 40;
+  private static final Map<String, Operation> FUNCTIONS = functions();
+
+  private final String text;
+  private final Set<String> quantities;
+  private int at;
+  private int nesting;
+
+  Parser(String text, Set<String> quantities) {
+    if (text.length() > MAX_LENGTH) {
+      throw new InputException(
+          "the expression has "
+              + text.length()
+              + " characters, and the limit is "
+              + MAX_LENGTH
+              + ". Split it into outputs that use each other.");
+    }
+    this.text = text;
+    this.quantities = quantities;
+  }
+
+  Expression expression() {
+    return finish(sum());
+  }
+
+  Expression equation() {
+    Expression left = sum();
+    return finish(take('=') ? new Binary(Operation.SUBTRACT, left, sum()) : left);
+  }
+
+  static boolean isPlainName(String name) {
+    return !name.isEmpty()
+        && !name.equals("pi")
+        && startsName(name.codePointAt(0))
+        && endOfName(name, 0) == name.length();
+  }
+
+  private Expression finish(Expression result) {
+    if (peek() >= 0) {
+      throw unexpected();
+    }
+    int depth =
+        Nodes.<Integer>fold(
+            result,
+            (node, below) -> {
+              if (node instanceof Binary binary) {
+                return 1 + Math.max(below.apply(binary.left()), below.apply(binary.right()));
+              }
+              return node instanceof Unary unary ? 1 + below.apply(unary.argument()) : 0;
+            });
+    if (depth > MAX_DEPTH) {
+      throw new InputException(
+          "the expression is "
+              + depth
+              + " operations deep, and the limit is "
+              + MAX_DEPTH
+              + ". Split it into outputs that use each other.");
+    }
+    return result;
+  }
+
+  private Expression sum() {
+    Expression result = product();
+    while (peek() == '+' || peek() == '-') {
+      Operation operation = peek() == '+' ? Operation.ADD : Operation.SUBTRACT;
+      at++;
+      result = new Binary(operation, result, product());
+    }
+    return result;
+  }
+
+  private Expression product() {
+    Expression result = signed();
+    while (peek() == '*' || peek() == '/') {
+      Operation operation = peek() == '*' ? Operation.MULTIPLY : Operation.DIVIDE;
+      at++;
+      result = new Binary(operation, result, signed());
+    }
+    return result;
+  }
+
+  /** Every recursion passes through here, so this is where nesting is bounded. */
+  private Expression signed() {
+    if (nesting++ > MAX_NESTING) {
+      throw error(
+          "nesting is deeper than the limit of "
+              + MAX_NESTING
+              + "; split the expression into outputs that use each other");
+    }
+    Expression result = take('-') ? negative(signed()) : take('+') ? signed() : power();
+    nesting--;
+    return result;
+  }
+
+  private static Expression negative(Expression a) {
+    return a instanceof Constant c ? new Constant(0 - c.value()) : new Unary(Operation.NEGATE, a);
+  }
+
+  private Expression power() {
+    Expression base = atom();
+    if (peek() == '*' && text.startsWith("**", at)) {
+      at += 2;
+    } else if (!take('^')) {
+      return base;
+    }
+    return new Binary(Operation.POWER, base, signed());
+  }
+
+  private Expression atom() {
+    int next = peek();
+    int start = at;
+    if (take('(')) {
+      Expression inner = sum();
+      close(start);
+      return inner;
+    }
+    if (isDigit(at) || (next == '.' && isDigit(at + 1))) {
+      return number();
+    }
+    if (next == '`') {
+      int end = text.indexOf('`', at + 1);
+      if (end <= at + 1) {
+        throw error(end < 0 ? "this backtick is never closed" : "the name in backticks is empty");
+      }
+      at = end + 1;
+      return new Variable(text.substring(start + 1, end));
+    }
+    if (!startsName(next)) {
+      throw error("expected a number, a name or '(' but found " + describe(next));
+    }
+    at = endOfName(text, at);
+    String name = text.substring(start, at);
+    if (peek() == '(') {
+      return call(name, start);
+    }
+    boolean isPi = name.equals("pi") && !quantities.contains(name);
+    return isPi ? new Constant(Math.PI) : new Variable(name);
+  }
+
+  private Expression call(String name, int start) {
+    Operation function = FUNCTIONS.get(name);
+    if (function == null) {
+      at = start;
+      throw error(
+          "unknown function '"
+              + name
+              + "' (a product needs '*'; the functions are "
+              + String.join(" ", FUNCTIONS.keySet())
+              + ")");
+    }
+    int opening = at++;
+    List<Expression> arguments = new ArrayList<>();
+    do {
+      arguments.add(sum());
+    } while (take(','));
+    close(opening);
+    boolean takesMore = function.arity() == 2 && function != Operation.ATAN2;
+    if (takesMore ? arguments.size() < 2 : arguments.size() != function.arity()) {
+      at = start;
+      String wanted =
+          takesMore ? "2 or more arguments" : function.arity() == 1 ? "1 argument" : "2 arguments";
+      throw error(name + " takes " + wanted + ", not " + arguments.size());
+    }
+    Expression result = arguments.get(0);
+    for (Expression argument : arguments.subList(1, arguments.size())) {
+      result = new Binary(function, result, argument);
+    }
+    return function.arity() == 1 ? new Unary(function, result) : result;
+  }
+
+  private Expression number() {
+    int start = at;
+    skipDigits();
+    if (charAt(at) == '.') {
+      at++;
+      skipDigits();
+    }
+    boolean isZero = text.substring(start, at).chars().allMatch(c -> c == '0' || c == '.');
+    if (charAt(at) == 'e' || charAt(at) == 'E') {
+      int digits = charAt(at + 1) == '+' || charAt(at + 1) == '-' ? at + 2 : at + 1;
+      if (isDigit(digits)) {
+        at = digits;
+        skipDigits();
+      }
+    }
+    double value = Double.parseDouble(text.substring(start, at).replaceAll("[^0-9.eE+]", "-"));
+    if (Double.isInfinite(value) || (value == 0 && !isZero)) {
+      at = start;
+      throw error("this number is outside the range of a double; use another unit");
+    }
+    return new Constant(value);
+  }
+
+  private void close(int opening) {
+    if (peek() < 0) {
+      at = opening;
+      throw error("this '(' is never closed");
+    }
+    if (!take(')')) {
+      throw unexpected();
+    }
+  }
+
+  private InputException unexpected() {
+    int next = peek();
+    String advice = "";
+    if (next == ',') {
+      advice = " (the decimal sign is a point)";
+    } else if (next == '=') {
+      advice = " (an equation to be solved goes under `solve`, with one '=')";
+    } else if (next == '²' || next == '³') {
+      advice = " (write a power with '^')";
+    } else if (next == '(' || next == '`' || startsName(next) || isDigit(at)) {
+      advice = " (a product needs '*', a name with spaces needs backticks, and units are left out)";
+    }
+    return error("expected an operator but found " + describe(next) + advice);
+  }
+
+  private InputException error(String cause) {
+    int from = Math.max(0, at - CONTEXT);
+    int to = Math.min(text.length(), at + CONTEXT);
+    String before = (from > 0 ? "..." : "") + text.substring(from, at);
+    String line = before + text.substring(at, to) + (to < text.length() ? "..." : "");
+    return new InputException(
+        "syntax error at character "
+            + (text.codePointCount(0, at) + 1)
+            + ": "
+            + cause
+            + "\n    "
+            + line.replaceAll("\\p{Cntrl}", " ")
+            + "\n    "
+            + " ".repeat(before.codePointCount(0, before.length()))
+            + "^");
+  }
+
+  private static String describe(int c) {
+    if (c < 0) {
+      return "the end";
+    }
+    boolean unseen = Character.isISOControl(c) || Character.getType(c) == Character.FORMAT;
+    return unseen ? String.format(Locale.ROOT, "U+%04X", c) : "'" + Character.toString(c) + "'";
+  }
+
+  private boolean take(char c) {
+    boolean found = peek() == c;
+    if (found) {
+      at++;
+    }
+    return found;
+  }
+
+  /** The next character that is not a space, or -1 at the end. */
+  private int peek() {
+    while (Character.isWhitespace(charAt(at)) || Character.isSpaceChar(charAt(at))) {
+      at++;
+    }
+    return charAt(at);
+  }
+
+  /** Signs pasted from a document count as their keyboard twins. */
+  private int charAt(int index) {
+    if (index >= text.length()) {
+      return -1;
+    }
+    int c = text.codePointAt(index);
+    return switch (c) {
+      case '−', '–' -> '-';
+      case '×', '·', '⋅' -> '*';
+      case '÷' -> '/';
+      default -> c;
+    };
+  }
+
+  private boolean isDigit(int index) {
+    return charAt(index) >= '0' && charAt(index) <= '9';
+  }
+
+  private void skipDigits() {
+    while (isDigit(at)) {
+      at++;
+    }
+  }
+
+  private static boolean startsName(int c) {
+    return c == '_' || Character.isLetter(c);
+  }
+
+  /** A point inside a name, as in {@code offset.drift}, belongs to it. */
+  private static int endOfName(String text, int start) {
+    int end = start;
+    while (end < text.length()) {
+      int c = text.codePointAt(end);
+      int type = Character.getType(c);
+      boolean belongs =
+          startsName(c)
+              || Character.isDigit(c)
+              || type == Character.NON_SPACING_MARK
+              || type == Character.COMBINING_SPACING_MARK
+              || (c >= '₀' && c <= '₉')
+              || c == '′'
+              || (c == '.' && end + 1 < text.length() && startsName(text.codePointAt(end + 1)));
+      if (!belongs) {
+        break;
+      }
+      end += Character.charCount(c);
+    }
+    return end;
+  }
+
+  private static Map<String, Operation> functions() {
+    Map<String, Operation> functions = new LinkedHashMap<>();
+    String names =
+        "sqrt exp ln log log10 sin cos tan asin acos atan atan2 sinh cosh tanh abs min max hypot";
+    for (String name : names.split(" ", -1)) {
+      functions.put(
+          name,
+          name.equals("log") ? Operation.LN : Operation.valueOf(name.toUpperCase(Locale.ROOT)));
+    }
+    return functions;
+  }
+}
