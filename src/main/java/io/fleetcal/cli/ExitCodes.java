@@ -1,0 +1,87 @@
+package io.fleetcal.cli;
+
+import io.fleetcal.InputException;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The exit codes, and the few lines that stand for a failure in place of a stack trace. */
+final class ExitCodes {
+  static final int DONE = 0;
+  static final int FAILED = 1;
+  static final int BAD_INPUT = 2;
+  static final int WITHHELD = 3;
+
+  private static final int MAX_CAUSES = 30;
+
+  /** Spark keeps only the text of an executor's exception when it cannot ship the object. */
+  private static final Pattern QUOTED_INPUT_EXCEPTION =
+      Pattern.compile(Pattern.quote(InputException.class.getName()) + ": (.*)");
+
+  private ExitCodes() {}
+
+  static int explainUsage(ParameterException e, PrintWriter err) {
+    err.println("Error: " + e.getMessage());
+    UnmatchedArgumentException.printSuggestions(e, err);
+    err.println("See '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
+    return BAD_INPUT;
+  }
+
+  static int explain(Throwable failure, PrintWriter err) {
+    boolean isLogging = System.getenv("FLEETCAL_LOG") != null;
+    if (isLogging) {
+      failure.printStackTrace(err);
+    }
+    List<Throwable> causes = new ArrayList<>();
+    for (Throwable t = failure; t != null && causes.size() < MAX_CAUSES; t = t.getCause()) {
+      if (t instanceof InputException) {
+        err.println("Error: " + t.getMessage());
+        return BAD_INPUT;
+      }
+      causes.add(t);
+    }
+    for (Throwable cause : causes) {
+      Matcher quoted = QUOTED_INPUT_EXCEPTION.matcher(String.valueOf(cause.getMessage()));
+      if (quoted.find()) {
+        err.println("Error: " + quoted.group(1));
+        return BAD_INPUT;
+      }
+    }
+    err.println("Error: " + describe(causes));
+    if (!isLogging) {
+      err.println("For Spark's log and a stack trace, run again with FLEETCAL_LOG=info.");
+    }
+    return FAILED;
+  }
+
+  private static String describe(List<Throwable> causes) {
+    if (causes.stream().anyMatch(cause -> cause.toString().contains("OutOfMemoryError"))) {
+      return "out of memory. Give it more: FLEETCAL_HEAP=8g for the launcher, or --driver-memory"
+          + " and --executor-memory for spark-submit.";
+    }
+    // Spark's wrappers repeat their cause with its stack; our own add the file's name.
+    Throwable root = causes.get(causes.size() - 1);
+    String reason = firstLine(root);
+    if (root.getClass() != IOException.class) {
+      reason += " (" + root.getClass().getSimpleName() + ")";
+    }
+    for (Throwable cause : causes.subList(0, causes.size() - 1)) {
+      if (cause.getClass().getName().startsWith("java.")
+          && !firstLine(cause).contains("Exception")) {
+        String outer = firstLine(cause);
+        return outer.contains(firstLine(root)) ? outer : outer + ": " + reason;
+      }
+    }
+    return reason;
+  }
+
+  private static String firstLine(Throwable failure) {
+    String message = failure.getMessage();
+    return message == null ? "unexpected failure" : message.lines().findFirst().orElse("");
+  }
+}

@@ -1,0 +1,5 @@
+/** Job files, read into validated values. */
+@NullMarked
+package io.fleetcal.config;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,65 @@
+package io.fleetcal.job;
+
+import java.io.PrintWriter;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/** What a job is handed on the driver: Spark, standard output, and a way to tell its progress. */
+public final class Context implements AutoCloseable {
+  private final @Nullable String master;
+  private final PrintWriter out;
+  private final Progress progress;
+  private @Nullable SparkSession spark;
+
+  /** A null master means spark-submit's or, without it, embedded Spark on all cores. */
+  public Context(@Nullable String master, PrintWriter out, PrintWriter err) {
+    this.master = master;
+    this.out = out;
+    this.progress = new Progress(err);
+  }
+
+  /** The session, which the first call starts. */
+  public synchronized SparkSession spark() {
+    if (spark == null) {
+      progress.step("Starting Spark");
+      spark = Sessions.start(master);
+      progress.follow(JavaSparkContext.fromSparkContext(spark.sparkContext()).statusTracker());
+    }
+    return spark;
+  }
+
+  public JavaSparkContext javaSpark() {
+    return JavaSparkContext.fromSparkContext(spark().sparkContext());
+  }
+
+  /** Hadoop's configuration, without starting Spark for it. */
+  public synchronized Configuration hadoop() {
+    return spark == null ? Sessions.hadoop() : spark.sparkContext().hadoopConfiguration();
+  }
+
+  /** Standard output, for results. */
+  public PrintWriter out() {
+    return out;
+  }
+
+  /** Tells the user what begins now, and labels the Spark jobs that follow. */
+  public synchronized void progress(String step) {
+    progress.step(step);
+    if (spark != null) {
+      spark.sparkContext().setJobDescription(step);
+    }
+  }
+
+  public void warn(String message) {
+    progress.line("Warning: " + message);
+  }
+
+  /** Leaves the session running, since it belongs to the process. */
+  @Override
+  public void close() {
+    progress.close();
+    out.flush();
+  }
+}

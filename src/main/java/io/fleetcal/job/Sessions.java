@@ -1,0 +1,126 @@
+package io.fleetcal.job;
+
+import io.fleetcal.InputException;
+import java.io.IOException;
+import java.io.Reader;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Properties;
+import java.util.TreeMap;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.SparkConf;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/** The process's one Spark session: spark-submit's, or an embedded one. */
+public final class Sessions {
+  private static final String HADOOP_PREFIX = "spark.hadoop.";
+  private static final String LOOPBACK = "127.0.0.1";
+
+  /** Results depend on these, so they hold on any cluster. */
+  private static final Map<String, String> REQUIRED =
+      Map.of(
+          "spark.sql.session.timeZone", "UTC",
+          "spark.sql.legacy.parquet.nanosAsLong", "true",
+          "spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS");
+
+  private static @Nullable SparkSession session;
+
+  private Sessions() {}
+
+  /** Whether spark-submit started this process; it hands its settings over as properties. */
+  public static boolean isSubmitted() {
+    return System.getProperty("spark.submit.deployMode") != null;
+  }
+
+  /** Points the embedded logging at conf/. It must come before the first use of Spark or Hadoop. */
+  public static void configureLogging() {
+    Path file = conf("log4j2.properties");
+    if (!isSubmitted() && Files.isRegularFile(file)) {
+      System.getProperties().putIfAbsent("log4j2.configurationFile", file.toUri().toString());
+    }
+  }
+
+  /** Stops the session, if one was started. */
+  public static synchronized void stop() {
+    if (session != null) {
+      session.stop();
+      session = null;
+    }
+  }
+
+  static synchronized SparkSession start(@Nullable String master) {
+    if (session == null || session.sparkContext().isStopped()) {
+      SparkConf conf = new SparkConf().setIfMissing("spark.app.name", "FleetCal");
+      if (master != null) {
+        conf.setMaster(master);
+      }
+      if (!isSubmitted()) {
+        embed(conf);
+      }
+      REQUIRED.forEach(conf::set);
+      session = SparkSession.builder().config(conf).getOrCreate();
+    }
+    return session;
+  }
+
+  private static void embed(SparkConf conf) {
+    defaults().forEach(conf::setIfMissing);
+    String master = conf.get("spark.master", "local[*]");
+    conf.setMaster(master);
+    boolean isLocal = master.matches("local(\\[(\\*|[1-9]\\d{0,3})(, *\\d+)?])?");
+    if (!isLocal && !master.matches("spark://.+:\\d+|local-cluster\\[.+]")) {
+      throw new InputException(
+          "--master "
+              + master
+              + ": the launcher takes local[N], local[*] or spark://HOST:PORT. For YARN or"
+              + " Kubernetes, use spark-submit.");
+    }
+    if (isLocal || master.matches("spark://(localhost|127\\.0\\.0\\.1):.*|local-cluster.*")) {
+      conf.setIfMissing("spark.driver.host", LOOPBACK);
+      conf.setIfMissing("spark.driver.bindAddress", LOOPBACK);
+    }
+    if (isLocal) {
+      int cores = Runtime.getRuntime().availableProcessors();
+      conf.setIfMissing("spark.sql.shuffle.partitions", String.valueOf(4 * cores));
+    } else {
+      conf.setIfMissing("spark.jars", String.join(",", JavaSparkContext.jarOfClass(Job.class)));
+    }
+  }
+
+  static Configuration hadoop() {
+    Map<String, String> settings = isSubmitted() ? new TreeMap<>() : defaults();
+    Properties system = System.getProperties();
+    system.stringPropertyNames().forEach(key -> settings.put(key, system.getProperty(key)));
+    Configuration hadoop = new Configuration();
+    settings.forEach(
+        (key, value) -> {
+          if (key.startsWith(HADOOP_PREFIX)) {
+            hadoop.set(key.substring(HADOOP_PREFIX.length()), value);
+          }
+        });
+    return hadoop;
+  }
+
+  private static Map<String, String> defaults() {
+    Map<String, String> defaults = new TreeMap<>(Map.of("spark.ui.enabled", "false"));
+    Path file = conf("spark-defaults.conf");
+    if (Files.isRegularFile(file)) {
+      Properties read = new Properties();
+      try (Reader reader = Files.newBufferedReader(file)) {
+        read.load(reader);
+      } catch (IOException e) {
+        throw new UncheckedIOException("cannot read " + file, e);
+      }
+      read.stringPropertyNames().forEach(key -> defaults.put(key, read.getProperty(key).strip()));
+    }
+    return defaults;
+  }
+
+  private static Path conf(String name) {
+    return Path.of(System.getProperty("fleetcal.home", "."), "conf", name).toAbsolutePath();
+  }
+}
