@@ -1,0 +1,186 @@
+package io.fleetcal.distribution;
+
+import io.fleetcal.InputException;
+import io.fleetcal.distribution.NormalMap.Series;
+import io.fleetcal.distribution.Quantity.Part;
+import io.fleetcal.numeric.Monotone;
+import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.Vectors;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import org.apache.commons.math3.util.FastMath;
+
+/**
+ * A Gaussian copula, adjusted so that the stated Pearson correlations come out. Each quantity is a
+ * function of one normal score. By Mehler's formula, two whose scores correlate by rho have the
+ * correlation sum(a_k b_k rho^k), where a and b are their Hermite coefficients.
+ */
+public final class Copula {
+  private Copula() {}
+
+  /**
+   * The correlations of the normal scores, or an InputException that names quantities whose shapes
+   * cannot have the stated ones. Where a variance does not exist, r is taken as that of the scores.
+   */
+  public static double[][] scores(
+      List<Quantity> quantities, double[][] stated, List<String> names) {
+    int n = stated.length;
+    double[][] scores = new double[n][n];
+    boolean isAdjusted = false;
+    for (int i = 0; i < n; i++) {
+      scores[i][i] = 1;
+      for (int j = 0; j < i; j++) {
+        Quantity a = quantities.get(j);
+        Quantity b = quantities.get(i);
+        double r = stated[i][j];
+        boolean asStated =
+            r == 0
+                || (a.isNormal() && b.isNormal())
+                || a.isExact()
+                || b.isExact()
+                || Double.isInfinite(a.sd() + b.sd());
+        scores[i][j] = asStated ? r : adjust(Link.of(a, b), r, names.get(j), names.get(i));
+        scores[j][i] = scores[i][j];
+        isAdjusted |= !asStated;
+      }
+    }
+    if (isAdjusted && !Cholesky.isPossible(scores)) {
+      throw new InputException(
+          "the correlations among "
+              + String.join(", ", Correlations.culprits(scores, names))
+              + " are too near singular for a Gaussian copula of their shapes. Weaken them, write"
+              + " one quantity as an output of the others, or use `method: gum`.");
+    }
+    return scores;
+  }
+
+  private static double adjust(Link link, double r, String a, String b) {
+    double least = link.correlation(-1);
+    double most = link.correlation(1);
+    if (r < least - 1e-6 || r > most + 1e-6) {
+      throw new InputException(
+          String.format(
+              Locale.ROOT,
+              "'%s' and '%s' cannot be drawn with a correlation of %s: their shapes allow %.4f to"
+                  + " %.4f. Change it, give them one shape, or use `method: gum`.",
+              a,
+              b,
+              r,
+              least,
+              most));
+    }
+    if (r > most - 1e-9 || r < least + 1e-9) {
+      return Math.signum(r);
+    }
+    return Monotone.root(rho -> link.correlation(rho) - r, r, 0.05, -1, 1);
+  }
+
+  /**
+   * Draws a quantity, given its normal scores. Components stay independent of each other: each has
+   * a score of its own, and those are drawn so that their weighted sum is the given one.
+   *
+   * @param scratch as many arrays as the quantity has parts; unused if it has a distribution
+   */
+  public static void draw(
+      Quantity quantity,
+      double[] scores,
+      RandomStream stream,
+      double[][] scratch,
+      double[] out,
+      int n) {
+    if (quantity.hasDistribution()) {
+      quantity.distribution().fromNormals(scores, out, n);
+      return;
+    }
+    double[] weights = weights(quantity);
+    System.arraycopy(scores, 0, out, 0, n);
+    for (int p = 0; p < weights.length; p++) {
+      stream.normals(scratch[p], n);
+      Vectors.addScaled(-weights[p], scratch[p], out, n);
+    }
+    for (int p = 0; p < weights.length; p++) {
+      Vectors.addScaled(weights[p], out, scratch[p], n);
+      quantity.parts().get(p).distribution().fromNormals(scratch[p], scratch[p], n);
+    }
+    Arrays.fill(out, 0, n, 0);
+    for (int p = weights.length - 1; p >= 0; p--) {
+      Vectors.add(out, scratch[p], out, n);
+    }
+  }
+
+  /** Each part's correlation with the quantity's score. Their squares sum to 1. */
+  public static double[] weights(Quantity quantity) {
+    double sd = quantity.sd();
+    return quantity.parts().stream()
+        .mapToDouble(p -> Double.isFinite(sd) ? p.distribution().sd() / sd : p.u() / quantity.u())
+        .toArray();
+  }
+
+  /** The correlation of two quantities, as a polynomial in that of their scores. */
+  private record Link(double[] powers) {
+    static Link of(Quantity a, Quantity b) {
+      double[] first = coefficients(a);
+      double[] second = coefficients(b);
+      int n = Math.min(first.length, second.length);
+      double[] powers = new double[n + 2];
+      for (int k = 0; k < n; k++) {
+        powers[k] = first[k] * second[k];
+      }
+      Link link = new Link(powers);
+      if (a.hasDistribution() && b.hasDistribution()) {
+        // The series converges slowest at ±1, where a plain integral is exact: its last two terms
+        // take up what is missing there. n is even.
+        double up = extreme(a.distribution(), b.distribution(), false) - link.correlation(1);
+        double down = extreme(a.distribution(), b.distribution(), true) - link.correlation(-1);
+        powers[n] = (up + down) / 2;
+        powers[n + 1] = (up - down) / 2;
+      }
+      return link;
+    }
+
+    double correlation(double rho) {
+      double sum = 0;
+      for (int k = powers.length - 1; k >= 0; k--) {
+        sum = sum * rho + powers[k];
+      }
+      return sum;
+    }
+
+    private static double extreme(Distribution a, Distribution b, boolean isOpposed) {
+      double[] first = series(a).values();
+      double[] second = series(b).values();
+      boolean turned = a.isMirrored() != b.isMirrored();
+      double sum = 0;
+      for (int i = 0; i < first.length; i++) {
+        sum += first[i] * second[turned == isOpposed ? i : first.length - 1 - i];
+      }
+      return turned ? -sum : sum;
+    }
+
+    private static double[] coefficients(Quantity quantity) {
+      List<Distribution> parts = new ArrayList<>();
+      if (quantity.hasDistribution()) {
+        parts.add(quantity.distribution());
+      } else {
+        quantity.parts().stream().map(Part::distribution).forEach(parts::add);
+      }
+      double[] sum = {};
+      for (Distribution part : parts) {
+        double weight = part.sd() / quantity.sd();
+        double[] own = series(part).coefficients();
+        sum = Arrays.copyOf(sum, Math.max(sum.length, own.length));
+        for (int k = 1; k < own.length; k++) {
+          double sign = part.isMirrored() && k % 2 == 0 ? -1 : 1;
+          sum[k] += sign * own[k] * FastMath.pow(weight, k + 1);
+        }
+      }
+      return sum;
+    }
+
+    private static Series series(Distribution distribution) {
+      return NormalMap.of(distribution.shape()).series();
+    }
+  }
+}

@@ -1,0 +1,181 @@
+package io.fleetcal.distribution;
+
+import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.Vectors;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Objects;
+import org.apache.commons.math3.util.FastMath;
+
+/** A probability distribution of one variable: a shape, shifted and scaled. It is immutable. */
+public final class Distribution implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final Shape NORMAL = new Normal();
+
+  private final double location;
+  private final double scale;
+  private final Shape shape;
+
+  Distribution(double location, double scale, Shape shape) {
+    this.location = location;
+    this.scale = scale;
+    this.shape = scale == 0 ? NORMAL : shape;
+  }
+
+  /** Exact when sd is 0. */
+  public static Distribution normal(double mean, double sd) {
+    return new Distribution(mean, sd, NORMAL);
+  }
+
+  /** Normal when dof is infinite. */
+  public static Distribution studentT(double centre, double scale, double dof) {
+    return new Distribution(centre, scale, Double.isInfinite(dof) ? NORMAL : new StudentT(dof));
+  }
+
+  Shape shape() {
+    return shape;
+  }
+
+  Distribution centred() {
+    return new Distribution(-scale * shape.mean(), scale, shape);
+  }
+
+  /** The name in a budget, such as exact, normal, t, rectangular, flat or jeffreys. */
+  public String name() {
+    return isExact() ? "exact" : shape.name();
+  }
+
+  public boolean isExact() {
+    return scale == 0;
+  }
+
+  /** Whether it is normal or exact. */
+  public boolean isNormal() {
+    return shape instanceof Normal;
+  }
+
+  /** Whether it is improper. Then it has bounds and a density up to a factor, and nothing else. */
+  public boolean isFlat() {
+    return shape instanceof Improper;
+  }
+
+  /** Whether it is a list of samples, which has no density. */
+  public boolean isDiscrete() {
+    return shape instanceof Samples;
+  }
+
+  /** The mean, or the centre of a t that has none. */
+  public double mean() {
+    return location + scale * shape.mean();
+  }
+
+  /** The standard deviation; infinite for a t with 2 dof or fewer. */
+  public double sd() {
+    return Math.abs(scale) * shape.sd();
+  }
+
+  /** The moments of this order and above do not exist: the dof of a t, and otherwise infinite. */
+  public double tailOrder() {
+    return shape instanceof StudentT t ? t.dof() : Double.POSITIVE_INFINITY;
+  }
+
+  public double lower() {
+    return isExact() ? location : location + scale * (scale > 0 ? shape.lower() : shape.upper());
+  }
+
+  public double upper() {
+    return isExact() ? location : location + scale * (scale > 0 ? shape.upper() : shape.lower());
+  }
+
+  /** Minus infinity outside the bounds. An exact or a discrete distribution has no density. */
+  public double logDensity(double x) {
+    double z = (x - location) / scale;
+    return z >= shape.lower() && z <= shape.upper()
+        ? shape.logDensity(z) - FastMath.log(Math.abs(scale))
+        : Double.NEGATIVE_INFINITY;
+  }
+
+  public double cdf(double x) {
+    return x >= upper() ? 1 : x < lower() ? 0 : tail(x, scale > 0);
+  }
+
+  /** 1 - cdf, with its digits kept in the upper tail. */
+  public double survival(double x) {
+    return x >= upper() ? 0 : x < lower() ? 1 : tail(x, scale < 0);
+  }
+
+  private double tail(double x, boolean isLower) {
+    double z = Math.max(shape.lower(), Math.min(shape.upper(), (x - location) / scale));
+    return Double.isInfinite(z)
+        ? (isLower == (z > 0) ? 1 : 0)
+        : isLower ? shape.cdf(z) : shape.survival(z);
+  }
+
+  /** The probability of lying from low to high, either of which may be infinite. */
+  public double within(double low, double high) {
+    if (isExact()) {
+      return low <= location && location <= high ? 1 : 0;
+    }
+    return low > mean() ? survival(low) - survival(high) : cdf(high) - cdf(low);
+  }
+
+  public double quantile(double p) {
+    if (isExact() || p <= 0 || p >= 1) {
+      return p < 0.5 ? lower() : upper();
+    }
+    double tail = Math.min(p, 1 - p);
+    boolean isLower = (p <= 0.5) == (scale > 0);
+    return location + scale * (isLower ? shape.quantile(tail) : shape.upperQuantile(tail));
+  }
+
+  /** The value whose cdf is that of a standard normal at z: exact far into the tails, and slow. */
+  public double fromNormal(double z) {
+    return location + scale * shape.fromNormal(scale < 0 ? -z : z);
+  }
+
+  /**
+   * {@link #fromNormal} for the first n values, fast, from a table that is good to a millionth of
+   * the sd and ends at z = ±8.5. The two arrays may be one.
+   */
+  public void fromNormals(double[] normals, double[] out, int n) {
+    if (isNormal()) {
+      Vectors.affine(location, scale, normals, out, n);
+      return;
+    }
+    Vectors.multiply(normals, Math.signum(scale), out, n);
+    NormalMap.of(shape).apply(out, out, n);
+    Vectors.affine(location, scale, out, out, n);
+  }
+
+  /** Fills the first n elements with draws. */
+  public void sample(RandomStream stream, double[] out, int n) {
+    if (isExact()) {
+      Arrays.fill(out, 0, n, location);
+    } else {
+      shape.sample(stream, location, scale, out, n);
+    }
+  }
+
+  /** Whether the shape is turned round, as that of an exponential below a maximum is. */
+  boolean isMirrored() {
+    return scale < 0;
+  }
+
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof Distribution that
+        && location == that.location
+        && scale == that.scale
+        && shape.equals(that.shape);
+  }
+
+  @Override
+  public int hashCode() {
+    return Objects.hash(location + 0.0, scale + 0.0, shape);
+  }
+
+  @Override
+  public String toString() {
+    return name() + "(" + location + ", " + scale + ")";
+  }
+}

@@ -1,0 +1,180 @@
+package io.fleetcal.distribution;
+
+import io.fleetcal.InputException;
+import io.fleetcal.distribution.Panels.Panel;
+import io.fleetcal.numeric.Monotone;
+import io.fleetcal.numeric.RandomStream;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.apache.commons.math3.util.FastMath;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The density of greatest entropy on a range, with mean 0 and, if {@code hasUnitSd}, sd 1. It is
+ * exp(a z + b z^2), with b = 0 when only the mean is known (Sommer et al.).
+ */
+final class MaxEntropy implements Shape {
+  private static final long serialVersionUID = 1L;
+  private static final double INFINITY = Double.POSITIVE_INFINITY;
+
+  private final double lower;
+  private final double upper;
+  private final boolean hasUnitSd;
+
+  /** Solved on first use, since the GUM method needs only the stated u. */
+  private transient volatile @Nullable Solution solution;
+
+  /**
+   * {@code below[i]} and {@code above[i]} are the masses on either side of the start of panel i.
+   */
+  private record Solution(
+      Panels density, double[] starts, double[] below, double[] above, double sd) {
+    double mass() {
+      return above[0];
+    }
+  }
+
+  MaxEntropy(double lower, double upper, boolean hasUnitSd) {
+    this.lower = lower;
+    this.upper = upper;
+    this.hasUnitSd = hasUnitSd;
+  }
+
+  private Solution solution() {
+    Solution known = solution;
+    if (known == null) {
+      known = solve();
+      solution = known;
+    }
+    return known;
+  }
+
+  /** At a fixed mean the variance rises with b, so two nested searches cannot go astray. */
+  private Solution solve() {
+    boolean isBounded = Double.isFinite(upper - lower);
+    double b =
+        hasUnitSd
+            ? Monotone.root(
+                trial -> centred(trial).moments()[2] - 1, -0.5, 0.25, -1, isBounded ? 1e12 : -1e-30)
+            : 0;
+    Panels density = centred(b);
+    double[] moments = density.moments();
+    if (!(Math.abs(moments[1]) < 1e-7 && (!hasUnitSd || Math.abs(moments[2] - 1) < 1e-7))) {
+      throw new InputException(
+          "no maximum-entropy density could be found: u is too near the largest that the range"
+              + " allows. Lower u, or name a shape with `dist`.");
+    }
+    List<Panel> panels = density.panels();
+    int n = panels.size();
+    double[] below = new double[n + 1];
+    double[] above = new double[n + 1];
+    for (int i = 0; i < n; i++) {
+      below[i + 1] = below[i] + density.mass(panels.get(i).from(), panels.get(i).to());
+      Panel mirror = panels.get(n - 1 - i);
+      above[n - 1 - i] = above[n - i] + density.mass(mirror.from(), mirror.to());
+    }
+    double[] starts = panels.stream().mapToDouble(Panel::from).toArray();
+    return new Solution(density, starts, below, above, Math.sqrt(moments[2]));
+  }
+
+  private Panels centred(double b) {
+    double a =
+        Monotone.root(
+            trial -> new Panels(trial, b, lower, upper).moments()[1], 0, 0.5, -INFINITY, INFINITY);
+    return new Panels(a, b, lower, upper);
+  }
+
+  @Override
+  public String name() {
+    return hasUnitSd ? "maximum_entropy" : "exponential";
+  }
+
+  @Override
+  public double mean() {
+    return 0;
+  }
+
+  @Override
+  public double sd() {
+    return hasUnitSd ? 1 : solution().sd;
+  }
+
+  @Override
+  public double lower() {
+    return lower;
+  }
+
+  @Override
+  public double upper() {
+    return upper;
+  }
+
+  @Override
+  public double logDensity(double z) {
+    Solution s = solution();
+    return s.density.exponent(z) - FastMath.log(s.mass());
+  }
+
+  @Override
+  public double cdf(double z) {
+    Solution s = solution();
+    int i = floor(s.starts, z);
+    if (i < 0) {
+      return 0;
+    }
+    Panel panel = s.density.panels().get(i);
+    return Math.min(
+        1, (s.below[i] + s.density.mass(panel.from(), Math.min(z, panel.to()))) / s.mass());
+  }
+
+  @Override
+  public double survival(double z) {
+    Solution s = solution();
+    int i = floor(s.starts, z);
+    if (i < 0) {
+      return 1;
+    }
+    double to = s.density.panels().get(i).to();
+    return Math.min(1, (s.above[i + 1] + s.density.mass(Math.min(z, to), to)) / s.mass());
+  }
+
+  /** Chooses a panel by its mass, then a point in it by rejection. */
+  @Override
+  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+    Solution s = solution();
+    List<Panel> panels = s.density.panels();
+    for (int i = 0; i < n; i++) {
+      int chosen = Math.min(panels.size() - 1, floor(s.below, stream.uniform() * s.mass()));
+      Panel panel = panels.get(chosen);
+      double top = Math.max(s.density.exponent(panel.from()), s.density.exponent(panel.to()));
+      double z;
+      double fall;
+      double u;
+      do {
+        z = panel.from() + stream.uniform() * (panel.to() - panel.from());
+        fall = s.density.exponent(z) - top;
+        u = stream.uniform();
+      } while (u > 1 + fall && u > FastMath.exp(fall));
+      out[i] = location + scale * z;
+    }
+  }
+
+  private static int floor(double[] sorted, double value) {
+    int found = Arrays.binarySearch(sorted, value);
+    return found >= 0 ? found : -found - 2;
+  }
+
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof MaxEntropy that
+        && lower == that.lower
+        && upper == that.upper
+        && hasUnitSd == that.hasUnitSd;
+  }
+
+  @Override
+  public int hashCode() {
+    return Objects.hash(lower, upper, hasUnitSd);
+  }
+}

@@ -1,0 +1,92 @@
+package io.fleetcal.distribution;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.commons.math3.analysis.integration.gauss.GaussIntegrator;
+import org.apache.commons.math3.analysis.integration.gauss.GaussIntegratorFactory;
+import org.apache.commons.math3.util.FastMath;
+
+/**
+ * Integrates exp(a z + b z^2) over a range, cut into panels over which the exponent changes little.
+ * So a spike at a bound is resolved as well as a bell.
+ */
+final class Panels {
+  private static final double FALL = 0.5;
+  private static final int STEPS = 110;
+  private static final GaussIntegrator RULE = new GaussIntegratorFactory().legendre(8);
+
+  private final double a;
+  private final double b;
+  private final List<Panel> panels = new ArrayList<>();
+  private double top = Double.NEGATIVE_INFINITY;
+
+  /** The exponent is monotone from {@code from} to {@code to}. */
+  record Panel(double from, double to) {}
+
+  /** The density must fall toward any infinite bound. */
+  Panels(double a, double b, double lower, double upper) {
+    this.a = a;
+    this.b = b;
+    double turn = b == 0 ? (a > 0 ? upper : lower) : Math.max(lower, Math.min(upper, -a / (2 * b)));
+    if (b > 0) {
+      descend(lower, turn);
+      descend(upper, turn);
+    } else {
+      descend(turn, lower);
+      descend(turn, upper);
+    }
+    panels.sort((p, q) -> Double.compare(p.from, q.from));
+  }
+
+  private void descend(double peak, double end) {
+    if (peak == end) {
+      return;
+    }
+    top = Math.max(top, (a + b * peak) * peak);
+    double direction = Math.signum(end - peak);
+    double slope = Math.abs(a + 2 * b * peak);
+    double near = peak;
+    for (int i = 1; i <= STEPS && near != end; i++) {
+      double fall = i * FALL;
+      double distance = 2 * fall / (slope + Math.sqrt(slope * slope - 4 * b * fall));
+      double far = distance < Math.abs(end - peak) ? peak + direction * distance : end;
+      panels.add(new Panel(Math.min(near, far), Math.max(near, far)));
+      near = far;
+    }
+  }
+
+  List<Panel> panels() {
+    return panels;
+  }
+
+  /** The exponent, less its largest value. */
+  double exponent(double z) {
+    return (a + b * z) * z - top;
+  }
+
+  double mass(double from, double to) {
+    double[] sums = new double[3];
+    add(from, to, sums);
+    return sums[0];
+  }
+
+  /** The mass, the mean, and the mean square. */
+  double[] moments() {
+    double[] sums = new double[3];
+    for (Panel panel : panels) {
+      add(panel.from, panel.to, sums);
+    }
+    return new double[] {sums[0], sums[1] / sums[0], sums[2] / sums[0]};
+  }
+
+  private void add(double from, double to, double[] sums) {
+    double half = (to - from) / 2;
+    for (int i = 0; i < RULE.getNumberOfPoints(); i++) {
+      double z = from + half * (1 + RULE.getPoint(i));
+      double weight = half * RULE.getWeight(i) * FastMath.exp(exponent(z));
+      sums[0] += weight;
+      sums[1] += weight * z;
+      sums[2] += weight * z * z;
+    }
+  }
+}

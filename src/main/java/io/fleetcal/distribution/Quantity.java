@@ -1,0 +1,98 @@
+package io.fleetcal.distribution;
+
+import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.Vectors;
+import java.io.Serializable;
+import java.util.List;
+
+/**
+ * What is known about a quantity, in numbers. It is the sum of independent parts: the first holds
+ * the value, and the others are the zero-mean components.
+ *
+ * @param estimate the best estimate or, for a flat prior, where a search starts
+ * @param u the standard uncertainty of the GUM method; infinite for a flat prior
+ */
+public record Quantity(double estimate, double u, List<Part> parts) implements Serializable {
+
+  /**
+   * An elementary input.
+   *
+   * @param name a component's name; empty for the first part
+   * @param u as the GUM method takes it, which for a t is the scale and not the sd
+   * @param dof the degrees of freedom of u, which may be infinite
+   */
+  public record Part(String name, Distribution distribution, double u, double dof)
+      implements Serializable {}
+
+  /** Exact when u is 0. */
+  public static Quantity normal(double estimate, double u) {
+    return of(estimate, Distribution.normal(estimate, u), u, Double.POSITIVE_INFINITY);
+  }
+
+  static Quantity of(double estimate, Distribution distribution, double u, double dof) {
+    return new Quantity(estimate, u, List.of(new Part("", distribution, u, dof)));
+  }
+
+  public boolean isExact() {
+    return u == 0;
+  }
+
+  /** Whether it is normal or exact. */
+  public boolean isNormal() {
+    for (Part part : parts) {
+      if (!part.distribution.isNormal()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Whether it is improper. */
+  public boolean isFlat() {
+    return parts.get(0).distribution.isFlat();
+  }
+
+  /** Whether {@link #distribution} exists. If not, each of the parts has its own. */
+  public boolean hasDistribution() {
+    return parts.size() == 1 || isNormal();
+  }
+
+  /** The density, quantiles and bounds of the whole. */
+  public Distribution distribution() {
+    if (!hasDistribution()) {
+      throw new IllegalStateException("a sum of non-normal components has no closed form");
+    }
+    return parts.size() == 1 ? parts.get(0).distribution : Distribution.normal(estimate, u);
+  }
+
+  /** The standard deviation of the draws, which exceeds u when a part is a t. */
+  public double sd() {
+    double sd = 0;
+    for (Part part : parts) {
+      sd = StrictMath.hypot(sd, part.distribution.sd());
+    }
+    return sd;
+  }
+
+  /** The moments of this order and above do not exist. */
+  public double tailOrder() {
+    double order = Double.POSITIVE_INFINITY;
+    for (Part part : parts) {
+      order = Math.min(order, part.distribution.tailOrder());
+    }
+    return order;
+  }
+
+  /** Fills the first n elements of {@code out} with draws, and overwrites those of scratch. */
+  public void sample(RandomStream stream, double[] out, double[] scratch, int n) {
+    if (hasDistribution()) {
+      distribution().sample(stream, out, n);
+      return;
+    }
+    parts.get(0).distribution.sample(stream, out, n);
+    for (int i = 1; i < parts.size(); i++) {
+      parts.get(i).distribution.sample(stream, scratch, n);
+      Vectors.add(out, scratch, out, n);
+    }
+  }
+}

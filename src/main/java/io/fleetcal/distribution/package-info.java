@@ -1,0 +1,5 @@
+/** What is known about a quantity: its spelling, its density, its sampler and its correlations. */
+@NullMarked
+package io.fleetcal.distribution;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,62 @@
+package io.fleetcal.numeric;
+
+import org.apache.commons.math3.util.FastMath;
+
+/**
+ * Normal draws by the ziggurat method of Marsaglia and Tsang: the density is covered by layers of
+ * equal area, and 99.6 % of the draws fall where no test of the density is needed.
+ */
+final class Ziggurat {
+  private static final int LAYERS = 1024;
+
+  /** Where the tail starts: the value for which the layers close at the mode. */
+  private static final double TAIL = 4.038849846109505;
+
+  /** Layer i reaches out to EDGES[i], and lies wholly under the density up to EDGES[i + 1]. */
+  private static final double[] EDGES = new double[LAYERS + 1];
+
+  private static final double[] HEIGHTS = new double[LAYERS + 1];
+
+  static {
+    HEIGHTS[1] = height(TAIL);
+    double area = TAIL * HEIGHTS[1] + Math.sqrt(2 * Math.PI) * Gaussian.cdf(-TAIL);
+    EDGES[0] = area / HEIGHTS[1];
+    EDGES[1] = TAIL;
+    for (int i = 2; i < LAYERS; i++) {
+      HEIGHTS[i] = HEIGHTS[i - 1] + area / EDGES[i - 1];
+      EDGES[i] = Math.sqrt(-2 * FastMath.log(HEIGHTS[i]));
+    }
+    HEIGHTS[LAYERS] = 1;
+  }
+
+  private Ziggurat() {}
+
+  static void normals(long[] bits, RandomStream stream, double[] out, int from, int count) {
+    for (int i = 0; i < count; i++) {
+      out[from + i] = normal(bits[i], stream);
+    }
+  }
+
+  /** The low 10 bits choose the layer, and the high 53, which a double holds, the place in it. */
+  static double normal(long bits, RandomStream stream) {
+    int layer = (int) bits & (LAYERS - 1);
+    double x = (double) bits * 0x1p-63 * EDGES[layer];
+    return Math.abs(x) < EDGES[layer + 1] ? x : atEdge(layer, x, stream);
+  }
+
+  private static double atEdge(int layer, double x, RandomStream stream) {
+    if (layer > 0) {
+      double y = HEIGHTS[layer] + stream.uniform() * (HEIGHTS[layer + 1] - HEIGHTS[layer]);
+      return y < height(x) ? x : stream.normal();
+    }
+    double beyond;
+    do {
+      beyond = -FastMath.log(stream.uniform()) / TAIL;
+    } while (-2 * FastMath.log(stream.uniform()) < beyond * beyond);
+    return Math.copySign(TAIL + beyond, x);
+  }
+
+  private static double height(double x) {
+    return FastMath.exp(-x * x / 2);
+  }
+}
