@@ -54,6 +54,9 @@ final class Commands {
     all.put(
         "check",
         described(CheckCommand::new, "Check a job file and its tables' columns; compute nothing."));
+    all.put(
+        "simulate",
+        described(SimulateCommand::new, "Write a synthetic fleet, its truth and its job file."));
     all.forEach(
         (name, command) -> {
           if (name.equals(asked) || !all.containsKey(asked)) {

@@ -1,0 +1,36 @@
+package io.fleetcal.cli;
+
+import io.fleetcal.job.Context;
+import io.fleetcal.job.simulate.Simulation;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command
+final class SimulateCommand extends SparkCommand {
+  @Option(names = "--output", required = true, paramLabel = "DIR", description = "Where it goes.")
+  String output = "";
+
+  @Option(names = "--instruments", paramLabel = "N", description = "Default: ${DEFAULT-VALUE}.")
+  long instruments = 1000;
+
+  @Option(
+      names = "--visits",
+      paramLabel = "V",
+      description = "Visits of each instrument, with 5 readings each. Default: ${DEFAULT-VALUE}.")
+  int visits = 10;
+
+  @Option(names = "--seed", paramLabel = "S", description = "Default: ${DEFAULT-VALUE}.")
+  long seed = 1;
+
+  @Option(
+      names = "--later",
+      paramLabel = "SHARE",
+      description = "Write about this share of the records, the newest, to DIR/later instead.")
+  double later;
+
+  @Override
+  int run(Context context) {
+    new Simulation(instruments, visits, seed, later, output).run(context);
+    return ExitCodes.DONE;
+  }
+}

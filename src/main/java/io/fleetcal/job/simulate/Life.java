@@ -1,0 +1,126 @@
+package io.fleetcal.job.simulate;
+
+import static io.fleetcal.job.simulate.TrueInstrument.DAY_MICROS;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+
+/** One instrument of a {@link Fleet}, lived through visit by visit in constant memory. */
+final class Life {
+  static final String RECORDS =
+      "instrument_id string, time long, reading double, reference double, ambient double,"
+          + " standard_id string, adjusted boolean, visit_id int";
+  static final String TRUTH = "instrument_id string, quantity string, value double";
+
+  private static final double ADJUSTED_SHARE = 0.03;
+  private static final long MINUTE_MICROS = 60_000_000L;
+  private static final long OPENING_MICROS = 8 * 60 * MINUTE_MICROS;
+
+  private final Fleet fleet;
+  private final TypeModel type;
+  private final String id;
+  private final String standardId;
+  private final List<Fleet.Errors> errors;
+  private final TrueInstrument instrument;
+  // Apart, so that the truth can be drawn again without the readings.
+  private final Chance schedule;
+  private final Chance readings;
+  private final double phase;
+  private int visit = -1;
+  private int occasion;
+  private long time;
+  private boolean adjusted;
+
+  Life(Fleet fleet, long index) {
+    this.fleet = fleet;
+    type = fleet.type(index);
+    id = fleet.id(index);
+    standardId = fleet.standardId(fleet.standardOf(index));
+    errors = fleet.certificateErrors(fleet.standardOf(index));
+    Chance parameters = new Chance(fleet.seed(), Chance.Purpose.PARAMETERS, index);
+    instrument = new TrueInstrument(type, parameters, fleet.start());
+    schedule = new Chance(fleet.seed(), Chance.Purpose.SCHEDULE, index);
+    readings = new Chance(fleet.seed(), Chance.Purpose.READINGS, index);
+    phase = schedule.uniform();
+  }
+
+  /** The records of the visits from one share of the history up to another. */
+  Iterator<Row> records(double from, double to) {
+    return new Iterator<>() {
+      private Iterator<Row> rows = Collections.emptyIterator();
+
+      @Override
+      public boolean hasNext() {
+        while (!rows.hasNext() && nextVisit()) {
+          List<Row> read = read();
+          double share = (occasion + phase) / fleet.visits();
+          if (share >= from && share < to) {
+            rows = read.iterator();
+          }
+        }
+        return rows.hasNext();
+      }
+
+      @Override
+      public Row next() {
+        if (!hasNext()) {
+          throw new NoSuchElementException();
+        }
+        return rows.next();
+      }
+    };
+  }
+
+  Iterator<Row> truth() {
+    boolean hasMore = true;
+    while (hasMore) {
+      hasMore = nextVisit();
+    }
+    instrument.advanceTo(Fleet.END);
+    return instrument.quantities().entrySet().stream()
+        .map(quantity -> RowFactory.create(id, quantity.getKey(), quantity.getValue()))
+        .iterator();
+  }
+
+  /** The as-left readings after an adjustment take the place of the next visit. */
+  private boolean nextVisit() {
+    if (visit + 1 >= fleet.visits()) {
+      return false;
+    }
+    visit++;
+    adjusted = visit > 0 && !adjusted && schedule.uniform() < ADJUSTED_SHARE;
+    if (adjusted) {
+      instrument.jump();
+      return true;
+    }
+    occasion = visit;
+    time = fleet.start() + (long) ((visit + phase) * fleet.interval());
+    if (!fleet.isCrowded()) {
+      time = time / DAY_MICROS * DAY_MICROS + OPENING_MICROS;
+    }
+    instrument.advanceTo(time);
+    return true;
+  }
+
+  private List<Row> read() {
+    long pause = Math.min(MINUTE_MICROS, fleet.interval() / (4 * Fleet.READINGS));
+    double common = readings.normal(type.reproducibility());
+    double ambient = Math.rint(10 * (23 + readings.normal(1.5))) / 10;
+    List<Row> rows = new ArrayList<>(Fleet.READINGS);
+    for (int i = 0; i < Fleet.READINGS; i++) {
+      long at = time + pause * (adjusted ? Fleet.READINGS + i : i);
+      double stated = type.points().get(i);
+      Fleet.Errors error = errors.get(fleet.certificateAt(at));
+      double reference = stated + error.offset() + error.scale() * stated;
+      double noise = readings.normal(type.noise().evaluate(name -> stated));
+      double reading = instrument.indication(reference, ambient) + common + noise;
+      rows.add(RowFactory.create(id, at, reading, stated, ambient, standardId, adjusted, occasion));
+    }
+    return rows;
+  }
+}

@@ -1,0 +1,183 @@
+package io.fleetcal.job.simulate;
+
+import static org.apache.spark.sql.functions.expr;
+
+import io.fleetcal.InputException;
+import io.fleetcal.config.Locations;
+import io.fleetcal.job.Context;
+import io.fleetcal.numeric.Rounding;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.hadoop.fs.ChecksumFileSystem;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.FlatMapFunction;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructType;
+
+/** Writes a synthetic fleet, its true values, and the job whose model it was drawn from. */
+public final class Simulation {
+  private static final String MARK = "# Written by fleetcal simulate";
+  private static final String JOB = "job.yaml";
+  private static final List<String> TABLES =
+      List.of("records", "later", "instruments", "standards", "truth");
+  private static final long MAX_INSTRUMENTS = 1_000_000_000;
+  private static final int MAX_VISITS = 100_000_000;
+  private static final long ROWS_PER_FILE = 1_250_000;
+  private static final long MAX_FILES = 10_000;
+
+  private final Fleet fleet;
+  private final double later;
+  private final String output;
+
+  /** The newest share {@code later} of the records goes to a folder of its own. */
+  public Simulation(long instruments, int visits, long seed, double later, String output) {
+    if (instruments < 1 || instruments > MAX_INSTRUMENTS) {
+      throw new InputException("--instruments must be from 1 to " + MAX_INSTRUMENTS);
+    }
+    if (visits < 1 || visits > MAX_VISITS) {
+      throw new InputException("--visits must be from 1 to " + MAX_VISITS);
+    }
+    if (!(later >= 0 && later < 1)) {
+      throw new InputException("--later must be a share from 0 to below 1, such as 0.01");
+    }
+    this.fleet = new Fleet(instruments, visits, seed);
+    this.later = later;
+    this.output = Locations.fromCommandLine(output);
+  }
+
+  public void run(Context context) {
+    try {
+      FileSystem files = new Path(output).getFileSystem(context.hadoop());
+      makeRoom(files);
+      writeTables(context);
+      writeJob(files);
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot write " + Locations.display(output), e);
+    }
+    String folder = Locations.display(output);
+    context
+        .out()
+        .printf(
+            "Simulated %s with %s in %s%nRun them with: fleetcal recalibrate %s/%s%n",
+            Rounding.count(fleet.instruments(), "instrument"),
+            Rounding.count(records(), "record"),
+            folder,
+            folder,
+            JOB);
+    if (later > 0) {
+      context.out().println("For the next night, move the files of later/ into records/.");
+    }
+  }
+
+  /** An earlier simulation is replaced; anything else under one of our names is the user's. */
+  private void makeRoom(FileSystem files) throws IOException {
+    Path job = new Path(output, JOB);
+    if (files.exists(job.getParent()) && !files.getFileStatus(job.getParent()).isDirectory()) {
+      throw new InputException(Locations.display(output) + " is a file. Give --output a folder.");
+    }
+    boolean isOurs = false;
+    if (files.exists(job)) {
+      byte[] mark = MARK.getBytes(StandardCharsets.UTF_8);
+      try (InputStream in = raw(files).open(job)) {
+        isOurs = Arrays.equals(in.readNBytes(mark.length), mark);
+      }
+      refuseUnless(isOurs, JOB);
+    }
+    for (String table : TABLES) {
+      if (files.exists(new Path(output, table))) {
+        refuseUnless(isOurs, table);
+        files.delete(new Path(output, table), true);
+      }
+    }
+    // The mark alone is no job, so an interrupted simulation can be repeated but not run.
+    write(files, MARK + ", which has not finished.\n");
+  }
+
+  private void refuseUnless(boolean isOurs, String name) {
+    if (!isOurs) {
+      throw new InputException(
+          "%s already holds '%s', which simulate did not write. Give --output another folder."
+              .formatted(Locations.display(output), name));
+    }
+  }
+
+  private void writeTables(Context context) {
+    Fleet layout = fleet;
+    double cut = 1 - later;
+    context.spark();
+    context.progress("Writing " + Rounding.count(records(), "record"));
+    double end = later > 0 ? cut : Double.POSITIVE_INFINITY;
+    save(records(context, i -> new Life(layout, i).records(0, end)), "records");
+    if (later > 0) {
+      Dataset<Row> rest = records(context, i -> new Life(layout, i).records(cut, 2));
+      save(rest.repartition(files((long) (later * records()))), "later");
+    }
+    context.progress("Writing the instruments, the standards and the truth");
+    JavaRDD<Long> few = indices(context, files(fleet.instruments() * Fleet.READINGS));
+    save(table(context, few.map(layout::instrumentRow), Fleet.INSTRUMENTS), "instruments");
+    save(table(context, few.flatMap(i -> new Life(layout, i).truth()), Life.TRUTH), "truth");
+    JavaRDD<Row> standards = context.javaSpark().parallelize(fleet.standardRows(), 1);
+    save(table(context, standards, Fleet.STANDARDS), "standards");
+  }
+
+  private Dataset<Row> records(Context context, FlatMapFunction<Long, Row> draw) {
+    Dataset<Row> records =
+        table(context, indices(context, files(records())).flatMap(draw), Life.RECORDS);
+    return fleet.isCrowded() ? records : records.drop("visit_id");
+  }
+
+  private JavaRDD<Long> indices(Context context, int partitions) {
+    return context.spark().range(0, fleet.instruments(), 1, partitions).javaRDD();
+  }
+
+  private int files(long rows) {
+    long wanted = (rows + ROWS_PER_FILE - 1) / ROWS_PER_FILE;
+    return (int) Math.max(1, Math.min(wanted, Math.min(MAX_FILES, fleet.instruments())));
+  }
+
+  private long records() {
+    return fleet.instruments() * fleet.visits() * Fleet.READINGS;
+  }
+
+  /** Columns of type long hold times. */
+  private static Dataset<Row> table(Context context, JavaRDD<Row> rows, String columns) {
+    StructType schema = StructType.fromDDL(columns);
+    Dataset<Row> table = context.spark().createDataFrame(rows, schema);
+    for (String name : schema.fieldNames()) {
+      if (schema.apply(name).dataType().typeName().equals("long")) {
+        table = table.withColumn(name, expr("timestamp_micros(`" + name + "`)"));
+      }
+    }
+    return table;
+  }
+
+  private void save(Dataset<Row> table, String name) {
+    table.write().parquet(output + "/" + name);
+  }
+
+  private void writeJob(FileSystem files) throws IOException {
+    write(
+        files,
+        "%s --instruments %s --visits %s --seed %s\n%s"
+            .formatted(MARK, fleet.instruments(), fleet.visits(), fleet.seed(), fleet.jobYaml()));
+  }
+
+  private void write(FileSystem files, String text) throws IOException {
+    try (OutputStream out = raw(files).create(new Path(output, JOB))) {
+      out.write(text.getBytes(StandardCharsets.UTF_8));
+    }
+  }
+
+  /** Without a checksum file beside it, since people edit the job. */
+  private static FileSystem raw(FileSystem files) {
+    return files instanceof ChecksumFileSystem checked ? checked.getRawFileSystem() : files;
+  }
+}
