@@ -1,0 +1,80 @@
+package io.fleetcal.config;
+
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.expression.Expression;
+import io.fleetcal.propagation.Output;
+import io.fleetcal.propagation.Outputs;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Reads {@code outputs}. */
+public final class OutputReader {
+  private OutputReader() {}
+
+  /** The {@code outputs} of this map, which may have none, over the quantities named. */
+  public static Outputs read(Node parent, List<String> quantities) {
+    Optional<Node> stated = parent.get("outputs");
+    Map<String, Node> entries = stated.map(Node::entries).orElse(Map.of());
+    Set<String> names = new HashSet<>(quantities);
+    entries.keySet().forEach(name -> names.add(QuantityReader.unquoted(name)));
+    List<Output> outputs = new ArrayList<>();
+    entries.forEach(
+        (name, node) -> outputs.add(output(QuantityReader.unquoted(name), node, names)));
+    return stated.orElse(parent).within(() -> Outputs.of(outputs, quantities));
+  }
+
+  /** An equation in which {@code pi} is the user's, if a quantity has that name. */
+  public static Expression equation(Node node, Set<String> quantities) {
+    return node.within(() -> Expression.parse(node.text(), quantities));
+  }
+
+  private static Output output(String name, Node node, Set<String> names) {
+    if (!node.isMap()) {
+      if (node.isNull() && name.contains(")")) {
+        throw node.error("a comma ends a value inside { }: put the expression in quotes.");
+      }
+      return Output.explicit(name, equation(node, names));
+    }
+    node.allowKeys("equation", "solve", "near", "limits", "unit");
+    if (node.has("equation") == node.has("solve")) {
+      throw node.error("give either `equation` or `solve`.");
+    }
+    if (node.has("solve") != node.has("near")) {
+      throw node.error(
+          "`solve` and `near` go together: `near` is a value close to the root that is meant.");
+    }
+    Expression expression =
+        node.get("solve")
+            .map(solve -> solve.within(() -> Expression.parseEquation(solve.text(), names)))
+            .orElseGet(() -> equation(node.require("equation"), names));
+    List<Node> limits = node.get("limits").map(OutputReader::limits).orElse(List.of());
+    Output output =
+        new Output(
+            name,
+            expression,
+            node.get("near").map(near -> equation(near, names)).orElse(null),
+            limits.isEmpty() ? null : limit(limits.get(0), "-"),
+            limits.isEmpty() ? null : limit(limits.get(1), "\\+?"),
+            node.get("unit").map(Node::text).orElse(null));
+    if (output.hasLimits() && output.limitColumns().isEmpty()) {
+      node.require("limits").within(() -> output.limits(Columns.NONE));
+    }
+    return output;
+  }
+
+  private static List<Node> limits(Node node) {
+    if (!node.isList() || node.items().size() != 2) {
+      throw node.error("expected [lower, upper]; either may be null");
+    }
+    return node.items();
+  }
+
+  private static @Nullable Expression limit(Node node, String sign) {
+    return node.isNull() || QuantityReader.isInfinity(node, sign) ? null : node.expression();
+  }
+}

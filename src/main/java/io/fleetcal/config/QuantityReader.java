@@ -1,0 +1,168 @@
+package io.fleetcal.config;
+
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.distribution.Correlations;
+import io.fleetcal.distribution.NumberList;
+import io.fleetcal.distribution.Spelling;
+import io.fleetcal.expression.Expression;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/** Reads what a job file states about quantities and their correlations. */
+public final class QuantityReader {
+  private static final Map<String, String> DIST_ALIASES =
+      Map.of(
+          "uniform", "rectangular",
+          "gaussian", "normal",
+          "student", "t",
+          "u_shaped", "arcsine");
+
+  private QuantityReader() {}
+
+  /** A quantity. The {@code callerKeys} may stand beside its own, and the caller reads them. */
+  public static Spelling read(Node node, String... callerKeys) {
+    if (!node.isMap()) {
+      if (!node.isScalar()) {
+        throw node.error(
+            "expected a number, or a map such as {value: 1.2, u: 0.1} or {readings: [1.1, 1.3]}");
+      }
+      return node.within(() -> Spelling.exact(node.expression()));
+    }
+    return node.within(builder(node, true, callerKeys)::build);
+  }
+
+  /** A zero-mean quantity, such as a noise. */
+  public static Spelling readZeroMean(Node node) {
+    return zeroMean(node, true);
+  }
+
+  private static Spelling zeroMean(Node node, boolean mayHaveComponents) {
+    if (!node.isMap()) {
+      throw node.error(
+          "expected a map that says what the number is, such as {u: 0.1} or {half_width: 0.2}");
+    }
+    return node.within(builder(node, mayHaveComponents)::buildZeroMean);
+  }
+
+  private static Spelling.Builder builder(
+      Node node, boolean mayHaveComponents, String... callerKeys) {
+    List<String> keys = new ArrayList<>(Spelling.NUMBERS);
+    keys.addAll(Spelling.LISTS);
+    keys.add("dist");
+    if (mayHaveComponents) {
+      keys.add("components");
+    }
+    keys.addAll(List.of(callerKeys));
+    if (node.has("U")) {
+      throw node.require("U")
+          .error(
+              "write an expanded uncertainty as `expanded` with `k`, and a standard one as `u`.");
+    }
+    node.allowKeys(keys);
+    Spelling.Builder builder = Spelling.builder();
+    for (String key : Spelling.NUMBERS) {
+      node.get(key)
+          .filter(value -> !isUnbounded(key, value))
+          .ifPresent(value -> builder.number(key, value.expression()));
+    }
+    for (String key : Spelling.LISTS) {
+      node.get(key).ifPresent(value -> builder.list(key, list(value)));
+    }
+    node.get("dist").ifPresent(value -> builder.dist(dist(value)));
+    node.get("components")
+        .map(Node::entries)
+        .orElse(Map.of())
+        .forEach((name, part) -> builder.component(name, zeroMean(part, false)));
+    return builder;
+  }
+
+  /** An infinite bound or dof is the same as none. */
+  private static boolean isUnbounded(String key, Node value) {
+    return switch (key) {
+      case "min" -> isInfinity(value, "-");
+      case "max", "dof" -> isInfinity(value, "\\+?");
+      default -> false;
+    };
+  }
+
+  /** Whether this is YAML's {@code .inf}, or plain {@code inf}, after the sign's pattern. */
+  static boolean isInfinity(Node node, String sign) {
+    return node.isScalar() && node.text().replace('−', '-').matches(sign + "(?i)(\\.?inf|∞)");
+  }
+
+  private static String dist(Node node) {
+    String name = node.text().toLowerCase(Locale.ROOT);
+    String known = DIST_ALIASES.getOrDefault(name, name);
+    if (!Spelling.DISTS.contains(known)) {
+      throw node.error(
+          "unknown distribution '"
+              + node.text()
+              + "'. Choose from "
+              + String.join(", ", Spelling.DISTS)
+              + ".");
+    }
+    return known;
+  }
+
+  /** A list of numbers, or the name of an array column. */
+  public static NumberList list(Node node) {
+    if (node.isScalar() && node.expression() instanceof Expression.Variable column) {
+      return NumberList.ofColumn(column.name());
+    }
+    return NumberList.of(node.items().stream().map(Node::expression).toList());
+  }
+
+  /** The {@code correlations} of this map, if it has any, among the quantities named. */
+  public static Correlations correlations(Node parent, Collection<String> quantities) {
+    Optional<Node> stated = parent.get("correlations");
+    if (stated.isEmpty()) {
+      return Correlations.NONE;
+    }
+    List<Correlations.Pair> pairs = new ArrayList<>();
+    for (Node entry : stated.get().items()) {
+      if (!entry.isList() || entry.items().size() != 3) {
+        throw entry.error("expected two names and a coefficient, as in [[a, b, 0.5]]");
+      }
+      List<Node> items = entry.items();
+      Correlations.Pair pair =
+          new Correlations.Pair(
+              name(items.get(0), quantities),
+              name(items.get(1), quantities),
+              items.get(2).expression());
+      entry.within(() -> checked(List.of(pair)));
+      pairs.add(pair);
+    }
+    return stated.get().within(() -> checked(pairs));
+  }
+
+  private static Correlations checked(List<Correlations.Pair> pairs) {
+    Correlations correlations = new Correlations(pairs);
+    if (correlations.columns().isEmpty()) {
+      correlations.matrix(List.copyOf(correlations.names()), Columns.NONE);
+    }
+    return correlations;
+  }
+
+  /** The name of one of the quantities, with or without backticks. */
+  static String name(Node node, Collection<String> quantities) {
+    String name = unquoted(node.text());
+    if (!quantities.contains(name)) {
+      throw node.error(
+          "unknown quantity '"
+              + name
+              + "'."
+              + Nearest.to(name, quantities)
+                  .map(near -> " Did you mean '" + near + "'?")
+                  .orElse(""));
+    }
+    return name;
+  }
+
+  static String unquoted(String name) {
+    return name.matches("`[^`]+`") ? name.substring(1, name.length() - 1) : name;
+  }
+}

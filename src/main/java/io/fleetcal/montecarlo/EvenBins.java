@@ -1,0 +1,92 @@
+package io.fleetcal.montecarlo;
+
+import org.jspecify.annotations.Nullable;
+
+/** Bins of one width: the fast layout, for draws with no atoms, spikes or very long tails. */
+final class EvenBins extends Histogram {
+  private static final long serialVersionUID = 1L;
+  private static final int CELLS = 32;
+
+  /** How much denser than on average the draws may be where an interval can end. */
+  private static final double CROWDED = 2.5;
+
+  /** The bins are one unit of the scaled deviation wide, and this many lie below the centre. */
+  private final int offset;
+
+  private EvenBins(double centre, double width, int offset, int bins) {
+    super(
+        centre,
+        width,
+        centre - offset * width,
+        centre + (bins - offset) * width,
+        bins,
+        new Tail(width),
+        new Tail(width));
+    this.offset = offset;
+  }
+
+  static @Nullable Histogram ifSuited(double[] pilot, double coverage) {
+    int n = pilot.length;
+    double min = pilot[0];
+    double max = min;
+    int ties = 0;
+    for (int i = 1; i < n; i++) {
+      double value = pilot[i];
+      if (value <= min || value >= max || value == pilot[i - 1]) {
+        ties += value == min || value == max || value == pilot[i - 1] ? 1 : 0;
+        min = Math.min(min, value);
+        max = Math.max(max, value);
+      }
+    }
+    int bins = coverage <= 0.95 ? 4096 : 16384;
+    // The pilot's extremes fall just outside, where the least and greatest draw are tracked.
+    double width = (max - min) / (bins + 4);
+    boolean isResolved = width > 2 * Math.ulp(Math.abs(min) + Math.abs(max)) && width > 1e-300;
+    if (n < 256 || ties > 0 || !isResolved || Double.isInfinite(width)) {
+      return null;
+    }
+    int[] cells = new int[CELLS + 1];
+    double perCell = CELLS / (max - min);
+    for (double value : pilot) {
+      cells[(int) ((value - min) * perCell)]++;
+    }
+    double ends = Math.max(0.05, 1.2 * (1 - coverage)) * n;
+    int before = 0;
+    int middle = 0;
+    for (int cell = 0; cell < CELLS; cell++) {
+      boolean mayHoldAnEnd = before < ends || before + cells[cell] > n - ends;
+      if (cells[cell] > (mayHoldAnEnd ? CROWDED * n / CELLS : n / 3.0)) {
+        return null;
+      }
+      middle = before <= n / 2 ? cell : middle;
+      before += cells[cell];
+    }
+    int offset = middle * (bins / CELLS) + bins / CELLS / 2;
+    return new EvenBins(min + (offset + 2) * width, width, offset, bins);
+  }
+
+  @Override
+  Histogram empty() {
+    return new EvenBins(centre, scale, offset, counts.length);
+  }
+
+  @Override
+  void accept(double[] values, double[] deviations, int n) {
+    long[] bins = counts;
+    // One more, since the cast cuts toward 0 and gives 0 for NaN.
+    double shift = offset + 1;
+    for (int i = 0; i < n; i++) {
+      int bin = (int) (deviations[i] + shift) - 1;
+      if (bin >= 0 && bin < bins.length) {
+        bins[bin]++;
+      } else {
+        outside(values[i], deviations[i] < 0);
+      }
+    }
+  }
+
+  @Override
+  double value(int bin, double fraction) {
+    return centre + (bin - offset + fraction) * scale;
+  }
+}

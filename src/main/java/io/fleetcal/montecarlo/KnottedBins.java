@@ -1,0 +1,120 @@
+package io.fleetcal.montecarlo;
+
+import java.util.Arrays;
+
+/**
+ * Bins between knots at the pilot's quantiles, so that they are fine wherever the draws crowd. A
+ * draw equal to a knot has a bin of its own, and each bin keeps its least and greatest draw, so an
+ * atom is placed exactly.
+ */
+final class KnottedBins extends Histogram {
+  private static final long serialVersionUID = 1L;
+  private static final int KNOTS = 128;
+
+  /** The bins between two knots. One more, after them, is for the upper knot itself. */
+  private static final int PARTS = 31;
+
+  /** Padded with infinity, so that the search takes a fixed number of steps. */
+  private final double[] knots;
+
+  private final double[] perPart;
+  private final double[] least;
+  private final double[] greatest;
+  private final int last;
+
+  private KnottedBins(double centre, double scale, double[] knots, int last) {
+    super(
+        centre,
+        scale,
+        knots[0],
+        knots[last],
+        1 + last * (PARTS + 1),
+        tail(knots, 0, Math.min(1, last)),
+        tail(knots, Math.max(0, last - 1), last));
+    this.knots = knots;
+    this.last = last;
+    this.perPart = new double[last];
+    Arrays.setAll(perPart, i -> PARTS / (knots[i + 1] - knots[i]));
+    this.least = new double[counts.length];
+    this.greatest = new double[counts.length];
+    Arrays.fill(least, Double.POSITIVE_INFINITY);
+    Arrays.fill(greatest, Double.NEGATIVE_INFINITY);
+  }
+
+  private static Tail tail(double[] knots, int from, int to) {
+    double gap = Math.max((knots[to] - knots[from]) / 1024, Math.ulp(knots[from]));
+    return new Tail(Math.max(1e-300, Math.min(1e300, gap)));
+  }
+
+  /** Sorts the pilot. */
+  static Histogram of(double[] pilot) {
+    Arrays.sort(pilot);
+    int n = pilot.length;
+    double[] knots = new double[KNOTS];
+    Arrays.fill(knots, Double.POSITIVE_INFINITY);
+    int last = -1;
+    for (int i = 0; i < KNOTS; i++) {
+      // Knots crowd toward both ends, where the intervals end.
+      double t = i / (KNOTS - 1.0);
+      double knot = pilot[(int) Math.round((n - 1) * t * t * (3 - 2 * t))] + 0.0;
+      if (last < 0 || knot > knots[last]) {
+        knots[++last] = knot;
+      }
+    }
+    double spread = pilot[n - 1 - n / 10] - pilot[n / 10];
+    double scale = spread > 0 ? spread : pilot[n - 1] - pilot[0];
+    return new KnottedBins(pilot[n / 2], scale > 1e-300 && scale < 1e300 ? scale : 1, knots, last);
+  }
+
+  @Override
+  Histogram empty() {
+    return new KnottedBins(centre, scale, knots, last);
+  }
+
+  @Override
+  void accept(double[] values, double[] deviations, int n) {
+    for (int i = 0; i < n; i++) {
+      double value = values[i];
+      if (!(value >= start && value <= end)) {
+        outside(value, value < start);
+        continue;
+      }
+      int bin = value == start ? 0 : bin(value);
+      counts[bin]++;
+      if (value < least[bin] || value > greatest[bin]) {
+        widen(bin, value + 0.0, value + 0.0);
+      }
+    }
+  }
+
+  private int bin(double value) {
+    int cell = 0;
+    for (int step = KNOTS / 2; step > 0; step >>= 1) {
+      // The sign bit in place of a branch, which would be mispredicted half the time.
+      cell += step & (int) (Double.doubleToRawLongBits(knots[cell + step] - value) >> 63);
+    }
+    int part = Math.min(PARTS - 1, (int) ((value - knots[cell]) * perPart[cell]));
+    return 1 + cell * (PARTS + 1) + (value == knots[cell + 1] ? PARTS : part);
+  }
+
+  private void widen(int bin, double low, double high) {
+    least[bin] = Math.min(least[bin], low);
+    greatest[bin] = Math.max(greatest[bin], high);
+    min = Math.min(min, low);
+    max = Math.max(max, high);
+  }
+
+  @Override
+  double value(int bin, double fraction) {
+    return least[bin] + fraction * (greatest[bin] - least[bin]);
+  }
+
+  @Override
+  void combine(Histogram other) {
+    super.combine(other);
+    KnottedBins knotted = (KnottedBins) other;
+    for (int bin = 0; bin < counts.length; bin++) {
+      widen(bin, knotted.least[bin], knotted.greatest[bin]);
+    }
+  }
+}

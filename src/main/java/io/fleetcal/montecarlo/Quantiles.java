@@ -1,0 +1,192 @@
+package io.fleetcal.montecarlo;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The distribution function of one quantity's draws, and the intervals read from it. */
+public final class Quantiles {
+  private static final int SCAN = 48;
+  private static final int ZOOM = 8;
+  private static final int FIT = 10;
+  private static final int BARS = 100;
+
+  private final Histogram histogram;
+
+  /** The draws up to the end of each bin: those of the lower tail, the middle, the upper tail. */
+  private final long[] cumulative;
+
+  private final int firstMiddle;
+  private final int firstAbove;
+  private final long draws;
+
+  /** A coverage interval. */
+  public record Interval(double low, double high) {}
+
+  /** One bar of a histogram. */
+  public record Bar(double low, double high, double density) implements Serializable {}
+
+  Quantiles(Histogram histogram) {
+    this.histogram = histogram;
+    firstMiddle = histogram.below.size();
+    firstAbove = firstMiddle + histogram.counts.length;
+    cumulative = new long[firstAbove + histogram.above.size()];
+    long sum = 0;
+    for (int i = 0; i < firstMiddle; i++) {
+      sum += histogram.below.count(firstMiddle - 1 - i);
+      cumulative[i] = sum;
+    }
+    long[] counts = histogram.counts;
+    for (int i = 0; i < counts.length; i++) {
+      sum += counts[i];
+      cumulative[firstMiddle + i] = sum;
+    }
+    for (int i = firstAbove; i < cumulative.length; i++) {
+      sum += histogram.above.count(i - firstAbove);
+      cumulative[i] = sum;
+    }
+    draws = sum;
+  }
+
+  /** The value below which the share p of the draws lies; NaN if there are none. */
+  public double at(double p) {
+    if (draws == 0) {
+      return Double.NaN;
+    }
+    double rank = Math.max(0, Math.min(1, p)) * draws;
+    long whole = Math.min((long) rank, draws - 1);
+    int bin = 0;
+    for (int size = cumulative.length; size > 1; size -= size >> 1) {
+      int half = size >> 1;
+      bin += half & (int) ((cumulative[bin + half - 1] - whole - 1) >> 63);
+    }
+    long before = bin == 0 ? 0 : cumulative[bin - 1];
+    double fraction = (rank - before) / (cumulative[bin] - before);
+    if (bin < firstMiddle) {
+      double distance = histogram.below.distance(firstMiddle - 1 - bin, 1 - fraction);
+      return Math.max(histogram.min, histogram.start - distance);
+    }
+    if (bin >= firstAbove) {
+      double distance = histogram.above.distance(bin - firstAbove, fraction);
+      return Math.min(histogram.max, histogram.end + distance);
+    }
+    return histogram.value(bin - firstMiddle, fraction);
+  }
+
+  /** The Monte Carlo error of {@link #at}, from the binomial scatter of a rank. */
+  public double error(double p) {
+    double scatter = Math.sqrt(p * (1 - p) / draws);
+    return (at(p + 2 * scatter) - at(p - 2 * scatter)) / 4;
+  }
+
+  /** Equal probability on either side (JCGM 101 7.7.2). */
+  public Interval symmetric(double coverage) {
+    return new Interval(at((1 - coverage) / 2), at((1 + coverage) / 2));
+  }
+
+  /** The shortest interval (JCGM 101 7.7.2, Sommer (20)). */
+  public Interval shortest(double coverage) {
+    double room = 1 - coverage;
+    double p = narrowest(coverage, room / 2, room / SCAN, SCAN / 2);
+    p = narrowest(coverage, p, room / SCAN / ZOOM, ZOOM);
+    p = smoothed(coverage, p);
+    return new Interval(at(p), at(p + coverage));
+  }
+
+  /** The best of the starts about {@code middle}; of equals, the nearest to it. */
+  private double narrowest(double coverage, double middle, double step, int steps) {
+    double best = middle;
+    double least = width(coverage, middle);
+    for (int i = 2; i <= 2 * steps + 1; i++) {
+      double trial = middle + (i % 2 == 0 ? -step : step) * (i >> 1);
+      double p = Math.max(0, Math.min(1 - coverage, trial));
+      double width = width(coverage, p);
+      if (width < least) {
+        least = width;
+        best = p;
+      }
+    }
+    return best;
+  }
+
+  /**
+   * The width is flat about its least, so noise moves the raw minimum far: its error falls only as
+   * the cube root of the draws. A cubic fitted around it finds the true one better.
+   */
+  private double smoothed(double coverage, double raw) {
+    double room = 1 - coverage;
+    // The window narrows slowly with the draws, so that the fit's bias stays below its noise.
+    double share = Math.min(0.7, 0.7 * Math.sqrt(Math.sqrt(Math.sqrt(500 / (room * draws)))));
+    double reach = share * Math.min(raw, room - raw);
+    double least = width(coverage, raw);
+    double[] powers = new double[7];
+    double[] products = new double[4];
+    for (int i = -FIT; i <= FIT; i++) {
+      double t = (double) i / FIT;
+      double excess = width(coverage, raw + t * reach) - least;
+      double power = 1;
+      for (int k = 0; k < powers.length; k++, power *= t) {
+        powers[k] += power;
+        if (k < products.length) {
+          products[k] += power * excess;
+        }
+      }
+    }
+    // Least squares for c0 + c1 t + c2 t^2 + c3 t^3, whose odd and even terms separate.
+    double odd = powers[2] * powers[6] - powers[4] * powers[4];
+    double c1 = (products[1] * powers[6] - products[3] * powers[4]) / odd;
+    double c3 = (products[3] * powers[2] - products[1] * powers[4]) / odd;
+    double c2 =
+        (products[2] * powers[0] - products[0] * powers[2])
+            / (powers[0] * powers[4] - powers[2] * powers[2]);
+    double t = -(c1 / c2) / (1 + Math.sqrt(1 - 3 * (c1 / c2) * (c3 / c2)));
+    double p = raw + t * reach;
+    boolean isSound =
+        c2 > 0
+            && Math.abs(t) < 1
+            && width(coverage, p) - least
+                <= Math.min(
+                    error(p) + error(p + coverage), 4 * Math.min(error(p), error(p + coverage)));
+    return isSound ? p : raw;
+  }
+
+  private double width(double coverage, double p) {
+    return at(p + coverage) - at(p);
+  }
+
+  /**
+   * A histogram that integrates to 1: equal bars over the bulk, and one at each end that reaches to
+   * the farthest draw. It is empty when all draws are equal.
+   */
+  public List<Bar> density() {
+    double min = at(0);
+    double max = at(1);
+    double margin = 1.5 * (at(0.975) - at(0.025));
+    double from = Math.max(at(0.0005), at(0.025) - margin);
+    double to = Math.min(at(0.9995), at(0.975) + margin);
+    double step = (to - from) / BARS;
+    from = step == 0 || from - min < step ? min : from;
+    to = step == 0 || max - to < step ? max : to;
+    List<Bar> bars = new ArrayList<>();
+    double low = min;
+    double below = 0;
+    for (int i = 0; i <= BARS + 1; i++) {
+      double high = i > BARS ? max : i == BARS ? to : from + (to - from) * i / BARS;
+      if (high > low) {
+        double share = high >= max ? 1 : shareBelow(high);
+        bars.add(new Bar(low, high, (share - below) / (high - low)));
+        low = high;
+        below = share;
+      }
+    }
+    return bars;
+  }
+
+  private double shareBelow(double value) {
+    double share = 0;
+    for (double step = 0.5; step > 1e-10; step /= 2) {
+      share += at(share + step) < value ? step : 0;
+    }
+    return share;
+  }
+}

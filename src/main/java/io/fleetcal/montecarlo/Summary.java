@@ -1,0 +1,208 @@
+package io.fleetcal.montecarlo;
+
+import java.io.Serializable;
+import java.util.Arrays;
+
+/**
+ * What is kept of the draws of some quantities: moments, histograms, and counts within limits. Its
+ * size does not grow with the draws. Summaries that descend from one pilot merge exactly, so the
+ * same blocks give the same bits however they were shared out.
+ */
+public final class Summary implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final Histogram[] histograms;
+  private final double[][] limits;
+  private final long[] within;
+  private final ExactSum[] sums;
+
+  /** The lower triangle, row by row. */
+  private final ExactSum[] products;
+
+  private long draws;
+  private long invalid;
+
+  private Summary(Histogram[] histograms, double[][] limits) {
+    int n = histograms.length;
+    this.histograms = histograms;
+    this.limits = limits;
+    this.within = new long[n];
+    this.sums = exactSums(n);
+    this.products = exactSums(n * (n + 1) / 2);
+  }
+
+  /**
+   * An empty summary, with bins that suit a pilot block. The pilot is not counted; it is usually
+   * the first block, which the caller then accepts like any other.
+   *
+   * @param pilot {@code pilot[q][i]} is draw i of quantity q
+   * @param limits for each quantity its lower and upper limit, which may be infinite
+   */
+  public static Summary suitedTo(double[][] pilot, int n, double coverage, double[][] limits) {
+    Histogram[] histograms = new Histogram[pilot.length];
+    Arrays.setAll(histograms, q -> Histogram.suitedTo(pilot[q], n, coverage));
+    return new Summary(histograms, limits);
+  }
+
+  /** For quantities with no limits. */
+  public static Summary suitedTo(double[][] pilot, int n, double coverage) {
+    double[][] limits = new double[pilot.length][];
+    Arrays.fill(limits, new double[] {Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY});
+    return suitedTo(pilot, n, coverage, limits);
+  }
+
+  /** A summary with the same bins and no draws. */
+  public Summary empty() {
+    Histogram[] copies = new Histogram[histograms.length];
+    Arrays.setAll(copies, q -> histograms[q].empty());
+    return new Summary(copies, limits);
+  }
+
+  /**
+   * Adds a block. A draw in which any quantity is not finite is counted as invalid and left out,
+   * and all its values are set to NaN.
+   *
+   * @param deviations working space of the same shape, which {@link CrossProducts} can then take
+   */
+  public void accept(double[][] values, double[][] deviations, int n) {
+    int size = histograms.length;
+    double[] totals = new double[size];
+    double all = 0;
+    for (int q = 0; q < size; q++) {
+      deviate(values[q], histograms[q].centre, 1 / histograms[q].scale, deviations[q], n);
+      totals[q] = Sums.of(deviations[q], n);
+      all += totals[q];
+    }
+    int lost = Double.isFinite(all) ? 0 : markInvalid(values, deviations, n);
+    draws += n - lost;
+    invalid += lost;
+    for (int q = 0; q < size; q++) {
+      histograms[q].accept(values[q], deviations[q], n);
+      within[q] += isLimited(q) ? countWithin(values[q], limits[q][0], limits[q][1], n) : n - lost;
+      for (int i = 0; lost > 0 && i < n; i++) {
+        deviations[q][i] = Double.isNaN(values[q][i]) ? 0 : deviations[q][i];
+      }
+      sums[q].add(lost > 0 ? Sums.of(deviations[q], n) : totals[q]);
+      for (int other = 0; other <= q; other++) {
+        products[place(q, other)].add(Sums.ofProducts(deviations[q], deviations[other], n));
+      }
+    }
+  }
+
+  private static void deviate(double[] values, double centre, double factor, double[] out, int n) {
+    for (int i = 0; i < n; i++) {
+      out[i] = (values[i] - centre) * factor;
+    }
+  }
+
+  private int markInvalid(double[][] values, double[][] deviations, int n) {
+    int lost = 0;
+    for (int i = 0; i < n; i++) {
+      boolean isValid = true;
+      for (int q = 0; q < histograms.length; q++) {
+        isValid &= Double.isFinite(values[q][i]);
+      }
+      for (int q = 0; !isValid && q < histograms.length; q++) {
+        values[q][i] = Double.NaN;
+        deviations[q][i] = Double.NaN;
+      }
+      lost += isValid ? 0 : 1;
+    }
+    return lost;
+  }
+
+  private boolean isLimited(int q) {
+    return limits[q][0] > Double.NEGATIVE_INFINITY || limits[q][1] < Double.POSITIVE_INFINITY;
+  }
+
+  private static int countWithin(double[] values, double lower, double upper, int n) {
+    int count = 0;
+    for (int i = 0; i < n; i++) {
+      count += values[i] >= lower ? 1 : 0;
+      count -= values[i] > upper ? 1 : 0;
+    }
+    return count;
+  }
+
+  /** Adds the draws of a summary of the same pilot, and returns this. */
+  public Summary combine(Summary other) {
+    draws += other.draws;
+    invalid += other.invalid;
+    for (int q = 0; q < histograms.length; q++) {
+      histograms[q].combine(other.histograms[q]);
+      within[q] += other.within[q];
+      sums[q].combine(other.sums[q]);
+    }
+    for (int i = 0; i < products.length; i++) {
+      products[i].combine(other.products[i]);
+    }
+    return this;
+  }
+
+  /** The number of quantities. */
+  public int size() {
+    return histograms.length;
+  }
+
+  /** The valid draws. */
+  public long draws() {
+    return draws;
+  }
+
+  public long invalidDraws() {
+    return invalid;
+  }
+
+  public double mean(int q) {
+    return histograms[q].centre + meanDeviation(q) * histograms[q].scale;
+  }
+
+  /** The standard deviation (JCGM 101 7.6). */
+  public double u(int q) {
+    return Math.sqrt(Math.max(0, scaledCovariance(q, q))) * histograms[q].scale;
+  }
+
+  public double covariance(int a, int b) {
+    return scaledCovariance(a, b) * histograms[a].scale * histograms[b].scale;
+  }
+
+  /** NaN if either u is 0. */
+  public double correlation(int a, int b) {
+    return correlation(scaledCovariance(a, b), this, a, this, b);
+  }
+
+  static double correlation(double scaledCovariance, Summary first, int a, Summary second, int b) {
+    double norm =
+        Math.sqrt(first.scaledCovariance(a, a)) * Math.sqrt(second.scaledCovariance(b, b));
+    return norm > 0 ? Math.max(-1, Math.min(1, scaledCovariance / norm)) : Double.NaN;
+  }
+
+  /** The share of the valid draws within the limits, ends included. */
+  public double shareWithin(int q) {
+    return (double) within[q] / draws;
+  }
+
+  /** The quantiles, intervals and density; it takes some microseconds to make, so keep it. */
+  public Quantiles quantiles(int q) {
+    return new Quantiles(histograms[q]);
+  }
+
+  double meanDeviation(int q) {
+    return sums[q].value() / draws;
+  }
+
+  private double scaledCovariance(int a, int b) {
+    double sum = products[place(Math.max(a, b), Math.min(a, b))].value();
+    return (sum - draws * meanDeviation(a) * meanDeviation(b)) / (draws - 1);
+  }
+
+  private static int place(int row, int column) {
+    return row * (row + 1) / 2 + column;
+  }
+
+  static ExactSum[] exactSums(int count) {
+    ExactSum[] sums = new ExactSum[count];
+    Arrays.setAll(sums, i -> new ExactSum());
+    return sums;
+  }
+}
