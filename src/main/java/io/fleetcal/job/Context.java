@@ -1,5 +1,6 @@
 package io.fleetcal.job;
 
+import io.fleetcal.lake.Run;
 import java.io.PrintWriter;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -7,7 +8,7 @@ import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
 /** What a job is handed on the driver: Spark, standard output, and a way to tell its progress. */
-public final class Context implements AutoCloseable {
+public final class Context implements Run.Host, AutoCloseable {
   private final @Nullable String master;
   private final PrintWriter out;
   private final Progress progress;
@@ -21,6 +22,7 @@ public final class Context implements AutoCloseable {
   }
 
   /** The session, which the first call starts. */
+  @Override
   public synchronized SparkSession spark() {
     if (spark == null) {
       progress.step("Starting Spark");
@@ -35,6 +37,7 @@ public final class Context implements AutoCloseable {
   }
 
   /** Hadoop's configuration, without starting Spark for it. */
+  @Override
   public synchronized Configuration hadoop() {
     return spark == null ? Sessions.hadoop() : spark.sparkContext().hadoopConfiguration();
   }
@@ -52,6 +55,7 @@ public final class Context implements AutoCloseable {
     }
   }
 
+  @Override
   public void warn(String message) {
     progress.line("Warning: " + message);
   }
