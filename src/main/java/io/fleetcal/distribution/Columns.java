@@ -1,15 +1,17 @@
 package io.fleetcal.distribution;
 
 import io.fleetcal.InputException;
+import java.io.Serializable;
 
 /** The row at hand. A lambda serves where no column is a list. */
 @FunctionalInterface
 public interface Columns {
   /** For a spelling that uses no column. */
   Columns NONE =
-      name -> {
-        throw new InputException("'" + name + "' would be a column, and there is no table");
-      };
+      (Columns & Serializable)
+          name -> {
+            throw new InputException("'" + name + "' would be a column, and there is no table");
+          };
 
   /** A column's value, or NaN if it is missing. */
   double number(String name);

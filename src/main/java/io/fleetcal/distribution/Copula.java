@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Consumer;
 import org.apache.commons.math3.util.FastMath;
 
 /**
@@ -18,6 +19,9 @@ import org.apache.commons.math3.util.FastMath;
  * correlation sum(a_k b_k rho^k), where a and b are their Hermite coefficients.
  */
 public final class Copula {
+  /** The most by which a drawn correlation may miss the stated one, with a warning. */
+  private static final double LARGEST_MISS = 0.02;
+
   private Copula() {}
 
   /**
@@ -26,6 +30,18 @@ public final class Copula {
    */
   public static double[][] scores(
       List<Quantity> quantities, double[][] stated, List<String> names) {
+    return scores(
+        quantities,
+        stated,
+        names,
+        warning -> {
+          throw new InputException(warning);
+        });
+  }
+
+  /** The same, but a matrix that the copula only just misses is drawn, and warned of. */
+  public static double[][] scores(
+      List<Quantity> quantities, double[][] stated, List<String> names, Consumer<String> warnings) {
     int n = stated.length;
     double[][] scores = new double[n][n];
     boolean isAdjusted = false;
@@ -46,14 +62,51 @@ public final class Copula {
         isAdjusted |= !asStated;
       }
     }
-    if (isAdjusted && !Cholesky.isPossible(scores)) {
-      throw new InputException(
-          "the correlations among "
-              + String.join(", ", Correlations.culprits(scores, names))
-              + " are too near singular for a Gaussian copula of their shapes. Weaken them, write"
-              + " one quantity as an output of the others, or use `method: gum`.");
+    if (!isAdjusted || Cholesky.isPossible(scores)) {
+      return scores;
     }
-    return scores;
+    double[][] nearest = towardStated(scores, stated);
+    double miss = 0;
+    for (int i = 0; i < n; i++) {
+      for (int j = 0; j < i; j++) {
+        if (scores[i][j] != stated[i][j]) {
+          double drawn = Link.of(quantities.get(j), quantities.get(i)).correlation(nearest[i][j]);
+          miss = Math.max(miss, Math.abs(drawn - stated[i][j]));
+        }
+      }
+    }
+    String message =
+        String.format(
+            Locale.ROOT,
+            "the correlations among %s are too near singular for their shapes: the draws miss them"
+                + " by up to %.2g. Weaken them, write one quantity as an output of the others, or"
+                + " use `method: gum`.",
+            String.join(", ", Correlations.culprits(scores, names)),
+            miss);
+    if (miss > LARGEST_MISS) {
+      throw new InputException(message);
+    }
+    warnings.accept(message);
+    return nearest;
+  }
+
+  /** The first possible matrix on the way from the adjusted one to the stated one. */
+  private static double[][] towardStated(double[][] adjusted, double[][] stated) {
+    double[][] possible = stated;
+    double share = 1;
+    for (double step = 0.5; step > 1e-4; step /= 2) {
+      double[][] trial = new double[stated.length][stated.length];
+      for (int i = 0; i < stated.length; i++) {
+        for (int j = 0; j < stated.length; j++) {
+          trial[i][j] = adjusted[i][j] + (share - step) * (stated[i][j] - adjusted[i][j]);
+        }
+      }
+      if (Cholesky.isPossible(trial)) {
+        possible = trial;
+        share -= step;
+      }
+    }
+    return possible;
   }
 
   private static double adjust(Link link, double r, String a, String b) {
@@ -82,6 +135,7 @@ public final class Copula {
    * a score of its own, and those are drawn so that their weighted sum is the given one.
    *
    * @param scratch as many arrays as the quantity has parts; unused if it has a distribution
+   * @param out may be the scores
    */
   public static void draw(
       Quantity quantity,

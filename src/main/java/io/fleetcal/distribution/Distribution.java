@@ -147,6 +147,13 @@ public final class Distribution implements Serializable {
     Vectors.affine(location, scale, out, out, n);
   }
 
+  /** Does now what the first draw would, so that an InputException comes here and not there. */
+  public void prepare() {
+    if (shape instanceof MaxEntropy solved) {
+      solved.solution();
+    }
+  }
+
   /** Fills the first n elements with draws. */
   public void sample(RandomStream stream, double[] out, int n) {
     if (isExact()) {

@@ -28,8 +28,7 @@ final class MaxEntropy implements Shape {
   /**
    * {@code below[i]} and {@code above[i]} are the masses on either side of the start of panel i.
    */
-  private record Solution(
-      Panels density, double[] starts, double[] below, double[] above, double sd) {
+  record Solution(Panels density, double[] starts, double[] below, double[] above, double sd) {
     double mass() {
       return above[0];
     }
@@ -41,7 +40,7 @@ final class MaxEntropy implements Shape {
     this.hasUnitSd = hasUnitSd;
   }
 
-  private Solution solution() {
+  Solution solution() {
     Solution known = solution;
     if (known == null) {
       known = solve();

@@ -109,6 +109,13 @@ public final class Calculator {
     }
   }
 
+  /** Makes later blocks search from {@code near} again. */
+  void forgetAnchor() {
+    for (Step step : steps) {
+      step.anchor = Double.NaN;
+    }
+  }
+
   /** The outputs at n points: {@code variables[j][i]} is variable j at point i. */
   public void values(double[][] variables, double[][] values, int n) {
     for (Step step : steps) {

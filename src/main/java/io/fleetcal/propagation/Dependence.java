@@ -1,0 +1,95 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.InputException;
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.distribution.Correlations;
+import io.fleetcal.distribution.Quantity;
+import io.fleetcal.distribution.Readings;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * How the inputs of one row depend on each other and on the other rows. Each of the members is a
+ * weighted sum of independent sources of unit variance; every other input is a source by itself.
+ *
+ * @param members places among the inputs, in rising order
+ * @param matrix the members' correlations; for paired inputs, those of their readings
+ * @param factor {@code factor[member][source]}, whose product with its transpose is the correlation
+ *     of the whole inputs, components included
+ * @param isCommon for each source, whether it is the same in all rows of the group
+ * @param sets the paired sets, as places among the inputs
+ */
+record Dependence(
+    int[] members, double[][] matrix, double[][] factor, boolean[] isCommon, List<int[]> sets)
+    implements Serializable {
+
+  static Dependence of(Model model, Quantity[] quantities, Columns row) {
+    int[] members = model.members();
+    List<String> names = Arrays.stream(members).mapToObj(model.names()::get).toList();
+    double[][] matrix = model.correlations().matrix(names, row);
+    double[][] whole = Arrays.stream(matrix).map(double[]::clone).toArray(double[][]::new);
+    for (int[] set : model.paired()) {
+      double[][] readings = readings(model, set, row);
+      for (int i = 0; i < set.length; i++) {
+        for (int j = 0; j < set.length; j++) {
+          int a = Arrays.binarySearch(members, set[i]);
+          int b = Arrays.binarySearch(members, set[j]);
+          if (a != b) {
+            matrix[a][b] = Readings.correlation(readings[Math.min(i, j)], readings[Math.max(i, j)]);
+            whole[a][b] = matrix[a][b] * (typeA(quantities[set[i]]) * typeA(quantities[set[j]]));
+          }
+        }
+      }
+    }
+    // Shared inputs go first, so that they owe nothing to the sources of one row.
+    boolean[] isShared = new boolean[members.length];
+    for (int i = 0; i < members.length; i++) {
+      isShared[i] = model.isShared(members[i]);
+    }
+    return new Dependence(
+        members, matrix, Correlations.factor(whole, isShared), isShared, model.paired());
+  }
+
+  /** The fraction of an input's u that comes from its readings. */
+  private static double typeA(Quantity quantity) {
+    return quantity.isExact() ? 0 : quantity.parts().get(0).u() / quantity.u();
+  }
+
+  private static double[][] readings(Model model, int[] set, Columns row) {
+    double[][] readings = new double[set.length][];
+    for (int i = 0; i < set.length; i++) {
+      readings[i] = model.spelling(set[i]).list("readings").orElseThrow().resolve(row, "readings");
+      if (readings[i].length != readings[0].length) {
+        throw new InputException(
+            "`paired` inputs need equally many readings, but '"
+                + model.names().get(set[0])
+                + "' has "
+                + readings[0].length
+                + " and '"
+                + model.names().get(set[i])
+                + "' has "
+                + readings[i].length
+                + ".");
+      }
+    }
+    return readings;
+  }
+
+  /** The input's place among the members, or a negative number. */
+  int member(int input) {
+    return Arrays.binarySearch(members, input);
+  }
+
+  /** The paired set that holds the input, or -1. */
+  int set(int input) {
+    for (int set = 0; set < sets.size(); set++) {
+      for (int member : sets.get(set)) {
+        if (member == input) {
+          return set;
+        }
+      }
+    }
+    return -1;
+  }
+}

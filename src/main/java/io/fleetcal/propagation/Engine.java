@@ -1,0 +1,146 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.InputException;
+import io.fleetcal.montecarlo.ExactSum;
+import io.fleetcal.propagation.Evaluation.Status;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Evaluates rows of one model on one thread. It takes a row that stands alone, or all the rows of a
+ * group. To share the draws out, call {@link #plan}, {@link #draw} anywhere, and {@link #finish}.
+ */
+public final class Engine {
+  private final Model model;
+  private final Options options;
+  private final @Nullable Update update;
+  private final List<Reported> reported;
+  private final Gum gum;
+  private final @Nullable MonteCarlo monteCarlo;
+
+  /** With an update, the inputs get results too. */
+  public Engine(Model model, Options options, @Nullable Update update) {
+    this.model = model;
+    this.options = options;
+    this.update = update;
+    this.reported = Reported.of(model, update != null);
+    this.gum = new Gum(model, reported, options.coverage());
+    this.monteCarlo =
+        options.method() == Method.GUM ? null : new MonteCarlo(model, reported, options);
+  }
+
+  /** One evaluation for each row, in their order. */
+  public List<Evaluation> evaluate(List<Measurement> rows) {
+    return finish(plan(rows));
+  }
+
+  /** Applies the update, draws the first blocks, and fixes the number of draws. */
+  public Plan plan(List<Measurement> rows) {
+    try {
+      Knowledge knowledge =
+          update == null ? new Prior(model, rows, options) : update.apply(model, rows, options);
+      return monteCarlo == null
+          ? Plan.withoutDraws(rows, knowledge)
+          : monteCarlo.plan(rows, knowledge);
+    } catch (InputException e) {
+      return Plan.withoutDraws(rows, new Failure(e.getMessage()));
+    }
+  }
+
+  /** Draws some of the blocks that a plan has left. */
+  public Tally draw(Plan plan, long from, long to) {
+    return Objects.requireNonNull(monteCarlo)
+        .add(plan, Objects.requireNonNull(plan.first).empty(), from, to);
+  }
+
+  /** Draws here all the blocks that are left, and reads the results. It uses the plan up. */
+  public List<Evaluation> finish(Plan plan) {
+    Tally first = plan.first;
+    return read(
+        plan,
+        first == null || monteCarlo == null
+            ? null
+            : monteCarlo.add(plan, first, plan.from(), plan.to()));
+  }
+
+  /** Reads the results, given all the blocks that were left. It uses the plan up. */
+  public List<Evaluation> finish(Plan plan, Tally rest) {
+    return read(plan, Objects.requireNonNull(plan.first).combine(rest));
+  }
+
+  private List<Evaluation> read(Plan plan, @Nullable Tally tally) {
+    int size = plan.rows.size();
+    double[] sums =
+        tally == null
+            ? new double[plan.knowledge.tallies()]
+            : Arrays.stream(tally.sums).mapToDouble(ExactSum::value).toArray();
+    Findings findings = tally == null ? null : new Findings(model, reported, options, plan, tally);
+    List<Evaluation> evaluations = new ArrayList<>(size);
+    List<List<Gum.Line>> lines = new ArrayList<>(size);
+    for (int row = 0; row < size; row++) {
+      Evaluation evaluation = new Evaluation(plan.rows.get(row).id());
+      evaluation.draws = plan.draws;
+      evaluation.invalidDraws = tally == null ? 0 : tally.summaries[row].invalidDraws();
+      plan.knowledge.report(row, sums, evaluation);
+      boolean isSound = evaluation.status() != Status.FAILED;
+      // Stated inputs that cannot be drawn still have their first-order answer.
+      List<Gum.Line> own =
+          isSound || update == null ? firstOrder(plan, row, evaluation) : List.of();
+      for (int earlier = 0; earlier < row; earlier++) {
+        Gum.correlate(lines.get(earlier), evaluations.get(earlier), own, evaluation.id());
+      }
+      if (findings != null && tally != null && monteCarlo != null && isSound) {
+        int index = row;
+        findings.read(
+            row, own, evaluation, () -> monteCarlo.fault(plan, index, tally.firstInvalid[index]));
+      }
+      evaluations.add(evaluation);
+      lines.add(own);
+    }
+    if (findings != null) {
+      findings.correlate(evaluations);
+    }
+    return evaluations;
+  }
+
+  private List<Gum.Line> firstOrder(Plan plan, int row, Evaluation evaluation) {
+    if (options.method() == Method.MONTE_CARLO) {
+      return List.of();
+    }
+    boolean isAlone = options.method() == Method.GUM;
+    Optional<Measurement> measurement = plan.knowledge.firstOrder(row);
+    if (measurement.isEmpty()) {
+      if (isAlone) {
+        evaluation.fail("No first-order answer exists. Use `method: monte_carlo`.");
+      }
+      return List.of();
+    }
+    List<Gum.Line> lines = gum.evaluate(measurement.get(), evaluation, isAlone);
+    for (Gum.Line line : lines) {
+      evaluation.results.add(line.result());
+    }
+    return lines;
+  }
+
+  /** Stands for rows of which nothing could be learnt. */
+  private record Failure(String message) implements Knowledge {
+    @Override
+    public Optional<Measurement> firstOrder(int row) {
+      return Optional.empty();
+    }
+
+    @Override
+    public Sampler sampler() {
+      throw new IllegalStateException(message);
+    }
+
+    @Override
+    public void report(int row, double[] tallies, Evaluation evaluation) {
+      evaluation.fail(message);
+    }
+  }
+}

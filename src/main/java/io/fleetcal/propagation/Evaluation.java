@@ -1,0 +1,184 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.montecarlo.Quantiles.Bar;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** All that was found for one row. A number that does not exist is NaN, and a message says why. */
+public final class Evaluation implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /** From best to worst. */
+  public enum Status {
+    OK,
+    WARNING,
+    FAILED
+  }
+
+  /**
+   * One quantity by one method.
+   *
+   * @param low with {@code high}, the shortest coverage interval
+   * @param dof infinite if u is taken as exactly known
+   * @param isGumValid null on a Monte Carlo result, and where there is none to compare with
+   */
+  public record Result(
+      String quantity,
+      boolean isInput,
+      @Nullable String unit,
+      Method method,
+      double estimate,
+      double u,
+      double low,
+      double high,
+      double symmetricLow,
+      double symmetricHigh,
+      double k,
+      double dof,
+      double mcError,
+      @Nullable Boolean isGumValid,
+      double pConform)
+      implements Serializable {
+
+    Result judged(boolean isValid) {
+      return new Result(
+          quantity,
+          isInput,
+          unit,
+          method,
+          estimate,
+          u,
+          low,
+          high,
+          symmetricLow,
+          symmetricHigh,
+          k,
+          dof,
+          mcError,
+          isValid,
+          pConform);
+    }
+  }
+
+  /** What one elementary input adds to a quantity's variance; {@code share} is a fraction of it. */
+  public record BudgetLine(
+      String quantity,
+      String input,
+      double estimate,
+      double u,
+      String distribution,
+      double dof,
+      double sensitivity,
+      double contribution,
+      double share)
+      implements Serializable {}
+
+  /** Between quantity a of this row and quantity b of this row or a later one of its group. */
+  public record Correlation(
+      Method method,
+      String quantityA,
+      String idB,
+      String quantityB,
+      double covariance,
+      double correlation)
+      implements Serializable {}
+
+  private final String id;
+  private final List<String> messages = new ArrayList<>();
+  private Status status = Status.OK;
+  private double effectiveDraws = Double.NaN;
+  private double logEvidence = Double.NaN;
+  private double informationBits = Double.NaN;
+  final List<Result> results = new ArrayList<>();
+  final List<BudgetLine> budget = new ArrayList<>();
+  final List<Correlation> correlations = new ArrayList<>();
+  final Map<String, List<Bar>> densities = new LinkedHashMap<>();
+  long draws;
+  long invalidDraws;
+
+  Evaluation(String id) {
+    this.id = id;
+  }
+
+  /** Adds a message that changes no status. */
+  public void note(String message) {
+    if (!messages.contains(message)) {
+      messages.add(message);
+    }
+  }
+
+  public void warn(String message) {
+    note(message);
+    status = status == Status.OK ? Status.WARNING : status;
+  }
+
+  public void fail(String message) {
+    note(message);
+    status = Status.FAILED;
+  }
+
+  /** Records what an inference found. Fewer effective draws widen the stated Monte Carlo error. */
+  public void inferred(double effective, double evidence, double bits) {
+    effectiveDraws = effective;
+    logEvidence = evidence;
+    informationBits = bits;
+  }
+
+  public String id() {
+    return id;
+  }
+
+  public Status status() {
+    return status;
+  }
+
+  public List<String> messages() {
+    return Collections.unmodifiableList(messages);
+  }
+
+  /** All draws, the invalid ones too; 0 without Monte Carlo. */
+  public long draws() {
+    return draws;
+  }
+
+  public long invalidDraws() {
+    return invalidDraws;
+  }
+
+  /** The valid draws, unless an inference says that they are worth fewer. */
+  public double effectiveDraws() {
+    return Double.isNaN(effectiveDraws) && draws > 0
+        ? (double) (draws - invalidDraws)
+        : effectiveDraws;
+  }
+
+  public double logEvidence() {
+    return logEvidence;
+  }
+
+  public double informationBits() {
+    return informationBits;
+  }
+
+  /** Those of the GUM method first. */
+  public List<Result> results() {
+    return Collections.unmodifiableList(results);
+  }
+
+  public List<BudgetLine> budget() {
+    return Collections.unmodifiableList(budget);
+  }
+
+  public List<Correlation> correlations() {
+    return Collections.unmodifiableList(correlations);
+  }
+
+  public Map<String, List<Bar>> densities() {
+    return Collections.unmodifiableMap(densities);
+  }
+}

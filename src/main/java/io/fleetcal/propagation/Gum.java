@@ -1,0 +1,250 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.distribution.Distribution;
+import io.fleetcal.distribution.Quantity;
+import io.fleetcal.propagation.Evaluation.Correlation;
+import io.fleetcal.propagation.Evaluation.Result;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The law of propagation of uncertainty (JCGM 100 5, JCGM 102 6), on one thread. */
+final class Gum {
+  private static final int TABLED_DOF = 1000;
+
+  private final Model model;
+  private final List<Reported> reported;
+  private final double coverage;
+  private final double normalK;
+  private final double[] coverageFactors = new double[TABLED_DOF];
+  private final Calculator calculator;
+  private final double[] values;
+  private final double[][] gradients;
+
+  /**
+   * A quantity to first order.
+   *
+   * @param own its loading on each independent source of its row, over u
+   * @param common the same, for only the sources that are common to the group
+   * @param rounding how far rounding alone may move it
+   */
+  record Line(Reported quantity, Result result, double[] own, double[] common, double rounding) {}
+
+  Gum(Model model, List<Reported> reported, double coverage) {
+    this.model = model;
+    this.reported = reported;
+    this.coverage = coverage;
+    this.normalK = -Distribution.normal(0, 1).quantile((1 - coverage) / 2);
+    this.calculator = model.outputs().calculator();
+    this.values = new double[model.outputs().size()];
+    this.gradients = new double[values.length][model.inputs().size()];
+  }
+
+  /**
+   * The quantities that have a value. Their budgets and their correlations with each other go to
+   * the evaluation.
+   *
+   * @param isAlone whether there is no Monte Carlo result to fall back on
+   */
+  List<Line> evaluate(Measurement row, Evaluation evaluation, boolean isAlone) {
+    calculator.gradients(row.variables, values, gradients);
+    List<Line> lines = new ArrayList<>(reported.size());
+    for (Reported quantity : reported) {
+      int place = quantity.place();
+      double estimate = quantity.isInput() ? row.variables[place] : values[place];
+      if (!Double.isFinite(estimate)) {
+        String cause = calculator.fault(row.variables).orElse("no finite value");
+        complain(
+            evaluation,
+            isAlone,
+            "No GUM result, since at the estimates there is no value for " + cause + ".");
+        continue;
+      }
+      double[] gradient = quantity.isInput() ? new double[row.quantities.length] : gradients[place];
+      if (quantity.isInput()) {
+        gradient[place] = 1;
+      }
+      lines.add(line(row, quantity, estimate, gradient, evaluation, isAlone));
+    }
+    for (int a = 0; a < lines.size(); a++) {
+      for (int b = a + 1; b < lines.size(); b++) {
+        Line first = lines.get(a);
+        Line second = lines.get(b);
+        evaluation.correlations.add(
+            correlation(first, row.id(), second, dot(first.own, second.own)));
+      }
+    }
+    return lines;
+  }
+
+  private Line line(
+      Measurement row,
+      Reported quantity,
+      double estimate,
+      double[] gradient,
+      Evaluation evaluation,
+      boolean isAlone) {
+    Quantity[] inputs = row.quantities;
+    double[] terms = new double[inputs.length];
+    double size = Math.abs(estimate);
+    boolean isUncertain = false;
+    for (int i = 0; i < inputs.length; i++) {
+      if (quantity.uses()[i] && !inputs[i].isExact()) {
+        isUncertain = true;
+        terms[i] = gradient[i] * inputs[i].u();
+        size += Math.abs(terms[i]) + Math.abs(gradient[i] * inputs[i].estimate());
+        if (!Double.isFinite(terms[i])) {
+          complain(
+              evaluation,
+              isAlone,
+              "The GUM method gives no u for '"
+                  + quantity.name()
+                  + "': its derivative by '"
+                  + model.names().get(i)
+                  + "' does not exist at the estimates. Use the Monte Carlo method.");
+          Result result = result(quantity, row, estimate, Double.NaN, Double.NaN);
+          return new Line(quantity, result, new double[0], new double[0], 0);
+        }
+      }
+    }
+    double[] loadings = loadings(row.dependence, terms);
+    double u = norm(loadings);
+    if (u == 0
+        && isAlone
+        && isUncertain
+        && norm(terms) == 0
+        && !model.outputs().isLinear(quantity.place())) {
+      evaluation.warn(
+          "Every sensitivity of '"
+              + quantity.name()
+              + "' is 0 at the estimates, so the GUM method"
+              + " gives u = 0. Check it with `method: both`.");
+    }
+    for (int i = 0; u > 0 && i < loadings.length; i++) {
+      loadings[i] /= u;
+    }
+    double dof = Budget.write(model, row, quantity, gradient, loadings, u, evaluation);
+    Result result = result(quantity, row, estimate, u, dof);
+    return new Line(
+        quantity,
+        result,
+        loadings,
+        row.group() == null ? new double[0] : common(row, loadings),
+        2e-15 * size);
+  }
+
+  /** On the sources of the dependent inputs, then on each input that is independent. */
+  private static double[] loadings(Dependence dependence, double[] terms) {
+    int[] members = dependence.members();
+    int sources = dependence.isCommon().length;
+    double[] loadings = new double[sources + terms.length];
+    System.arraycopy(terms, 0, loadings, sources, terms.length);
+    for (int m = 0; m < members.length; m++) {
+      loadings[sources + members[m]] = 0;
+      for (int source = 0; source < sources; source++) {
+        loadings[source] += terms[members[m]] * dependence.factor()[m][source];
+      }
+    }
+    return loadings;
+  }
+
+  private double[] common(Measurement row, double[] loadings) {
+    boolean[] isCommon = row.dependence.isCommon();
+    double[] common = new double[loadings.length];
+    for (int i = 0; i < common.length; i++) {
+      boolean isKept = i < isCommon.length ? isCommon[i] : model.isShared(i - isCommon.length);
+      common[i] = isKept ? loadings[i] : 0;
+    }
+    return common;
+  }
+
+  private Result result(Reported quantity, Measurement row, double estimate, double u, double dof) {
+    // JCGM 100 G.4.1. The margin keeps 3.9999999999999996 from counting as 3.
+    double whole = dof < 1 ? dof : Math.floor(dof * (1 + 1e-12));
+    double k = Double.isNaN(u) ? u : coverageFactor(whole);
+    double[] limits = quantity.limits(row);
+    double pConform =
+        quantity.hasLimits() && !Double.isNaN(u)
+            ? Distribution.studentT(estimate, u, whole).within(limits[0], limits[1])
+            : Double.NaN;
+    double low = estimate - k * u;
+    double high = estimate + k * u;
+    return new Result(
+        quantity.name(),
+        quantity.isInput(),
+        quantity.unit(),
+        Method.GUM,
+        estimate,
+        u,
+        low,
+        high,
+        low,
+        high,
+        k,
+        dof,
+        Double.NaN,
+        null,
+        pConform);
+  }
+
+  private double coverageFactor(double dof) {
+    if (Double.isInfinite(dof)) {
+      return normalK;
+    }
+    int place = dof >= 1 && dof < TABLED_DOF ? (int) dof : 0;
+    if (place == 0 || coverageFactors[place] == 0) {
+      coverageFactors[place] = -Distribution.studentT(0, 1, dof).quantile((1 - coverage) / 2);
+    }
+    return coverageFactors[place];
+  }
+
+  /** Adds the correlations of one row's quantities with those of a later row of its group. */
+  static void correlate(
+      List<Line> earlier, Evaluation evaluation, List<Line> later, String laterId) {
+    for (Line a : earlier) {
+      for (Line b : later) {
+        evaluation.correlations.add(correlation(a, laterId, b, dot(a.common, b.common)));
+      }
+    }
+  }
+
+  private static Correlation correlation(Line a, String idB, Line b, double product) {
+    double r = Math.max(-1, Math.min(1, product));
+    boolean exists = a.result.u() > 0 && b.result.u() > 0;
+    return new Correlation(
+        Method.GUM,
+        a.quantity.name(),
+        idB,
+        b.quantity.name(),
+        r * a.result.u() * b.result.u(),
+        exists ? r : Double.NaN);
+  }
+
+  private static void complain(Evaluation evaluation, boolean isAlone, String message) {
+    if (isAlone) {
+      evaluation.fail(message);
+    } else {
+      evaluation.warn(message);
+    }
+  }
+
+  static double dot(double[] a, double[] b) {
+    double sum = 0;
+    for (int i = 0; i < Math.min(a.length, b.length); i++) {
+      sum += a[i] * b[i];
+    }
+    return sum;
+  }
+
+  /** The root sum of squares, with no underflow for a u of 1e-200. */
+  static double norm(double[] terms) {
+    double squares = dot(terms, terms);
+    if (squares > 1e-280 && squares < 1e280) {
+      return Math.sqrt(squares);
+    }
+    double norm = 0;
+    for (double term : terms) {
+      norm = StrictMath.hypot(norm, term);
+    }
+    return norm;
+  }
+}

@@ -1,0 +1,7 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.distribution.Spelling;
+import java.io.Serializable;
+
+/** An input quantity. One that is shared is one and the same quantity in all rows of a group. */
+public record Input(String name, Spelling spelling, boolean isShared) implements Serializable {}

@@ -1,0 +1,144 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.InputException;
+import io.fleetcal.distribution.Copula;
+import io.fleetcal.distribution.Correlations;
+import io.fleetcal.distribution.Quantity;
+import io.fleetcal.distribution.Quantity.Part;
+import io.fleetcal.montecarlo.Blocks;
+import io.fleetcal.numeric.Keys;
+import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.Vectors;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * Draws the inputs of one row as they were stated: correlated ones through a Gaussian copula, and
+ * paired ones from a multivariate t (JCGM 102 5.3.2).
+ *
+ * @param factor that of the correlations of the members' normal scores
+ */
+record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] factor)
+    implements Serializable {
+
+  /** What an input's further streams are for. */
+  private static final long COMPONENTS = 1;
+
+  private static final long SCATTER = 2;
+
+  /** The working space of one thread. */
+  static final class Scratch {
+    private final RandomStream stream = new RandomStream(0);
+    private double[][] arrays = {};
+
+    private double[][] arrays(int count) {
+      if (arrays.length < count) {
+        arrays = new double[count][Blocks.SIZE];
+      }
+      return arrays;
+    }
+  }
+
+  /** Throws an InputException if the inputs cannot be drawn. */
+  static JointDraws of(
+      Model model, List<Quantity> inputs, Dependence dependence, Consumer<String> warnings) {
+    int[] members = dependence.members();
+    if (members.length == 0) {
+      return new JointDraws(inputs, dependence, new double[0][]);
+    }
+    for (int[] set : dependence.sets()) {
+      if (dof(inputs, set) < 1) {
+        throw new InputException(
+            "Monte Carlo needs more readings than the "
+                + set.length
+                + " inputs `paired` with '"
+                + model.names().get(set[0])
+                + "'. Add readings, or use `method: gum`.");
+      }
+    }
+    // The readings' correlations are those of the normal scores as they stand.
+    List<Quantity> shapes =
+        Arrays.stream(members)
+            .mapToObj(i -> dependence.set(i) < 0 ? inputs.get(i) : Quantity.normal(0, 1))
+            .toList();
+    List<String> names = Arrays.stream(members).mapToObj(model.names()::get).toList();
+    double[][] scores = Copula.scores(shapes, dependence.matrix(), names, warnings);
+    return new JointDraws(inputs, dependence, Correlations.factor(scores, dependence.isCommon()));
+  }
+
+  /** The readings less the inputs of a paired set. */
+  private static double dof(List<Quantity> inputs, int[] set) {
+    return inputs.get(set[0]).parts().get(0).dof() + 1 - set.length;
+  }
+
+  double tailOrder(int input) {
+    Quantity quantity = inputs.get(input);
+    int set = dependence.set(input);
+    return set < 0 || quantity.parts().get(0).u() == 0
+        ? quantity.tailOrder()
+        : Math.min(quantity.tailOrder(), dof(inputs, dependence.sets().get(set)));
+  }
+
+  /** Fills one block, given the key of each input. */
+  void draw(long[] keys, long block, double[][] out, int n, Scratch scratch) {
+    int[] members = dependence.members();
+    double[] spare = scratch.arrays(1)[0];
+    for (int member : members) {
+      Arrays.fill(out[member], 0, n, 0);
+    }
+    for (int i = 0; i < keys.length; i++) {
+      RandomStream stream = scratch.stream.restart(Keys.with(keys[i], block));
+      int source = dependence.member(i);
+      if (source < 0) {
+        inputs.get(i).sample(stream, out[i], spare, n);
+        continue;
+      }
+      stream.normals(spare, n);
+      for (int m = 0; m < members.length; m++) {
+        if (factor[m][source] != 0) {
+          Vectors.addScaled(factor[m][source], spare, out[members[m]], n);
+        }
+      }
+    }
+    for (int member : members) {
+      if (dependence.set(member) < 0) {
+        Quantity input = inputs.get(member);
+        double[][] parts = scratch.arrays(input.parts().size());
+        RandomStream stream = further(scratch, keys[member], block, COMPONENTS);
+        Copula.draw(input, out[member], stream, parts, out[member], n);
+      }
+    }
+    for (int[] set : dependence.sets()) {
+      drawPaired(set, keys, block, out, n, scratch);
+    }
+  }
+
+  /** Turns the normal scores of a paired set into its values. */
+  private void drawPaired(
+      int[] set, long[] keys, long block, double[][] out, int n, Scratch scratch) {
+    double dof = dof(inputs, set);
+    double[][] spare = scratch.arrays(2);
+    RandomStream stream = further(scratch, keys[set[0]], block, SCATTER);
+    for (int i = 0; i < n; i++) {
+      spare[0][i] = 1 / Math.sqrt(2 * stream.gamma(dof / 2));
+    }
+    for (int member : set) {
+      Quantity input = inputs.get(member);
+      List<Part> parts = input.parts();
+      double scale = parts.get(0).u() * Math.sqrt(parts.get(0).dof());
+      Vectors.multiply(out[member], spare[0], out[member], n);
+      Vectors.affine(input.estimate(), scale, out[member], out[member], n);
+      stream = further(scratch, keys[member], block, COMPONENTS);
+      for (Part component : parts.subList(1, parts.size())) {
+        component.distribution().sample(stream, spare[1], n);
+        Vectors.add(out[member], spare[1], out[member], n);
+      }
+    }
+  }
+
+  private static RandomStream further(Scratch scratch, long key, long block, long purpose) {
+    return scratch.stream.restart(Keys.with(Keys.with(key, block), purpose));
+  }
+}

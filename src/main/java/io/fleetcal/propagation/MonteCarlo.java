@@ -1,0 +1,179 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.montecarlo.Blocks;
+import io.fleetcal.montecarlo.StoppingRule;
+import io.fleetcal.montecarlo.Summary;
+import io.fleetcal.propagation.Knowledge.Sampler;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Propagates distributions (JCGM 101, JCGM 102) on one thread, a block at a time. */
+final class MonteCarlo {
+  private final Model model;
+  private final List<Reported> reported;
+  private final Options options;
+  private final boolean isImplicit;
+  private final Calculator calculator;
+  private final double[][] variables;
+  private final double[][] outputs;
+
+  /** The arrays of the reported quantities, among the two above. */
+  private final double[][] values;
+
+  private final List<double[][]> deviations = new ArrayList<>();
+
+  MonteCarlo(Model model, List<Reported> reported, Options options) {
+    this.model = model;
+    this.reported = reported;
+    this.options = options;
+    this.isImplicit = model.outputs().list().stream().anyMatch(Output::isImplicit);
+    this.calculator = model.outputs().calculator();
+    this.variables = new double[model.outputs().variables().size()][Blocks.SIZE];
+    this.outputs = new double[model.outputs().size()][Blocks.SIZE];
+    this.values =
+        reported.stream()
+            .map(q -> (q.isInput() ? variables : outputs)[q.place()])
+            .toArray(double[][]::new);
+  }
+
+  /** Draws the pilot block and, if the number of draws is to be found, the first stage. */
+  Plan plan(List<Measurement> rows, Knowledge knowledge) {
+    Drawing drawing = new Drawing(rows, knowledge);
+    Tally tally = new Tally(new Summary[rows.size()], reported.size(), knowledge.tallies());
+    long draws = options.draws();
+    drawing.add(tally, 0, 1, draws);
+    double[] wanted = new double[rows.size()];
+    // A search that finds no root is slow, so a result that is sure to fail is not pursued.
+    if (isImplicit
+        && Arrays.stream(tally.summaries).allMatch(s -> s.invalidDraws() > s.draws() / 10)) {
+      return new Plan(rows, knowledge, tally, 1, Math.min(draws, Blocks.SIZE), wanted);
+    }
+    long batch = StoppingRule.batchBlocks(options.coverage());
+    long stage = StoppingRule.BATCHES * batch;
+    if (!options.isAuto() || stage * Blocks.SIZE > draws) {
+      Arrays.fill(wanted, options.isAuto() ? (double) stage * Blocks.SIZE : 0);
+      return new Plan(rows, knowledge, tally, 1, draws, wanted);
+    }
+    StoppingRule[] rules = new StoppingRule[rows.size()];
+    Arrays.setAll(rules, row -> new StoppingRule(reported.size(), options.coverage()));
+    for (long from = 0; from < stage; from += batch) {
+      Tally part = from == 0 ? tally : tally.empty();
+      drawing.add(part, Math.max(1, from), from + batch, draws);
+      for (int row = 0; row < rules.length; row++) {
+        rules[row].accept(part.summaries[row]);
+      }
+      if (from > 0) {
+        tally.combine(part);
+      }
+    }
+    Arrays.setAll(wanted, row -> wanted(rules[row], tally.summaries[row], knowledge, row));
+    double most = Math.max(stage * Blocks.SIZE, Arrays.stream(wanted).max().orElse(0));
+    return new Plan(rows, knowledge, tally, stage, (long) Math.min(most, (double) draws), wanted);
+  }
+
+  private double wanted(StoppingRule rule, Summary summary, Knowledge knowledge, int row) {
+    double wanted = 0;
+    boolean willFail = summary.invalidDraws() > summary.draws() / 100;
+    for (int q = 0; q < reported.size() && !willFail; q++) {
+      // Scatter that is only rounding has no digits to settle.
+      if (!(summary.u(q) < 4 * Math.ulp(summary.mean(q)))) {
+        boolean hasVariance = reported.get(q).tailOrder(knowledge, row) > 2;
+        wanted = Math.max(wanted, rule.draws(q, options.digits(), hasVariance));
+      }
+    }
+    return wanted;
+  }
+
+  /** Adds blocks of a plan to a tally of it. */
+  Tally add(Plan plan, Tally tally, long from, long to) {
+    if (from < to) {
+      new Drawing(plan.rows, plan.knowledge).add(tally, from, to, plan.draws);
+    }
+    return tally;
+  }
+
+  /** Draws a block again, and names what goes wrong in its first invalid draw of this row. */
+  String fault(Plan plan, int row, long block) {
+    Drawing drawing = new Drawing(plan.rows, plan.knowledge);
+    int n = Blocks.size(block, plan.draws);
+    // An update may draw the whole group when it is asked for the first row.
+    for (int r = plan.knowledge instanceof Prior ? row : 0; r <= row; r++) {
+      drawing.draw(block, r, n);
+    }
+    for (int i = 0; i < n; i++) {
+      int draw = i;
+      if (Arrays.stream(values).anyMatch(value -> !Double.isFinite(value[draw]))) {
+        double[] point = Arrays.stream(variables).mapToDouble(variable -> variable[draw]).toArray();
+        return calculator.fault(point).orElse("an output with no finite value");
+      }
+    }
+    return "an output with no finite value";
+  }
+
+  /** The drawing of one group. */
+  private final class Drawing {
+    private final List<Measurement> rows;
+    private final Sampler sampler;
+    private final double[] sums;
+    private final double[][] anchors;
+    private final double[][][] space;
+    private int current = -1;
+
+    Drawing(List<Measurement> rows, Knowledge knowledge) {
+      this.rows = rows;
+      this.sampler = knowledge.sampler();
+      this.sums = new double[knowledge.tallies()];
+      this.anchors = new double[rows.size()][];
+      // The estimates of priors say little about where a posterior's roots are.
+      Arrays.setAll(
+          anchors, row -> knowledge.firstOrder(row).map(m -> m.variables).orElse(new double[0]));
+      while (deviations.size() < rows.size()) {
+        deviations.add(new double[reported.size()][Blocks.SIZE]);
+      }
+      this.space = deviations.subList(0, rows.size()).toArray(new double[0][][]);
+    }
+
+    void add(Tally tally, long from, long to, long draws) {
+      for (long block = from; block < to; block++) {
+        int n = Blocks.size(block, draws);
+        Arrays.fill(sums, 0);
+        for (int row = 0; row < rows.size(); row++) {
+          draw(block, row, n);
+          if (block == 0) {
+            tally.summaries[row] = Summary.suitedTo(values, n, options.coverage(), limits(row));
+          }
+          Summary summary = tally.summaries[row];
+          summary.accept(values, space[row], n);
+          if (summary.invalidDraws() > 0) {
+            tally.firstInvalid[row] = Math.min(tally.firstInvalid[row], block);
+          }
+        }
+        tally.between.accept(space, n);
+        for (int i = 0; i < sums.length; i++) {
+          tally.sums[i].add(sums[i]);
+        }
+      }
+    }
+
+    void draw(long block, int row, int n) {
+      if (row != current) {
+        current = row;
+        for (int i = model.inputs().size(); i < variables.length; i++) {
+          Arrays.fill(variables[i], rows.get(row).variables[i]);
+        }
+        if (isImplicit && anchors[row].length > 0) {
+          calculator.anchor(anchors[row]);
+        } else {
+          calculator.forgetAnchor();
+        }
+      }
+      sampler.draw(block, row, variables, n, sums);
+      calculator.values(variables, outputs, n);
+    }
+
+    private double[][] limits(int row) {
+      return reported.stream().map(q -> q.limits(rows.get(row))).toArray(double[][]::new);
+    }
+  }
+}

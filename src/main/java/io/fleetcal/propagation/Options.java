@@ -1,0 +1,41 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.InputException;
+import java.io.Serializable;
+
+/**
+ * How to evaluate.
+ *
+ * @param draws the number of draws or, if {@code isAuto}, the most to take
+ * @param digits the digits of u that matter
+ * @param densities whether histograms are wanted
+ */
+public record Options(
+    Method method,
+    long draws,
+    boolean isAuto,
+    int digits,
+    double coverage,
+    long seed,
+    boolean densities)
+    implements Serializable {
+  public static final long MIN_DRAWS = 100;
+  public static final long MAX_DRAWS = 1_000_000_000_000L;
+  public static final int MAX_DIGITS = 6;
+
+  /** Refuses settings out of range. */
+  public Options {
+    if (draws < MIN_DRAWS || draws > MAX_DRAWS) {
+      throw new InputException(
+          "the draws must be from " + MIN_DRAWS + " to 1e12, not " + draws + ".");
+    }
+    if (digits < 1 || digits > MAX_DIGITS) {
+      throw new InputException(
+          "the digits must be from 1 to " + MAX_DIGITS + ", not " + digits + ".");
+    }
+    if (!(coverage > 0 && coverage < 1)) {
+      throw new InputException(
+          "the coverage must be a fraction such as 0.95, not " + coverage + ".");
+    }
+  }
+}

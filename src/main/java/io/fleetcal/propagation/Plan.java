@@ -1,0 +1,53 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.montecarlo.Blocks;
+import java.io.Serializable;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** An evaluation whose first blocks are drawn. Those that are left can be drawn anywhere. */
+public final class Plan implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  final List<Measurement> rows;
+  final Knowledge knowledge;
+
+  /** Null if nothing is drawn. */
+  final @Nullable Tally first;
+
+  final long draws;
+
+  /** For each row, the draws that the stopping rule asked for; 0 if it was not asked. */
+  final double[] wanted;
+
+  private final long firstBlocks;
+
+  Plan(
+      List<Measurement> rows,
+      Knowledge knowledge,
+      @Nullable Tally first,
+      long firstBlocks,
+      long draws,
+      double[] wanted) {
+    this.rows = rows;
+    this.knowledge = knowledge;
+    this.first = first;
+    this.firstBlocks = firstBlocks;
+    this.draws = draws;
+    this.wanted = wanted;
+  }
+
+  static Plan withoutDraws(List<Measurement> rows, Knowledge knowledge) {
+    return new Plan(rows, knowledge, null, 0, 0, new double[0]);
+  }
+
+  /** The first block that is left. */
+  public long from() {
+    return firstBlocks;
+  }
+
+  /** The block after the last. */
+  public long to() {
+    return Blocks.count(draws);
+  }
+}

@@ -1,0 +1,86 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.InputException;
+import io.fleetcal.numeric.Keys;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The inputs as they were stated. */
+public final class Prior implements Knowledge {
+  private static final long serialVersionUID = 1L;
+
+  private final List<Measurement> measurements;
+  private final List<Row> rows = new ArrayList<>();
+
+  /** With no draws, the messages say why there can be none. */
+  private record Row(long[] keys, @Nullable JointDraws draws, List<String> messages)
+      implements Serializable {}
+
+  /** A row that cannot be drawn gets draws that are all NaN, and {@link #report} fails it. */
+  public Prior(Model model, List<Measurement> measurements, Options options) {
+    this.measurements = measurements;
+    for (int r = 0; options.method() != Method.GUM && r < measurements.size(); r++) {
+      Measurement row = measurements.get(r);
+      List<String> messages = new ArrayList<>();
+      JointDraws draws = null;
+      try {
+        draws =
+            JointDraws.of(
+                model, row.inputs(), row.dependence, m -> messages.add("Monte Carlo: " + m));
+        // A density that is solved for on first use may yet be refused.
+        row.inputs().forEach(input -> input.parts().forEach(part -> part.distribution().prepare()));
+      } catch (InputException e) {
+        draws = null;
+        messages.add("No Monte Carlo result: " + e.getMessage());
+      }
+      rows.add(new Row(keys(model, row, options.seed()), draws, messages));
+    }
+  }
+
+  private static long[] keys(Model model, Measurement row, long seed) {
+    String group = row.group();
+    long own = Keys.of(seed, "row", row.id());
+    long common = group == null ? own : Keys.of(seed, "group", group);
+    long[] keys = new long[row.quantities.length];
+    Arrays.setAll(keys, i -> Keys.with(model.isShared(i) ? common : own, model.names().get(i)));
+    return keys;
+  }
+
+  @Override
+  public Optional<Measurement> firstOrder(int row) {
+    return Optional.of(measurements.get(row));
+  }
+
+  @Override
+  public Sampler sampler() {
+    JointDraws.Scratch scratch = new JointDraws.Scratch();
+    return (block, index, inputs, n, tallies) -> {
+      Row row = rows.get(index);
+      if (row.draws != null) {
+        row.draws.draw(row.keys, block, inputs, n, scratch);
+        return;
+      }
+      for (int i = 0; i < row.keys.length; i++) {
+        Arrays.fill(inputs[i], Double.NaN);
+      }
+    };
+  }
+
+  @Override
+  public double tailOrder(int row, int input) {
+    JointDraws draws = rows.get(row).draws;
+    return draws == null ? Double.POSITIVE_INFINITY : draws.tailOrder(input);
+  }
+
+  @Override
+  public void report(int index, double[] tallies, Evaluation evaluation) {
+    if (!rows.isEmpty()) {
+      Row row = rows.get(index);
+      row.messages.forEach(row.draws == null ? evaluation::fail : evaluation::warn);
+    }
+  }
+}
