@@ -57,6 +57,8 @@ final class Commands {
     all.put(
         "simulate",
         described(SimulateCommand::new, "Write a synthetic fleet, its truth and its job file."));
+    all.put("show", described(ShowCommand::new, "Print a table of the latest run."));
+    all.put("report", described(ReportCommand::new, "Write the latest run's report as HTML."));
     all.forEach(
         (name, command) -> {
           if (name.equals(asked) || !all.containsKey(asked)) {

@@ -1,6 +1,7 @@
 package io.fleetcal.cli;
 
 import io.fleetcal.InputException;
+import io.fleetcal.lake.StorageException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -42,6 +43,10 @@ final class ExitCodes {
       if (t instanceof InputException) {
         err.println("Error: " + t.getMessage());
         return BAD_INPUT;
+      }
+      if (t instanceof StorageException) {
+        err.println("Error: " + t.getMessage());
+        return FAILED;
       }
       causes.add(t);
     }

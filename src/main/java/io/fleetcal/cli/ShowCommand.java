@@ -1,0 +1,75 @@
+package io.fleetcal.cli;
+
+import io.fleetcal.InputException;
+import io.fleetcal.job.Context;
+import io.fleetcal.report.Show;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command
+final class ShowCommand extends RunCommand {
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "TABLE",
+      description = "Default: the run's main table.")
+  @Nullable String table;
+
+  @Option(
+      names = "--format",
+      paramLabel = "FORMAT",
+      order = 1,
+      description = "text (rounded, the default), or csv or json (all rows, all digits).")
+  Show.Format format = Show.Format.TEXT;
+
+  @Option(names = "--matrix", order = 2, description = "Show the correlations as a matrix.")
+  boolean matrix;
+
+  @Option(
+      names = "--history",
+      order = 3,
+      description = "All nights' visits or rejects, not only this run's.")
+  boolean history;
+
+  @Option(
+      names = "--where",
+      paramLabel = "SQL",
+      order = 20,
+      description = "A condition on the table's columns.")
+  @Nullable String where;
+
+  @Option(
+      names = "--limit",
+      paramLabel = "N",
+      order = 21,
+      description = "At most so many rows. Default for text: 50.")
+  @Nullable Integer limit;
+
+  @Option(
+      names = "--verbatim",
+      order = 22,
+      description = "In CSV, put no ' before text that a spreadsheet would change or run.")
+  boolean verbatim;
+
+  @Override
+  int run(Context context) {
+    if (limit != null && limit < 1) {
+      throw new InputException("--limit must be at least 1");
+    }
+    boolean isOtherTable = table != null && !table.equals("correlations");
+    if (matrix && (isOtherTable || history || where != null || limit != null)) {
+      throw new InputException(
+          "--matrix shows the table correlations, and takes no --history, --where or --limit."
+              + " Choose its rows with --instrument or --id.");
+    }
+    Show show = new Show(context, open(context), format, verbatim);
+    if (matrix) {
+      show.matrix(selection());
+    } else {
+      show.table(table, history, selection(), where, limit);
+    }
+    return ExitCodes.DONE;
+  }
+}

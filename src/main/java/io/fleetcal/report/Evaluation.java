@@ -1,0 +1,297 @@
+package io.fleetcal.report;
+
+import static io.fleetcal.report.Cells.count;
+import static io.fleetcal.report.Cells.grouped;
+import static io.fleetcal.report.Cells.number;
+import static io.fleetcal.report.Cells.rounded;
+import static io.fleetcal.report.Cells.text;
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.expr;
+
+import io.fleetcal.numeric.Rounding;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/**
+ * One evaluation: each result as on a certificate, its density and budget, and the correlations.
+ */
+final class Evaluation {
+  private static final int QUANTITIES = 20;
+  private static final int MAX_ROWS = 50_000;
+  private static final double BAR = 150;
+
+  private final Results run;
+  private final Row evaluation;
+  private final List<Row> summaries;
+  private final List<String> quantities;
+
+  Evaluation(Results run, Row evaluation) {
+    this.run = run;
+    this.evaluation = evaluation;
+    summaries = run.table("summaries").where(isThis("id")).orderBy("method").takeAsList(MAX_ROWS);
+    List<String> stated = new ArrayList<>();
+    for (String key : List.of("outputs", "inputs")) {
+      run.job().get(key).ifPresent(node -> stated.addAll(node.entries().keySet()));
+    }
+    quantities =
+        summaries.stream()
+            .map(row -> text(row, "quantity"))
+            .distinct()
+            .sorted(Comparator.comparingInt(stated::indexOf))
+            .toList();
+  }
+
+  static String methodName(Row row) {
+    return text(row, "method").equals("gum") ? "GUM" : "Monte Carlo";
+  }
+
+  static boolean isInvalid(Row row) {
+    return Boolean.FALSE.equals(row.getAs("gum_valid"));
+  }
+
+  Html html() {
+    Html html = Html.group();
+    if (!text(evaluation, "message").isEmpty()) {
+      String status = text(evaluation, "status");
+      String prefix =
+          status.equals("failed") ? "Failed: " : status.equals("warning") ? "Warning: " : "";
+      html.add(Html.of("p.warning", Html.of("b", prefix), text(evaluation, "message")));
+    }
+    List<String> shown = quantities.stream().limit(QUANTITIES).toList();
+    List<Row> densities = rows("densities", shown).orderBy("low").takeAsList(MAX_ROWS);
+    List<Row> budgets =
+        rows("budgets", shown)
+            .orderBy(expr("abs(share)").desc(), col("input"))
+            .takeAsList(MAX_ROWS);
+    for (String quantity : shown) {
+      Optional<Row> gum = summary(quantity, "gum");
+      Optional<Row> sampled = summary(quantity, "monte_carlo");
+      Row any = sampled.or(() -> gum).orElseThrow();
+      String unit = text(any, "unit");
+      html.add(
+          Html.of("h2", quantity, text(any, "kind").equals("input") ? " (input, updated)" : ""),
+          certificate(quantity, unit, gum, sampled),
+          methods(of(summaries, quantity)),
+          new Density(quantity, unit, gum, sampled, of(densities, quantity))
+              .html(run.coverage(), limits(quantity)),
+          budget(of(budgets, quantity), unit));
+    }
+    if (quantities.size() > QUANTITIES) {
+      html.add(
+          Html.of(
+              "p.note",
+              (quantities.size() - QUANTITIES) + " more quantities are in the table summaries."));
+    }
+    return html.add(correlations(shown), diagnostics());
+  }
+
+  /** The GUM result where Monte Carlo has confirmed it or has not run, else Monte Carlo's. */
+  private Html certificate(String quantity, String unit, Optional<Row> gum, Optional<Row> sampled) {
+    boolean isConfirmed = gum.filter(row -> Cells.isTrue(row, "gum_valid")).isPresent();
+    boolean byGum = isConfirmed || sampled.isEmpty();
+    Row row = (byGum ? gum : sampled).orElseThrow();
+    String suffix = unit.isEmpty() ? "" : " " + unit;
+    String level = Parts.level(run.coverage());
+    String u = Rounding.u(number(row, "u"));
+    Html html = Html.group();
+    if (byGum) {
+      double expanded = (number(row, "high") - number(row, "low")) / 2;
+      String value =
+          Rounding.value(number(row, "estimate"), expanded) + " ± " + Rounding.u(expanded);
+      html.add(
+          Html.of(
+              "p.result", quantity + " = " + (unit.isEmpty() ? value : "(" + value + ")" + suffix)),
+          Html.of(
+              "p",
+              "The number after ± is the expanded uncertainty U = k·u, with u = %s%s and k = %s, for a coverage probability of %s. "
+                  .formatted(u, suffix, Rounding.fixed(number(row, "k"), 2), level),
+              isConfirmed
+                  ? "Monte Carlo confirms this GUM result."
+                  : "Monte Carlo has not checked this GUM result."));
+    } else {
+      String estimate = rounded(row, "estimate");
+      String spread = u.isEmpty() ? "" : ", u = " + u + suffix;
+      html.add(
+          Html.of(
+              "p.result",
+              estimate.isEmpty()
+                  ? quantity + " has no mean"
+                  : quantity + " = " + estimate + suffix + spread),
+          Html.of(
+              "p",
+              "The shortest %s coverage interval is %s%s, by Monte Carlo."
+                  .formatted(level, Parts.interval(row, "low", "high"), suffix),
+              u.isEmpty() ? " A standard uncertainty does not exist." : ""));
+    }
+    if (gum.filter(Evaluation::isInvalid).isPresent()) {
+      html.add(
+          Html.of(
+              "p.warning",
+              "The GUM method is not valid here: its interval differs from Monte Carlo's by more than the stated digits allow."));
+    }
+    double conforms = number(row, "p_conform");
+    if (!Double.isNaN(conforms)) {
+      double[] limits = limits(quantity);
+      String stated = Parts.limits(limits[0], limits[1]);
+      html.add(
+          Html.of(
+              "p",
+              "The probability that it lies within its limits"
+                  + (stated.isEmpty() ? "" : " (" + stated + suffix + ")")
+                  + " is ",
+              Html.of("b", Rounding.percent(conforms)),
+              "."));
+    }
+    return html;
+  }
+
+  private Html methods(List<Row> rows) {
+    String level = Parts.level(run.coverage());
+    HtmlTable table =
+        new HtmlTable(
+            "Method",
+            "#Estimate",
+            "#u",
+            "#Shortest " + level + " interval",
+            "#Symmetric interval",
+            "#k",
+            "#Degrees of freedom");
+    for (Row row : rows) {
+      table.row(
+          methodName(row),
+          rounded(row, "estimate"),
+          Rounding.u(number(row, "u")),
+          Parts.interval(row, "low", "high"),
+          Parts.interval(row, "symmetric_low", "symmetric_high"),
+          Rounding.fixed(number(row, "k"), 2),
+          text(row, "method").equals("gum") ? dof(row) : "");
+    }
+    return table.html();
+  }
+
+  private static String dof(Row row) {
+    double dof = number(row, "dof");
+    return Double.isFinite(dof) ? Rounding.significant(dof, 3) : "∞";
+  }
+
+  private static Html budget(List<Row> rows, String unit) {
+    if (rows.isEmpty()) {
+      return Html.group();
+    }
+    HtmlTable table =
+        new HtmlTable(
+            "Input",
+            "#Estimate",
+            "#u",
+            "Distribution",
+            "#dof",
+            "#Sensitivity",
+            "#" + Cells.withUnit("Contribution", unit),
+            "#Share",
+            "");
+    double[] shares =
+        rows.stream().mapToDouble(row -> number(row, "share")).filter(Double::isFinite).toArray();
+    double least = Math.min(0, Arrays.stream(shares).min().orElse(0));
+    double scale = BAR / (Math.max(1e-9, Arrays.stream(shares).max().orElse(1)) - least);
+    for (Row row : rows.stream().limit(Parts.LISTED).toList()) {
+      double share = number(row, "share");
+      Html bar = Chart.canvas("Share of the variance", BAR, 12).with("height", 12);
+      if (Double.isFinite(share)) {
+        bar.add(
+            Chart.box(
+                share < 0 ? "second" : "first",
+                (Math.min(share, 0) - least) * scale,
+                0,
+                Math.abs(share) * scale,
+                12));
+      }
+      table.row(
+          text(row, "input"),
+          Rounding.value(number(row, "estimate"), number(row, "u")),
+          Rounding.u(number(row, "u")),
+          text(row, "distribution"),
+          dof(row),
+          Rounding.significant(number(row, "sensitivity"), 4),
+          Rounding.u(number(row, "contribution")),
+          Rounding.percent(share),
+          bar);
+    }
+    String note = least < 0 ? " A negative share is a correlation that lowers the variance." : "";
+    return Html.group(
+        Html.of("h3", "Uncertainty budget"),
+        Html.of("p.lead", "Each input's share of the variance, to first order." + note),
+        table.html(rows.size(), "budgets"));
+  }
+
+  private Html correlations(List<String> shown) {
+    List<Row> pairs =
+        run.table("correlations")
+            .where(isThis("id_a").and(isThis("id_b")))
+            .where(
+                col("quantity_a")
+                    .isin(shown.toArray())
+                    .and(col("quantity_b").isin(shown.toArray())))
+            .collectAsList();
+    Html maps = Html.of("div.beside");
+    for (String method : List.of("gum", "monte_carlo")) {
+      List<Row> rows = pairs.stream().filter(row -> text(row, "method").equals(method)).toList();
+      if (!rows.isEmpty()) {
+        Matrix matrix = new Matrix(shown);
+        rows.forEach(
+            row ->
+                matrix.put(
+                    text(row, "quantity_a"), text(row, "quantity_b"), number(row, "correlation")));
+        maps.add(Html.of("div", Html.of("h4", methodName(rows.get(0))), matrix.heatMap()));
+      }
+    }
+    return pairs.isEmpty() ? Html.group() : Html.group(Html.of("h2", "Correlations"), maps);
+  }
+
+  private Html diagnostics() {
+    List<String> facts = new ArrayList<>();
+    if (count(evaluation, "draws") > 0) {
+      facts.add(grouped(count(evaluation, "draws")) + " draws");
+      facts.add(grouped(count(evaluation, "invalid_draws")) + " outside the model's domain");
+    }
+    if (count(evaluation, "effective_draws") > 0) {
+      facts.add(grouped(count(evaluation, "effective_draws")) + " effective");
+    }
+    if (!Double.isNaN(number(evaluation, "log_evidence"))) {
+      facts.add("log evidence " + Rounding.fixed(number(evaluation, "log_evidence"), 2));
+    }
+    if (!Double.isNaN(number(evaluation, "information_bits"))) {
+      facts.add(
+          Rounding.fixed(number(evaluation, "information_bits"), 2)
+              + " bits of information gained");
+    }
+    return facts.isEmpty() ? Html.group() : Html.of("p.note", String.join(" · ", facts));
+  }
+
+  private double[] limits(String quantity) {
+    return Parts.limitsOf(Optional.of(run.job()), quantity);
+  }
+
+  private Optional<Row> summary(String quantity, String method) {
+    return of(summaries, quantity).stream()
+        .filter(row -> text(row, "method").equals(method))
+        .findFirst();
+  }
+
+  private Dataset<Row> rows(String table, List<String> shown) {
+    return run.table(table).where(isThis("id").and(col("quantity").isin(shown.toArray())));
+  }
+
+  private Column isThis(String column) {
+    return col(column).eqNullSafe(evaluation.getAs("id"));
+  }
+
+  private static List<Row> of(List<Row> rows, String quantity) {
+    return rows.stream().filter(row -> text(row, "quantity").equals(quantity)).toList();
+  }
+}

@@ -1,0 +1,97 @@
+package io.fleetcal.report;
+
+import static io.fleetcal.report.Cells.count;
+import static io.fleetcal.report.Cells.grouped;
+import static io.fleetcal.report.Cells.text;
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.expr;
+
+import io.fleetcal.InputException;
+import io.fleetcal.config.Node;
+import io.fleetcal.numeric.Rounding;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** The pieces that several kinds of page share. */
+final class Parts {
+  /** The most rows of any list on a page. */
+  static final int LISTED = 25;
+
+  private Parts() {}
+
+  /** A headline count, which takes its colour only when it is not 0. */
+  static Html tile(long count, String label, String colour) {
+    String style = count > 0 && !colour.isEmpty() ? "div.tile." + colour : "div.tile";
+    return Html.of(style, Html.of("b", grouped(count)), label);
+  }
+
+  /** The rejected rows by reason, each with an example. */
+  static List<Row> reasons(Dataset<Row> rejects) {
+    return rejects
+        .groupBy("source", "reason")
+        .agg(expr("count(*) as n"), expr("min(message) as example"))
+        .orderBy(col("n").desc(), col("source"), col("reason"))
+        .takeAsList(4 * LISTED);
+  }
+
+  static long total(List<Row> reasons) {
+    return reasons.stream().mapToLong(reason -> count(reason, "n")).sum();
+  }
+
+  static Html rejects(List<Row> reasons) {
+    if (reasons.isEmpty()) {
+      return Html.group();
+    }
+    HtmlTable table = new HtmlTable("Table", "Reason", "#Rows", "Example");
+    for (Row row : reasons) {
+      table.row(
+          text(row, "source"),
+          Html.of("code", text(row, "reason")),
+          grouped(count(row, "n")),
+          text(row, "example"));
+    }
+    return Html.group(Html.of("h3", "Rejected rows"), table.html());
+  }
+
+  /** A coverage probability without needless zeros: {@code 95 %}, {@code 95.45 %}. */
+  static String level(double probability) {
+    return Rounding.significant(100 * probability, 8) + " %";
+  }
+
+  static String interval(Row row, String low, String high) {
+    String from = Cells.rounded(row, low);
+    return from.isEmpty() ? "" : "[" + from + ", " + Cells.rounded(row, high) + "]";
+  }
+
+  /** The limits that a job or a type states for an output; NaN if none, or if columns give them. */
+  static double[] limitsOf(Optional<Node> owner, String output) {
+    List<Node> ends =
+        owner
+            .flatMap(node -> node.get("outputs"))
+            .flatMap(outputs -> outputs.get(output))
+            .filter(Node::isMap)
+            .flatMap(node -> node.get("limits"))
+            .filter(Node::isList)
+            .map(Node::items)
+            .orElse(List.of());
+    double[] none = {Double.NaN, Double.NaN};
+    try {
+      return ends.size() != 2
+          ? none
+          : ends.stream().mapToDouble(end -> end.isNull() ? Double.NaN : end.number()).toArray();
+    } catch (InputException e) {
+      return none;
+    }
+  }
+
+  static String limits(double low, double high) {
+    String from = Rounding.significant(low, 12);
+    String to = Rounding.significant(high, 12);
+    if (!Double.isFinite(low)) {
+      return Double.isFinite(high) ? "≤ " + to : "";
+    }
+    return !Double.isFinite(high) ? "≥ " + from : low == -high ? "±" + to : from + " to " + to;
+  }
+}

@@ -1,0 +1,89 @@
+package io.fleetcal.report;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.fleetcal.config.Locations;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The end of every page: what an auditor needs to repeat the run. */
+final class Provenance {
+  private static final int FILES = 12;
+  private static final int JOB_CHARACTERS = 30_000;
+
+  private Provenance() {}
+
+  static Html html(Results run) {
+    JsonNode manifest = run.manifest();
+    List<String> versions = new ArrayList<>();
+    manifest
+        .path("versions")
+        .properties()
+        .forEach(v -> versions.add(v.getKey() + " " + v.getValue().asText()));
+    HtmlTable facts =
+        new HtmlTable("Run", run.id())
+            .row("Started", manifest.path("started").asText())
+            .row("Job file", Locations.display(manifest.path("job_file").asText()))
+            .row("Seed", manifest.path("seed").asText())
+            .row("Versions", String.join(", ", versions))
+            .row("Tables and manifest", run.folder());
+    String command = "fleetcal " + run.command() + " job.yaml --output another-folder";
+    if (manifest.has("as_of") && !run.job().has("as_of")) {
+      command += " --set as_of=" + run.asOf();
+    }
+    String job = manifest.path("job").asText();
+    return Html.group(
+        Html.of("h2", "To repeat this run"),
+        facts.html(),
+        inputs(manifest.path("inputs")),
+        Html.of("h3", "Job"),
+        Html.of(
+            "p.lead",
+            "With the command line's changes applied. Save it as job.yaml, and run ",
+            Html.of("code", command),
+            job.length() > JOB_CHARACTERS
+                ? ". It is cut short here; manifest.json has all of it."
+                : ""),
+        Html.of("pre", Html.verbatim(Html.shorten(job, JOB_CHARACTERS))));
+  }
+
+  private static Html inputs(JsonNode inputs) {
+    if (inputs.isEmpty()) {
+      return Html.group();
+    }
+    HtmlTable table = new HtmlTable("Input", "Source", "#Bytes", "Modified");
+    for (JsonNode input : inputs) {
+      String name = input.path("name").asText();
+      JsonNode files = input.path("files");
+      if (files.isEmpty()) {
+        table.row(name, describe(input), "", "");
+      }
+      for (int i = 0; i < Math.min(files.size(), FILES); i++) {
+        JsonNode file = files.get(i);
+        JsonNode modified = file.path("modified");
+        table.row(
+            i == 0 ? name : "",
+            Locations.display(file.path("path").asText()),
+            Cells.grouped(file.path("size").asLong()),
+            modified.isNumber() ? Instant.ofEpochMilli(modified.asLong()) : modified.asText());
+      }
+      if (files.size() > FILES) {
+        table.row(
+            "",
+            "and " + Cells.grouped(files.size() - FILES) + " more files, listed in manifest.json",
+            "",
+            "");
+      }
+    }
+    return Html.group(Html.of("h3", "Inputs"), table.html());
+  }
+
+  private static String describe(JsonNode input) {
+    List<String> facts = new ArrayList<>();
+    input.properties().stream()
+        .filter(fact -> fact.getValue().isValueNode() && !fact.getKey().equals("name"))
+        .forEach(
+            fact -> facts.add(fact.getKey() + " " + Locations.display(fact.getValue().asText())));
+    return String.join(", ", facts);
+  }
+}

@@ -1,0 +1,85 @@
+package io.fleetcal.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.fleetcal.InputException;
+import io.fleetcal.config.Locations;
+import io.fleetcal.job.Context;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.time.Instant;
+import java.util.Objects;
+import org.apache.hadoop.fs.Path;
+import org.jspecify.annotations.Nullable;
+
+/** Writes a run's report: one HTML file with no script, which asks the network for nothing. */
+public final class Report {
+  private Report() {}
+
+  /** Writes to a file, into a folder or, given neither, beside the run's {@code LATEST}. */
+  public static void write(
+      Context context, Results run, Selection selection, @Nullable String output) {
+    Path home = new Path(run.stored().location()).getParent().getParent();
+    String location = output == null ? home.toString() : Locations.fromCommandLine(output);
+    boolean isFolder = output == null || output.endsWith("/");
+    PageFile file = PageFile.at(location, isFolder, context.hadoop());
+    context.spark();
+    context.progress("Writing the report of run " + run.id());
+    file.write(page(run, selection));
+    context.out().println("The report is in " + file);
+  }
+
+  private static String page(Results run, Selection selection) {
+    boolean hasRows = run.command().equals("correct") || run.job().has("measurements");
+    if (!selection.isEmpty() && !hasRows && !run.command().equals("recalibrate")) {
+      throw new InputException(
+          "this run has no instruments or rows to choose from. Leave out --instrument and --id.");
+    }
+    return switch (run.command()) {
+      case "evaluate" ->
+          page(run, "Uncertainty evaluation", EvaluationPage.body(run, selection.all()));
+      case "correct" -> page(run, "Corrected readings", CorrectionPage.body(run, selection));
+      case "tune" -> page(run, "Tuning of noise and drift", TunePage.body(run));
+      case "plan" -> page(run, "Recalibration plan", PlanPage.body(run));
+      default ->
+          throw new InputException("there is no report for a run of '" + run.command() + "'");
+    };
+  }
+
+  private static String page(Results run, String title, Html content) {
+    String started = run.minute(Instant.parse(run.manifest().path("started").asText()));
+    String zone = run.zone().getId().equals("Z") ? "UTC" : run.zone().getId();
+    String job = new Path(run.manifest().path("job_file").asText()).getName();
+    Html body =
+        Html.of(
+            "body",
+            Html.of("h1", title),
+            Html.of("p.subtitle", job + " · computed " + started + " " + zone));
+    if (!run.manifest().path("status").asText().equals("published")) {
+      body.add(
+          Html.of("p.warning", "This run was not published: too many input rows were rejected."));
+    }
+    body.add(content, Provenance.html(run));
+    return """
+        <!DOCTYPE html>
+        <html lang="en"><head><meta charset="utf-8">
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        %s
+        <style>
+        %s</style></head>
+        %s
+        </html>
+        """
+        .formatted(Html.of("title", title + " · FleetCal"), style(), body);
+  }
+
+  private static String style() {
+    try (InputStream in = Objects.requireNonNull(Report.class.getResourceAsStream("report.css"))) {
+      return new String(in.readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

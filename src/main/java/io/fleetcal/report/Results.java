@@ -1,0 +1,154 @@
+package io.fleetcal.report;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.fleetcal.InputException;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Locations;
+import io.fleetcal.config.Nearest;
+import io.fleetcal.config.Node;
+import io.fleetcal.config.Settings;
+import io.fleetcal.job.Context;
+import io.fleetcal.lake.OutputFolder;
+import io.fleetcal.lake.StoredRun;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.apache.commons.math3.distribution.NormalDistribution;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/** A finished run as its readers see it: its tables, and the job that made them. */
+public final class Results {
+  private static final DateTimeFormatter MINUTE =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
+
+  private final Context context;
+  private final String directory;
+  private final StoredRun run;
+  private final Node job;
+  private final Settings settings;
+  private final double coverageFactor;
+  private final Map<String, Dataset<Row>> tables = new HashMap<>();
+
+  private Results(Context context, String directory, StoredRun run) {
+    this.context = context;
+    this.directory = directory;
+    this.run = run;
+    job = JobFile.parse(run.manifest().path("job").asText(), run.location("manifest.json")).root();
+    settings = Settings.read(job, job.entries().keySet().toArray(String[]::new));
+    coverageFactor = new NormalDistribution().inverseCumulativeProbability((1 + coverage()) / 2);
+  }
+
+  /** The published run of an output folder, the run of that id, or the run in that very folder. */
+  public static Results open(Context context, String directory, @Nullable String runId) {
+    String location = Locations.fromCommandLine(directory);
+    StoredRun run =
+        runId == null
+            ? OutputFolder.open(location, context.hadoop())
+            : OutputFolder.at(location, context.hadoop())
+                .run(runId)
+                .orElseThrow(
+                    () ->
+                        new InputException(
+                            "%s has no run '%s'. Its runs are in %1$s/runs."
+                                .formatted(directory, runId)));
+    return new Results(context, directory, run);
+  }
+
+  String id() {
+    return run.id();
+  }
+
+  String command() {
+    return run.command();
+  }
+
+  StoredRun stored() {
+    return run;
+  }
+
+  /** The run's own folder. */
+  String folder() {
+    return Locations.display(run.location());
+  }
+
+  JsonNode manifest() {
+    return run.manifest();
+  }
+
+  Node job() {
+    return job;
+  }
+
+  List<String> tables() {
+    return run.tables();
+  }
+
+  String mainTable() {
+    return switch (command()) {
+      case "correct" -> "corrected";
+      case "tune" -> "settings";
+      case "plan" -> "plans";
+      default -> "summaries";
+    };
+  }
+
+  Dataset<Row> table(String name) {
+    if (!tables().contains(name)) {
+      throw new InputException(
+          "%s has no table '%s'. Did you mean '%s'? The tables are %s."
+              .formatted(
+                  directory,
+                  name,
+                  Nearest.to(name, tables()).orElse(""),
+                  String.join(", ", tables())));
+    }
+    return tables.computeIfAbsent(name, table -> run.read(context.spark(), table));
+  }
+
+  /** All nights' rows of a log. Only {@code recalibrate} has nights. */
+  Dataset<Row> history(String name) {
+    if (!name.equals("visits") && !name.equals("rejects")) {
+      throw new InputException(
+          "--history is for visits and rejects. Every other table is whole as it is.");
+    }
+    return table(name);
+  }
+
+  double coverage() {
+    return settings.coverage();
+  }
+
+  /** The factor that gives a normal distribution the job's coverage. */
+  double coverageFactor() {
+    return coverageFactor;
+  }
+
+  ZoneId zone() {
+    return settings.timezone();
+  }
+
+  Instant asOf() {
+    return Instant.parse(manifest().path(manifest().has("as_of") ? "as_of" : "started").asText());
+  }
+
+  /** The day on which the results hold. */
+  LocalDate today() {
+    return LocalDate.ofInstant(asOf(), zone());
+  }
+
+  /** The day of a cell that holds a time. */
+  String day(@Nullable Object time) {
+    return time == null ? "" : LocalDate.ofInstant(Cells.instant(time), zone()).toString();
+  }
+
+  String minute(Instant time) {
+    return MINUTE.format(time.atZone(zone()));
+  }
+}

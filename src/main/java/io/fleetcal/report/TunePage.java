@@ -1,0 +1,113 @@
+package io.fleetcal.report;
+
+import static io.fleetcal.report.Cells.count;
+import static io.fleetcal.report.Cells.grouped;
+import static io.fleetcal.report.Cells.number;
+import static io.fleetcal.report.Cells.rounded;
+import static io.fleetcal.report.Cells.text;
+
+import io.fleetcal.config.Node;
+import io.fleetcal.numeric.Rounding;
+import java.util.List;
+import java.util.Optional;
+import org.apache.commons.math3.distribution.BinomialDistribution;
+import org.apache.spark.sql.Row;
+
+/** The report of {@code tune}: whether the predictions held, and the settings that gave them. */
+final class TunePage {
+  private static final int ROWS = 8 * Parts.LISTED;
+  private static final double BAR = 300;
+  private static final double TAIL = 0.005;
+
+  private TunePage() {}
+
+  static Html body(Results run) {
+    String level = Parts.level(run.coverage());
+    return Html.group(
+        Html.of("h2", "Backtest"),
+        Html.of(
+            "p.lead",
+            "The share of visits that fell inside the %s prediction made before them. The line marks %s, and the grey band is where an exact model lands 99 times in 100 with so many visits."
+                .formatted(level, level)),
+        backtest(run),
+        Html.of("h2", "Settings"),
+        settings(run),
+        Html.of(
+            "p",
+            "To use them: ",
+            Html.of("code", "fleetcal recalibrate " + run.folder() + "/tuned.yaml")));
+  }
+
+  private static Html backtest(Results run) {
+    List<Row> rows = run.table("backtest").orderBy("type").takeAsList(ROWS);
+    double lowest =
+        rows.stream()
+            .mapToDouble(row -> number(row, "covered"))
+            .filter(Double::isFinite)
+            .min()
+            .orElse(1);
+    double from = Math.max(0, Math.floor(10 * Math.min(lowest, run.coverage()) - 1) / 10);
+    Axis axis = Axis.linear("", from, 1);
+    HtmlTable table =
+        new HtmlTable(
+            "Type", "#Visits", "#Covered", "From " + Parts.level(from) + " to 100 %", "Verdict");
+    for (Row row : rows) {
+      int visits = (int) Math.min(Integer.MAX_VALUE, count(row, "visits"));
+      double covered = number(row, "covered");
+      if (visits == 0 || Double.isNaN(covered)) {
+        table.row(text(row, "type"), "0", "", "", "No visit could be predicted.");
+        continue;
+      }
+      BinomialDistribution chance = new BinomialDistribution(visits, run.coverage());
+      double low = chance.inverseCumulativeProbability(TAIL) / (double) visits;
+      double high = chance.inverseCumulativeProbability(1 - TAIL) / (double) visits;
+      double target = 5 + BAR * axis.share(run.coverage());
+      Html bar =
+          Chart.canvas("Covered share", BAR + 10, 20)
+              .add(
+                  Chart.box(
+                      "faint",
+                      5 + BAR * axis.share(low),
+                      3,
+                      BAR * (axis.share(high) - axis.share(low)),
+                      14),
+                  Chart.segment("axis", 5, 10, 5 + BAR, 10),
+                  Chart.segment("third", target, 0, target, 20),
+                  Chart.dot("first", 5 + BAR * axis.share(covered), 10));
+      Html verdict =
+          covered < low - 1e-12
+              ? Html.of(
+                  "span.warn",
+                  "Fewer than stated: predictions are too narrow, or some visits are outliers.")
+              : covered > high + 1e-12
+                  ? Html.of("span", "More than stated: predictions are wider than needed.")
+                  : Html.of("span.good", "As stated.");
+      table.row(text(row, "type"), grouped(visits), Rounding.percent(covered), bar, verdict);
+    }
+    return table.html();
+  }
+
+  private static Html settings(Results run) {
+    HtmlTable table = new HtmlTable("Type", "Setting", "#Stated", "#Estimate", "#u");
+    for (Row row : run.table("settings").orderBy("type", "setting").takeAsList(ROWS)) {
+      table.row(
+          text(row, "type"),
+          Html.of("code", text(row, "setting")),
+          stated(run.job(), text(row, "type"), text(row, "setting")),
+          Double.isNaN(number(row, "u"))
+              ? Rounding.significant(number(row, "estimate"), 3)
+              : rounded(row, "estimate"),
+          Rounding.u(number(row, "u")));
+    }
+    return table.html();
+  }
+
+  private static String stated(Node job, String type, String setting) {
+    String path = setting.contains(".") ? "parameters." + setting : setting;
+    Optional<Node> node = job.require("types").get(type);
+    for (String key : path.split("\\.", -1)) {
+      node = node.filter(Node::isMap).flatMap(map -> map.get(key));
+    }
+    return node.filter(Node::isScalar).map(Node::text).orElse("");
+  }
+}
