@@ -1,0 +1,133 @@
+package io.fleetcal.inference;
+
+import io.fleetcal.InputException;
+import io.fleetcal.distribution.Distribution;
+import io.fleetcal.distribution.Quantity;
+import io.fleetcal.numeric.Gaussian;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.DoubleUnaryOperator;
+import org.apache.commons.math3.util.FastMath;
+import org.jspecify.annotations.Nullable;
+
+/** The density of one reading's error, with a smooth normal or t stand-in to search by. */
+final class ErrorDensity implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /**
+   * Past a bound the log density falls by this much for each u. That leaks no mass to speak of, and
+   * unlike a zero it tells a sampler which way the possible values lie.
+   */
+  private static final double WALL = 1e9;
+
+  /** Null for a plain t, which is its own stand-in. */
+  private final @Nullable LogDensity density;
+
+  private final double lower;
+  private final double upper;
+  private final double scale;
+  private final double dof;
+  private final double logHeight;
+
+  private interface LogDensity extends DoubleUnaryOperator, Serializable {}
+
+  private ErrorDensity(Quantity error, List<Distribution> parts) {
+    scale = error.u();
+    dof = error.tailOrder();
+    logHeight = Distribution.studentT(0, scale, dof).logDensity(0);
+    lower = parts.stream().mapToDouble(Distribution::lower).sum();
+    upper = parts.stream().mapToDouble(Distribution::upper).sum();
+    LogDensity sum = parts.get(0)::logDensity;
+    for (Distribution part : parts.subList(1, parts.size())) {
+      sum = Convolution.of(sum, part, scale);
+    }
+    density = parts.size() == 1 && Double.isFinite(dof) ? null : sum;
+  }
+
+  static ErrorDensity of(Quantity error) {
+    List<Distribution> parts = new ArrayList<>();
+    error.parts().stream().map(Quantity.Part::distribution).forEach(parts::add);
+    parts.removeIf(Distribution::isExact);
+    // The others are summed over, so the part with the farthest reach comes first.
+    parts.sort(
+        Comparator.comparing(Distribution::isDiscrete)
+            .thenComparing(part -> Double.isFinite(part.upper() - part.lower()))
+            .thenComparingDouble(Distribution::tailOrder)
+            .thenComparingDouble(part -> -part.sd()));
+    if (parts.get(0).isDiscrete()) {
+      throw new InputException(
+          "a `noise` of `samples` alone has no density. Name a shape, or add a component that has"
+              + " one.");
+    }
+    return new ErrorDensity(error, parts);
+  }
+
+  double log(double error) {
+    double excess = excess(error);
+    if (excess > 0) {
+      return logHeight - 30 - WALL * excess;
+    }
+    double log = density == null ? smoothLog(error) : density.applyAsDouble(error);
+    return log == Double.POSITIVE_INFINITY ? Double.NEGATIVE_INFINITY : log;
+  }
+
+  /** How far past its bounds an error lies, in units of u. */
+  double excess(double error) {
+    return Math.max(lower - error, error - upper) / scale;
+  }
+
+  double smoothLog(double error) {
+    double square = error / scale * (error / scale);
+    return logHeight
+        - (Double.isFinite(dof) ? (dof + 1) * FastMath.log(1 + square / dof) : square) / 2;
+  }
+
+  /** The weight of iteratively reweighted least squares. */
+  double weight(double error) {
+    double square = error / scale * (error / scale);
+    return (Double.isFinite(dof) ? Math.sqrt((dof + 1) / (dof + square)) : 1) / scale;
+  }
+
+  /** The log density of a sum, tabulated evenly in asinh(error / scale). */
+  private record Convolution(double scale, double[] logs) implements LogDensity {
+    private static final int PER_UNIT = 200;
+    private static final int REACH = 8;
+    private static final int NODES = 300;
+
+    static Convolution of(LogDensity first, Distribution second, double scale) {
+      double[] values = new double[NODES];
+      double[] logWeights = new double[NODES];
+      double step = 12.0 / NODES;
+      for (int j = 0; j < NODES; j++) {
+        values[j] = (j + 0.5) * step - 6;
+        logWeights[j] = Gaussian.logDensity(values[j]) + FastMath.log(step);
+      }
+      second.fromNormals(values, values, NODES);
+      double[] logs = new double[2 * REACH * PER_UNIT + 1];
+      double[] terms = new double[NODES];
+      for (int i = 0; i < logs.length; i++) {
+        double error = scale * FastMath.sinh((double) i / PER_UNIT - REACH);
+        double highest = -1e30;
+        for (int j = 0; j < NODES; j++) {
+          terms[j] = logWeights[j] + first.applyAsDouble(error - values[j]);
+          highest = Math.max(highest, terms[j]);
+        }
+        double sum = Double.MIN_NORMAL;
+        for (double term : terms) {
+          sum += FastMath.exp(term - highest);
+        }
+        logs[i] = highest + FastMath.log(sum);
+      }
+      return new Convolution(scale, logs);
+    }
+
+    @Override
+    public double applyAsDouble(double error) {
+      double place = (FastMath.asinh(error / scale) + REACH) * PER_UNIT;
+      int cell = Math.max(0, Math.min(logs.length - 2, (int) place));
+      return logs[cell] + (place - cell) * (logs[cell + 1] - logs[cell]);
+    }
+  }
+}

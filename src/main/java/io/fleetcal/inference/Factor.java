@@ -1,0 +1,131 @@
+package io.fleetcal.inference;
+
+import io.fleetcal.inference.CrossEntropy.Solution;
+import io.fleetcal.inference.sampling.Chain;
+import io.fleetcal.inference.sampling.ChainTally;
+import io.fleetcal.inference.sampling.InferenceException;
+import io.fleetcal.inference.sampling.Posterior;
+import io.fleetcal.inference.sampling.Target;
+import io.fleetcal.numeric.Keys;
+import io.fleetcal.numeric.RandomStream;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** The posterior of a set of unknowns that is independent of all others. */
+final class Factor implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final int MOST_GAUSSIAN = 1000;
+  private static final int MOST_UNKNOWNS = 150;
+
+  private final JointPrior prior;
+  private final Posterior posterior;
+  private final long key;
+  private final boolean isObserved;
+  private final boolean hasProperNoise;
+  private final double logTiltIntegral;
+  private final double[] tailOrders;
+
+  Factor(Unknowns unknowns, List<String> set, List<Solution> tilts, List<Data> data, long key) {
+    this.prior = unknowns.prior(set);
+    this.key = key;
+    this.isObserved = !data.isEmpty();
+    this.hasProperNoise = data.stream().noneMatch(Data::hasUnknownNoise);
+    this.logTiltIntegral =
+        tilts.stream().filter(t -> !t.changesNothing()).mapToDouble(Solution::logIntegral).sum();
+    List<Likelihood> likelihoods = new ArrayList<>();
+    tilts.stream()
+        .filter(tilt -> !tilt.changesNothing())
+        .forEach(t -> likelihoods.add(new Tilt(t.constraints(), t.multipliers(), prior.names())));
+    data.forEach(observed -> likelihoods.add(observed.likelihood(prior.names())));
+    PosteriorDensity density = new PosteriorDensity(prior, likelihoods);
+    checkSize(density);
+    RandomStream stream = new RandomStream(Keys.with(key, "fit"));
+    this.posterior = fit(density, likelihoods, stream);
+    this.tailOrders = prior.names().stream().mapToDouble(unknowns::tailOrder).toArray();
+    if (!likelihoods.isEmpty()) {
+      // Only a t, or a noise that is itself uncertain, can leave a tail that falls as a power.
+      boolean mayBeHeavy =
+          data.stream().anyMatch(Data::hasHeavyTails)
+              || Arrays.stream(tailOrders).anyMatch(order -> order > 0 && order <= 2);
+      if (mayBeHeavy && Arrays.stream(tailOrders).anyMatch(order -> order <= 2)) {
+        Tails.measure(prior, posterior.chain(stream), tailOrders);
+      } else {
+        Arrays.setAll(tailOrders, i -> tailOrders[i] > 0 ? tailOrders[i] : Double.POSITIVE_INFINITY);
+      }
+    }
+  }
+
+  static void checkSize(Target density) {
+    int most = density.isGaussian() ? MOST_GAUSSIAN : MOST_UNKNOWNS;
+    if (density.dimension() > most) {
+      throw new InferenceException(
+          ("%d unknowns are tied together, and the limit is %d (%d if all is linear and normal);"
+                  + " use smaller groups, or fewer inputs")
+              .formatted(density.dimension(), MOST_UNKNOWNS, MOST_GAUSSIAN));
+    }
+  }
+
+  private Posterior fit(Target density, List<Likelihood> likelihoods, RandomStream stream) {
+    Posterior fitted = Posterior.fit(density, stream);
+    for (Likelihood likelihood : likelihoods) {
+      if (likelihood instanceof ShapedReadings readings) {
+        Chain chain = fitted.chain(stream);
+        double[] values = new double[prior.names().size()];
+        prior.values(chain.next(), values);
+        if (!readings.isPossibleAt(values)) {
+          throw new InferenceException(
+              "no values of the inputs bring "
+                  + readings.label()
+                  + " within the bounds of its noise for every reading; check the readings, or"
+                  + " widen `noise`");
+        }
+      }
+    }
+    return fitted;
+  }
+
+  List<String> names() {
+    return prior.names();
+  }
+
+  Posterior posterior() {
+    return posterior;
+  }
+
+  double tailOrder(int place) {
+    return tailOrders[place];
+  }
+
+  /** Fills {@code values[place][0..n)}, from a chain that is the block's own. */
+  ChainTally draw(long block, double[][] values, int n) {
+    Chain chain = posterior.chain(new RandomStream(Keys.with(key, block)));
+    double[] point = new double[values.length];
+    for (int i = 0; i < n; i++) {
+      prior.values(chain.next(), point);
+      for (int place = 0; place < point.length; place++) {
+        values[place][i] = point[place];
+      }
+    }
+    return chain.tally();
+  }
+
+  /** The log of the readings' predictive density; NaN under an improper prior. */
+  double logEvidence(ChainTally tally) {
+    if (!isObserved) {
+      return 0;
+    }
+    return prior.isProper() && hasProperNoise
+        ? posterior.logEvidence(tally) - logTiltIntegral
+        : Double.NaN;
+  }
+
+  /** The divergence from the stated prior, in nats; NaN if that is improper. */
+  double information(ChainTally tally) {
+    if (!prior.isProper()) {
+      return Double.NaN;
+    }
+    return isObserved ? posterior.information(tally) : Math.max(0, -logTiltIntegral);
+  }
+}

@@ -1,0 +1,80 @@
+package io.fleetcal.inference;
+
+import io.fleetcal.inference.sampling.Laplace;
+import io.fleetcal.numeric.Keys;
+import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.propagation.Measurement;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/**
+ * The Gaussian posterior of Sommer's (4) to (7) and D'Agostini's (6) and (9): normal priors, and
+ * equations linearised at the mode.
+ *
+ * @param logEvidence for each row, like {@code information}; NaN under a flat prior
+ */
+record FirstOrder(List<Measurement> rows, double[] logEvidence, double[] information)
+    implements Serializable {
+
+  /** Where an unknown's loadings start among the group's sources, and what they are. */
+  private record Estimate(double value, int from, double[] loadings, boolean isMoved) {}
+
+  static FirstOrder of(Facts facts, long seed) {
+    Unknowns unknowns = new Unknowns(facts.model(), facts.rows(), true);
+    Map<String, Estimate> estimates = new HashMap<>();
+    double[] logEvidence = new double[facts.rows().size()];
+    double[] information = new double[logEvidence.length];
+    int sources = 0;
+    for (List<String> set : facts.sets(unknowns)) {
+      JointPrior prior = unknowns.prior(set);
+      List<Likelihood> likelihoods =
+          facts.dataOn(set).stream().map(data -> data.likelihood(prior.names())).toList();
+      PosteriorDensity density = new PosteriorDensity(prior, likelihoods);
+      Factor.checkSize(density);
+      Laplace laplace = Laplace.of(density, new RandomStream(Keys.of(seed, "mode")));
+      double[] values = new double[set.size()];
+      prior.values(laplace.mode(), values);
+      double[][] loadings = new double[set.size()][prior.dimension()];
+      for (int source = 0; source < prior.dimension(); source++) {
+        double[] change = prior.change(laplace.mode(), laplace.axes()[source]);
+        for (int i = 0; i < change.length; i++) {
+          loadings[i][source] = change[i];
+        }
+      }
+      boolean isMoved = !likelihoods.isEmpty() || set.size() > 1;
+      for (int i = 0; i < values.length; i++) {
+        estimates.put(prior.names().get(i), new Estimate(values[i], sources, loadings[i], isMoved));
+      }
+      sources += prior.dimension();
+      for (int row = 0; row < logEvidence.length; row++) {
+        if (!likelihoods.isEmpty() && facts.touches(row, set)) {
+          logEvidence[row] += prior.isProper() ? laplace.logEvidence() : Double.NaN;
+          information[row] += prior.isProper() ? laplace.information() : Double.NaN;
+        }
+      }
+    }
+    List<Measurement> rows = new ArrayList<>();
+    for (int row = 0; row < logEvidence.length; row++) {
+      rows.add(normal(facts, row, estimates, sources));
+    }
+    return new FirstOrder(rows, logEvidence, information);
+  }
+
+  private static Measurement normal(
+      Facts facts, int row, Map<String, Estimate> estimates, int sources) {
+    double[] values = new double[facts.model().names().size()];
+    double[][] loadings = new double[values.length][sources];
+    boolean[] kept = new boolean[values.length];
+    for (int i = 0; i < values.length; i++) {
+      Estimate estimate = Objects.requireNonNull(estimates.get(facts.name(row, i)));
+      values[i] = estimate.value;
+      kept[i] = !estimate.isMoved;
+      System.arraycopy(estimate.loadings, 0, loadings[i], estimate.from, estimate.loadings.length);
+    }
+    return facts.rows().get(row).asNormal(values, loadings);
+  }
+}

@@ -1,0 +1,211 @@
+package io.fleetcal.inference;
+
+import io.fleetcal.InputException;
+import io.fleetcal.inference.sampling.ChainTally;
+import io.fleetcal.inference.sampling.InferenceException;
+import io.fleetcal.inference.sampling.Posterior;
+import io.fleetcal.montecarlo.Blocks;
+import io.fleetcal.numeric.Keys;
+import io.fleetcal.propagation.Evaluation;
+import io.fleetcal.propagation.Knowledge;
+import io.fleetcal.propagation.Measurement;
+import io.fleetcal.propagation.Method;
+import io.fleetcal.propagation.Options;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What is known of a row's or a group's inputs after the constraints and the observations. */
+final class Inferred implements Knowledge {
+  private static final long serialVersionUID = 1L;
+  private static final double LOG_TWO = StrictMath.log(2);
+
+  private final List<Factor> factors = new ArrayList<>();
+  private final List<String> warnings = new ArrayList<>();
+  private final List<Row> rows = new ArrayList<>();
+  private final boolean isObserved;
+  private @Nullable FirstOrder firstOrder;
+
+  /** For each input, its factor and its place there. A row that has failures has no draws. */
+  private record Row(int[] factor, int[] place, List<Integer> factors, List<String> failures)
+      implements Serializable {}
+
+  private Inferred(Facts facts) {
+    int inputs = facts.model().names().size();
+    for (int row = 0; row < facts.rows().size(); row++) {
+      rows.add(new Row(new int[inputs], new int[inputs], new ArrayList<>(), new ArrayList<>()));
+    }
+    isObserved = !facts.data().isEmpty();
+  }
+
+  static Inferred of(Inference inference, Facts facts, Options options) {
+    Inferred inferred = new Inferred(facts);
+    if (options.method() != Method.GUM) {
+      inferred.fit(inference, facts, options);
+    }
+    if (inference.withoutFirstOrder().isEmpty() && facts.hasKnownNormalNoise()) {
+      try {
+        inferred.firstOrder = FirstOrder.of(facts, options.seed());
+      } catch (InferenceException e) {
+        if (options.method() == Method.GUM) {
+          throw new InputException(sentence(e.getMessage()), e);
+        }
+        if (options.method() == Method.BOTH) {
+          inferred.warnings.add("No GUM result, since to first order " + e.getMessage() + ".");
+        }
+      }
+    }
+    return inferred;
+  }
+
+  private static String sentence(String clause) {
+    return clause.substring(0, 1).toUpperCase(Locale.ROOT) + clause.substring(1) + ".";
+  }
+
+  private void fit(Inference inference, Facts facts, Options options) {
+    Unknowns unknowns = new Unknowns(facts.model(), facts.rows(), false);
+    warnings.addAll(unknowns.warnings());
+    Measurement first = facts.rows().get(0);
+    String group = facts.model().hasShared() ? first.group() : null;
+    long key =
+        group == null
+            ? Keys.of(options.seed(), "row", first.id())
+            : Keys.of(options.seed(), "group", group);
+    for (List<String> set : facts.sets(unknowns)) {
+      try {
+        add(
+            facts,
+            set,
+            new Factor(
+                unknowns,
+                set,
+                inference.tilts(facts, unknowns, set, options),
+                facts.dataOn(set),
+                Keys.with(key, set.isEmpty() ? "" : set.get(0))));
+      } catch (InferenceException e) {
+        fail(facts, set, sentence(e.getMessage()));
+      } catch (InputException e) {
+        fail(facts, set, e.getMessage());
+      }
+    }
+    if (rows.size() == 1 && !rows.get(0).failures.isEmpty()) {
+      throw new InputException(String.join(" ", rows.get(0).failures));
+    }
+  }
+
+  private void add(Facts facts, List<String> set, Factor factor) {
+    for (int r = 0; r < rows.size(); r++) {
+      Row row = rows.get(r);
+      if (facts.touches(r, set)) {
+        row.factors.add(factors.size());
+        for (int input = 0; input < row.place.length; input++) {
+          int place = factor.names().indexOf(facts.name(r, input));
+          if (place >= 0) {
+            row.factor[input] = factors.size();
+            row.place[input] = place;
+          }
+        }
+      }
+    }
+    factors.add(factor);
+  }
+
+  private void fail(Facts facts, List<String> set, String message) {
+    for (int row = 0; row < rows.size(); row++) {
+      if (facts.touches(row, set)) {
+        rows.get(row).failures.add(message);
+      }
+    }
+  }
+
+  @Override
+  public Optional<Measurement> firstOrder(int row) {
+    return Optional.ofNullable(firstOrder).map(gaussian -> gaussian.rows().get(row));
+  }
+
+  @Override
+  public Sampler sampler() {
+    double[][][] draws = new double[factors.size()][][];
+    Arrays.setAll(draws, f -> new double[factors.get(f).names().size()][Blocks.SIZE]);
+    return (block, index, inputs, n, tallies) -> {
+      for (int f = 0; f < draws.length && index == 0; f++) {
+        factors.get(f).draw(block, draws[f], n).addTo(tallies, f * ChainTally.SIZE);
+      }
+      Row row = rows.get(index);
+      for (int input = 0; input < row.place.length; input++) {
+        if (row.failures.isEmpty()) {
+          System.arraycopy(draws[row.factor[input]][row.place[input]], 0, inputs[input], 0, n);
+        } else {
+          Arrays.fill(inputs[input], Double.NaN);
+        }
+      }
+    };
+  }
+
+  @Override
+  public int tallies() {
+    return factors.size() * ChainTally.SIZE;
+  }
+
+  @Override
+  public double tailOrder(int index, int input) {
+    Row row = rows.get(index);
+    return row.failures.isEmpty() && !factors.isEmpty()
+        ? factors.get(row.factor[input]).tailOrder(row.place[input])
+        : Double.POSITIVE_INFINITY;
+  }
+
+  @Override
+  public void report(int index, double[] tallies, Evaluation evaluation) {
+    Row row = rows.get(index);
+    row.failures.forEach(evaluation::fail);
+    if (!row.failures.isEmpty()) {
+      return;
+    }
+    warnings.forEach(evaluation::warn);
+    if (evaluation.draws() > 0) {
+      reportDraws(row, tallies, evaluation);
+    } else if (firstOrder != null) {
+      double bits = firstOrder.information()[index] / LOG_TWO;
+      evaluation.inferred(Double.NaN, firstOrder.logEvidence()[index], bits);
+    }
+  }
+
+  private void reportDraws(Row row, double[] tallies, Evaluation evaluation) {
+    double effective = (double) (evaluation.draws() - evaluation.invalidDraws());
+    double logEvidence = isObserved ? 0 : Double.NaN;
+    double information = 0;
+    for (int f : row.factors) {
+      Factor factor = factors.get(f);
+      ChainTally tally = ChainTally.read(tallies, f * ChainTally.SIZE);
+      effective = Math.min(effective, tally.effectiveDraws());
+      logEvidence += factor.logEvidence(tally);
+      information += factor.information(tally);
+      if (tally.hasCollapsed()) {
+        evaluation.fail(sentence(Posterior.tooFew().getMessage()));
+      } else if (tally.effectiveDraws() < tally.draws() / 20.0) {
+        evaluation.warn(
+            "The posterior is hard to sample, and under 5 % of the draws are effective. See"
+                + " `mc_error`, and raise `draws` if it is too large.");
+      }
+      if (factor.posterior().bordersUndefined()) {
+        evaluation.warn(
+            "An equation has no value for some likely values of "
+                + String.join(", ", factor.names())
+                + "; those were taken as impossible. Bound the inputs with `min` or `max`.");
+      }
+      if (factor.posterior().hasRoughEvidence() && !Double.isNaN(information)) {
+        evaluation.note("The evidence and the information are good to some tenths only.");
+      }
+    }
+    boolean hasFailed = evaluation.status() == Evaluation.Status.FAILED;
+    evaluation.inferred(
+        effective,
+        hasFailed ? Double.NaN : logEvidence,
+        hasFailed ? Double.NaN : information / LOG_TWO);
+  }
+}

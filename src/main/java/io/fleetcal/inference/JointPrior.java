@@ -1,0 +1,217 @@
+package io.fleetcal.inference;
+
+import io.fleetcal.distribution.Copula;
+import io.fleetcal.distribution.Correlations;
+import io.fleetcal.distribution.Quantity;
+import io.fleetcal.inference.sampling.Axis;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * Quantities as functions of independent, unbounded coordinates. Each quantity is a sum of terms,
+ * and each term a function of one linear combination of coordinates. That takes in bounds, any
+ * shape, components, and correlations that may be singular.
+ */
+public final class JointPrior implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  final List<String> names;
+  final Term[] terms;
+  final List<Coordinate> coordinates;
+  final List<StudentBlock> blocks;
+
+  /** One elementary input of a quantity. */
+  record Term(int quantity, Link link, int[] coordinates, double[] loadings)
+      implements Serializable {
+    double score(double[] point) {
+      double score = 0;
+      for (int i = 0; i < coordinates.length; i++) {
+        score += loadings[i] * point[coordinates[i]];
+      }
+      return score;
+    }
+  }
+
+  /** A coordinate is standard normal, unless it has no proper prior or is in a block. */
+  record Coordinate(String name, Axis axis, boolean isInBlock) implements Serializable {}
+
+  /** Coordinates that share one standard multivariate t. */
+  record StudentBlock(int from, int to, double dof) implements Serializable {}
+
+  private JointPrior(Builder builder) {
+    names = List.copyOf(builder.names);
+    terms = builder.terms.toArray(Term[]::new);
+    coordinates = List.copyOf(builder.coordinates);
+    blocks = List.copyOf(builder.blocks);
+  }
+
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** The quantities, in the order in which they were added. */
+  public List<String> names() {
+    return names;
+  }
+
+  public int dimension() {
+    return coordinates.size();
+  }
+
+  public boolean isProper() {
+    return coordinates.stream().allMatch(coordinate -> coordinate.axis.isProper());
+  }
+
+  /** The quantities' values at a point. */
+  public void values(double[] point, double[] values) {
+    Arrays.fill(values, 0, names.size(), 0);
+    // Components come before the term that holds the value, which may dwarf them.
+    for (int t = terms.length - 1; t >= 0; t--) {
+      values[terms[t].quantity] += terms[t].link.value(terms[t].score(point));
+    }
+  }
+
+  /** How the quantities change, to first order, along a step from a point. */
+  double[] change(double[] point, double[] step) {
+    double[] change = new double[names.size()];
+    for (Term term : terms) {
+      double score = term.score(point);
+      change[term.quantity] += term.link.slope(score, term.link.value(score)) * term.score(step);
+    }
+    return change;
+  }
+
+  /** Collects quantities. Each method returns the index of the first that it adds. */
+  public static final class Builder {
+    private final List<String> names = new ArrayList<>();
+    private final List<Term> terms = new ArrayList<>();
+    private final List<Coordinate> coordinates = new ArrayList<>();
+    private final List<StudentBlock> blocks = new ArrayList<>();
+
+    private Builder() {}
+
+    /** A quantity that is independent of all others. */
+    public int add(String name, Quantity quantity) {
+      int index = name(name);
+      if (quantity.hasDistribution()) {
+        alone(index, Link.of(quantity.distribution(), quantity.estimate()));
+      } else {
+        quantity.parts().forEach(part -> alone(index, Link.of(part.distribution(), 0)));
+      }
+      return index;
+    }
+
+    /** A flat prior that ignores any bounds, as a first-order answer does. */
+    int addUnbounded(String name, double start) {
+      int index = name(name);
+      alone(index, Link.Linear.flat(start));
+      return index;
+    }
+
+    /** Quantities with stated Pearson correlations, joined by a Gaussian copula. */
+    public int addCorrelated(List<String> group, List<Quantity> quantities, double[][] stated) {
+      double[][] scores = Copula.scores(quantities, stated, group, warning -> {});
+      return addScored(group, quantities, Correlations.factor(scores));
+    }
+
+    /** Quantities whose normal scores are a factor times independent coordinates. */
+    int addScored(List<String> group, List<Quantity> quantities, double[][] factor) {
+      int first = names.size();
+      int from = addCoordinates(group, factor, false);
+      for (int i = 0; i < group.size(); i++) {
+        int index = name(group.get(i));
+        Quantity quantity = quantities.get(i);
+        if (quantity.hasDistribution()) {
+          term(index, Link.of(quantity.distribution(), 0), loadings(from, factor[i], 1));
+        } else {
+          addComponents(index, quantity, from, factor[i]);
+        }
+      }
+      return first;
+    }
+
+    /** Components stay independent, with scores whose weighted sum is the quantity's own. */
+    private void addComponents(int index, Quantity quantity, int from, double[] row) {
+      double[] weights = Copula.weights(quantity);
+      int own = coordinates.size();
+      for (int p = 0; p < weights.length; p++) {
+        coordinates.add(new Coordinate(names.get(index), Axis.NORMAL, false));
+      }
+      for (int p = 0; p < weights.length; p++) {
+        Map<Integer, Double> loadings = loadings(from, row, weights[p]);
+        loadings.putAll(loadings(own, weights, -weights[p]));
+        loadings.merge(own + p, 1.0, Double::sum);
+        term(index, Link.of(quantity.parts().get(p).distribution(), 0), loadings);
+      }
+    }
+
+    /** Quantities whose readings were taken together: a multivariate t (JCGM 102 5.3.2). */
+    void addPaired(List<String> group, List<Quantity> quantities, double[][] correlation) {
+      double dof = quantities.get(0).parts().get(0).dof() + 1 - group.size();
+      double[][] factor = Correlations.factor(correlation);
+      int from = addCoordinates(group, factor, true);
+      blocks.add(new StudentBlock(from, coordinates.size(), dof));
+      for (int i = 0; i < group.size(); i++) {
+        int index = name(group.get(i));
+        List<Quantity.Part> parts = quantities.get(i).parts();
+        double scale = parts.get(0).u() * Math.sqrt(parts.get(0).dof() / dof);
+        Link link = new Link.Linear(quantities.get(i).estimate(), scale, Axis.NORMAL);
+        term(index, link, loadings(from, factor[i], 1));
+        parts.stream().skip(1).forEach(part -> alone(index, Link.of(part.distribution(), 0)));
+      }
+    }
+
+    public JointPrior build() {
+      return new JointPrior(this);
+    }
+
+    private int name(String name) {
+      names.add(name);
+      return names.size() - 1;
+    }
+
+    private void alone(int index, Link link) {
+      if (link instanceof Link.Linear linear && linear.scale() == 0) {
+        term(index, link, Map.of());
+      } else {
+        coordinates.add(new Coordinate(names.get(index), link.axis(), false));
+        term(index, link, Map.of(coordinates.size() - 1, 1.0));
+      }
+    }
+
+    private int addCoordinates(List<String> group, double[][] factor, boolean isInBlock) {
+      int from = coordinates.size();
+      for (int j = 0; j < factor[0].length; j++) {
+        int most = 0;
+        for (int i = 0; i < factor.length; i++) {
+          most = Math.abs(factor[i][j]) > Math.abs(factor[most][j]) ? i : most;
+        }
+        coordinates.add(new Coordinate(group.get(most), Axis.NORMAL, isInBlock));
+      }
+      return from;
+    }
+
+    private static Map<Integer, Double> loadings(int from, double[] row, double scale) {
+      Map<Integer, Double> loadings = new TreeMap<>();
+      for (int j = 0; j < row.length; j++) {
+        if (row[j] != 0) {
+          loadings.put(from + j, scale * row[j]);
+        }
+      }
+      return loadings;
+    }
+
+    private void term(int index, Link link, Map<Integer, Double> loadings) {
+      int[] used = loadings.keySet().stream().mapToInt(Integer::intValue).toArray();
+      double[] values = loadings.values().stream().mapToDouble(Double::doubleValue).toArray();
+      terms.add(new Term(index, link, used, values));
+      for (int i = 0; i < used.length && link.axis() == Axis.CURVED; i++) {
+        coordinates.set(used[i], new Coordinate(coordinates.get(used[i]).name, Axis.CURVED, false));
+      }
+    }
+  }
+}

@@ -1,0 +1,164 @@
+package io.fleetcal.inference;
+
+import io.fleetcal.distribution.Distribution;
+import io.fleetcal.inference.sampling.Axis;
+import io.fleetcal.numeric.Gaussian;
+import java.io.Serializable;
+import org.apache.commons.math3.util.FastMath;
+
+/** Turns an unbounded score into the value of an elementary input. */
+sealed interface Link extends Serializable {
+  Axis axis();
+
+  double value(double score);
+
+  /** The derivative of {@link #value}, which the caller has at hand. */
+  double slope(double score, double value);
+
+  /** A score that is standard normal, for a proper distribution. */
+  static Link of(Distribution distribution, double start) {
+    if (distribution.isFlat()) {
+      return Vague.of(distribution, start);
+    }
+    return distribution.isNormal()
+        ? new Linear(distribution.mean(), distribution.sd(), Axis.NORMAL)
+        : new Quantile(distribution);
+  }
+
+  /** A shift and a scale. */
+  record Linear(double centre, double scale, Axis axis) implements Link {
+    /** A flat prior with no bounds. */
+    static Linear flat(double start) {
+      return new Linear(start, start == 0 ? 1 : Math.abs(start), Axis.FLAT);
+    }
+
+    @Override
+    public double value(double score) {
+      return centre + scale * score;
+    }
+
+    @Override
+    public double slope(double score, double value) {
+      return scale;
+    }
+  }
+
+  /** The quantile at the score's normal probability. */
+  final class Quantile implements Link {
+    private static final long serialVersionUID = 1L;
+    private static final double TABLE_END = 8.5;
+    private static final int PER_UNIT = 16;
+    private static final int NODES = (int) ((Axis.SCORE_RANGE - TABLE_END) * PER_UNIT) + 2;
+
+    private final Distribution distribution;
+
+    /** Far quantiles are slow, so each is kept once found. Threads that race write equal values. */
+    private final Double[][] tails = new Double[2][NODES];
+
+    Quantile(Distribution distribution) {
+      this.distribution = distribution;
+    }
+
+    @Override
+    public Axis axis() {
+      return Axis.CURVED;
+    }
+
+    @Override
+    public double value(double score) {
+      double bound = score < 0 ? distribution.lower() : distribution.upper();
+      if (Math.abs(score) > TABLE_END && Double.isInfinite(bound)) {
+        double place = (Math.min(Math.abs(score), Axis.SCORE_RANGE) - TABLE_END) * PER_UNIT;
+        int node = (int) place;
+        double inner = tail(score, node);
+        return inner + (place - node) * (tail(score, node + 1) - inner);
+      }
+      double[] value = {score};
+      distribution.fromNormals(value, value, 1);
+      return value[0];
+    }
+
+    private double tail(double side, int node) {
+      Double[] known = tails[side < 0 ? 0 : 1];
+      Double value = known[node];
+      if (value == null) {
+        value = distribution.fromNormal(Math.copySign(TABLE_END + (double) node / PER_UNIT, side));
+        known[node] = value;
+      }
+      return value;
+    }
+
+    @Override
+    public double slope(double score, double value) {
+      if (distribution.isDiscrete()) {
+        return distribution.sd();
+      }
+      double slope = FastMath.exp(Gaussian.logDensity(score) - distribution.logDensity(value));
+      return Double.isFinite(slope) ? slope : 0;
+    }
+  }
+
+  /**
+   * A prior that is flat in a quantity or, for Jeffreys', in its logarithm. If that has a bound, the
+   * score is the logarithm of the distance from it.
+   *
+   * @param start of the quantity or its logarithm, like {@code bound}, which is NaN if there is none
+   */
+  record Vague(boolean isScale, double start, double bound) implements Link {
+    static Link of(Distribution improper, double start) {
+      boolean isScale = improper.name().equals("jeffreys");
+      double lower = isScale ? FastMath.log(improper.lower()) : improper.lower();
+      double upper = isScale ? FastMath.log(improper.upper()) : improper.upper();
+      double from = isScale ? FastMath.log(start) : start;
+      if (Double.isInfinite(lower) && Double.isInfinite(upper)) {
+        return isScale ? new Vague(true, from, Double.NaN) : Linear.flat(start);
+      }
+      double bound = Double.isFinite(lower) ? lower : upper;
+      double inward = Math.max(1, Math.abs(bound)) * (Double.isFinite(lower) ? 1 : -1);
+      return new Vague(isScale, from == bound ? bound + inward : from, bound);
+    }
+
+    @Override
+    public Axis axis() {
+      return Axis.LOGARITHM;
+    }
+
+    boolean isBounded() {
+      return !Double.isNaN(bound);
+    }
+
+    /** The score, held where its value would overflow. */
+    private double held(double score) {
+      if (!isBounded()) {
+        return Math.max(-Axis.LOG_RANGE, Math.min(Axis.LOG_RANGE, score));
+      }
+      return Math.min(
+          score, isScale ? FastMath.log(Axis.LOG_RANGE / Math.abs(start - bound)) : Axis.LOG_RANGE);
+    }
+
+    @Override
+    public double value(double score) {
+      double held = held(score);
+      double flat;
+      if (!isBounded()) {
+        flat = start + held;
+      } else if (held > -0.5) {
+        flat = start + (start - bound) * FastMath.expm1(held);
+      } else {
+        flat = bound + (start - bound) * FastMath.exp(held);
+      }
+      return isScale ? FastMath.exp(flat) : flat;
+    }
+
+    @Override
+    public double slope(double score, double value) {
+      return (isScale ? value : 1)
+          * (isBounded() ? (start - bound) * FastMath.exp(held(score)) : 1);
+    }
+
+    /** The log density of the score, up to a constant. */
+    double logPrior(double score) {
+      return isBounded() ? held(score) : 0;
+    }
+  }
+}

@@ -1,0 +1,17 @@
+package io.fleetcal.inference;
+
+import io.fleetcal.distribution.Spelling;
+import io.fleetcal.expression.Expression;
+import java.io.Serializable;
+
+/** What is stated about the errors of an observation's readings, which are independent. */
+public sealed interface Noise extends Serializable {
+  /** Normal, with an sd that may use inputs. */
+  record Normal(Expression sd) implements Noise {}
+
+  /** Any zero-mean spelling; its {@code u_rel} is a fraction of the reading. */
+  record Shaped(Spelling spelling) implements Noise {}
+
+  /** Normal, with an sd that has Jeffreys' prior. */
+  record Unknown() implements Noise {}
+}

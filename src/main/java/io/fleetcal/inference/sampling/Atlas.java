@@ -1,0 +1,142 @@
+package io.fleetcal.inference.sampling;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.linear.Array2DRowRealMatrix;
+import org.apache.commons.math3.linear.SingularValueDecomposition;
+import org.apache.commons.math3.util.FastMath;
+
+/** Covers the modes with charts, in one of three ways, to make a first proposal. */
+final class Atlas {
+  private static final int MOST_CHARTS = 128;
+
+  private final Target target;
+  private final Survey survey;
+
+  Atlas(Target target, Survey survey) {
+    this.target = target;
+    this.survey = survey;
+  }
+
+  /** Laplace's approximation at each mode. */
+  Optional<Proposal> plain() {
+    return cover(mode -> List.of());
+  }
+
+  /** Charts that draw the conditionally Gaussian coordinates exactly. */
+  Optional<Proposal> conditional() {
+    int n = target.dimension();
+    List<double[]> gaussian =
+        IntStream.range(0, n)
+            .filter(target::isConditionallyGaussian)
+            .mapToObj(i -> Dense.unit(n, i))
+            .toList();
+    return gaussian.isEmpty() ? Optional.empty() : cover(mode -> gaussian);
+  }
+
+  /** Charts that follow the density in the directions that the data fix most sharply. */
+  Optional<Proposal> ridge() {
+    return sharpDirections(survey.modes().get(0)).isEmpty()
+        ? Optional.empty()
+        : cover(this::sharpDirections);
+  }
+
+  private List<double[]> sharpDirections(Mode mode) {
+    int n = target.dimension();
+    double[] widths = priorWidths(mode, 1);
+    double[][] scaled = new double[n][n];
+    for (int i = 0; i < n; i++) {
+      double[] row = mode.root()[i];
+      Arrays.setAll(scaled[i], j -> row[j] * widths[j]);
+    }
+    SingularValueDecomposition svd =
+        new SingularValueDecomposition(new Array2DRowRealMatrix(scaled, false));
+    double[] sharpness = svd.getSingularValues();
+    int count = 0;
+    double widest = 2;
+    for (int i = 1; i < n; i++) {
+      if (sharpness[i - 1] / sharpness[i] > widest) {
+        widest = sharpness[i - 1] / sharpness[i];
+        count = i;
+      }
+    }
+    while (count > 0 && count < n - 1 && sharpness[count] > 5 * sharpness[n - 1]) {
+      count++;
+    }
+    List<double[]> directions = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      double[] direction = svd.getV().getColumn(i);
+      directions.add(IntStream.range(0, n).mapToDouble(j -> direction[j] * widths[j]).toArray());
+    }
+    return directions;
+  }
+
+  /** The priors' widths. Where there is no prior, a multiple of the posterior's stands in. */
+  private double[] priorWidths(Mode mode, double multiple) {
+    double[] widths = Mode.widths(mode.root());
+    Arrays.setAll(widths, i -> target.axis(i).isProper() ? 1 : multiple * widths[i]);
+    return widths;
+  }
+
+  /** Empty if the modes are too many, or if the survey has evidently missed some. */
+  private Optional<Proposal> cover(Function<Mode, List<double[]>> stiff) {
+    Target.Density density = target.density();
+    Mode heaviest = survey.modes().get(0);
+    List<Chart> charts = new ArrayList<>();
+    double[] masses = new double[MOST_CHARTS + 1];
+    int[] hits = new int[MOST_CHARTS];
+    double uncovered = 0;
+    for (Mode mode : survey.modes()) {
+      double mass = FastMath.exp(mode.logMass() - heaviest.logMass());
+      int chart = 0;
+      while (chart < charts.size() && !covers(charts.get(chart), density, mode.point())) {
+        chart++;
+      }
+      if (chart == MOST_CHARTS) {
+        uncovered += mass;
+        continue;
+      }
+      if (chart == charts.size()) {
+        charts.add(Chart.at(mode, stiff.apply(mode)));
+        masses[chart] = mass;
+      }
+      hits[chart] += mode.hits();
+    }
+    for (int i = 0; i < charts.size() && !survey.complete(); i++) {
+      uncovered += hits[i] == 1 ? masses[i] : 0;
+    }
+    if (uncovered > 0.01 * Arrays.stream(masses).sum()) {
+      return Optional.empty();
+    }
+    charts.add(priorChart(heaviest));
+    return Optional.of(
+        new Proposal(
+            List.copyOf(charts),
+            Collections.nCopies(charts.size(), Mixture.standard(target.dimension())),
+            Dense.shares(Arrays.copyOf(masses, charts.size()), Proposal.DEFENSIVE)));
+  }
+
+  private static boolean covers(Chart chart, Target.Density density, double[] point) {
+    double[] local = new double[point.length];
+    double stretch = chart.reader(density).toLocal(point, local) - chart.logVolume();
+    return Dense.dot(local, local) < 1 && Math.abs(stretch) < 0.15;
+  }
+
+  /** A chart as wide as the prior, to see mass that lies under no sharp mode. */
+  private Chart priorChart(Mode mode) {
+    double[] widths = priorWidths(mode, 3);
+    int n = widths.length;
+    double[] centre = new double[n];
+    double[][] root = new double[n][n];
+    for (int i = 0; i < n; i++) {
+      centre[i] = target.axis(i).isProper() ? 0 : mode.point()[i];
+      root[i][i] = 1 / widths[i];
+    }
+    return Chart.at(new Mode(centre, 0, root, 0), List.of());
+  }
+}

@@ -1,0 +1,16 @@
+package io.fleetcal.inference.sampling;
+
+/** An inference with no trustworthy answer. The message gives the cause and the remedy. */
+public final class InferenceException extends RuntimeException {
+  private static final long serialVersionUID = 1L;
+
+  public InferenceException(String message) {
+    super(message);
+  }
+
+  /** The message, which is never null. */
+  @Override
+  public String getMessage() {
+    return String.valueOf(super.getMessage());
+  }
+}

@@ -1,0 +1,34 @@
+package io.fleetcal.inference.sampling;
+
+import io.fleetcal.numeric.RandomStream;
+import java.io.Serializable;
+import org.apache.commons.math3.util.FastMath;
+
+/**
+ * The Gaussian that Gauss-Newton gives at a density's heaviest mode.
+ *
+ * @param axes steps of one standard deviation, whose outer products sum to the covariance
+ * @param logEvidence the log of the Gaussian's mass
+ */
+public record Laplace(double[] mode, double[][] axes, double logEvidence) implements Serializable {
+  public static Laplace of(Target target, RandomStream stream) {
+    return at(target, Survey.of(target, stream).modes().get(0));
+  }
+
+  static Laplace at(Target target, Mode mode) {
+    double logEvidence =
+        target.density().log(mode.point())
+            + target.dimension() * FastMath.log(2 * Math.PI) / 2
+            - Dense.logDiagonal(mode.root());
+    return new Laplace(mode.point(), Mode.axes(mode.root()), logEvidence);
+  }
+
+  /** The Kullback-Leibler divergence from a standard normal prior, in nats. */
+  public double information() {
+    double sum = Dense.dot(mode, mode) - mode.length;
+    for (double[] axis : axes) {
+      sum += Dense.dot(axis, axis);
+    }
+    return Math.max(0, sum / 2 - Dense.logDiagonal(axes));
+  }
+}

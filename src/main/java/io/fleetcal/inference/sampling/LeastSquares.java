@@ -1,0 +1,114 @@
+package io.fleetcal.inference.sampling;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/** A local model in square-root form, which keeps its accuracy when data dwarf the prior. */
+final class LeastSquares implements Rows {
+  /** What is left of a column below this share of its length is rounding, not information. */
+  private static final double ROUNDING = 1e-13;
+
+  final double[][] root;
+  private final double[] target;
+  private final double[] pulls;
+  private final double[] columnSquares;
+
+  LeastSquares(int dimension) {
+    root = new double[dimension][dimension];
+    target = new double[dimension];
+    pulls = new double[dimension];
+    columnSquares = new double[dimension];
+  }
+
+  void clear() {
+    for (double[] row : root) {
+      Arrays.fill(row, 0);
+    }
+    Arrays.fill(target, 0);
+    Arrays.fill(pulls, 0);
+    Arrays.fill(columnSquares, 0);
+  }
+
+  @Override
+  public void add(double[] slope, double residual) {
+    int n = target.length;
+    for (int i = 0; i < n; i++) {
+      columnSquares[i] += slope[i] * slope[i];
+    }
+    double rest = residual;
+    for (int i = 0; i < n; i++) {
+      double[] row = root[i];
+      double a = slope[i];
+      if (a == 0 || (row[i] == 0 && a * a < ROUNDING * ROUNDING * columnSquares[i])) {
+        continue;
+      }
+      double length = Math.sqrt(row[i] * row[i] + a * a);
+      double cos = row[i] / length;
+      double sin = a / length;
+      row[i] = length;
+      for (int j = i + 1; j < n; j++) {
+        double old = row[j];
+        row[j] = cos * old + sin * slope[j];
+        slope[j] = cos * slope[j] - sin * old;
+      }
+      double old = target[i];
+      target[i] = cos * old + sin * rest;
+      rest = cos * rest - sin * old;
+    }
+  }
+
+  @Override
+  public void pull(double[] gradient) {
+    Dense.addScaled(1, gradient, pulls);
+  }
+
+  /** Adds the curvature of a normal density of this width, centred on the present point. */
+  void damp(int coordinate, double width) {
+    double[] slope = new double[target.length];
+    slope[coordinate] = 1 / width;
+    add(slope, 0);
+  }
+
+  /** The step to the model's mode, in standard deviations along the rows of the root. */
+  double[] whitenedStep() {
+    double[] step = pulls.clone();
+    for (int i = 0; i < step.length; i++) {
+      step[i] = root[i][i] == 0 ? 0 : step[i] / root[i][i];
+      for (int j = i + 1; j < step.length && step[i] != 0; j++) {
+        step[j] -= root[i][j] * step[i];
+      }
+    }
+    Dense.addScaled(1, target, step);
+    return step;
+  }
+
+  double[] step() {
+    return Dense.solveUpper(root, whitenedStep());
+  }
+
+  /** The first coordinate that the rows leave undetermined, or -1. */
+  int undetermined() {
+    for (int i = 0; i < root.length; i++) {
+      if (!(root[i][i] > ROUNDING * Math.sqrt(columnSquares[i]))) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
+  /** The coordinates that can move together, unseen, with an undetermined one. */
+  int[] movingWith(int coordinate) {
+    double[] column = new double[coordinate];
+    Arrays.setAll(column, i -> root[i][coordinate]);
+    Dense.solveUpper(root, column);
+    double least = 1e-12 * columnSquares[coordinate];
+    return IntStream.rangeClosed(0, coordinate)
+        .filter(i -> i == coordinate || column[i] * column[i] * columnSquares[i] > least)
+        .toArray();
+  }
+
+  /** The standard deviation of a coordinate while all others are fixed. */
+  double conditionalWidth(int coordinate) {
+    return 1 / Math.sqrt(columnSquares[coordinate]);
+  }
+}

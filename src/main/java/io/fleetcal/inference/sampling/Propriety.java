@@ -1,0 +1,105 @@
+package io.fleetcal.inference.sampling;
+
+import io.fleetcal.inference.sampling.Climb.Place;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.util.FastMath;
+
+/** Refuses a posterior whose mass is not finite. */
+final class Propriety {
+  /** How far out, in standard deviations, a tail must have started to fall. */
+  private static final double FAR = 1e9;
+
+  private Propriety() {}
+
+  /** Refuses a highest point that is no peak: a valley floor, or a slope that runs on for ever. */
+  static void checkDetermined(Target target, List<Place> tops) {
+    if (tops.isEmpty()) {
+      return;
+    }
+    Place best = tops.stream().max(Comparator.comparingDouble(Place::value)).orElseThrow();
+    int undetermined = best.model().undetermined();
+    if (undetermined >= 0) {
+      throw improper(target, best.model().movingWith(undetermined));
+    }
+    for (int i = 0; i < target.dimension(); i++) {
+      if (target.axis(i) == Axis.LOGARITHM && Math.abs(best.point()[i]) > Axis.LOG_RANGE / 2) {
+        throw improper(target, i);
+      }
+    }
+    Mode peak = new Mode(best.point(), best.value(), best.model().root, 1);
+    if (best.loose().length > 0
+        && tops.stream()
+                .filter(top -> top.value() > best.value() - 1e-3 && !peak.holds(top.point()))
+                .count()
+            > 3 + tops.size() / 2) {
+      throw improper(target, best.loose());
+    }
+  }
+
+  /**
+   * Follows rays from the mode. A plateau too low to hold a thousandth of the mass within {@link
+   * #FAR} standard deviations is let pass, since any sane bound would cut it off.
+   */
+  static void checkTails(Target target, Mode mode) {
+    Target.Density density = target.density();
+    double[] widths = Mode.widths(mode.root());
+    double[][] axes = Mode.axes(mode.root());
+    for (int i = 0; i < widths.length; i++) {
+      double[] alone = Dense.along(new double[widths.length], widths[i], Dense.unit(axes.length, i));
+      if (staysHigh(density, mode, alone) || staysHigh(density, mode, axes[i])) {
+        throw improper(target, i);
+      }
+      if (target.axis(i) == Axis.CURVED && reachesEnd(density, mode, i)) {
+        throw new InferenceException(
+            "the result lies where the prior of "
+                + target.name(i)
+                + " has no probability to speak of; check the units, or widen that prior");
+      }
+    }
+    double[] outward = Dense.times(mode.root(), mode.point());
+    if (Dense.dot(outward, outward) > 1 && staysHigh(density, mode, mode.point())) {
+      throw improper(target, IntStream.range(0, widths.length).toArray());
+    }
+  }
+
+  private static boolean reachesEnd(Target.Density density, Mode mode, int coordinate) {
+    double[] point = mode.point().clone();
+    for (int sign = -1; sign <= 1; sign += 2) {
+      point[coordinate] = sign * Axis.SCORE_RANGE;
+      if (density.log(point) > mode.value() - 15) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean staysHigh(Target.Density density, Mode mode, double[] direction) {
+    double peak = Math.max(density.log(mode.point()), mode.value());
+    for (int sign = -1; sign <= 1; sign += 2) {
+      double near = density.log(Dense.along(mode.point(), sign * FAR / 10, direction));
+      double far = density.log(Dense.along(mode.point(), sign * FAR, direction));
+      boolean slow = far - near > -1.05 * FastMath.log(10);
+      if (far == Double.POSITIVE_INFINITY || (slow && far > peak - FastMath.log(1000 * FAR))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static InferenceException improper(Target target, int... coordinates) {
+    String names =
+        Arrays.stream(coordinates)
+            .mapToObj(target::name)
+            .distinct()
+            .limit(10)
+            .collect(Collectors.joining(", "));
+    return new InferenceException(
+        "the posterior is improper: the data do not determine "
+            + names
+            + "; add observations, or state a prior with `u`, or with `min` and `max`");
+  }
+}

@@ -1,0 +1,106 @@
+package io.fleetcal.inference.sampling;
+
+import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.inference.sampling.Climb.Place;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.apache.commons.math3.util.FastMath;
+
+/**
+ * The modes of a density that matter, heaviest first, found from scattered starts.
+ *
+ * @param complete whether each was found twice. By Good and Turing's argument, the modes found only
+ *     once are a measure of those not found at all.
+ */
+record Survey(List<Mode> modes, boolean complete) {
+  private static final int LEAST_STARTS = 48;
+  private static final int MOST_STARTS = 2048;
+  private static final double NEGLIGIBLE = FastMath.log(1e-7);
+
+  static Survey of(Target target, RandomStream stream) {
+    boolean gaussian = target.isGaussian();
+    Target.Density density = target.density();
+    Climb climb = new Climb(target, density);
+    List<Place> tops = new ArrayList<>();
+    List<Mode> modes = new ArrayList<>();
+    int budget = target.dimension() > 50 ? MOST_STARTS / 32 : MOST_STARTS;
+    boolean complete = false;
+    for (int start = 0; start < budget && !complete; start++) {
+      Mode near = start % 4 == 3 && !modes.isEmpty() ? weighty(modes).get(0) : null;
+      Place top =
+          climb.from(near == null ? scatter(target, start, stream) : around(target, near, stream));
+      if (top != null) {
+        climb.measureFlatAxes(top);
+        tops.add(top);
+        if (top.model().undetermined() < 0 && (near == null || !near.holds(top.point()))) {
+          record(modes, top);
+        }
+      }
+      boolean enough = start + 1 >= LEAST_STARTS;
+      if (gaussian || (start + 1) % LEAST_STARTS == 0) {
+        Propriety.checkDetermined(target, tops);
+      }
+      complete =
+          !modes.isEmpty()
+              && (gaussian
+                  || (enough
+                      && start >= 12 * modes.size()
+                      && weighty(modes).stream().allMatch(mode -> mode.hits() > 1)));
+    }
+    if (modes.isEmpty()) {
+      throw new InferenceException(
+          "the equations have no finite value anywhere that was tried; check them, and give each"
+              + " flat input a `value` near its expected size");
+    }
+    List<Mode> weighty = weighty(modes);
+    if (!gaussian) {
+      Propriety.checkTails(target, weighty.get(0));
+    }
+    return new Survey(weighty, complete);
+  }
+
+  private static double[] scatter(Target target, int start, RandomStream stream) {
+    double[] point = new double[target.dimension()];
+    double spread = 1 + start % 3 * 0.75;
+    double size = FastMath.pow(10, start % 2 == 0 ? 0.3 : 7 * stream.uniform() - 3);
+    for (int i = 0; i < point.length && start > 0; i++) {
+      Axis axis = target.axis(i);
+      point[i] = stream.normal() * (axis == Axis.FLAT ? size : axis.isProper() ? spread : 2 * spread);
+    }
+    return point;
+  }
+
+  /** Seen from afar, modes that are close together all lie the same way. */
+  private static double[] around(Target target, Mode mode, RandomStream stream) {
+    double[] point = mode.point().clone();
+    double[] widths = Mode.widths(mode.root());
+    double size = FastMath.pow(10, 0.5 + 3 * stream.uniform());
+    for (int i = 0; i < point.length; i++) {
+      double most = target.axis(i) == Axis.FLAT ? Double.MAX_VALUE : 2;
+      point[i] += stream.normal() * Math.min(most, size * widths[i]);
+    }
+    return point;
+  }
+
+  private static void record(List<Mode> modes, Place top) {
+    Mode found = new Mode(top.point(), top.value(), top.model().root, 1);
+    for (int i = 0; i < modes.size(); i++) {
+      Mode known = modes.get(i);
+      if (known.holds(found.point()) && found.holds(known.point())) {
+        Mode higher = found.value() > known.value() ? found : known;
+        modes.set(i, new Mode(higher.point(), higher.value(), higher.root(), known.hits() + 1));
+        return;
+      }
+    }
+    modes.add(found);
+  }
+
+  private static List<Mode> weighty(List<Mode> modes) {
+    double heaviest = modes.stream().mapToDouble(Mode::logMass).max().orElseThrow();
+    return modes.stream()
+        .filter(mode -> mode.logMass() >= heaviest + NEGLIGIBLE)
+        .sorted(Comparator.comparingDouble(Mode::logMass).reversed())
+        .toList();
+  }
+}
