@@ -3,6 +3,7 @@ package io.fleetcal.cli;
 import io.fleetcal.InputException;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.plan.PlanJob;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -15,8 +16,6 @@ final class Commands {
   /** Builds a command's job from its file, without Spark. */
   static Job job(String command, JobFile file, boolean full) {
     return switch (command) {
-      case "" -> job("recalibrate", file, full);
-
       // recalibrate
 
       // evaluate
@@ -25,7 +24,7 @@ final class Commands {
 
       // tune
 
-      // plan
+      case "plan" -> PlanJob.of(file);
 
       default -> throw new InputException("there is no job '" + command + "'");
     };

@@ -152,7 +152,8 @@ final class InferenceReader {
     }
     for (String name : equation.names()) {
       if (!hasTable && !known.contains(name)) {
-        String hint = Nearest.to(name, known).map(near -> " Did you mean '" + near + "'?").orElse("");
+        String hint =
+            Nearest.to(name, known).map(near -> " Did you mean '" + near + "'?").orElse("");
         throw node.error("'" + name + "' is neither an input nor listed under `with`." + hint);
       }
     }

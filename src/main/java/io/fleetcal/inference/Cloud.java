@@ -17,7 +17,8 @@ import org.apache.commons.math3.util.FastMath;
  * @param gaps one array for each constraint
  * @param logWeights whose exponentials sum to the tilted prior's integral
  */
-record Cloud(List<Constraint> constraints, double[] multipliers, double[][] gaps, double[] logWeights) {
+record Cloud(
+    List<Constraint> constraints, double[] multipliers, double[][] gaps, double[] logWeights) {
 
   /** The dual at some multipliers: its value, gradient and Hessian. */
   record Dual(double[] multipliers, double value, double[] means, double[][] covariance) {
@@ -103,13 +104,16 @@ record Cloud(List<Constraint> constraints, double[] multipliers, double[][] gaps
         }
       }
     }
-    RealVector step = new LUDecomposition(matrix, 0).getSolver().solve(new ArrayRealVector(gradient));
+    RealVector step =
+        new LUDecomposition(matrix, 0).getSolver().solve(new ArrayRealVector(gradient));
     double[] next = new double[n];
     Arrays.setAll(next, j -> held[j] ? 0 : dual.multipliers[j] - step.getEntry(j) / dual.sd(j));
     return next;
   }
 
-  /** By how many of its sds a constraint is missed. A bound with a multiplier must be met exactly. */
+  /**
+   * By how many of its sds a constraint is missed. A bound with a multiplier must be met exactly.
+   */
   double miss(Dual dual, int j) {
     double mean = dual.means[j];
     boolean isSlack = dual.multipliers[j] == 0 && sign(j) * mean > 0;

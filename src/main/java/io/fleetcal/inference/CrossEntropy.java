@@ -19,9 +19,9 @@ import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the tilt of least cross-entropy by Newton's method on the convex dual, the log of the tilted
- * prior's integral. Each step integrates afresh: by quadrature for a lone input, and otherwise by
- * sampling the tilted prior itself, so a far tail is in reach of both.
+ * Finds the tilt of least cross-entropy by Newton's method on the convex dual, the log of the
+ * tilted prior's integral. Each step integrates afresh: by quadrature for a lone input, and
+ * otherwise by sampling the tilted prior itself, so a far tail is in reach of both.
  */
 final class CrossEntropy {
   private static final int MOST_STEPS = 200;
@@ -38,13 +38,15 @@ final class CrossEntropy {
    *
    * @param logIntegral the dual's least value, which is minus the divergence in nats
    */
-  record Solution(List<Constraint> constraints, double[] multipliers, double logIntegral) implements Serializable {
+  record Solution(List<Constraint> constraints, double[] multipliers, double logIntegral)
+      implements Serializable {
     boolean changesNothing() {
       return Arrays.stream(multipliers).allMatch(multiplier -> multiplier == 0);
     }
   }
 
-  private CrossEntropy(JointPrior prior, List<Constraint> constraints, int draws, RandomStream stream) {
+  private CrossEntropy(
+      JointPrior prior, List<Constraint> constraints, int draws, RandomStream stream) {
     this.prior = prior;
     this.constraints = constraints;
     this.gaps = Program.compile(constraints.stream().map(Constraint::gap).toList(), prior.names());
@@ -89,7 +91,10 @@ final class CrossEntropy {
       for (double length = 1; next == null && length > 1e-9; length /= 3) {
         next = cloud(between(dual.multipliers(), goal, length), anchored, COARSE_DRAWS);
         double noise = prior.dimension() > 1 ? 0.05 : 0;
-        next = next != null && next.at(next.multipliers()).value() < dual.value() + noise ? next : null;
+        next =
+            next != null && next.at(next.multipliers()).value() < dual.value() + noise
+                ? next
+                : null;
       }
       if (next == null) {
         break;

@@ -52,7 +52,8 @@ final class Factor implements Serializable {
       if (mayBeHeavy && Arrays.stream(tailOrders).anyMatch(order -> order <= 2)) {
         Tails.measure(prior, posterior.chain(stream), tailOrders);
       } else {
-        Arrays.setAll(tailOrders, i -> tailOrders[i] > 0 ? tailOrders[i] : Double.POSITIVE_INFINITY);
+        Arrays.setAll(
+            tailOrders, i -> tailOrders[i] > 0 ? tailOrders[i] : Double.POSITIVE_INFINITY);
       }
     }
   }

@@ -31,8 +31,7 @@ final class Formula implements Serializable {
     List<String> variables = new ArrayList<>(used);
     variables.addAll(givens);
     this.value = Program.compile(List.of(expression), variables);
-    this.gradient =
-        Program.compile(used.stream().map(expression::derivative).toList(), variables);
+    this.gradient = Program.compile(used.stream().map(expression::derivative).toList(), variables);
   }
 
   boolean isConstant() {

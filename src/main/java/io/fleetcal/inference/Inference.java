@@ -78,7 +78,7 @@ public final class Inference implements Update {
             observation.names().contains(input.name())
                 && !explained.contains(input.name())
                 && input.spelling().isConstant()
- && !isExactConstant(input);
+                && !isExactConstant(input);
       }
       if (isUnknown) {
         return Optional.of("an unknown noise");
@@ -148,7 +148,8 @@ public final class Inference implements Update {
         }
       }
       for (Expectation expectation : expectations) {
-        double target = finite(expectation.target().evaluate(columns::number), expectation.target());
+        double target =
+            finite(expectation.target().evaluate(columns::number), expectation.target());
         Constraint constraint = expectation.resolve(meanings, target);
         if (!constraint.gap().names().isEmpty()) {
           constraints.add(constraint);
@@ -176,7 +177,9 @@ public final class Inference implements Update {
         names.remove(input.name());
       }
     }
-    return names.isEmpty() && observation.columns().isEmpty() && observation.listColumns().isEmpty();
+    return names.isEmpty()
+        && observation.columns().isEmpty()
+        && observation.listColumns().isEmpty();
   }
 
   /** An input stands for its unknown, unless it is exact; any other name for its column's value. */

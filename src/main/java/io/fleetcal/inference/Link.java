@@ -99,10 +99,11 @@ sealed interface Link extends Serializable {
   }
 
   /**
-   * A prior that is flat in a quantity or, for Jeffreys', in its logarithm. If that has a bound, the
-   * score is the logarithm of the distance from it.
+   * A prior that is flat in a quantity or, for Jeffreys', in its logarithm. If that has a bound,
+   * the score is the logarithm of the distance from it.
    *
-   * @param start of the quantity or its logarithm, like {@code bound}, which is NaN if there is none
+   * @param start of the quantity or its logarithm, like {@code bound}, which is NaN if there is
+   *     none
    */
   record Vague(boolean isScale, double start, double bound) implements Link {
     static Link of(Distribution improper, double start) {

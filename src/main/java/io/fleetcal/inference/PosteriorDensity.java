@@ -41,7 +41,8 @@ public final class PosteriorDensity implements Target {
       boolean isAnchored = anchored && !axis.isProper();
       widths[i] =
           isNormal ? 1 : isAnchored ? (axis == Axis.FLAT ? 1e8 : 4) : Double.POSITIVE_INFINITY;
-      gaussian[i] = axis == Axis.FLAT || (isNormal && (axis == Axis.NORMAL || likelihoods.isEmpty()));
+      gaussian[i] =
+          axis == Axis.FLAT || (isNormal && (axis == Axis.NORMAL || likelihoods.isEmpty()));
       height += isNormal ? Gaussian.logDensity(0) : 0;
     }
     for (StudentBlock block : prior.blocks) {
@@ -90,7 +91,6 @@ public final class PosteriorDensity implements Target {
   public Density density() {
     return new Joint();
   }
-
 
   private final class Joint implements Density {
     private final Likelihood.Fit[] fits =

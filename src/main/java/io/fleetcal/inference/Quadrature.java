@@ -27,7 +27,9 @@ record Quadrature(double[] nodes, double[] logWeights) {
     for (int i = -CELLS / 2; i <= CELLS / 2; i++) {
       grid.add(node(density, FastMath.sinh(FastMath.asinh(end) * 2 * i / CELLS)));
     }
-    for (int round = 0, before = 0; round < 90 && before < grid.size() && before < 50_000; round++) {
+    for (int round = 0, before = 0;
+        round < 90 && before < grid.size() && before < 50_000;
+        round++) {
       before = grid.size();
       grid = refine(density, grid);
     }

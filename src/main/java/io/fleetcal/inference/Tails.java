@@ -46,7 +46,9 @@ final class Tails {
     double median = draws[draws.length / 2];
     double[] distances = Arrays.stream(draws).map(x -> Math.abs(x - median)).sorted().toArray();
     double shallow = hill(distances, draws.length / 100);
-    return hill(distances, Math.max(50, draws.length / 1000)) > 5 ? Double.POSITIVE_INFINITY : shallow;
+    return hill(distances, Math.max(50, draws.length / 1000)) > 5
+        ? Double.POSITIVE_INFINITY
+        : shallow;
   }
 
   private static double hill(double[] sorted, int count) {

@@ -14,8 +14,8 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
@@ -35,7 +35,8 @@ final class Unknowns {
    * @param loadings of its normal score on independent sources, each named after an unknown; empty
    *     unless it is correlated
    */
-  record Unknown(String name, Quantity quantity, Map<String, Double> loadings) implements Serializable {}
+  record Unknown(String name, Quantity quantity, Map<String, Double> loadings)
+      implements Serializable {}
 
   private record Paired(List<String> names, double[][] correlation) {}
 
@@ -155,7 +156,8 @@ final class Unknowns {
     }
     Map<Set<String>, List<String>> ordered = new LinkedHashMap<>();
     all.keySet()
-        .forEach(name -> ordered.computeIfAbsent(owners.get(name), k -> new ArrayList<>()).add(name));
+        .forEach(
+            name -> ordered.computeIfAbsent(owners.get(name), k -> new ArrayList<>()).add(name));
     return List.copyOf(ordered.values());
   }
 

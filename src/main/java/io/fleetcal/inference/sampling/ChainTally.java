@@ -1,6 +1,5 @@
 package io.fleetcal.inference.sampling;
 
-
 /**
  * What chains saw while they drew. Tallies of one posterior add.
  *
@@ -21,7 +20,12 @@ public record ChainTally(
   /** The total that {@link #addTo} has left at this place. */
   public static ChainTally read(double[] sums, int at) {
     return new ChainTally(
-        (long) sums[at], sums[at + 1], (long) sums[at + 2], sums[at + 3], sums[at + 4], sums[at + 5]);
+        (long) sums[at],
+        sums[at + 1],
+        (long) sums[at + 2],
+        sums[at + 3],
+        sums[at + 4],
+        sums[at + 5]);
   }
 
   public void addTo(double[] sums, int at) {

@@ -1,7 +1,7 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.RandomStream;
 import io.fleetcal.inference.sampling.Adaptation.Trial;
+import io.fleetcal.numeric.RandomStream;
 import java.io.Serializable;
 import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;

@@ -49,7 +49,8 @@ final class Propriety {
     double[] widths = Mode.widths(mode.root());
     double[][] axes = Mode.axes(mode.root());
     for (int i = 0; i < widths.length; i++) {
-      double[] alone = Dense.along(new double[widths.length], widths[i], Dense.unit(axes.length, i));
+      double[] alone =
+          Dense.along(new double[widths.length], widths[i], Dense.unit(axes.length, i));
       if (staysHigh(density, mode, alone) || staysHigh(density, mode, axes[i])) {
         throw improper(target, i);
       }

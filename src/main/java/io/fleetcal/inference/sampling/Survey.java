@@ -1,7 +1,7 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.RandomStream;
 import io.fleetcal.inference.sampling.Climb.Place;
+import io.fleetcal.numeric.RandomStream;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -66,7 +66,8 @@ record Survey(List<Mode> modes, boolean complete) {
     double size = FastMath.pow(10, start % 2 == 0 ? 0.3 : 7 * stream.uniform() - 3);
     for (int i = 0; i < point.length && start > 0; i++) {
       Axis axis = target.axis(i);
-      point[i] = stream.normal() * (axis == Axis.FLAT ? size : axis.isProper() ? spread : 2 * spread);
+      point[i] =
+          stream.normal() * (axis == Axis.FLAT ? size : axis.isProper() ? spread : 2 * spread);
     }
     return point;
   }

@@ -1,0 +1,94 @@
+package io.fleetcal.job.plan;
+
+import io.fleetcal.calibration.Planning;
+import io.fleetcal.calibration.Planning.Approach;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Locations;
+import io.fleetcal.config.PlanConfig;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.Job;
+import io.fleetcal.job.TextTable;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.Rows;
+import io.fleetcal.lake.Run;
+import io.fleetcal.lake.Table;
+import io.fleetcal.numeric.Rounding;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Compares replacement, direct and Bayesian recalibration. It is too small to need Spark. */
+public final class PlanJob implements Job {
+  private static final Table PLANS =
+      Table.named("plans")
+          .number("noise")
+          .count("readings")
+          .text("approach")
+          .number("u_before", "u_after", "ratio");
+
+  private final JobFile file;
+  private final PlanConfig config;
+
+  private PlanJob(JobFile file) {
+    this.file = file;
+    this.config = PlanConfig.read(file.root());
+  }
+
+  public static Job of(JobFile file) {
+    return new PlanJob(file);
+  }
+
+  /** A plan reads no table, and its file was checked when it was read. */
+  @Override
+  public void check(Context context) {}
+
+  @Override
+  public Outcome run(Context context) {
+    List<Table> tables = List.of(PLANS, Rejects.TABLE);
+    try (Run run = Run.begin("plan", file, config.settings(), tables, context)) {
+      TextTable printed =
+          new TextTable("noise", "readings", "u before", "replacement", "direct", "bayesian");
+      run.write(
+          writer -> {
+            for (double noise : config.noises()) {
+              for (long readings : config.readings()) {
+                printed.row(compare(noise, readings, writer.rows(PLANS)));
+              }
+            }
+          });
+      Planning planning = config.planning();
+      run.manifest()
+          .putObject("plan")
+          .put("u_standard", Math.sqrt(planning.standard()))
+          .put("u_parameters", finiteOrNull(Math.sqrt(planning.parameters())));
+      run.finish(0, 0);
+      context.out().println("The u of one later reading, and in brackets its ratio to u before.\n");
+      printed.print(context.out());
+      context.out().println("\nResults: " + Locations.display(run.location()));
+      return Outcome.PUBLISHED;
+    }
+  }
+
+  private static @Nullable Double finiteOrNull(double value) {
+    return Double.isFinite(value) ? Double.valueOf(value) : null;
+  }
+
+  /** Writes a row for each approach, and returns the line to print. */
+  private List<String> compare(double noise, long readings, Rows rows) {
+    double before = config.planning().before(noise);
+    boolean isKnown = Double.isFinite(before);
+    List<String> cells = new ArrayList<>();
+    cells.add(Rounding.significant(noise, 6));
+    cells.add(Long.toString(readings));
+    cells.add(isKnown ? Rounding.u(before) : "-");
+    for (Approach approach : Approach.values()) {
+      double after = config.planning().after(approach, noise, readings);
+      double ratio = isKnown && before > 0 ? after / before : Double.NaN;
+      rows.number(noise).count(readings).text(approach.label());
+      rows.number(isKnown ? before : Double.NaN).number(after).number(ratio).end();
+      cells.add(
+          Rounding.u(after) + (Double.isNaN(ratio) ? "" : " (" + Rounding.fixed(ratio, 3) + ")"));
+    }
+    return cells;
+  }
+}
