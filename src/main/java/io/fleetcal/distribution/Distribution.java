@@ -134,8 +134,9 @@ public final class Distribution implements Serializable {
   }
 
   /**
-   * {@link #fromNormal} for the first n values, fast, from a table that is good to a millionth of
-   * the sd and ends at z = ±8.5. The two arrays may be one.
+   * {@link #fromNormal} for the first n values, fast, from a table that ends at z = ±8.5. It is
+   * good to about 1e-5 of the sd, though less across the gap of a sharply U-shaped density. The two
+   * arrays may be one.
    */
   public void fromNormals(double[] normals, double[] out, int n) {
     if (isNormal()) {

@@ -80,17 +80,19 @@ public final class Measurement implements Serializable {
    *
    * @param loadings {@code loadings[input][source]}, on independent sources of unit variance that
    *     are the same in all rows of the group
+   * @param kept the independent inputs that did not move, and so keep their shape, parts and dof
    */
-  public Measurement asNormal(double[] estimates, double[][] loadings) {
+  public Measurement asNormal(double[] estimates, double[][] loadings, boolean[] kept) {
     int n = quantities.length;
     int sources = n == 0 ? 0 : loadings[0].length;
     Quantity[] normals = new Quantity[n];
     double[] moved = variables.clone();
     double[][] factor = new double[n][sources];
     for (int i = 0; i < n; i++) {
-      normals[i] = Quantity.normal(estimates[i], Gum.norm(loadings[i]));
+      double u = Gum.norm(loadings[i]);
+      normals[i] = kept[i] ? quantities[i] : Quantity.normal(estimates[i], u);
       moved[i] = estimates[i];
-      Vectors.divide(loadings[i], normals[i].isExact() ? 1 : normals[i].u(), factor[i], sources);
+      Vectors.divide(loadings[i], u == 0 ? 1 : u, factor[i], sources);
     }
     double[][] matrix = new double[n][n];
     for (int a = 0; a < n; a++) {

@@ -20,6 +20,9 @@ public final class Model implements Serializable {
   private static final long serialVersionUID = 1L;
   public static final int MAX_INPUTS = 1000;
 
+  /** The id of an evaluation that is no row of a table. */
+  public static final String ONLY_ID = "1";
+
   private final List<Input> inputs;
   private final Correlations correlations;
   private final List<int[]> paired = new ArrayList<>();

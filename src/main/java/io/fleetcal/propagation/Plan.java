@@ -41,6 +41,11 @@ public final class Plan implements Serializable {
     return new Plan(rows, knowledge, null, 0, 0, new double[0]);
   }
 
+  /** All the draws, those already made included. */
+  public long draws() {
+    return draws;
+  }
+
   /** The first block that is left. */
   public long from() {
     return firstBlocks;
