@@ -1,0 +1,83 @@
+package io.fleetcal.calibration;
+
+import java.io.Serializable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What a whole fleet knows of the causes of the certificates' errors. Causes that no chain of
+ * instruments connects are independent, and one that no instrument has met keeps its prior.
+ */
+public final class CausePosterior implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /** Nothing learnt: independent unit normals. */
+  public static final CausePosterior CERTIFIED = new CausePosterior(List.of());
+
+  /** Connected causes, with the lower triangle of their covariance. */
+  record Component(int[] causes, double[] mean, double[][] covariance) implements Serializable {}
+
+  private record Place(int component, int index) implements Serializable {}
+
+  private final List<Component> components;
+  private final Map<Integer, Place> places = new HashMap<>();
+
+  CausePosterior(List<Component> components) {
+    this.components = List.copyOf(components);
+    for (int c = 0; c < components.size(); c++) {
+      int[] causes = components.get(c).causes();
+      for (int i = 0; i < causes.length; i++) {
+        places.put(causes[i], new Place(c, i));
+      }
+    }
+  }
+
+  boolean isEmpty() {
+    return components.isEmpty();
+  }
+
+  double mean(int cause) {
+    Place place = places.get(cause);
+    return place == null ? 0 : components.get(place.component).mean()[place.index];
+  }
+
+  double covariance(int a, int b) {
+    Place first = places.get(a);
+    Place second = places.get(b);
+    if (first == null || second == null || first.component != second.component) {
+      return a == b ? 1 : 0;
+    }
+    return components.get(first.component)
+        .covariance()[Math.max(first.index, second.index)][Math.min(first.index, second.index)];
+  }
+
+  /** The same number for causes that may covary. */
+  int block(int cause) {
+    Place place = places.get(cause);
+    return place == null ? cause : components.get(place.component).causes()[0];
+  }
+
+  /** The lower Cholesky factor of these causes' covariance. */
+  double[][] factor(int[] causes) {
+    double[][] factor = new double[causes.length][];
+    for (int a = 0; a < causes.length; a++) {
+      factor[a] = new double[a + 1];
+      for (int b = 0; b <= a; b++) {
+        factor[a][b] = covariance(causes[a], causes[b]);
+      }
+    }
+    Triangles.cholesky(factor);
+    return factor;
+  }
+
+  /** The farthest that a mean lies from an earlier one, in units of its u. */
+  public double distanceFrom(CausePosterior earlier) {
+    double farthest = 0;
+    for (int cause : places.keySet()) {
+      double move = Math.abs(mean(cause) - earlier.mean(cause));
+      farthest = Math.max(farthest, move / Math.sqrt(covariance(cause, cause)));
+    }
+    return farthest;
+  }
+}

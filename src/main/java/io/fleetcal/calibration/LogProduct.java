@@ -1,0 +1,28 @@
+package io.fleetcal.calibration;
+
+import org.apache.commons.math3.util.FastMath;
+
+/** The log of a product of positive numbers, with few logs taken and no overflow. */
+final class LogProduct {
+  private double product = 1;
+  private double log;
+
+  void clear() {
+    product = 1;
+    log = 0;
+  }
+
+  void times(double factor) {
+    double next = product * factor;
+    if (next > 1e-280 && next < 1e280) {
+      product = next;
+    } else {
+      log += FastMath.log(product);
+      product = factor;
+    }
+  }
+
+  double log() {
+    return log + FastMath.log(product);
+  }
+}

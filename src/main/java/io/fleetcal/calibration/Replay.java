@@ -1,0 +1,185 @@
+package io.fleetcal.calibration;
+
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gauss-Newton over a whole history: filter forward with each visit linearised at its smoothed
+ * parameters, smooth backward, and repeat until the estimate stays. That is the joint mode.
+ */
+final class Replay {
+  private static final int MAX_PASSES = 100;
+
+  /** A move of a thousandth of u, squared. */
+  private static final double SETTLED = 1e-6;
+
+  /**
+   * The state at the mode.
+   *
+   * @param squares the minimised sum of squares of the whole history
+   * @param last the score of the last visit, if it is used, but for its chi2
+   */
+  record Result(FilterState state, double squares, @Nullable Score last, double[] trajectory) {}
+
+  private record Change(int visit, int slot, double[] equation) {}
+
+  private final StateLayout layout;
+  private final History history;
+  private final Linearisation linearisation;
+  private final boolean causesFixed;
+  private final int count;
+  private final long[] times;
+  private final Deque<Change> changes = new ArrayDeque<>();
+  private double[] trajectory;
+  private double[] estimate;
+  private FilterState state;
+  private double squares;
+  private @Nullable Score last;
+
+  private Replay(StateLayout layout, History history, double[] start, boolean causesFixed) {
+    this.layout = layout;
+    this.history = history;
+    this.linearisation = new Linearisation(layout);
+    this.causesFixed = causesFixed;
+    this.count = layout.instrument().model().parameters();
+    this.times = new long[history.visits()];
+    this.trajectory = history.trajectory();
+    this.estimate = start.clone();
+    this.state = new FilterState(layout);
+  }
+
+  /** The mode, searched from the filter's state; null if the search fails. */
+  static @Nullable Result of(FilterState filtered, History history) {
+    return new Replay(filtered.layout, history, filtered.point, false).search();
+  }
+
+  /** The same, linearised at the causes that stand in {@code start}, as a whole fleet has them. */
+  static @Nullable Result withCauses(StateLayout layout, History history, double[] start) {
+    return new Replay(layout, history, start, true).search();
+  }
+
+  private @Nullable Result search() {
+    int free = causesFixed ? layout.firstCause() : layout.size();
+    double share = 1;
+    double previousMove = Double.POSITIVE_INFINITY;
+    double[] soundTrajectory = trajectory;
+    double[] soundEstimate = estimate;
+    double previousSquares = Double.NaN;
+    for (int pass = 0; pass < MAX_PASSES; pass++) {
+      if (!filter()) {
+        trajectory = between(soundTrajectory, trajectory, 0.5);
+        estimate = between(soundEstimate, estimate, 0.5);
+        continue;
+      }
+      double[] step = new double[layout.size()];
+      state.information.solve(step, free);
+      double[] next = new double[step.length];
+      double[] move = new double[step.length];
+      for (int i = 1; i < step.length; i++) {
+        next[i] = state.point[i] + step[i];
+        move[i] = next[i] - estimate[i];
+      }
+      double length = state.information.length(move, free);
+      boolean stalled = length < 100 * SETTLED && length > previousMove / 2;
+      boolean level = Math.abs(squares - previousSquares) < 1e-2 + 1e-9 * squares;
+      if (pass > 0 && (stalled || (length < SETTLED && (level || causesFixed)))) {
+        state.recentre(step);
+        return new Result(state, squares, last, trajectory);
+      }
+      share = pass > 1 && length > previousMove ? share / 2 : Math.min(1, 1.25 * share);
+      previousMove = length;
+      previousSquares = squares;
+      soundTrajectory = trajectory;
+      soundEstimate = estimate;
+      trajectory = between(trajectory, smooth(step), share);
+      estimate = between(estimate, next, share);
+    }
+    return null;
+  }
+
+  private static double[] between(double[] from, double[] to, double share) {
+    double[] mixed = new double[from.length];
+    Arrays.setAll(mixed, i -> from[i] + share * (to[i] - from[i]));
+    return mixed;
+  }
+
+  /** One pass forward, in deviations from the estimate. False if it leaves the domain. */
+  private boolean filter() {
+    state = new FilterState(layout);
+    double[] toEstimate = new double[estimate.length];
+    for (int i = 1; i < toEstimate.length; i++) {
+      boolean exact = i <= state.exact.length && state.exact[i - 1];
+      toEstimate[i] = exact ? 0 : estimate[i] - state.point[i];
+    }
+    state.recentre(toEstimate);
+    changes.clear();
+    squares = 0;
+    last = null;
+    double[] parameters = new double[count];
+    double[] noStep = new double[estimate.length];
+    history.forEach(
+        step -> {
+          FilterState.Changes keep =
+              (slot, equation) -> changes.push(new Change(step.index(), slot, equation.clone()));
+          times[step.index()] = step.visit().time();
+          state.walkTo(step.visit().time(), keep);
+          for (int i = 0; i < step.jumps(); i++) {
+            state.jump(keep);
+          }
+          if (step.used() && !Double.isNaN(squares)) {
+            System.arraycopy(trajectory, step.index() * count, parameters, 0, count);
+            take(step, parameters);
+            state.curvature.endVisit(noStep);
+            state.endVisit();
+          }
+        });
+    return Double.isFinite(squares);
+  }
+
+  private void take(History.Step step, double[] parameters) {
+    Information after = state.information;
+    Information before = null;
+    if (step.index() == times.length - 1) {
+      before = new Information(0);
+      before.copy(after);
+    }
+    squares =
+        Double.isNaN(linearisation.add(state, step.visit(), parameters))
+            ? Double.NaN
+            : after.squares();
+    if (before != null) {
+      double[] from = new double[after.size()];
+      double[] move = new double[after.size()];
+      before.solve(from, from.length);
+      after.solve(move, move.length);
+      Arrays.setAll(move, i -> move[i] - from[i]);
+      last = linearisation.score(before, after, move, 0);
+    }
+  }
+
+  /** The parameters at each visit, by undoing the walks and jumps from the last to the first. */
+  private double[] smooth(double[] finalStep) {
+    double[] step = finalStep.clone();
+    double[] smoothed = new double[trajectory.length];
+    double[] atPoint = new double[count];
+    double[] deviation = new double[count];
+    for (int visit = times.length - 1; visit >= 0; visit--) {
+      layout.evaluate(state.point, times[visit], atPoint, count);
+      layout.evaluate(step, times[visit], deviation, count);
+      for (int i = 0; i < count; i++) {
+        smoothed[visit * count + i] = atPoint[i] + deviation[i];
+      }
+      while (!changes.isEmpty() && changes.element().visit() == visit) {
+        Change change = changes.pop();
+        double size = change.equation()[step.length];
+        for (int i = 1; i < step.length; i++) {
+          size -= change.equation()[i] * step[i];
+        }
+        step[change.slot()] -= size;
+      }
+    }
+    return smoothed;
+  }
+}

@@ -1,0 +1,146 @@
+package io.fleetcal.calibration;
+
+import io.fleetcal.montecarlo.Blocks;
+import io.fleetcal.montecarlo.Summary;
+import io.fleetcal.numeric.Keys;
+import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.Vectors;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Carries an instrument's draws forward in time and through its outputs, block by block. */
+final class Sampled {
+  private static final double[] NO_LIMITS = {Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY};
+
+  /** The due date is searched with the first blocks, the same ones for each day. */
+  private static final int BLOCKS_KEPT = 32;
+
+  /** Draws at the posterior's time, and a unit normal for each parameter's walk from there. */
+  private record Block(double[][] start, double[][] steps, int size) {}
+
+  private final Instrument instrument;
+  private final OutputModel reported;
+  private final Draws draws;
+  private final long from;
+  private final long key;
+  private final long count;
+  private final double[][] variables;
+  private final double[][] outputs;
+  private final List<Block> kept = new ArrayList<>();
+  private @Nullable String fault;
+
+  Sampled(Instrument instrument, Posterior posterior, Draws draws, long from, long key) {
+    this.instrument = instrument;
+    this.reported = instrument.model().outputs();
+    this.draws = draws;
+    this.from = from;
+    this.key = Keys.with(key, "walk");
+    count = instrument.model().type().draws();
+    double[] centre = reported.variables(instrument, posterior.mean());
+    reported.calculator.anchor(centre);
+    variables = new double[centre.length][Blocks.SIZE];
+    for (int i = reported.quantities; i < centre.length; i++) {
+      Arrays.fill(variables[i], centre[i]);
+    }
+    outputs = new double[reported.outputs.size()][Blocks.SIZE];
+  }
+
+  private Block block(long index) {
+    if (index < kept.size()) {
+      return kept.get((int) index);
+    }
+    int size = Blocks.size(index, count);
+    double[] walks = instrument.walks();
+    Block block =
+        new Block(new double[reported.quantities][Blocks.SIZE], new double[walks.length][], size);
+    draws.fill(index, block.start, size);
+    RandomStream stream = new RandomStream(Keys.with(key, index));
+    for (int i = 0; i < walks.length; i++) {
+      if (walks[i] > 0) {
+        block.steps[i] = new double[size];
+        stream.normals(block.steps[i], size);
+      }
+    }
+    if (index < BLOCKS_KEPT) {
+      kept.add(block);
+    }
+    return block;
+  }
+
+  private void predict(Block block, long time) {
+    double years = Math.max(0, Times.years(from, time));
+    int[] rates = instrument.model().rates();
+    for (int i = 0; i < reported.quantities; i++) {
+      System.arraycopy(block.start[i], 0, variables[i], 0, block.size);
+      if (i < rates.length && rates[i] >= 0) {
+        Vectors.addScaled(years, block.start[rates[i]], variables[i], block.size);
+      }
+      if (i < rates.length && instrument.walks()[i] > 0) {
+        Vectors.addScaled(
+            instrument.walks()[i] * Math.sqrt(years), block.steps[i], variables[i], block.size);
+      }
+    }
+    reported.calculator.values(variables, outputs, block.size);
+  }
+
+  /** Summarises the chosen ones of the reported quantities, in that order. */
+  Summary summarise(int[] chosen, long time, double coverage) {
+    double[][] values = new double[chosen.length][];
+    double[][] limits = new double[chosen.length][];
+    for (int i = 0; i < chosen.length; i++) {
+      int output = chosen[i] - reported.quantities;
+      values[i] = output < 0 ? variables[chosen[i]] : outputs[output];
+      limits[i] = output < 0 ? NO_LIMITS : instrument.limits(output);
+    }
+    double[][] work = new double[chosen.length][Blocks.SIZE];
+    Summary summary = null;
+    for (long index = 0; index < Blocks.count(count); index++) {
+      Block block = block(index);
+      predict(block, time);
+      summary = summary == null ? Summary.suitedTo(values, block.size, coverage, limits) : summary;
+      summary.accept(values, work, block.size);
+      if (fault == null && summary.invalidDraws() > 0) {
+        predict(block, time);
+        fault = firstFault(block.size);
+      }
+    }
+    return Objects.requireNonNull(summary);
+  }
+
+  private String firstFault(int size) {
+    for (int i = 0; i < size; i++) {
+      int draw = i;
+      if (Arrays.stream(outputs).anyMatch(output -> !Double.isFinite(output[draw]))) {
+        double[] point = Arrays.stream(variables).mapToDouble(column -> column[draw]).toArray();
+        return reported.calculator.fault(point).orElse("an output has no finite value");
+      }
+    }
+    return "a parameter has no finite value";
+  }
+
+  /** What went wrong in the first draw that had no value. */
+  @Nullable String fault() {
+    return fault;
+  }
+
+  /** The lowest share of the draws within limits among these outputs, after {@link #summarise}. */
+  double lowestShare(int[] limited, long time) {
+    long[] within = new long[limited.length];
+    long total = 0;
+    for (Block block : kept) {
+      predict(block, time);
+      total += block.size;
+      for (int i = 0; i < limited.length; i++) {
+        double[] limits = instrument.limits(limited[i]);
+        double[] values = outputs[limited[i]];
+        for (int k = 0; k < block.size; k++) {
+          within[i] += values[k] >= limits[0] && values[k] <= limits[1] ? 1 : 0;
+        }
+      }
+    }
+    return (double) Arrays.stream(within).min().orElse(total) / total;
+  }
+}

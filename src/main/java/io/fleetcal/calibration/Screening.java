@@ -1,0 +1,136 @@
+package io.fleetcal.calibration;
+
+import io.fleetcal.calibration.CalibrationRecord.Fault;
+import org.jspecify.annotations.Nullable;
+
+/** Turns one instrument's records into observations, or says why it cannot. */
+final class Screening {
+  /** What becomes of a record. */
+  sealed interface Verdict permits Observation, Rejection {}
+
+  private final Instrument instrument;
+  private final TypeModel model;
+  private final Standards standards;
+
+  Screening(Instrument instrument, Standards standards) {
+    this.instrument = instrument;
+    this.model = instrument.model();
+    this.standards = standards;
+  }
+
+  /** The verdict depends on this record alone, so the order of nights cannot change it. */
+  Verdict of(CalibrationRecord row) {
+    Fault fault = row.fault();
+    if (fault != null) {
+      return new Rejection(fault.reason(), fault.message());
+    }
+    if (row.time() == Times.NONE) {
+      return Rejection.ofMissing("time");
+    }
+    if (!Double.isFinite(row.reading())) {
+      return unusable("reading", row.reading());
+    }
+    if (row.time() < instrument.time()) {
+      return new Rejection(
+          "before_instrument",
+          "the record is older than its instrument's time, %s; correct one of the two"
+              .formatted(Times.instant(instrument.time())));
+    }
+    String unit = model.type().unit();
+    if (row.unit() != null && unit != null && !unit.equals(row.unit())) {
+      return new Rejection(
+          "wrong_unit",
+          "the unit is '%s' and the type's is '%s'; nothing is converted, so convert the record"
+              .formatted(row.unit(), unit));
+    }
+    String standardId = row.standardId();
+    Certificate certificate = null;
+    double stated = row.reference();
+    if (standardId != null) {
+      Standards.Period period = standards.at(standardId, row.time());
+      certificate = period.certificate();
+      if (certificate == null) {
+        return uncertified(standardId, period);
+      }
+      stated = Double.isNaN(stated) ? certificate.value() : stated;
+    }
+    if (model.usesReference() && !Double.isFinite(stated)) {
+      return unusable("reference", stated);
+    }
+    double[] columns = model.columnsOf(row.columns(), instrument.columns());
+    for (int i = 0; i < model.equationColumns(); i++) {
+      if (!Double.isFinite(columns[i])) {
+        return unusable(model.columns().get(i), columns[i]);
+      }
+    }
+    String undefined = model.faultOfRow(instrument.start(), stated, columns);
+    if (undefined != null) {
+      return new Rejection(
+          "outside_domain", "the equation has no value for this row: " + undefined);
+    }
+    double[] scatter = model.scatter(stated, row.reading(), columns);
+    Rejection badScatter = checkScatter(row, scatter);
+    if (badScatter != null) {
+      return badScatter;
+    }
+    double sd = statedU(row);
+    boolean awaitsMean = Double.isNaN(sd) && model.type().noise() == null;
+    sd = awaitsMean ? 0 : Double.isNaN(sd) ? scatter[TypeModel.NOISE] : sd;
+    double step = scatter[TypeModel.RESOLUTION];
+    double variance = sd * sd + step * step / 12;
+    if (!awaitsMean && !Double.isFinite(1 / variance + variance)) {
+      return new Rejection(
+          "no_noise", "the reading's sd is " + sd + "; state a positive u, noise or resolution");
+    }
+    return new Observation(
+        row.reading(),
+        variance,
+        awaitsMean,
+        Double.isFinite(stated) ? stated : 0,
+        certificate,
+        columns,
+        scatter[TypeModel.REPRODUCIBILITY]);
+  }
+
+  private static double statedU(CalibrationRecord row) {
+    return Double.isNaN(row.u()) ? row.expanded() / row.k() : row.u();
+  }
+
+  private @Nullable Rejection checkScatter(CalibrationRecord row, double[] scatter) {
+    Rejection stated = Rejection.ofStatedU(row.u(), row.expanded(), row.k());
+    if (stated != null) {
+      return stated;
+    }
+    for (int i = Double.isNaN(statedU(row)) ? 0 : TypeModel.NOISE + 1; i < scatter.length; i++) {
+      if (!(scatter[i] >= 0 && scatter[i] < Double.POSITIVE_INFINITY)) {
+        return new Rejection(
+            "no_noise",
+            "the type's %s is %s for this row; fill in the columns that it uses, so that it is 0 or more"
+                .formatted(
+                    TypeModel.scatterName(i), Double.isNaN(scatter[i]) ? "undefined" : scatter[i]));
+      }
+    }
+    return null;
+  }
+
+  private static Rejection uncertified(String standardId, Standards.Period period) {
+    if (period.refusal() == Standards.Refusal.UNKNOWN) {
+      return new Rejection(
+          "unknown_standard",
+          "standard '" + standardId + "' is not in standards; add its certificate");
+    }
+    return new Rejection(
+        "no_certificate",
+        period.refusal() == Standards.Refusal.REJECTED
+            ? "the certificate of '" + standardId + "' for this time was rejected; mend its row"
+            : "no certificate of '"
+                + standardId
+                + "' is valid at this time; add one, or correct the time");
+  }
+
+  private static Rejection unusable(String column, double value) {
+    return Double.isNaN(value)
+        ? Rejection.ofMissing(column)
+        : new Rejection("not_finite", column + " is " + value + "; give a finite number");
+  }
+}

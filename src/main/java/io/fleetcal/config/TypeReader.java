@@ -1,0 +1,153 @@
+package io.fleetcal.config;
+
+import io.fleetcal.calibration.InstrumentType;
+import io.fleetcal.calibration.InstrumentType.Method;
+import io.fleetcal.calibration.InstrumentType.OnConflict;
+import io.fleetcal.calibration.InstrumentType.Parameter;
+import io.fleetcal.distribution.Correlations;
+import io.fleetcal.expression.Expression;
+import io.fleetcal.propagation.Outputs;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Reads one entry of {@code types}. */
+final class TypeReader {
+  private static final Expression ZERO = Expression.constant(0);
+  private static final long MAX_DRAWS = 100_000_000;
+
+  private TypeReader() {}
+
+  static InstrumentType read(String name, Node node) {
+    node.allowKeys(
+        "unit",
+        "equation",
+        "parameters",
+        "correlations",
+        "noise",
+        "resolution",
+        "reproducibility",
+        "on_conflict",
+        "conflict_level",
+        "method",
+        "draws",
+        "outputs",
+        "tune",
+        "robust");
+    List<Parameter> parameters = parameters(node.require("parameters"));
+    List<String> quantities = InstrumentType.quantities(parameters);
+    Expression equation = OutputReader.equation(node.require("equation"), Set.copyOf(quantities));
+    if (equation.names().contains(InstrumentType.READING)) {
+      throw node.require("equation")
+          .error(
+              "the equation gives what the instrument indicates, so it cannot use `reading`. Write it in terms of `reference`.");
+    }
+    Outputs outputs = OutputReader.read(node, quantities);
+    for (int i = 0; i < parameters.size(); i++) {
+      String parameter = parameters.get(i).name();
+      if (parameters.get(i).prior().isFlat() && !equation.names().contains(parameter)) {
+        throw node.require("equation")
+            .error(
+                "the equation does not use '"
+                    + parameter
+                    + "', so nothing can determine it. Correct its spelling, or remove it.");
+      }
+    }
+    return new InstrumentType(
+        name,
+        node.get("unit").map(Node::text).orElse(null),
+        equation,
+        parameters,
+        correlations(node, parameters, quantities),
+        sd(node, "noise", quantities).orElse(null),
+        sd(node, "resolution", quantities).orElse(ZERO),
+        sd(node, "reproducibility", quantities).orElse(ZERO),
+        node.get("on_conflict")
+            .map(policy -> policy.choice(OnConflict.class))
+            .orElse(OnConflict.KEEP),
+        node.get("conflict_level").map(TypeReader::conflictLevel).orElse(0.001),
+        node.get("method").map(method -> method.choice(Method.class)).orElse(Method.AUTO),
+        node.get("draws").map(draws -> draws.integer(100, MAX_DRAWS)).orElse(10_000L),
+        outputs);
+  }
+
+  /** A level of 0 turns the test off. */
+  private static double conflictLevel(Node node) {
+    return node.number() == 0 ? 0 : node.probability();
+  }
+
+  private static List<Parameter> parameters(Node node) {
+    int count = node.entries().size();
+    if (count == 0 || count > InstrumentType.MAX_PARAMETERS) {
+      throw node.error(
+          "a type has from 1 to %d parameters, and this has %d. Each range or channel of a device can be an instrument of its own."
+              .formatted(InstrumentType.MAX_PARAMETERS, count));
+    }
+    List<Parameter> parameters = new ArrayList<>();
+    node.entries()
+        .forEach((key, entry) -> parameters.add(parameter(QuantityReader.unquoted(key), entry)));
+    List<String> quantities = InstrumentType.quantities(parameters);
+    if (Set.copyOf(quantities).size() < quantities.size()) {
+      throw node.error("two parameters or drift rates have one name. Rename one.");
+    }
+    return parameters;
+  }
+
+  private static Parameter parameter(String name, Node node) {
+    if (name.equals(InstrumentType.REFERENCE) || name.equals(InstrumentType.READING)) {
+      throw node.error(
+          "'" + name + "' is a column of the records. Give the parameter another name.");
+    }
+    if (!node.isMap()) {
+      return new Parameter(name, null, QuantityReader.read(node), ZERO, null, null);
+    }
+    return new Parameter(
+        name,
+        node.get("unit").map(Node::text).orElse(null),
+        QuantityReader.read(node, "walk", "drift", "jump", "unit"),
+        sd(node, "walk", List.of()).orElse(ZERO),
+        node.get("drift").map(QuantityReader::read).orElse(null),
+        sd(node, "jump", List.of()).orElse(null));
+  }
+
+  private static Optional<Expression> sd(Node parent, String key, Collection<String> quantities) {
+    return parent
+        .get(key)
+        .map(
+            node -> {
+              Expression sd = node.expression();
+              for (String name : sd.names()) {
+                if (quantities.contains(name)) {
+                  throw node.error(
+                      "'%s' is a parameter, and %s must be known beforehand. Use columns such as `reference` or `reading`, or estimate it with `tune`."
+                          .formatted(name, key));
+                }
+              }
+              if (sd.names().isEmpty() && node.number() < 0) {
+                throw node.error("it is a standard deviation or a step, so it cannot be negative.");
+              }
+              return sd;
+            });
+  }
+
+  private static Correlations correlations(
+      Node node, List<Parameter> parameters, List<String> quantities) {
+    Correlations correlations = QuantityReader.correlations(node, quantities);
+    for (Parameter parameter : parameters) {
+      boolean hasFlatDrift = parameter.drift() != null && parameter.drift().isFlat();
+      for (String name : correlations.names()) {
+        if ((name.equals(parameter.name()) && parameter.prior().isFlat())
+            || (name.equals(parameter.driftName()) && hasFlatDrift)) {
+          throw node.require("correlations")
+              .error(
+                  "'"
+                      + name
+                      + "' has a flat prior, which has no correlation. Give it a u, or remove the entry.");
+        }
+      }
+    }
+    return correlations;
+  }
+}
