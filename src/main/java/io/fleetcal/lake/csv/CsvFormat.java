@@ -1,0 +1,116 @@
+package io.fleetcal.lake.csv;
+
+import io.fleetcal.config.TableSpec;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Reader;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** How one CSV file is written, as its first bytes and the table's settings tell. */
+public final class CsvFormat implements Serializable {
+  /** How much of a file {@link #of} should see. */
+  public static final int HEAD_BYTES = 1 << 20;
+
+  private static final long serialVersionUID = 1L;
+
+  /** Opens the file at a byte. */
+  public interface Opener {
+    InputStream at(long position) throws IOException;
+  }
+
+  private final Encoding encoding;
+  private final Header header;
+
+  private CsvFormat(Encoding encoding, Header header) {
+    this.encoding = encoding;
+    this.header = header;
+  }
+
+  public static CsvFormat of(byte[] head, TableSpec spec) throws IOException {
+    Encoding encoding = Encoding.of(head, spec.text().encoding());
+    byte[] text = Arrays.copyOfRange(head, encoding.markBytes(), head.length);
+    return new CsvFormat(encoding, Header.find(text, encoding, spec));
+  }
+
+  public List<String> names() {
+    return header.names();
+  }
+
+  public char delimiter() {
+    return header.delimiter();
+  }
+
+  public boolean canBeSplit() {
+    return encoding.unitBytes() > 0;
+  }
+
+  /** Scans the file between two even bytes, as a step towards reading it in pieces. */
+  public Stretch scan(Opener file, long from, long to) throws IOException {
+    long start = Math.max(from, encoding.markBytes());
+    try (Reader units = encoding.units(file.at(start))) {
+      return Stretch.scan(units, start, to, encoding.unitBytes(), delimiter(), from == 0);
+    }
+  }
+
+  public Records open(Opener file, Piece piece) throws IOException {
+    long start = Math.max(piece.from(), encoding.markBytes());
+    long units = (piece.to() - start) / Math.max(1, encoding.unitBytes());
+    Reader in = encoding.units(file.at(start));
+    return new Records(new RecordReader(in, encoding, delimiter(), piece.line(), units));
+  }
+
+  /** The data rows of a piece. */
+  public final class Records implements Closeable {
+    private final RecordReader reader;
+    private boolean hasShortRows;
+    private @Nullable String fault;
+
+    private Records(RecordReader reader) {
+      this.reader = reader;
+    }
+
+    /** The next row's cells, which may be fewer or more than the names; null at the end. */
+    public @Nullable List<String> next() throws IOException {
+      List<String> cells = reader.next();
+      while (cells != null && reader.line() <= header.line()) {
+        cells = reader.next();
+      }
+      if (cells == null) {
+        return null;
+      }
+      int width = names().size();
+      if (cells.size() < width && !reader.isTerminated() && !hasShortRows) {
+        throw new CsvException(
+            ("line %d: the file ends after %d of the row's %d values, so it looks half-written."
+                    + " Deliver it again or, if it is whole, end its last line.")
+                .formatted(line(), cells.size(), width));
+      }
+      hasShortRows |= cells.size() < width;
+      fault = null;
+      if (cells.size() > width && !String.join("", cells.subList(width, cells.size())).isEmpty()) {
+        fault =
+            "the row has %d values, and the header %d. Put quotes round a value that holds '%s'."
+                .formatted(cells.size(), width, delimiter());
+      }
+      return cells;
+    }
+
+    public long line() {
+      return reader.line();
+    }
+
+    /** Why the last row's values cannot be matched to the columns, if they cannot. */
+    public @Nullable String fault() {
+      return fault;
+    }
+
+    @Override
+    public void close() throws IOException {
+      reader.close();
+    }
+  }
+}

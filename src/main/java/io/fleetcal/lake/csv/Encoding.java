@@ -1,0 +1,96 @@
+package io.fleetcal.lake.csv;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file's character encoding. Records are found among its code units, whose count tells the place
+ * in the file, and each cell is decoded on its own.
+ *
+ * @param charset null for UTF-8 in which a cell that is not UTF-8 is windows-1252
+ * @param markBytes the length of the byte-order mark
+ */
+record Encoding(@Nullable String charset, int markBytes) implements Serializable {
+  private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
+
+  static Encoding of(byte[] head, @Nullable String stated) {
+    if (startsWith(head, 0xEF, 0xBB, 0xBF)) {
+      return new Encoding(null, 3);
+    }
+    if (startsWith(head, 0xFF, 0xFE, 0, 0) || startsWith(head, 0, 0, 0xFE, 0xFF)) {
+      return new Encoding(head[0] == 0 ? "UTF-32BE" : "UTF-32LE", 4);
+    }
+    if (startsWith(head, 0xFF, 0xFE) || startsWith(head, 0xFE, 0xFF)) {
+      return new Encoding(head[0] == (byte) 0xFF ? "UTF-16LE" : "UTF-16BE", 2);
+    }
+    if (stated != null && !stated.equals("UTF-16")) {
+      return new Encoding(stated, 0);
+    }
+    int length = Math.min(head.length, 400);
+    int[] zeros = new int[2];
+    for (int i = 0; i < length; i++) {
+      zeros[i % 2] += head[i] == 0 ? 1 : 0;
+    }
+    if (stated != null || Math.abs(zeros[0] - zeros[1]) > length / 4) {
+      return new Encoding(zeros[0] > zeros[1] ? "UTF-16BE" : "UTF-16LE", 0);
+    }
+    return new Encoding(null, 0);
+  }
+
+  /** The bytes of a code unit, or 0 if the file can only be decoded from its start. */
+  int unitBytes() {
+    if (charset == null || charset.matches("UTF-8|US-ASCII|ISO-8859-\\d+|windows-125\\d")) {
+      return 1;
+    }
+    return charset.startsWith("UTF-16") ? 2 : 0;
+  }
+
+  /** One char for each code unit. */
+  Reader units(InputStream in) {
+    return new InputStreamReader(in, unitBytes() == 1 ? ISO_8859_1 : Charset.forName(name()));
+  }
+
+  /** The text of a cell's code units. */
+  String decode(char[] units, int length, boolean isAscii) throws IOException {
+    String raw = new String(units, 0, length);
+    if (isAscii || unitBytes() != 1) {
+      return raw;
+    }
+    byte[] bytes = raw.getBytes(ISO_8859_1);
+    if (charset != null) {
+      return strictly(bytes, Charset.forName(charset));
+    }
+    try {
+      return strictly(bytes, UTF_8);
+    } catch (CharacterCodingException e) {
+      return strictly(bytes, WINDOWS_1252);
+    }
+  }
+
+  String name() {
+    return charset == null ? "UTF-8 or windows-1252" : charset;
+  }
+
+  private static String strictly(byte[] bytes, Charset charset) throws CharacterCodingException {
+    return charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+  }
+
+  private static boolean startsWith(byte[] head, int... mark) {
+    byte[] bytes = new byte[mark.length];
+    for (int i = 0; i < mark.length; i++) {
+      bytes[i] = (byte) mark[i];
+    }
+    return Arrays.equals(head, 0, Math.min(head.length, mark.length), bytes, 0, mark.length);
+  }
+}

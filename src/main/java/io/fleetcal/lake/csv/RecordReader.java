@@ -1,0 +1,156 @@
+package io.fleetcal.lake.csv;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.Reader;
+import java.nio.charset.CharacterCodingException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the records of CSV text as trimmed cells, and skips those in which every cell is empty. */
+final class RecordReader implements Closeable {
+  /** Far above any real record; an unclosed quote would otherwise take in the whole file. */
+  private static final int MAX_RECORD_UNITS = 16 << 20;
+
+  private static final char DOS_END_OF_FILE = 0x1a;
+
+  private final Reader in;
+  private final Encoding encoding;
+  private final char delimiter;
+  private final long limit;
+  private final char[] buffer = new char[1 << 15];
+  private char[] cell = new char[256];
+  private int at;
+  private int filled;
+  private long position;
+  private char previous;
+  private long line;
+  private long recordLine;
+  private boolean isTerminated;
+
+  /** Reads the records that begin within the first {@code limit} code units. */
+  RecordReader(Reader in, Encoding encoding, char delimiter, long firstLine, long limit) {
+    this.in = in;
+    this.encoding = encoding;
+    this.delimiter = delimiter;
+    this.line = firstLine;
+    this.limit = limit;
+  }
+
+  /** Null at the end. */
+  @Nullable List<String> next() throws IOException {
+    while (position < limit) {
+      List<String> cells = record();
+      if (cells == null) {
+        return null;
+      }
+      for (String text : cells) {
+        if (!text.isEmpty()) {
+          return cells;
+        }
+      }
+    }
+    return null;
+  }
+
+  /** The line on which the last record began. */
+  long line() {
+    return recordLine;
+  }
+
+  /** Whether a line end followed the last record. */
+  boolean isTerminated() {
+    return isTerminated;
+  }
+
+  @Override
+  public void close() throws IOException {
+    in.close();
+  }
+
+  private @Nullable List<String> record() throws IOException {
+    List<String> cells = new ArrayList<>();
+    Lexer state = Lexer.CELL_START;
+    long start = position;
+    int length = 0;
+    int bits = 0;
+    recordLine = line;
+    while (at < filled || fill()) {
+      char unit = buffer[at++];
+      position++;
+      line += unit == '\r' || (unit == '\n' && previous != '\r') ? 1 : 0;
+      previous = unit;
+      Lexer next = state.after(unit, delimiter);
+      if (next == Lexer.CELL_START && (unit == delimiter || unit != ' ')) {
+        cells.add(text(length, bits));
+        length = 0;
+        bits = 0;
+        if (unit != delimiter) {
+          isTerminated = true;
+          return cells;
+        }
+      } else if (unit != '"' || state == Lexer.PLAIN || state == Lexer.QUOTE) {
+        if (length == cell.length) {
+          cell = Arrays.copyOf(cell, 2 * length);
+        }
+        cell[length++] = unit;
+        bits |= unit;
+      }
+      if (unit == 0) {
+        throw fault("it holds zero bytes, so it is half-written or not text. Deliver it again.");
+      }
+      if (position - start > MAX_RECORD_UNITS) {
+        throw fault("the record is longer than 16 MB. Look for a quote that is never closed.");
+      }
+      state = next;
+    }
+    if (state == Lexer.QUOTED) {
+      throw fault(
+          "a quote is never closed, so the file is half-written or the quote is a stray one."
+              + " Deliver the file again, or remove the quote.");
+    }
+    isTerminated = false;
+    cells.add(text(length, bits));
+    return position == start ? null : cells;
+  }
+
+  private boolean fill() throws IOException {
+    at = 0;
+    filled = Math.max(0, in.read(buffer));
+    return filled > 0;
+  }
+
+  private String text(int length, int bits) throws IOException {
+    String text;
+    try {
+      text = encoding.decode(cell, length, bits < 0x80);
+    } catch (CharacterCodingException e) {
+      throw fault(
+          "the text is not %s. Set 'encoding' on the table, or save the file as UTF-8."
+              .formatted(encoding.name()));
+    }
+    int from = 0;
+    int to = text.length();
+    while (from < to && isBlank(text.charAt(from))) {
+      from++;
+    }
+    while (from < to && isBlank(text.charAt(to - 1))) {
+      to--;
+    }
+    // ="007" is how exports keep a spreadsheet from dropping the zeros.
+    boolean isFormula = to - from > 2 && text.startsWith("=\"", from) && text.charAt(to - 1) == '"';
+    return isFormula ? text.substring(from + 2, to - 1).strip() : text.substring(from, to);
+  }
+
+  private static boolean isBlank(char c) {
+    return c < 0x80
+        ? c == ' ' || (c >= '\t' && c <= '\r') || c == DOS_END_OF_FILE
+        : Character.isSpaceChar(c) || c == '\ufeff' || c == '\u200b';
+  }
+
+  private IOException fault(String message) {
+    return new CsvException("line " + recordLine + ": " + message);
+  }
+}

@@ -1,0 +1,130 @@
+package io.fleetcal.lake.input;
+
+import io.fleetcal.InputException;
+import io.fleetcal.config.TableSpec;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where one file has each wanted column.
+ *
+ * @param words the field behind each word of the table's SQL that names one
+ */
+record Binding(List<Source> sources, Map<String, Integer> words, @Nullable String where)
+    implements Serializable {
+
+  /** A field's position, or SQL, or neither if the file lacks the column. */
+  record Source(int field, @Nullable String sql) implements Serializable {
+    static final Source NONE = new Source(Names.ABSENT, null);
+
+    boolean isField() {
+      return field != Names.ABSENT;
+    }
+  }
+
+  /**
+   * Binds a file's columns.
+   *
+   * @param isColumn whether any file of the table has a column of this name
+   */
+  static Binding of(
+      List<String> names,
+      List<Wanted> wanted,
+      TableSpec spec,
+      Predicate<String> isColumn,
+      String place) {
+    Set<String> taken = new HashSet<>(spec.columns().values());
+    wanted.forEach(column -> taken.add(column.name()));
+    List<Source> sources = new ArrayList<>();
+    for (Wanted column : wanted) {
+      String mapped = spec.columns().get(column.name());
+      int field =
+          Names.find(
+              names,
+              mapped == null ? column.name() : mapped,
+              mapped == null ? taken : Set.of(),
+              place);
+      boolean isSql = field == Names.ABSENT && mapped != null && !isColumn.test(mapped);
+      sources.add(new Source(field, isSql ? mapped : null));
+    }
+    readCapitalU(names, wanted, sources, spec, place);
+    Set<String> words =
+        new HashSet<>(spec.where() == null ? Set.of() : SqlText.words(spec.where()));
+    sources.stream()
+        .filter(source -> source.sql() != null)
+        .forEach(source -> words.addAll(SqlText.words(String.valueOf(source.sql()))));
+    Map<String, Integer> fields = new TreeMap<>();
+    for (String word : words) {
+      int field = Names.find(names, word, place);
+      if (field == Names.ABSENT && spec.columns().containsKey(word)) {
+        field = Names.find(names, String.valueOf(spec.columns().get(word)), place);
+      }
+      if (field != Names.ABSENT) {
+        fields.put(word, field);
+      }
+    }
+    return new Binding(sources, fields, spec.where());
+  }
+
+  boolean hasSql() {
+    return where != null || sources.stream().anyMatch(source -> source.sql() != null);
+  }
+
+  boolean isWanted(int field) {
+    return sources.stream().anyMatch(source -> source.field() == field);
+  }
+
+  /** Whether the SQL of a column uses this field. */
+  boolean isMapped(int field) {
+    return sources.stream()
+        .filter(source -> source.sql() != null)
+        .flatMap(source -> SqlText.words(String.valueOf(source.sql())).stream())
+        .anyMatch(word -> words.getOrDefault(word, Names.ABSENT) == field);
+  }
+
+  /** The fields that must be read. */
+  SortedSet<Integer> fields() {
+    SortedSet<Integer> fields = new TreeSet<>(words.values());
+    sources.stream().filter(Source::isField).forEach(source -> fields.add(source.field()));
+    return fields;
+  }
+
+  private static void readCapitalU(
+      List<String> names, List<Wanted> wanted, List<Source> sources, TableSpec spec, String place) {
+    List<String> asked = wanted.stream().map(Wanted::name).toList();
+    int capital = Names.find(names, "U", place);
+    int expanded = asked.indexOf("expanded");
+    int standard = asked.indexOf("u");
+    boolean isSpokenFor =
+        asked.contains("U")
+            || spec.columns().values().stream().anyMatch(sql -> SqlText.words(sql).contains("U"));
+    if (capital == Names.ABSENT || isSpokenFor || (expanded < 0 && standard < 0)) {
+      return;
+    }
+    boolean hasK = spec.columns().containsKey("k") || Names.find(names, "k", place) != Names.ABSENT;
+    if (!hasK) {
+      throw new InputException(
+          place
+              + ": the column 'U' is an expanded uncertainty, but there is no column 'k'. Add k, or"
+              + " state it with 'columns: {k: 2}'. If U is a standard uncertainty, say"
+              + " 'columns: {u: U}'.");
+    }
+    if (expanded >= 0 && sources.get(expanded).equals(Source.NONE)) {
+      sources.set(expanded, new Source(capital, null));
+    } else if (expanded < 0 && sources.get(standard).equals(Source.NONE)) {
+      // The job takes no expanded uncertainty here, and must not pass over the one it was given.
+      sources.set(
+          standard,
+          new Source(Names.ABSENT, "`U` / (" + spec.columns().getOrDefault("k", "k") + ")"));
+    }
+  }
+}

@@ -1,0 +1,178 @@
+package io.fleetcal.lake.input;
+
+import io.fleetcal.lake.text.NumberStyle;
+import io.fleetcal.lake.text.TimeStyle;
+import io.fleetcal.lake.text.Unreadable;
+import java.io.Serializable;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a column's stored values into the kind that the job wants. */
+record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) implements Serializable {
+  private static final long MICROS = 1_000_000;
+
+  /** What R, pandas and databases write for a value that is absent. */
+  private static final Set<String> ABSENT =
+      Set.of("", "NA", "N/A", "n/a", "<NA>", "NULL", "null", "None", "NaT", "\\N");
+
+  private static final Set<String> YES =
+      Set.of("true", "t", "yes", "y", "1", "1.0", "1,0", "x", "ja", "wahr", "oui", "vrai");
+  private static final Set<String> NO =
+      Set.of("false", "f", "no", "n", "0", "0.0", "0,0", "nein", "falsch", "non", "faux");
+  private static final Pattern ROUNDED_ID = Pattern.compile("\\d([.,]\\d+)?E\\+\\d\\d");
+
+  /** Null if the value is absent. */
+  @Nullable Object read(@Nullable Object stored) {
+    if (stored == null) {
+      return null;
+    }
+    if (kind == Kind.TEXT) {
+      return text(stored);
+    }
+    Object value = stored instanceof String text ? text.strip() : stored;
+    if (value instanceof String text && text.length() <= 4 && ABSENT.contains(text)) {
+      return null;
+    }
+    return switch (kind) {
+      case TEXT -> text(value);
+      case NUMBER -> number(value);
+      case NUMBERS -> numbers(value);
+      case BOOLEAN -> bool(value);
+      case TIME, END_TIME -> time(value);
+    };
+  }
+
+  static Instant instant(long micros) {
+    return Instant.ofEpochSecond(
+        Math.floorDiv(micros, MICROS), Math.floorMod(micros, MICROS) * 1000);
+  }
+
+  static long micros(Instant instant) {
+    return Math.addExact(
+        Math.multiplyExact(instant.getEpochSecond(), MICROS), instant.getNano() / 1000);
+  }
+
+  /** The instant at which a zone's clocks showed this time; in a repeated hour, the first. */
+  static long zoned(long localMicros, ZoneId zone) {
+    return micros(
+        LocalDateTime.ofInstant(instant(localMicros), ZoneOffset.UTC).atZone(zone).toInstant());
+  }
+
+  private static @Nullable String text(Object value) {
+    if (value instanceof String text) {
+      int from = 0;
+      int to = text.length();
+      while (from < to && text.charAt(from) == ' ') {
+        from++;
+      }
+      while (from < to && text.charAt(to - 1) == ' ') {
+        to--;
+      }
+      return from == to ? null : text.substring(from, to);
+    }
+    if (value instanceof Double || value instanceof Float) {
+      // pandas stores whole numbers so when one of them is missing.
+      double number = ((Number) value).doubleValue();
+      if (Math.abs(number) > (value instanceof Float ? 0x1p24 : 0x1p53)) {
+        throw new Unreadable(
+            "bad_id", "is a floating-point number that has lost digits. Store ids as text.");
+      }
+      return Double.isNaN(number) ? null : text(new BigDecimal(value.toString()));
+    }
+    if (value instanceof List<?>) {
+      throw new Unreadable("bad_id", "is a list. Map one of its values with 'columns'.");
+    }
+    return value instanceof BigDecimal number
+        ? number.stripTrailingZeros().toPlainString()
+        : value.toString();
+  }
+
+  /** Refuses 1.23457E+11 from a CSV file, which would merge the instruments that round to it. */
+  static void refuseRoundedId(String id) {
+    if (id.length() > 4 && id.charAt(id.length() - 3) == '+' && ROUNDED_ID.matcher(id).matches()) {
+      throw new Unreadable(
+          "bad_id",
+          "is a long id that a spreadsheet has rounded. Format the column as text, and export it"
+              + " again.");
+    }
+  }
+
+  private double number(@Nullable Object value) {
+    double number;
+    if (value instanceof String text) {
+      number = numbers.parse(text);
+    } else if (value instanceof Float single) {
+      // The decimal that was meant: 0.1, and not 0.10000000149.
+      number = Double.parseDouble(single.toString());
+    } else if (value instanceof Number stored) {
+      number = stored.doubleValue();
+    } else {
+      throw new Unreadable("bad_number", "is not a number. Correct it, or map another column.");
+    }
+    if (!Double.isFinite(number)) {
+      throw new Unreadable("not_finite", "is not finite. Correct it, or leave it empty.");
+    }
+    return number;
+  }
+
+  private double[] numbers(Object value) {
+    List<?> items = value instanceof List<?> list ? list : List.of(value);
+    if (value instanceof String text) {
+      String inner = text.replaceAll("^[\\[({]|[\\])}]$", "").strip();
+      boolean isBracketed = !inner.equals(text);
+      String separator =
+          inner.contains(";") ? ";" : inner.matches("(?s).*[^,\\s]\\s+[^,\\s].*") ? "\\s+" : ",";
+      if (!isBracketed && separator.equals(",") && inner.matches("[^,.]*,[^,.\\s]*")) {
+        throw new Unreadable(
+            "bad_number", "may be one number or two. Write a list in brackets, as [1, 5].");
+      }
+      items =
+          inner.isEmpty()
+              ? List.of()
+              : Arrays.stream(inner.split(separator, -1)).map(String::strip).toList();
+    }
+    return items.stream().mapToDouble(this::number).toArray();
+  }
+
+  private static boolean bool(Object value) {
+    Object plain = value instanceof BigDecimal number ? number.doubleValue() : value;
+    String word = plain.toString().toLowerCase(Locale.ROOT);
+    if (!YES.contains(word) && !NO.contains(word)) {
+      throw new Unreadable("bad_boolean", "is neither true nor false. Write yes or no, or 1 or 0.");
+    }
+    return YES.contains(word);
+  }
+
+  private long time(Object value) {
+    Object time = value instanceof Number ? text(value) : value;
+    if (time instanceof String text) {
+      time = times.parse(text);
+    }
+    try {
+      if (time instanceof LocalDate day) {
+        return kind == Kind.END_TIME
+            ? micros(day.plusDays(1).atStartOfDay(zone).toInstant()) - 1
+            : micros(day.atStartOfDay(zone).toInstant());
+      }
+      if (time instanceof LocalDateTime local) {
+        return micros(local.atZone(zone).toInstant());
+      }
+      if (time instanceof Instant instant) {
+        return micros(instant);
+      }
+    } catch (ArithmeticException e) {
+      throw new Unreadable("bad_time", "lies too far from today. Correct it.");
+    }
+    throw new Unreadable("bad_time", "is not a date or time. Correct it, or map another column.");
+  }
+}

@@ -1,0 +1,83 @@
+package io.fleetcal.lake.input;
+
+import io.fleetcal.InputException;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.text.Unreadable;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes the job's row from the stored values of its wanted columns.
+ *
+ * @param labels for each wanted column, its name in the file
+ */
+record Conversion(List<Wanted> wanted, List<String> labels, List<Cells> cells)
+    implements Serializable {
+  private static final int SHOWN_CHARACTERS = 60;
+
+  static StructType schema(List<Wanted> wanted) {
+    StructType schema = new StructType();
+    for (Wanted column : wanted) {
+      schema = schema.add(column.name(), column.kind().type());
+    }
+    return schema
+        .add(InputTable.REASON, DataTypes.StringType)
+        .add(InputTable.MESSAGE, DataTypes.StringType)
+        .add(InputTable.ROW, DataTypes.StringType);
+  }
+
+  /** Place and JSON are asked for only if the row has a problem. */
+  Row row(
+      @Nullable Object[] stored,
+      @Nullable String fault,
+      Supplier<String> place,
+      Supplier<String> json) {
+    int count = wanted.size();
+    @Nullable Object[] row = new Object[count + 3];
+    if (fault != null) {
+      row[count] = "malformed_row";
+      row[count + 1] = place.get() + ": " + fault;
+    }
+    for (int i = 0; i < count; i++) {
+      try {
+        if (stored[i] instanceof String id && wanted.get(i).kind() == Kind.TEXT) {
+          Cells.refuseRoundedId(id);
+        }
+        row[i] = cells.get(i).read(stored[i]);
+      } catch (Unreadable e) {
+        if (e.isAmbiguous() && fault == null) {
+          throw new InputException(message(place.get(), labels.get(i), stored[i], e));
+        }
+        if (wanted.get(i).isLenient()) {
+          row[i] = Double.NaN;
+        } else if (row[count] == null) {
+          row[count] = e.reason();
+          row[count + 1] = message(place.get(), labels.get(i), stored[i], e);
+        }
+      }
+    }
+    if (row[count] != null) {
+      row[count + 2] = json.get();
+    }
+    return RowFactory.create(row);
+  }
+
+  /** The stored values of the wanted columns, as JSON. */
+  String json(@Nullable Object[] stored) {
+    return Rejects.json(labels, Arrays.asList(stored));
+  }
+
+  static String message(String place, String column, @Nullable Object value, Unreadable why) {
+    String text = String.valueOf(value).replaceAll("\\p{Cntrl}", " ");
+    String shown =
+        text.length() > SHOWN_CHARACTERS ? text.substring(0, SHOWN_CHARACTERS) + "..." : text;
+    return "%s, column '%s': '%s' %s".formatted(place, column, shown, why.getMessage());
+  }
+}

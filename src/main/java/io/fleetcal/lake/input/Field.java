@@ -1,0 +1,32 @@
+package io.fleetcal.lake.input;
+
+import java.io.Serializable;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+
+/**
+ * A column as a file stores it.
+ *
+ * @param type the type that the table's SQL sees
+ * @param isZoneless whether it is a time that stands in the job's {@code timezone}
+ */
+record Field(String name, DataType type, Scan scan, boolean isZoneless) implements Serializable {
+  /** How Spark's Parquet scan gets at the values. */
+  enum Scan {
+    AS_IS,
+    MILLIS,
+    MICROS,
+    NANOS,
+    /** From the name of a key=value folder. */
+    FOLDER,
+    NEVER
+  }
+
+  static Field text(String name, Scan scan) {
+    return new Field(name, DataTypes.StringType, scan, false);
+  }
+
+  boolean isText() {
+    return type.equals(DataTypes.StringType);
+  }
+}

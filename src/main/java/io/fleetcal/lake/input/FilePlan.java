@@ -1,0 +1,192 @@
+package io.fleetcal.lake.input;
+
+import io.fleetcal.InputException;
+import io.fleetcal.config.TableSpec;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.csv.Piece;
+import io.fleetcal.lake.text.Survey;
+import io.fleetcal.lake.text.Unreadable;
+import java.io.IOException;
+import java.io.Serializable;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How one file is read. It depends on that file and the table's settings alone, so files that are
+ * read on separate nights give what they would give together.
+ *
+ * @param typed the text fields that the table's SQL sees as numbers or times
+ */
+record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Integer, Cells> typed)
+    implements Serializable {
+  private static final int SAMPLED_ROWS = 1000;
+
+  static FilePlan of(
+      TableFile file,
+      Binding binding,
+      List<Wanted> wanted,
+      TableSpec spec,
+      ZoneId zone,
+      Configuration hadoop) {
+    boolean hasSemicolons = file.csv() != null && file.csv().delimiter() == ';';
+    Survey survey = new Survey(spec.text(), file.fields().size(), hasSemicolons);
+    SortedSet<Integer> parsed = new TreeSet<>();
+    for (int i = 0; i < wanted.size(); i++) {
+      Binding.Source source = binding.sources().get(i);
+      Kind kind = wanted.get(i).kind();
+      if (source.isField()
+          && file.fields().get(source.field()).isText()
+          && (kind.isTime() || kind.isNumeric())) {
+        parsed.add(source.field());
+      }
+    }
+    if (parsed.isEmpty() && file.csv() == null) {
+      return surveyed(file, binding, wanted, survey, zone);
+    }
+    try (Cursor rows = file.open(parsed, Piece.WHOLE, hadoop)) {
+      while (true) {
+        boolean hasMore = sample(rows, file.fields().size(), survey);
+        FilePlan plan = surveyed(file, binding, wanted, survey, zone);
+        Optional<String> doubt = plan.doubt(survey);
+        // The row in doubt may be one that 'where' leaves out; if not, reading it will fail.
+        if (doubt.isEmpty() || (!hasMore && spec.where() != null && plan.typed().isEmpty())) {
+          return plan;
+        }
+        if (!hasMore) {
+          throw new InputException(doubt.get());
+        }
+      }
+    } catch (IOException | RuntimeException e) {
+      throw TableFile.unreadable(file.file(), e);
+    }
+  }
+
+  /** The conversion of each wanted column, in the styles that the survey found. */
+  static Conversion conversion(
+      List<String> names, Binding binding, List<Wanted> wanted, Survey survey, ZoneId zone) {
+    List<String> labels = new ArrayList<>();
+    List<Cells> cells = new ArrayList<>();
+    for (int i = 0; i < wanted.size(); i++) {
+      Binding.Source source = binding.sources().get(i);
+      labels.add(source.isField() ? names.get(source.field()) : wanted.get(i).name());
+      cells.add(cells(wanted.get(i).kind(), source.field(), survey, zone));
+    }
+    return new Conversion(wanted, labels, cells);
+  }
+
+  /** Whether Spark's own scan can read the file, which is several times as fast as a cursor. */
+  boolean suitsScan() {
+    // Spark passes over hidden files, and cannot tell names apart by their case.
+    if (file.csv() != null || file.file().name().matches("[._].*|.*:.*")) {
+      return false;
+    }
+    return binding.fields().stream()
+        .map(file.fields()::get)
+        .allMatch(
+            field ->
+                field.scan() != Field.Scan.NEVER
+                    && file.names().stream().filter(field.name()::equalsIgnoreCase).count() == 1);
+  }
+
+  /** The job's row, where no SQL is involved. */
+  Row row(Cursor.Stored stored) {
+    List<Binding.Source> sources = binding.sources();
+    @Nullable Object[] values = new Object[sources.size()];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = sources.get(i).isField() ? stored.values()[sources.get(i).field()] : null;
+    }
+    return conversion.row(
+        values,
+        stored.fault(),
+        () -> place(stored),
+        () -> file.csv() == null ? conversion.json(values) : json(stored));
+  }
+
+  String place(Cursor.Stored stored) {
+    return file.file().display() + (stored.line() > 0 ? ", line " + stored.line() : "");
+  }
+
+  private String json(Cursor.Stored stored) {
+    List<String> names = new ArrayList<>();
+    for (int i = 0; i < stored.values().length; i++) {
+      String name = i < file.fields().size() ? file.fields().get(i).name() : "";
+      names.add(name.isEmpty() || names.contains(name) ? "column " + (i + 1) : name);
+    }
+    return Rejects.json(names, Arrays.asList(stored.values()));
+  }
+
+  private static boolean sample(Cursor rows, int width, Survey survey) throws IOException {
+    for (int count = 0; count < SAMPLED_ROWS; count++) {
+      Cursor.Stored row = rows.next();
+      if (row == null) {
+        return false;
+      }
+      for (int i = 0; i < width && row.fault() == null; i++) {
+        if (row.values()[i] instanceof String text && !text.isBlank()) {
+          survey.add(i, text.strip());
+        }
+      }
+    }
+    return true;
+  }
+
+  private static FilePlan surveyed(
+      TableFile file, Binding binding, List<Wanted> wanted, Survey survey, ZoneId zone) {
+    Map<Integer, Cells> typed = new TreeMap<>();
+    for (int field : binding.words().values()) {
+      if (file.csv() != null && survey.holdsFractions(field)) {
+        typed.put(field, cells(Kind.NUMBER, field, survey, zone));
+      }
+    }
+    for (int i = 0; i < wanted.size(); i++) {
+      int field = binding.sources().get(i).field();
+      Kind kind = wanted.get(i).kind();
+      if (binding.words().containsValue(field) && file.fields().get(field).isText()) {
+        if (kind == Kind.TEXT) {
+          typed.remove(field);
+        } else if (kind != Kind.NUMBERS && !(kind.isTime() && binding.isMapped(field))) {
+          typed.put(field, cells(kind.isTime() ? Kind.TIME : kind, field, survey, zone));
+        }
+      }
+    }
+    return new FilePlan(
+        file, binding, conversion(file.names(), binding, wanted, survey, zone), typed);
+  }
+
+  private static Cells cells(Kind kind, int field, Survey survey, ZoneId zone) {
+    return new Cells(kind, survey.numberStyle(field), survey.timeStyle(field), zone);
+  }
+
+  /** The message for a value seen so far that still has two readings. */
+  private Optional<String> doubt(Survey survey) {
+    Map<Integer, Cells> parsed = new TreeMap<>(typed);
+    for (int i = 0; i < binding.sources().size(); i++) {
+      if (binding.sources().get(i).isField()) {
+        parsed.putIfAbsent(binding.sources().get(i).field(), conversion.cells().get(i));
+      }
+    }
+    for (Map.Entry<Integer, Cells> field : parsed.entrySet()) {
+      for (String text : survey.doubtful(field.getKey())) {
+        try {
+          field.getValue().read(text);
+        } catch (Unreadable e) {
+          if (e.isAmbiguous()) {
+            String column = file.names().get(field.getKey());
+            return Optional.of(Conversion.message(file.file().display(), column, text, e));
+          }
+        }
+      }
+    }
+    return Optional.empty();
+  }
+}

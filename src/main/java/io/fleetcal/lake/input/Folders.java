@@ -1,0 +1,59 @@
+package io.fleetcal.lake.input;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.net.URI;
+import java.net.URLDecoder;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.apache.hadoop.fs.Path;
+
+/** The columns that partition folders such as site=north stand for. */
+final class Folders {
+  private static final String NULL = "__HIVE_DEFAULT_PARTITION__";
+
+  private Folders() {}
+
+  /**
+   * The values of the folders between the table's path and a file, and of those that end the path
+   * itself. Null is the empty text.
+   */
+  static Map<String, String> values(String file, String table) {
+    String[] steps = new Path(file).toUri().getPath().split("/", -1);
+    String[] root = new Path(table).toUri().getPath().split("/", -1);
+    int first = 0;
+    while (first < Math.min(root.length, steps.length - 1) && root[first].equals(steps[first])) {
+      first++;
+    }
+    while (first > 0 && steps[first - 1].indexOf('=') > 0) {
+      first--;
+    }
+    Map<String, String> values = new LinkedHashMap<>();
+    for (int i = first; i < steps.length - 1; i++) {
+      int equals = steps[i].indexOf('=');
+      if (equals > 0) {
+        String value = steps[i].substring(equals + 1);
+        values.put(
+            decoded(steps[i].substring(0, equals)), value.equals(NULL) ? "" : decoded(value));
+      }
+    }
+    return values;
+  }
+
+  /** A file's path from the URI by which Spark names it. */
+  static String path(String uri) {
+    try {
+      return new Path(URI.create(uri)).toString();
+    } catch (IllegalArgumentException e) {
+      return uri;
+    }
+  }
+
+  private static String decoded(String text) {
+    try {
+      return URLDecoder.decode(text.replace("+", "%2B"), UTF_8);
+    } catch (IllegalArgumentException e) {
+      return text;
+    }
+  }
+}

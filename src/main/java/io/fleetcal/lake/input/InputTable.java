@@ -1,0 +1,306 @@
+package io.fleetcal.lake.input;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.fleetcal.InputException;
+import io.fleetcal.config.Locations;
+import io.fleetcal.config.Nearest;
+import io.fleetcal.config.Settings;
+import io.fleetcal.config.TableSpec;
+import io.fleetcal.lake.text.Survey;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.AnalysisException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One input table of a job, on the driver. Its rows hold the wanted columns in order, with null for
+ * what is absent or cannot be read, and then three columns that are null unless a value could not
+ * be read. A file is opened only when it is needed.
+ */
+public final class InputTable {
+  /** The column with the code for {@code rejects}. */
+  public static final String REASON = "_reason";
+
+  /** The column that names file, column, value and remedy. */
+  public static final String MESSAGE = "_message";
+
+  /** The column with the stored row as JSON. */
+  public static final String ROW = "_row";
+
+  private final TableSpec spec;
+  private final ZoneId zone;
+  private final Configuration hadoop;
+  private final Supplier<SparkSession> spark;
+  private final List<InputFile> files;
+  private final @Nullable Dataset<Row> catalog;
+  private final Map<InputFile, TableFile> inspected = new ConcurrentHashMap<>();
+  private final Map<String, Boolean> knownColumns = new ConcurrentHashMap<>();
+
+  private InputTable(
+      TableSpec spec, Settings settings, Configuration hadoop, Supplier<SparkSession> spark) {
+    this.spec = spec;
+    this.zone = settings.timezone();
+    this.hadoop = hadoop;
+    this.spark = spark;
+    files = spec.isCatalog() ? List.of() : Listing.of(spec, settings.output(), hadoop);
+    catalog = spec.isCatalog() ? lookUp(spec, spark.get()) : null;
+    if (catalog != null) {
+      Listing.refuseOverlap(spec, catalog.inputFiles(), settings.output(), hadoop);
+    }
+  }
+
+  /** Lists the table's files. Only a catalog table, SQL or {@link #read} will start Spark. */
+  public static InputTable open(
+      TableSpec spec, Settings settings, Configuration hadoop, Supplier<SparkSession> spark) {
+    return new InputTable(spec, settings, hadoop, spark);
+  }
+
+  public boolean isCatalog() {
+    return catalog != null;
+  }
+
+  /** In the order of their paths; none for a catalog table. */
+  public List<InputFile> files() {
+    return files;
+  }
+
+  /** Whether the column is mapped or in some file. To say no, it must open every file. */
+  public boolean has(String name) {
+    return spec.columns().containsKey(name)
+        || isColumn(name)
+        || (name.equals("expanded") && isColumn("U") && has("k"));
+  }
+
+  /** The mapped names, and those of every file. */
+  public List<String> columns() {
+    Set<String> names = new LinkedHashSet<>(spec.columns().keySet());
+    headers().forEach(names::addAll);
+    names.remove("");
+    return List.copyOf(names);
+  }
+
+  /** Refuses a table that lacks a required column. It opens files only until it has found them. */
+  public void require(List<Wanted> wanted) {
+    Set<Wanted> missing = new LinkedHashSet<>(wanted);
+    missing.removeIf(column -> !column.isRequired() || spec.columns().containsKey(column.name()));
+    for (var headers = headers().iterator(); !missing.isEmpty() && headers.hasNext(); ) {
+      Binding binding = Binding.of(headers.next(), wanted, spec, this::isColumn, place());
+      for (int i = 0; i < wanted.size(); i++) {
+        if (!binding.sources().get(i).equals(Binding.Source.NONE)) {
+          missing.remove(wanted.get(i));
+        }
+      }
+    }
+    if (!missing.isEmpty()) {
+      throw lacking(missing.iterator().next().name());
+    }
+  }
+
+  /** Opens every file, and raises what reading would raise before it meets the rows. */
+  public void check(List<Wanted> wanted) {
+    require(wanted);
+    if (isCatalog() || plans(wanted, files).stream().anyMatch(plan -> plan.binding().hasSql())) {
+      read(wanted, files);
+    }
+  }
+
+  public Dataset<Row> read(List<Wanted> wanted) {
+    return read(wanted, files);
+  }
+
+  /** Reads some of {@link #files}, or the whole of a catalog table. */
+  public Dataset<Row> read(List<Wanted> wanted, Collection<InputFile> chosen) {
+    TableSql sql = new TableSql(spec, zone, this::isColumn);
+    if (catalog != null) {
+      require(wanted);
+      List<String> names = List.of(catalog.columns());
+      Binding binding = Binding.of(names, wanted, spec, this::isColumn, place());
+      Survey nothingSeen = new Survey(spec.text(), names.size(), false);
+      Conversion conversion = FilePlan.conversion(names, binding, wanted, nothingSeen, zone);
+      Frame frame = sql.apply(StoredFrames.catalog(catalog, spec), binding, Map.of(), names);
+      return WantedRows.of(frame, conversion, zone, false);
+    }
+    List<FilePlan> direct = new ArrayList<>();
+    Map<List<Object>, List<FilePlan>> alike = new LinkedHashMap<>();
+    for (FilePlan plan : plans(wanted, chosen)) {
+      if (plan.suitsScan() || plan.binding().hasSql()) {
+        List<Object> key =
+            List.of(
+                plan.suitsScan(),
+                plan.file().fields(),
+                plan.binding(),
+                plan.conversion(),
+                plan.typed());
+        alike.computeIfAbsent(key, unused -> new ArrayList<>()).add(plan);
+      } else {
+        direct.add(plan);
+      }
+    }
+    SparkSession session = spark.get();
+    List<Dataset<Row>> parts = new ArrayList<>();
+    for (List<FilePlan> group : alike.values()) {
+      FilePlan plan = group.get(0);
+      Frame stored =
+          plan.suitsScan()
+              ? StoredFrames.scanned(session, group, spec, zone)
+              : StoredFrames.cursored(session, group, zone);
+      Frame frame = sql.apply(stored, plan.binding(), plan.typed(), plan.file().names());
+      parts.add(WantedRows.of(frame, plan.conversion(), zone, !plan.suitsScan()));
+    }
+    if (!direct.isEmpty()) {
+      JavaSparkContext context = JavaSparkContext.fromSparkContext(session.sparkContext());
+      parts.add(
+          session.createDataFrame(
+              CursorScan.rows(context, direct, FilePlan::row), Conversion.schema(wanted)));
+    }
+    return parts.stream()
+        .reduce(Dataset::union)
+        .orElseGet(() -> session.createDataFrame(List.<Row>of(), Conversion.schema(wanted)));
+  }
+
+  /** A small table's rows on the driver, without Spark where that is possible. */
+  public List<Row> collect(List<Wanted> wanted, int maxRows) {
+    List<FilePlan> plans = plans(wanted, files);
+    List<Row> rows = new ArrayList<>();
+    if (isCatalog()
+        || plans.stream().anyMatch(plan -> plan.binding().hasSql())
+        || wanted.stream().anyMatch(column -> column.kind() == Kind.NUMBERS)) {
+      rows.addAll(read(wanted).takeAsList(Math.min(maxRows, Integer.MAX_VALUE - 1) + 1));
+    } else {
+      for (FilePlan plan : plans) {
+        try (CursorScan.Reading reading = CursorScan.read(plan, hadoop)) {
+          while (rows.size() <= maxRows && reading.hasNext()) {
+            rows.add(reading.next());
+          }
+        }
+      }
+    }
+    if (rows.size() > maxRows) {
+      throw new InputException(
+          "%s has more than %d rows, which is the limit. Leave out those that no job needs with 'where'."
+              .formatted(place(), maxRows));
+    }
+    return rows;
+  }
+
+  /** What the manifest says of the table. */
+  public ObjectNode describe() {
+    ObjectNode json = JsonNodeFactory.instance.objectNode().put("name", spec.name());
+    json.put(isCatalog() ? "table" : "path", spec.source());
+    ArrayNode listed = json.putArray("files");
+    for (InputFile file : files) {
+      listed
+          .addObject()
+          .put("path", file.path())
+          .put("size", file.size())
+          .put("modified", file.modified());
+    }
+    return json;
+  }
+
+  private List<FilePlan> plans(List<Wanted> wanted, Collection<InputFile> chosen) {
+    eachOf(chosen, this::inspect);
+    require(wanted);
+    return eachOf(chosen, file -> plan(inspect(file), List.copyOf(wanted)));
+  }
+
+  private FilePlan plan(TableFile file, List<Wanted> wanted) {
+    Binding binding = Binding.of(file.names(), wanted, spec, this::isColumn, file.file().display());
+    boolean isExpected = wanted.stream().anyMatch(Wanted::isRequired);
+    if (file.csv() != null && isExpected && binding.fields().isEmpty() && !binding.hasSql()) {
+      throw new InputException(
+          ("%s has none of the columns of '%s': its header reads %s. Move it out of the table, or"
+                  + " set 'header_row' or 'delimiter'.")
+              .formatted(file.file().display(), spec.name(), String.join(", ", file.names())));
+    }
+    return FilePlan.of(file, binding, wanted, spec, zone, hadoop);
+  }
+
+  /** In parallel, since a file on an object store takes some 100 ms to open. */
+  private static <T> List<T> eachOf(Collection<InputFile> chosen, Function<InputFile, T> step) {
+    return (chosen.size() > 8 ? chosen.parallelStream() : chosen.stream()).map(step).toList();
+  }
+
+  private TableFile inspect(InputFile file) {
+    return inspected.computeIfAbsent(file, unused -> TableFile.inspect(file, spec, hadoop));
+  }
+
+  /** The column names of each file, lazily, and of those that are open already first. */
+  private Iterable<List<String>> headers() {
+    if (catalog != null) {
+      return List.of(List.of(catalog.columns()));
+    }
+    Set<InputFile> open = new HashSet<>(inspected.keySet());
+    List<InputFile> ordered =
+        Stream.concat(
+                files.stream().filter(open::contains),
+                files.stream().filter(file -> !open.contains(file)))
+            .toList();
+    return () -> ordered.stream().map(file -> inspect(file).names()).iterator();
+  }
+
+  private boolean isColumn(String name) {
+    return knownColumns.computeIfAbsent(
+        name,
+        unused -> {
+          for (List<String> names : headers()) {
+            if (Names.find(names, name, place()) != Names.ABSENT) {
+              return true;
+            }
+          }
+          return false;
+        });
+  }
+
+  private String place() {
+    return spec.name() + " (" + Locations.display(spec.source()) + ")";
+  }
+
+  private InputException lacking(String name) {
+    List<String> columns = columns();
+    return new InputException(
+        "%s has no column '%s'. It has %s. Name the right one with 'columns: {%s: %s}'."
+            .formatted(
+                place(),
+                name,
+                String.join(", ", columns),
+                name,
+                Nearest.to(name, columns).orElse("NAME")));
+  }
+
+  private static Dataset<Row> lookUp(TableSpec spec, SparkSession spark) {
+    try {
+      return spark.table(spec.source());
+    } catch (Exception e) {
+      // Spark throws its checked AnalysisException undeclared.
+      if (e instanceof AnalysisException refusal) {
+        throw new InputException(
+            "%s: the catalog has no table '%s': %s"
+                .formatted(
+                    spec.name(),
+                    spec.source(),
+                    refusal.getSimpleMessage().lines().findFirst().orElse("")),
+            e);
+      }
+      throw e;
+    }
+  }
+}

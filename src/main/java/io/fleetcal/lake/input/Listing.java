@@ -1,0 +1,165 @@
+package io.fleetcal.lake.input;
+
+import io.fleetcal.InputException;
+import io.fleetcal.config.Locations;
+import io.fleetcal.config.TableSpec;
+import java.io.File;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.LocalFileSystem;
+import org.apache.hadoop.fs.Path;
+
+/** Finds a table's files, and makes sure that the output is not among them. */
+final class Listing {
+  /** Hidden files, notes, and what editors and copy tools make while they work. */
+  private static final Pattern IGNORED =
+      Pattern.compile(
+          "(?i)[._].*|~\\$.*|.*(\\.(tmp|crc|md|_COPYING_)|_\\$folder\\$)"
+              + "|readme(\\..*)?|thumbs\\.db|desktop\\.ini");
+
+  private static final Pattern DATA =
+      Pattern.compile("(?i)[^.]*|.*\\.(parquet|parq|pq|(csv|tsv|tab|txt)(\\.gz)?|c\\d+)");
+  private static final int MAX_DEPTH = 32;
+
+  private final TableSpec spec;
+  private final FileSystem fs;
+  private final String output;
+  private final Map<String, InputFile> files = new TreeMap<>();
+
+  private Listing(TableSpec spec, String output, Configuration hadoop) throws IOException {
+    this.spec = spec;
+    this.fs = fileSystem(new Path(spec.source()), hadoop);
+    this.output = canonical(output, hadoop);
+  }
+
+  /** The files, in the order of their paths. */
+  static List<InputFile> of(TableSpec spec, String output, Configuration hadoop) {
+    try {
+      return new Listing(spec, output, hadoop).list(hadoop);
+    } catch (IOException | IllegalArgumentException e) {
+      throw new InputException(
+          "%s: cannot list %s: %s"
+              .formatted(spec.name(), Locations.display(spec.source()), e.getMessage()),
+          e);
+    }
+  }
+
+  /** Without Hadoop's .crc files, which go stale whenever another program replaces a local file. */
+  static FileSystem fileSystem(Path path, Configuration hadoop) throws IOException {
+    FileSystem fs = path.getFileSystem(hadoop);
+    return fs instanceof LocalFileSystem local ? local.getRaw() : fs;
+  }
+
+  /** For a catalog table, whose files only Spark can name. */
+  static void refuseOverlap(TableSpec spec, String[] files, String output, Configuration hadoop) {
+    try {
+      String outputFolder = canonical(output, hadoop);
+      for (String file : files) {
+        String folder = canonical(new Path(URI.create(file)).getParent().toString(), hadoop);
+        refuseOverlap(spec, folder, outputFolder);
+      }
+    } catch (IOException | IllegalArgumentException e) {
+      throw new InputException(
+          spec.name() + ": cannot find the table's files: " + e.getMessage(), e);
+    }
+  }
+
+  private List<InputFile> list(Configuration hadoop) throws IOException {
+    Path source = new Path(spec.source());
+    boolean isGlob = !fs.exists(source);
+    FileStatus[] roots =
+        isGlob ? fs.globStatus(source) : new FileStatus[] {fs.getFileStatus(source)};
+    if (roots == null || roots.length == 0) {
+      throw new InputException(
+          "%s: %s %s. Correct the path, which is relative to the job file."
+              .formatted(
+                  spec.name(),
+                  roots == null ? "there is no such file or folder as" : "no file matches",
+                  Locations.display(spec.source())));
+    }
+    for (FileStatus root : roots) {
+      if (isGlob && isIgnored(root)) {
+        continue;
+      }
+      refuseOverlap(spec, canonical(root.getPath().toString(), hadoop), output);
+      if (root.isDirectory()) {
+        descend(root.getPath(), 0);
+      } else {
+        add(root);
+      }
+    }
+    if (files.isEmpty()) {
+      throw new InputException(
+          "%s: %s holds no Parquet or CSV file."
+              .formatted(spec.name(), Locations.display(spec.source())));
+    }
+    return List.copyOf(files.values());
+  }
+
+  private void descend(Path folder, int depth) throws IOException {
+    if (depth > MAX_DEPTH) {
+      throw new FileNotFoundException(folder + " lies too deep; look for a link that leads back");
+    }
+    for (FileStatus entry : fs.listStatus(folder)) {
+      String name = entry.getPath().getName();
+      if (name.equals("_delta_log") || name.equals(".hoodie") || name.endsWith(".metadata.json")) {
+        throw new InputException(
+            ("%s: %s belongs to a Delta, Hudi or Iceberg table, whose files also hold rows that were"
+                    + " deleted. Name it with 'table' in place of 'path'.")
+                .formatted(spec.name(), Locations.display(folder.toString())));
+      }
+      if (isIgnored(entry)) {
+        continue;
+      }
+      if (entry.isDirectory()) {
+        descend(entry.getPath(), depth + 1);
+      } else if (DATA.matcher(name).matches()) {
+        add(entry);
+      } else {
+        throw new InputException(
+            ("%s: %s is not named like a Parquet or CSV file. Move it out of the folder, or name"
+                    + " the table's files with a glob such as *.csv.")
+                .formatted(spec.name(), Locations.display(entry.getPath().toString())));
+      }
+    }
+  }
+
+  private static boolean isIgnored(FileStatus entry) {
+    String name = entry.getPath().getName();
+    return IGNORED.matcher(name).matches() && !(entry.isDirectory() && name.contains("="));
+  }
+
+  private void add(FileStatus file) {
+    String path = file.getPath().toString();
+    files.put(path, new InputFile(path, file.getLen(), file.getModificationTime()));
+  }
+
+  private static void refuseOverlap(TableSpec spec, String input, String output) {
+    if (input.startsWith(output) || output.startsWith(input)) {
+      throw new InputException(
+          ("%s: the input %s and the output %s overlap, so a run could read or remove its own"
+                  + " files. Give 'output' a folder of its own.")
+              .formatted(spec.name(), Locations.display(input), Locations.display(output))
+              .replace("/ ", " "));
+    }
+  }
+
+  /** The full path with a slash at its end, and with a local disk's links followed. */
+  private static String canonical(String location, Configuration hadoop) throws IOException {
+    Path path = new Path(location);
+    Path full = path.getFileSystem(hadoop).makeQualified(path);
+    String text =
+        "file".equals(full.toUri().getScheme())
+            ? "file:" + new File(full.toUri().getPath()).getCanonicalPath()
+            : full.toString();
+    return text.endsWith("/") ? text : text + "/";
+  }
+}

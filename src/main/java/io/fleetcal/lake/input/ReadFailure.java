@@ -1,0 +1,51 @@
+package io.fleetcal.lake.input;
+
+import io.fleetcal.InputException;
+import io.fleetcal.config.Locations;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Names the input file behind a failure to read. */
+public final class ReadFailure {
+  /** How Spark 3.5 and 4 both report a file that fails in the middle of a scan. */
+  private static final Pattern SCAN = Pattern.compile("error while reading file (\\S+)\\.(\\s|$)");
+
+  private static final int MAX_CAUSES = 30;
+
+  private ReadFailure() {}
+
+  /** The fault in an input file that lies behind a failed Spark job, if that is what it was. */
+  public static Optional<InputException> behind(Throwable failure) {
+    Throwable cause = failure;
+    for (int i = 0; cause != null && i < MAX_CAUSES; i++, cause = cause.getCause()) {
+      Matcher scan = SCAN.matcher(String.valueOf(cause.getMessage()));
+      if (scan.find() && !scan.group(1).contains("/_work/") && !(root(cause) instanceof Error)) {
+        return Optional.of(of(Locations.display(Folders.path(scan.group(1))), cause));
+      }
+    }
+    return Optional.empty();
+  }
+
+  static InputException of(String file, Throwable cause) {
+    Throwable root = root(cause);
+    String detail =
+        Optional.ofNullable(root.getMessage())
+            .flatMap(message -> message.lines().findFirst())
+            .map(line -> line.replaceFirst("\\.? Expected magic number.*", ""))
+            .orElse(root.getClass().getSimpleName());
+    return new InputException(
+        ("%s cannot be read (%s). If it is corrupt or half-written, deliver it again or move it out"
+                + " of the table.")
+            .formatted(file, detail.substring(0, Math.min(detail.length(), 200))),
+        cause);
+  }
+
+  private static Throwable root(Throwable failure) {
+    Throwable root = failure;
+    for (int i = 0; root.getCause() != null && i < MAX_CAUSES; i++) {
+      root = root.getCause();
+    }
+    return root;
+  }
+}

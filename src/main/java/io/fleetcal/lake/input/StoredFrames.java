@@ -1,0 +1,223 @@
+package io.fleetcal.lake.input;
+
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.expr;
+import static org.apache.spark.sql.functions.input_file_name;
+import static org.apache.spark.sql.functions.lit;
+import static org.apache.spark.sql.functions.timestamp_micros;
+import static org.apache.spark.sql.functions.udf;
+
+import io.fleetcal.InputException;
+import io.fleetcal.config.TableSpec;
+import io.fleetcal.lake.Scans;
+import io.fleetcal.lake.input.Frame.Value;
+import io.fleetcal.lake.text.Unreadable;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** Frames with one value for each stored field, from files that are alike or a catalog table. */
+final class StoredFrames {
+  private StoredFrames() {}
+
+  static Frame scanned(SparkSession spark, List<FilePlan> plans, TableSpec spec, ZoneId zone) {
+    FilePlan plan = plans.get(0);
+    List<Value> values = new ArrayList<>();
+    StructType schema = new StructType();
+    for (Field field : plan.file().fields()) {
+      boolean isNeeded = plan.binding().fields().contains(values.size());
+      values.add(isNeeded ? new Value(column(field, spec, zone), field.type()) : Value.NULL);
+      if (isNeeded && field.scan() != Field.Scan.FOLDER) {
+        schema =
+            schema.add(
+                field.name(), field.scan() == Field.Scan.AS_IS ? field.type() : DataTypes.LongType);
+      }
+    }
+    List<String> paths = plans.stream().map(each -> each.file().file().path()).toList();
+    return new Frame(
+        Scans.parquet(spark, schema, paths), values, input_file_name(), Frame.noFault());
+  }
+
+  static Frame catalog(Dataset<Row> table, TableSpec spec) {
+    List<Value> values = new ArrayList<>();
+    for (StructField field : table.schema().fields()) {
+      values.add(Value.named(field.name(), field.dataType()));
+    }
+    return new Frame(table, values, lit("the table " + spec.source()), Frame.noFault());
+  }
+
+  /** For SQL over files that Spark's scan cannot read. */
+  static Frame cursored(SparkSession spark, List<FilePlan> plans, ZoneId zone) {
+    FilePlan plan = plans.get(0);
+    Map<Integer, DataType> types = new TreeMap<>();
+    plan.binding()
+        .fields()
+        .forEach(field -> types.put(field, plan.file().fields().get(field).type()));
+    List<Value> values = new ArrayList<>();
+    StructType schema = new StructType();
+    for (int i = 0; i < plan.file().fields().size(); i++) {
+      DataType type = types.get(i);
+      if (type == null) {
+        values.add(Value.NULL);
+        continue;
+      }
+      if (type instanceof StructType || type.typeName().equals("map")) {
+        throw new InputException(
+            "%s: SQL cannot read the nested column '%s' beside this file's other columns. Flatten it."
+                .formatted(plan.file().file().display(), plan.file().names().get(i)));
+      }
+      boolean isTime = type.equals(DataTypes.TimestampType);
+      boolean isDate = type.equals(DataTypes.DateType);
+      schema =
+          schema.add("c" + i, isTime ? DataTypes.LongType : isDate ? DataTypes.IntegerType : type);
+      Column column = isDate ? expr("date_from_unix_date(c" + i + ")") : col("c" + i);
+      values.add(new Value(isTime ? timestamp_micros(column) : column, type));
+    }
+    schema = schema.add("place", DataTypes.StringType).add("fault", DataTypes.StringType);
+    Dataset<Row> rows =
+        spark.createDataFrame(
+            CursorScan.rows(
+                JavaSparkContext.fromSparkContext(spark.sparkContext()),
+                plans,
+                (each, stored) -> row(each, stored, types, zone)),
+            schema);
+    return new Frame(rows, values, col("place"), col("fault"));
+  }
+
+  /** A text column as the number, time or boolean that it spells, and null where it spells none. */
+  static Column parsed(Column text, Cells cells) {
+    UDF1<String, @Nullable Object> parse =
+        value -> {
+          try {
+            return cells.read(value);
+          } catch (Unreadable e) {
+            return null;
+          }
+        };
+    Column parsed = udf(parse, cells.kind().type()).apply(text);
+    return cells.kind().isTime() ? timestamp_micros(parsed) : parsed;
+  }
+
+  /** Why {@link #parsed} gives null for text that is not empty. */
+  static Column fault(Column text, Cells cells, String name) {
+    UDF1<String, @Nullable String> explain =
+        value -> {
+          try {
+            cells.read(value);
+            return null;
+          } catch (Unreadable e) {
+            return "in the column '%s', '%s' %s".formatted(name, value, e.getMessage());
+          }
+        };
+    return udf(explain, DataTypes.StringType).apply(text);
+  }
+
+  /** Microseconds on a zone's clocks, as microseconds since 1970. */
+  static Column zoned(Column localMicros, ZoneId zone) {
+    if (zone.normalized() instanceof ZoneOffset fixed) {
+      return localMicros.minus(fixed.getTotalSeconds() * 1_000_000L);
+    }
+    UDF1<@Nullable Long, @Nullable Long> shift =
+        local -> local == null ? null : Cells.zoned(local, zone);
+    return udf(shift, DataTypes.LongType).apply(localMicros);
+  }
+
+  private static Column column(Field field, TableSpec spec, ZoneId zone) {
+    String name = SqlText.quoted(field.name());
+    if (field.scan() == Field.Scan.FOLDER) {
+      return udf(new FolderValue(field.name(), spec.source()), DataTypes.StringType)
+          .apply(input_file_name());
+    }
+    if (field.scan() == Field.Scan.AS_IS) {
+      return col(name);
+    }
+    Column micros =
+        switch (field.scan()) {
+          case MILLIS -> col(name).multiply(1000L);
+          case NANOS -> expr("(%s - pmod(%<s, 1000L)) div 1000".formatted(name));
+          default -> col(name);
+        };
+    return timestamp_micros(field.isZoneless() ? zoned(micros, zone) : micros);
+  }
+
+  private static Row row(
+      FilePlan plan, Cursor.Stored stored, Map<Integer, DataType> types, ZoneId zone) {
+    List<@Nullable Object> row = new ArrayList<>();
+    types.forEach((field, type) -> row.add(external(stored.values()[field], type, zone)));
+    row.add(plan.place(stored));
+    row.add(stored.fault());
+    return RowFactory.create(row.toArray());
+  }
+
+  /** A cursor's value as Spark takes it. Times go as counts, which no calendar can shift. */
+  private static @Nullable Object external(@Nullable Object value, DataType type, ZoneId zone) {
+    if (value instanceof List<?> items && type instanceof ArrayType array) {
+      return items.stream().map(item -> external(item, array.elementType(), zone)).toArray();
+    }
+    if (value instanceof Instant instant) {
+      return Cells.micros(instant);
+    }
+    if (value instanceof LocalDateTime local) {
+      return Cells.micros(local.atZone(zone).toInstant());
+    }
+    if (value instanceof LocalDate day) {
+      return (int) day.toEpochDay();
+    }
+    if (value instanceof Long whole && type.equals(DataTypes.IntegerType)) {
+      return whole.intValue();
+    }
+    if (value instanceof Long whole && type instanceof DecimalType) {
+      return BigDecimal.valueOf(whole);
+    }
+    if (value instanceof BigDecimal number && type.equals(DataTypes.DoubleType)) {
+      return number.doubleValue();
+    }
+    return value;
+  }
+
+  /** A partition folder's value, worked out once for each file. */
+  private static final class FolderValue implements UDF1<String, @Nullable String> {
+    private static final long serialVersionUID = 1L;
+
+    private final String key;
+    private final String table;
+    private String file = "";
+    private @Nullable String value;
+
+    FolderValue(String key, String table) {
+      this.key = key;
+      this.table = table;
+    }
+
+    @Override
+    public synchronized @Nullable String call(String uri) {
+      if (!uri.equals(file)) {
+        String found = Folders.values(Folders.path(uri), table).getOrDefault(key, "");
+        value = found.isEmpty() ? null : found;
+        file = uri;
+      }
+      return value;
+    }
+  }
+}

@@ -1,0 +1,181 @@
+package io.fleetcal.lake.input;
+
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.isnan;
+import static org.apache.spark.sql.functions.lit;
+import static org.apache.spark.sql.functions.struct;
+import static org.apache.spark.sql.functions.timestamp_micros;
+import static org.apache.spark.sql.functions.trim;
+import static org.apache.spark.sql.functions.udf;
+import static org.apache.spark.sql.functions.unix_date;
+import static org.apache.spark.sql.functions.unix_micros;
+import static org.apache.spark.sql.functions.when;
+
+import io.fleetcal.config.Locations;
+import io.fleetcal.lake.input.Frame.Value;
+import java.io.Serializable;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns a frame's values into the kinds that the job wants. Where Spark's own expressions can do
+ * what {@link Cells} does, they do, and Java sees only the rows that have a problem.
+ */
+final class WantedRows {
+  private static final long MICROS_A_DAY = 86_400_000_000L;
+  private static final String PROBLEM = "_fleetcal_problem";
+
+  private WantedRows() {}
+
+  static Dataset<Row> of(Frame frame, Conversion conversion, ZoneId zone, boolean mayBeMalformed) {
+    List<Value> values = frame.values().stream().map(value -> portable(value, zone)).toList();
+    RowReader reader = new RowReader(conversion, values.stream().map(Value::type).toList());
+    List<Column> stored = new ArrayList<>(values.stream().map(WantedRows::counted).toList());
+    stored.addAll(List.of(frame.place(), frame.fault()));
+    for (int i = 0; i < stored.size(); i++) {
+      stored.set(i, stored.get(i).as("c" + i));
+    }
+    List<Wanted> wanted = conversion.wanted();
+    List<Column> columns = new ArrayList<>();
+    Column hasProblem = lit(false);
+    for (int i = 0; i < wanted.size(); i++) {
+      Column column = direct(values.get(i), wanted.get(i).kind(), zone);
+      if (column == null || mayBeMalformed) {
+        Dataset<Row> rows = frame.rows().select(stored.toArray(Column[]::new));
+        return rows.sparkSession()
+            .createDataFrame(rows.javaRDD().map(reader::read), Conversion.schema(wanted));
+      }
+      if (wanted.get(i).kind() == Kind.NUMBER && isFloating(values.get(i).type())) {
+        Column isBad = isnan(values.get(i).column().multiply(0.0));
+        column =
+            when(isBad, wanted.get(i).isLenient() ? lit(Double.NaN) : lit(null)).otherwise(column);
+        hasProblem = wanted.get(i).isLenient() ? hasProblem : hasProblem.or(isBad);
+      }
+      columns.add(column.as("c" + i));
+    }
+    Column problem =
+        udf((UDF1<Row, String[]>) reader::problem, DataTypes.createArrayType(DataTypes.StringType))
+            .apply(struct(stored.toArray(Column[]::new)));
+    columns.add(when(hasProblem, problem).as(PROBLEM));
+    StructType schema = Conversion.schema(wanted);
+    Column[] named = new Column[schema.size()];
+    for (int i = 0; i < named.length; i++) {
+      Column column = i < wanted.size() ? col("c" + i) : col(PROBLEM).getItem(i - wanted.size());
+      named[i] = column.as(schema.fieldNames()[i]);
+    }
+    return frame.rows().select(columns.toArray(Column[]::new)).select(named);
+  }
+
+  /** Null if only Java can read the value as this kind. */
+  private static @Nullable Column direct(Value value, Kind kind, ZoneId zone) {
+    Column column = value.column();
+    DataType type = value.type();
+    if (type.equals(DataTypes.NullType)) {
+      return lit(null).cast(kind.type());
+    }
+    return switch (kind) {
+      case TEXT -> {
+        if (type.equals(DataTypes.StringType)) {
+          yield when(trim(column).notEqual(""), trim(column));
+        }
+        boolean isWhole = type.equals(DataTypes.IntegerType) || type.equals(DataTypes.LongType);
+        yield isWhole ? column.cast(DataTypes.StringType) : null;
+      }
+      case NUMBER -> {
+        Column number =
+            type.equals(DataTypes.FloatType) ? column.cast(DataTypes.StringType) : column;
+        yield type instanceof NumericType ? number.cast(DataTypes.DoubleType) : null;
+      }
+      case BOOLEAN -> type.equals(DataTypes.BooleanType) ? column : null;
+      case TIME, END_TIME -> {
+        if (type.equals(DataTypes.DateType)) {
+          long end = kind == Kind.END_TIME ? 1 : 0;
+          Column day = unix_date(column).cast(DataTypes.LongType).plus(end);
+          yield StoredFrames.zoned(day.multiply(MICROS_A_DAY), zone).minus(end);
+        }
+        yield type.equals(DataTypes.TimestampType) ? unix_micros(column) : null;
+      }
+      case NUMBERS -> null;
+    };
+  }
+
+  /** The value in one of the few types that {@link RowReader} knows. */
+  private static Value portable(Value value, ZoneId zone) {
+    DataType type = value.type();
+    if (type.equals(DataTypes.TimestampNTZType)) {
+      // The session's zone is UTC, so the cast keeps the clock's digits.
+      Column local = unix_micros(value.column().cast(DataTypes.TimestampType));
+      return new Value(timestamp_micros(StoredFrames.zoned(local, zone)), DataTypes.TimestampType);
+    }
+    boolean isKnown =
+        type instanceof NumericType
+            || type instanceof ArrayType
+            || List.of("string", "boolean", "date", "timestamp", "void").contains(type.typeName());
+    return isKnown
+        ? value
+        : new Value(value.column().cast(DataTypes.StringType), DataTypes.StringType);
+  }
+
+  /** Times leave Spark as counts, which no calendar or default zone can shift. */
+  private static Column counted(Value value) {
+    if (value.type().equals(DataTypes.TimestampType)) {
+      return unix_micros(value.column());
+    }
+    return value.type().equals(DataTypes.DateType) ? unix_date(value.column()) : value.column();
+  }
+
+  private static boolean isFloating(DataType type) {
+    return type.equals(DataTypes.DoubleType) || type.equals(DataTypes.FloatType);
+  }
+
+  /** Reads a row of stored values, place and fault. */
+  private record RowReader(Conversion conversion, List<DataType> types) implements Serializable {
+    Row read(Row row) {
+      int count = types.size();
+      @Nullable Object[] stored = new Object[count];
+      for (int i = 0; i < count; i++) {
+        stored[i] = row.isNullAt(i) ? null : value(row, i);
+      }
+      return conversion.row(
+          stored,
+          row.getString(count + 1),
+          () -> place(row.getString(count)),
+          () -> conversion.json(stored));
+    }
+
+    String[] problem(Row row) {
+      Row read = read(row);
+      int count = types.size();
+      return new String[] {
+        read.getString(count), read.getString(count + 1), read.getString(count + 2)
+      };
+    }
+
+    private Object value(Row row, int i) {
+      DataType type = types.get(i);
+      if (type.equals(DataTypes.TimestampType)) {
+        return Cells.instant(row.getLong(i));
+      }
+      if (type.equals(DataTypes.DateType)) {
+        return LocalDate.ofEpochDay(row.getInt(i));
+      }
+      return type instanceof ArrayType ? row.getList(i) : row.get(i);
+    }
+
+    private static String place(String place) {
+      return place.matches("\\w+:/\\S*") ? Locations.display(Folders.path(place)) : place;
+    }
+  }
+}

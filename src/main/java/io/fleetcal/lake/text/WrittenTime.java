@@ -1,0 +1,176 @@
+package io.fleetcal.lake.text;
+
+import io.fleetcal.config.TableSpec.DateOrder;
+import java.time.DateTimeException;
+import java.time.LocalDate;
+import java.time.LocalTime;
+import java.time.Month;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.format.TextStyle;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A date or time in one of the usual spellings, with its three date fields as they were written.
+ *
+ * @param order their order if the spelling tells it, as with a month's name or the year in front
+ */
+record WrittenTime(
+    String first,
+    String second,
+    String third,
+    @Nullable DateOrder order,
+    @Nullable LocalTime clock,
+    @Nullable ZoneId zone) {
+
+  private static final String CLOCK =
+      "(?:(?:T|_|,? +|,? at )(?<hour>\\d{1,2})(?=:|\\d{4}| ?[ap])(?::?(?<minute>\\d{2}))?"
+          + "(?::?(?<second>\\d{2})(?:[.,](?<fraction>\\d{1,12}))?)? ?(?:(?<half>[ap])\\.? ?m\\.?)?"
+          + " ?(?<utc>Z|UTC|GMT)? ?(?<offset>[+-]\\d{2}(?::?\\d{2})?)?(?:\\[[\\w/+-]+]| \\(?UTC\\)?)?)?";
+  private static final String WEEKDAY = "(?:\\p{L}{2,10}\\.?,? )?";
+  private static final String NAME = "\\p{L}{3,12}";
+  private static final String ORDINAL = "(?:st|nd|rd|th|er)?";
+  private static final String YEAR = "\\d{4}|\\d{2}";
+
+  private record Form(Pattern pattern, @Nullable DateOrder order) {
+    static Form of(
+        String date, @Nullable DateOrder order, String first, String second, String third) {
+      String fields =
+          date.formatted("(?<a>" + first + ")", "(?<b>" + second + ")", "(?<c>" + third + ")");
+      return new Form(Pattern.compile(fields + CLOCK, Pattern.CASE_INSENSITIVE), order);
+    }
+  }
+
+  private static final String SMALL = "\\d{1,2}";
+  private static final List<Form> FORMS =
+      List.of(
+          Form.of(
+              "%s[-/.\u5e74] ?%s[-/.\u6708] ?%s[.\u65e5]?",
+              DateOrder.YMD, "\\d{4}", SMALL + "|" + NAME, SMALL),
+          Form.of(WEEKDAY + "%s(?<mark>[-/.]) ?%s\\k<mark> ?%s", null, SMALL, SMALL, YEAR),
+          Form.of("%s%s%s", DateOrder.YMD, "(?:19|20)\\d{2}", "\\d{2}", "\\d{2}"),
+          Form.of(
+              WEEKDAY + "%s" + ORDINAL + "\\.?(?: de |[-/ ])?%s\\.?,?(?: de |[-/ ])?%s",
+              DateOrder.DMY,
+              SMALL,
+              NAME,
+              YEAR),
+          Form.of(
+              WEEKDAY + "%s\\.?[-/ ]%s" + ORDINAL + "(?:, ?|[-/ ])%s",
+              DateOrder.MDY,
+              NAME,
+              SMALL,
+              YEAR));
+
+  /** Two-digit years from here on are of the 1900s. */
+  private static final int CENTURY_PIVOT = 70;
+
+  /** Null if the text is spelled like no time. */
+  static @Nullable WrittenTime of(String text) {
+    if (text.length() < 6 || text.length() > 80) {
+      return null;
+    }
+    String spaced = text.replace('\u00a0', ' ').replace('\u202f', ' ').replace('\u2212', '-');
+    for (Form form : FORMS) {
+      Matcher found = form.pattern().matcher(spaced);
+      if (found.matches()) {
+        try {
+          return new WrittenTime(
+              found.group("a"),
+              found.group("b"),
+              found.group("c"),
+              form.order(),
+              clock(found),
+              zone(found));
+        } catch (DateTimeException e) {
+          return null;
+        }
+      }
+    }
+    return null;
+  }
+
+  /** The date when its fields are taken in this order; null if there is no such day. */
+  @Nullable LocalDate date(DateOrder taken) {
+    try {
+      return switch (taken) {
+        case YMD -> LocalDate.of(year(first), month(second), Integer.parseInt(third));
+        case DMY -> LocalDate.of(year(third), month(second), Integer.parseInt(first));
+        case MDY -> LocalDate.of(year(third), month(first), Integer.parseInt(second));
+      };
+    } catch (DateTimeException e) {
+      return null;
+    }
+  }
+
+  /** Whether it is spelled like 20-03-25, where the year stands first as often as last. */
+  static boolean hidesItsYear(String text) {
+    return text.length() >= 8
+        && text.charAt(2) == '-'
+        && text.matches("\\d\\d-\\d\\d-\\d\\d(\\D.*)?");
+  }
+
+  private static int year(String digits) {
+    int year = Integer.parseInt(digits);
+    return digits.length() > 2 ? year : year + (year < CENTURY_PIVOT ? 2000 : 1900);
+  }
+
+  private static int month(String text) {
+    return Character.isDigit(text.charAt(0))
+        ? Integer.parseInt(text)
+        : MonthNames.NUMBERS.getOrDefault(text.toLowerCase(Locale.ROOT), 0);
+  }
+
+  private static @Nullable LocalTime clock(Matcher found) {
+    if (found.group("hour") == null) {
+      return null;
+    }
+    int hour = field(found, "hour");
+    String half = found.group("half");
+    if (half != null) {
+      if (hour > 12) {
+        throw new DateTimeException("no hour of a 12-hour clock");
+      }
+      hour = hour % 12 + (half.equalsIgnoreCase("p") ? 12 : 0);
+    }
+    String fraction = found.group("fraction");
+    int micros = fraction == null ? 0 : Integer.parseInt((fraction + "00000").substring(0, 6));
+    return LocalTime.of(hour, field(found, "minute"), field(found, "second"), micros * 1000);
+  }
+
+  private static int field(Matcher found, String name) {
+    String digits = found.group(name);
+    return digits == null ? 0 : Integer.parseInt(digits);
+  }
+
+  private static @Nullable ZoneId zone(Matcher found) {
+    if (found.group("offset") != null) {
+      return ZoneOffset.of(found.group("offset"));
+    }
+    return found.group("utc") == null ? null : ZoneOffset.UTC;
+  }
+
+  /** A class of its own, since loading the locales is slow and seldom needed. */
+  private static final class MonthNames {
+    static final Map<String, Integer> NUMBERS = load();
+
+    private static Map<String, Integer> load() {
+      Map<String, Integer> numbers = new HashMap<>(Map.of("mrz", 3, "m\u00e4r", 3, "sept", 9));
+      for (String language : List.of("en", "de", "fr", "es", "it", "nl", "pt", "sv")) {
+        for (Month month : Month.values()) {
+          for (TextStyle style : List.of(TextStyle.FULL, TextStyle.SHORT)) {
+            String name = month.getDisplayName(style, Locale.forLanguageTag(language));
+            numbers.putIfAbsent(name.toLowerCase(Locale.ROOT).replace(".", ""), month.getValue());
+          }
+        }
+      }
+      return numbers;
+    }
+  }
+}

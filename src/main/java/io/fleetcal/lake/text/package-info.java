@@ -1,0 +1,5 @@
+/** Numbers and times as people write them. */
+@NullMarked
+package io.fleetcal.lake.text;
+
+import org.jspecify.annotations.NullMarked;
