@@ -2,10 +2,12 @@ package io.fleetcal.cli;
 
 import io.fleetcal.InputException;
 import io.fleetcal.lake.StorageException;
+import io.fleetcal.lake.input.ReadFailure;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine.ParameterException;
@@ -56,6 +58,11 @@ final class ExitCodes {
         err.println("Error: " + quoted.group(1));
         return BAD_INPUT;
       }
+    }
+    Optional<InputException> corrupt = ReadFailure.behind(failure);
+    if (corrupt.isPresent()) {
+      err.println("Error: " + corrupt.get().getMessage());
+      return BAD_INPUT;
     }
     err.println("Error: " + describe(causes));
     if (!isLogging) {

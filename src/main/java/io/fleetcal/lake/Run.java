@@ -43,6 +43,7 @@ public final class Run implements AutoCloseable {
   private final OutputFolder output;
   private final Storage storage;
   private final String id;
+  private final boolean isNewOutput;
   private final Lease lease;
   private final Manifest manifest;
   private final List<Table> tables;
@@ -59,6 +60,7 @@ public final class Run implements AutoCloseable {
     this.tables = List.copyOf(tables);
     output = OutputFolder.at(settings.output(), host.hadoop());
     storage = output.storage();
+    isNewOutput = !storage.exists(output.root());
     id = RunIds.after(output.ids(output.runs()));
     manifest = Manifest.begin(id, command);
     manifest.json().put("started", Instant.now().toString());
@@ -209,7 +211,7 @@ public final class Run implements AutoCloseable {
     lease.close();
     if (isWritten) {
       tidy(retention -> retention.apply(settings.keepRuns()));
-    } else {
+    } else if (isNewOutput) {
       storage.deleteIfEmpty(output.runs());
       storage.deleteIfEmpty(output.root());
     }

@@ -53,7 +53,10 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
               mapped == null ? column.name() : mapped,
               mapped == null ? taken : Set.of(),
               place);
-      boolean isSql = field == Names.ABSENT && mapped != null && !isColumn.test(mapped);
+      boolean isSql =
+          field == Names.ABSENT
+              && mapped != null
+              && (isSurelySql(mapped, names, place) || !isColumn.test(mapped));
       sources.add(new Source(field, isSql ? mapped : null));
     }
     readCapitalU(names, wanted, sources, spec, place);
@@ -96,6 +99,14 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
     SortedSet<Integer> fields = new TreeSet<>(words.values());
     sources.stream().filter(Source::isField).forEach(source -> fields.add(source.field()));
     return fields;
+  }
+
+  /** Saves opening every file of the table to learn that none has a column of this name. */
+  private static boolean isSurelySql(String text, List<String> names, String place) {
+    return text.matches("[\\d.eE+-]*\\d|'.*'|true|false")
+        || (text.matches("(?s).*[-+*/(|=<>`].*")
+            && SqlText.words(text).stream()
+                .anyMatch(word -> Names.find(names, word, place) != Names.ABSENT));
   }
 
   private static void readCapitalU(

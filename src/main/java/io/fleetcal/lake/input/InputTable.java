@@ -51,7 +51,8 @@ public final class InputTable {
   private final Supplier<SparkSession> spark;
   private final List<InputFile> files;
   private final @Nullable Dataset<Row> catalog;
-  private final Map<InputFile, TableFile> inspected = new ConcurrentHashMap<>();
+  private final Map<InputFile, TableFile> inspected;
+  private final @Nullable InputTable whole;
   private final Map<String, Boolean> knownColumns = new ConcurrentHashMap<>();
 
   private InputTable(
@@ -60,6 +61,8 @@ public final class InputTable {
     this.zone = settings.timezone();
     this.hadoop = hadoop;
     this.spark = spark;
+    inspected = new ConcurrentHashMap<>();
+    whole = null;
     files = spec.isCatalog() ? List.of() : Listing.of(spec, settings.output(), hadoop);
     catalog = spec.isCatalog() ? lookUp(spec, spark.get()) : null;
     if (catalog != null) {
@@ -67,10 +70,26 @@ public final class InputTable {
     }
   }
 
+  private InputTable(InputTable whole, List<InputFile> files) {
+    spec = whole.spec;
+    zone = whole.zone;
+    hadoop = whole.hadoop;
+    spark = whole.spark;
+    catalog = whole.catalog;
+    inspected = whole.inspected;
+    this.whole = whole;
+    this.files = List.copyOf(files);
+  }
+
   /** Lists the table's files. Only a catalog table, SQL or {@link #read} will start Spark. */
   public static InputTable open(
       TableSpec spec, Settings settings, Configuration hadoop, Supplier<SparkSession> spark) {
     return new InputTable(spec, settings, hadoop, spark);
+  }
+
+  /** Some of the table's files. A required column that they lack is null. */
+  public InputTable only(List<InputFile> chosen) {
+    return new InputTable(whole == null ? this : whole, chosen);
   }
 
   public boolean isCatalog() {
@@ -85,8 +104,8 @@ public final class InputTable {
   /** Whether the column is mapped or in some file. To say no, it must open every file. */
   public boolean has(String name) {
     return spec.columns().containsKey(name)
-        || isColumn(name)
-        || (name.equals("expanded") && isColumn("U") && has("k"));
+        || isInFiles(name)
+        || (name.equals("expanded") && isInFiles("U") && has("k"));
   }
 
   /** The mapped names, and those of every file. */
@@ -218,7 +237,9 @@ public final class InputTable {
 
   private List<FilePlan> plans(List<Wanted> wanted, Collection<InputFile> chosen) {
     eachOf(chosen, this::inspect);
-    require(wanted);
+    if (whole == null) {
+      require(wanted);
+    }
     return eachOf(chosen, file -> plan(inspect(file), List.copyOf(wanted)));
   }
 
@@ -257,7 +278,12 @@ public final class InputTable {
     return () -> ordered.stream().map(file -> inspect(file).names()).iterator();
   }
 
+  /** Whether any file of the whole table has the column. */
   private boolean isColumn(String name) {
+    return whole == null ? isInFiles(name) : whole.isInFiles(name);
+  }
+
+  private boolean isInFiles(String name) {
     return knownColumns.computeIfAbsent(
         name,
         unused -> {
