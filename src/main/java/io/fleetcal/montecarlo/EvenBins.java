@@ -7,18 +7,23 @@ final class EvenBins extends Histogram {
   private static final long serialVersionUID = 1L;
   private static final int CELLS = 32;
 
+  /**
+   * Adding this leaves the nearest whole number in a double's low bits, sooner than a cast does.
+   */
+  private static final double ROUNDER = 0x1.8p52;
+
   /** How much denser than on average the draws may be where an interval can end. */
   private static final double CROWDED = 2.5;
 
-  /** The bins are one unit of the scaled deviation wide, and this many lie below the centre. */
+  /** The bins, a power of two in number, are one scale wide; this one is about the centre. */
   private final int offset;
 
   private EvenBins(double centre, double width, int offset, int bins) {
     super(
         centre,
         width,
-        centre - offset * width,
-        centre + (bins - offset) * width,
+        centre - (offset + 0.5) * width,
+        centre + (bins - offset - 0.5) * width,
         bins,
         new Tail(width),
         new Tail(width));
@@ -72,21 +77,28 @@ final class EvenBins extends Histogram {
 
   @Override
   void accept(double[] values, double[] deviations, int n) {
-    long[] bins = counts;
-    // One more, since the cast cuts toward 0 and gives 0 for NaN.
-    double shift = offset + 1;
-    for (int i = 0; i < n; i++) {
-      int bin = (int) (deviations[i] + shift) - 1;
-      if (bin >= 0 && bin < bins.length) {
-        bins[bin]++;
-      } else {
-        outside(values[i], deviations[i] < 0);
-      }
+    for (int i = untilOutside(deviations, 0, n); i < n; i = untilOutside(deviations, i + 1, n)) {
+      outside(values[i], deviations[i] < 0);
     }
+  }
+
+  /** Counts up to the first draw that has no bin, so that the loop holds no call. */
+  private int untilOutside(double[] deviations, int from, int n) {
+    long[] bins = counts;
+    long first = Double.doubleToRawLongBits(ROUNDER) - offset;
+    int last = bins.length - 1;
+    for (int i = from; i < n; i++) {
+      long bin = Double.doubleToRawLongBits(deviations[i] + ROUNDER) - first;
+      if ((bin & ~(long) last) != 0) {
+        return i;
+      }
+      bins[(int) bin & last]++;
+    }
+    return n;
   }
 
   @Override
   double value(int bin, double fraction) {
-    return centre + (bin - offset + fraction) * scale;
+    return centre + (bin - offset - 0.5 + fraction) * scale;
   }
 }

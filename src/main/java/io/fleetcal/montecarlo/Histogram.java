@@ -45,7 +45,7 @@ abstract sealed class Histogram implements Serializable permits EvenBins, Knotte
     }
     double[] values = count == n && n > 0 ? finite : Arrays.copyOf(finite, Math.max(1, count));
     Histogram even = EvenBins.ifSuited(values, coverage);
-    return even != null ? even : KnottedBins.of(values);
+    return even != null ? even : KnottedBins.of(values, coverage);
   }
 
   /** The same bins with no draws. */

@@ -11,8 +11,11 @@ final class KnottedBins extends Histogram {
   private static final long serialVersionUID = 1L;
   private static final int KNOTS = 128;
 
+  /** The knots in each of the two stretches where an interval can end. */
+  private static final int AT_END = 48;
+
   /** The bins between two knots. One more, after them, is for the upper knot itself. */
-  private static final int PARTS = 31;
+  private final int parts;
 
   /** Padded with infinity, so that the search takes a fixed number of steps. */
   private final double[] knots;
@@ -22,19 +25,20 @@ final class KnottedBins extends Histogram {
   private final double[] greatest;
   private final int last;
 
-  private KnottedBins(double centre, double scale, double[] knots, int last) {
+  private KnottedBins(double centre, double scale, double[] knots, int last, int parts) {
     super(
         centre,
         scale,
         knots[0],
         knots[last],
-        1 + last * (PARTS + 1),
+        1 + last * (parts + 1),
         tail(knots, 0, Math.min(1, last)),
         tail(knots, Math.max(0, last - 1), last));
     this.knots = knots;
     this.last = last;
+    this.parts = parts;
     this.perPart = new double[last];
-    Arrays.setAll(perPart, i -> PARTS / (knots[i + 1] - knots[i]));
+    Arrays.setAll(perPart, i -> parts / (knots[i + 1] - knots[i]));
     this.least = new double[counts.length];
     this.greatest = new double[counts.length];
     Arrays.fill(least, Double.POSITIVE_INFINITY);
@@ -47,28 +51,37 @@ final class KnottedBins extends Histogram {
   }
 
   /** Sorts the pilot. */
-  static Histogram of(double[] pilot) {
+  static Histogram of(double[] pilot, double coverage) {
     Arrays.sort(pilot);
     int n = pilot.length;
     double[] knots = new double[KNOTS];
     Arrays.fill(knots, Double.POSITIVE_INFINITY);
+    double end = Math.min(0.375, Math.max(0.045, 1.2 * (1 - coverage)));
     int last = -1;
     for (int i = 0; i < KNOTS; i++) {
-      // Knots crowd toward both ends, where the intervals end.
-      double t = i / (KNOTS - 1.0);
-      double knot = pilot[(int) Math.round((n - 1) * t * t * (3 - 2 * t))] + 0.0;
+      int fromEnd = Math.min(i, KNOTS - 1 - i);
+      double share =
+          fromEnd <= AT_END
+              ? end * fromEnd / AT_END
+              : end + (0.5 - end) * (fromEnd - AT_END) / (KNOTS / 2.0 - AT_END);
+      double knot = pilot[(int) Math.round((n - 1) * (i == fromEnd ? share : 1 - share))] + 0.0;
       if (last < 0 || knot > knots[last]) {
         knots[++last] = knot;
       }
     }
     double spread = pilot[n - 1 - n / 10] - pilot[n / 10];
     double scale = spread > 0 ? spread : pilot[n - 1] - pilot[0];
-    return new KnottedBins(pilot[n / 2], scale > 1e-300 && scale < 1e300 ? scale : 1, knots, last);
+    return new KnottedBins(
+        pilot[n / 2],
+        scale > 1e-300 && scale < 1e300 ? scale : 1,
+        knots,
+        last,
+        coverage <= 0.95 ? 31 : 63);
   }
 
   @Override
   Histogram empty() {
-    return new KnottedBins(centre, scale, knots, last);
+    return new KnottedBins(centre, scale, knots, last, parts);
   }
 
   @Override
@@ -93,8 +106,8 @@ final class KnottedBins extends Histogram {
       // The sign bit in place of a branch, which would be mispredicted half the time.
       cell += step & (int) (Double.doubleToRawLongBits(knots[cell + step] - value) >> 63);
     }
-    int part = Math.min(PARTS - 1, (int) ((value - knots[cell]) * perPart[cell]));
-    return 1 + cell * (PARTS + 1) + (value == knots[cell + 1] ? PARTS : part);
+    int part = Math.min(parts - 1, (int) ((value - knots[cell]) * perPart[cell]));
+    return 1 + cell * (parts + 1) + (value == knots[cell + 1] ? parts : part);
   }
 
   private void widen(int bin, double low, double high) {

@@ -43,12 +43,12 @@ public final class RandomStream implements UniformRandomProvider {
 
   /** Uniform, and never 0 or 1. */
   public double uniform() {
-    return ((nextLong() >>> 12) + 0.5) * 0x1p-52;
+    return (Double.longBitsToDouble(asDouble(nextLong())) - 2) / 2 + 0x1p-53;
   }
 
   /** Standard normal. */
   public double normal() {
-    return Ziggurat.normal(nextLong(), this);
+    return Ziggurat.normal(asDouble(nextLong()), this);
   }
 
   /** Gamma with scale 1, by the method of Marsaglia and Tsang. */
@@ -73,40 +73,55 @@ public final class RandomStream implements UniformRandomProvider {
 
   /** Fills the first {@code n} elements with draws from centre ± halfWidth. */
   public void uniforms(double centre, double halfWidth, double[] out, int n) {
-    for (int from = 0; from < n; from += BATCH) {
-      int count = Math.min(BATCH, n - from);
-      convert(nextBits(count), out, from, count);
-    }
-    Vectors.affine(centre, halfWidth, out, out, n);
+    reinterpret(nextBits(n), out, n);
+    stretch(centre, halfWidth, out, n);
   }
 
   /** Fills the first {@code n} elements with standard normal draws. */
   public void normals(double[] out, int n) {
-    for (int from = 0; from < n; from += BATCH) {
+    Ziggurat.normals(nextBits(n), this, out, n);
+  }
+
+  private static void reinterpret(long[] bits, double[] out, int n) {
+    for (int i = 0; i < n; i++) {
+      out[i] = Double.longBitsToDouble(bits[i]);
+    }
+  }
+
+  private static void stretch(double centre, double halfWidth, double[] values, int n) {
+    for (int i = 0; i < n; i++) {
+      values[i] = centre + halfWidth * (values[i] - 3);
+    }
+  }
+
+  private long[] nextBits(int n) {
+    if (bits.length < n) {
+      bits = new long[n];
+    }
+    // The last batch first: each is made at the start of the array, where the loop vectorises.
+    for (int from = (n - 1) / BATCH * BATCH; from >= 0; from -= BATCH) {
       int count = Math.min(BATCH, n - from);
-      Ziggurat.normals(nextBits(count), this, out, from, count);
+      hash(counter + from * GAMMA, bits, count);
+      if (from > 0) {
+        System.arraycopy(bits, 0, bits, from, count);
+      }
     }
-  }
-
-  private static void convert(long[] bits, double[] out, int from, int count) {
-    for (int i = 0; i < count; i++) {
-      out[from + i] = (double) bits[i] * 0x1p-63;
-    }
-  }
-
-  private long[] nextBits(int count) {
-    if (bits.length < count) {
-      bits = new long[count];
-    }
-    hash(counter, bits, count);
-    counter += count * GAMMA;
+    counter += n * GAMMA;
     return bits;
   }
 
   private static void hash(long counter, long[] bits, int count) {
     for (int i = 0; i < count; i++) {
-      bits[i] = mix(counter + STEPS[i]);
+      bits[i] = asDouble(mix(counter + STEPS[i]));
     }
+  }
+
+  /**
+   * The bits of a double that is uniform from 2 to 4. A cast would be simpler, but on x86 each one
+   * waits for the last, which halves the speed.
+   */
+  private static long asDouble(long random) {
+    return random >>> 12 | 0x4000000000000000L;
   }
 
   static long mix(long x) {

@@ -31,17 +31,35 @@ final class Ziggurat {
 
   private Ziggurat() {}
 
-  static void normals(long[] bits, RandomStream stream, double[] out, int from, int count) {
-    for (int i = 0; i < count; i++) {
-      out[from + i] = normal(bits[i], stream);
+  /** Each of the bits is a double from 2 to 4. */
+  static void normals(long[] bits, RandomStream stream, double[] out, int n) {
+    for (int i = untilEdge(bits, out, 0, n); i < n; i = untilEdge(bits, out, i + 1, n)) {
+      out[i] = atEdge(layer(bits[i]), out[i], stream);
     }
   }
 
-  /** The low 10 bits choose the layer, and the high 53, which a double holds, the place in it. */
+  /** Stops at the first draw that needs a test, so that the loop holds no call. */
+  private static int untilEdge(long[] bits, double[] out, int from, int n) {
+    for (int i = from; i < n; i++) {
+      int layer = layer(bits[i]);
+      double x = (Double.longBitsToDouble(bits[i]) - 3) * EDGES[layer];
+      out[i] = x;
+      if (Math.abs(x) >= EDGES[layer + 1]) {
+        return i;
+      }
+    }
+    return n;
+  }
+
   static double normal(long bits, RandomStream stream) {
-    int layer = (int) bits & (LAYERS - 1);
-    double x = (double) bits * 0x1p-63 * EDGES[layer];
+    int layer = layer(bits);
+    double x = (Double.longBitsToDouble(bits) - 3) * EDGES[layer];
     return Math.abs(x) < EDGES[layer + 1] ? x : atEdge(layer, x, stream);
+  }
+
+  /** The last 10 of the 52 random bits, which leaves 42 for the place in the layer. */
+  private static int layer(long bits) {
+    return (int) bits & (LAYERS - 1);
   }
 
   private static double atEdge(int layer, double x, RandomStream stream) {

@@ -17,7 +17,7 @@ class RandomStreamTest {
     double[] block = new double[2500];
     stream.uniforms(0, 1, block, block.length);
     for (double draw : block) {
-      assertThat(draw).isEqualTo((double) reference.nextLong() * 0x1p-63);
+      assertThat(draw).isEqualTo((reference.nextLong() >>> 12) * 0x1p-51 - 1);
     }
     assertThat(stream.nextLong()).isEqualTo(reference.nextLong());
   }
