@@ -3,6 +3,7 @@ package io.fleetcal.cli;
 import io.fleetcal.InputException;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.evaluate.EvaluateJob;
 import io.fleetcal.job.plan.PlanJob;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -18,7 +19,7 @@ final class Commands {
     return switch (command) {
       // recalibrate
 
-      // evaluate
+      case "evaluate" -> EvaluateJob.of(file);
 
       // correct
 

@@ -1,0 +1,146 @@
+package io.fleetcal.job.evaluate;
+
+import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Locations;
+import io.fleetcal.config.TableSpec;
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.Job;
+import io.fleetcal.job.Sessions;
+import io.fleetcal.lake.Run;
+import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.montecarlo.Blocks;
+import io.fleetcal.numeric.Rounding;
+import io.fleetcal.propagation.Engine;
+import io.fleetcal.propagation.Evaluation;
+import io.fleetcal.propagation.Measurement;
+import io.fleetcal.propagation.Model;
+import io.fleetcal.propagation.Plan;
+import io.fleetcal.propagation.Update;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.api.java.JavaPairRDD;
+import scala.Tuple2;
+
+/** Evaluates a measurement model, once or for each row of a table. */
+public final class EvaluateJob implements Job {
+  private final JobFile file;
+  private final EvaluateConfig config;
+  private final Work work;
+  private final RowLayout layout;
+
+  private EvaluateJob(JobFile file) {
+    this.file = file;
+    this.config = EvaluateConfig.read(file);
+    this.work = new Work(config.model(), config.options(), config.update());
+    this.layout = new RowLayout(config.columns(), config.listColumns());
+  }
+
+  public static Job of(JobFile file) {
+    return new EvaluateJob(file);
+  }
+
+  @Override
+  public void check(Context context) {
+    TableSpec measurements = config.measurements();
+    warnOfUnusedInputs(context);
+    if (measurements == null) {
+      onlyMeasurement();
+    } else {
+      open(measurements, context).check(layout.wanted());
+    }
+  }
+
+  @Override
+  public Outcome run(Context context) {
+    TableSpec measurements = config.measurements();
+    warnOfUnusedInputs(context);
+    return measurements == null ? runOnce(context) : runTable(open(measurements, context), context);
+  }
+
+  private Outcome runOnce(Context context) {
+    Measurement measurement = onlyMeasurement();
+    if (Sessions.isSubmitted()) {
+      // YARN fails an application that never starts Spark.
+      context.spark();
+    }
+    try (Run run = begin(context)) {
+      Evaluation evaluation = evaluate(measurement, context);
+      run.write(writer -> Tables.write(evaluation, writer));
+      run.finish(1, 0);
+      new Certificate(evaluation, config.options()).print(context);
+      return published(run, context);
+    }
+  }
+
+  private Evaluation evaluate(Measurement measurement, Context context) {
+    context.progress("Evaluating");
+    Engine engine = work.engine();
+    Plan plan = engine.plan(List.of(measurement));
+    if (!work.isHeavy(1, (plan.to() - plan.from()) * Blocks.SIZE)) {
+      return engine.finish(plan).get(0);
+    }
+    JavaPairRDD<Integer, Parcel<Plan>> plans =
+        context.javaSpark().parallelizePairs(List.of(new Tuple2<>(0, new Parcel<>(plan))), 1);
+    context.progress("Sharing out " + Rounding.count(plan.draws(), "draw"));
+    int cores = context.javaSpark().defaultParallelism();
+    return SharedDraws.draw(work, plans, 1, cores).collect().get(0).open().finish(engine).get(0);
+  }
+
+  private Outcome runTable(InputTable table, Context context) {
+    try (Run run = begin(context)) {
+      run.input(table.describe());
+      Totals totals = new TableEvaluation(context, run).evaluate(work, table, layout);
+      boolean isPublished = run.finish(totals.inputRows(), totals.rejectedRows());
+      totals.print(context.out());
+      return isPublished ? published(run, context) : Outcome.WITHHELD;
+    }
+  }
+
+  private Run begin(Context context) {
+    Run run = Run.begin("evaluate", file, config.settings(), Tables.ALL, context);
+    run.manifest().put("coverage", config.options().coverage()).put("digits", config.options().digits());
+    return run;
+  }
+
+  private static Outcome published(Run run, Context context) {
+    context.out().println("Results: " + Locations.display(run.location()));
+    return Outcome.PUBLISHED;
+  }
+
+  private Measurement onlyMeasurement() {
+    return config.root().within(
+        () -> {
+          Measurement measurement = config.model().measurement(Model.ONLY_ID, null, Columns.NONE);
+          Update update = config.update();
+          if (update != null) {
+            update.check(measurement);
+          }
+          return measurement;
+        });
+  }
+
+  private InputTable open(TableSpec spec, Context context) {
+    InputTable table = InputTable.open(spec, config.settings(), context.hadoop(), context::spark);
+    if (table.isCatalog() || !table.files().isEmpty()) {
+      config.checkNames(table::has, table.columns());
+    }
+    table.require(layout.wanted());
+    if (config.model().hasShared() && !table.has("group")) {
+      context.warn(
+          "an input is `shared`, but `measurements` has no column 'group', so each row stands alone."
+              + " For one group of all rows, add columns: {group: \"'all'\"}.");
+    }
+    return table;
+  }
+
+  /** An input that no equation uses is most often a term that was forgotten. */
+  private void warnOfUnusedInputs(Context context) {
+    List<String> unused = new ArrayList<>(config.model().names());
+    config.model().outputs().list().forEach(output -> unused.removeAll(output.arguments()));
+    if (config.update() == null && !unused.isEmpty()) {
+      context.warn("no output uses these inputs: " + String.join(", ", unused) + ".");
+    }
+  }
+}

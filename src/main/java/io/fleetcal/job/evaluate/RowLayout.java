@@ -1,0 +1,109 @@
+package io.fleetcal.job.evaluate;
+
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.input.Kind;
+import io.fleetcal.lake.input.Wanted;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The places in a row of {@code measurements}: id, group, the numbers, the lists, the reader's three
+ * columns for a problem, and the number of rows with the same id.
+ */
+final class RowLayout implements Serializable {
+  private static final long serialVersionUID = 1L;
+  static final int ID = 0;
+  static final int GROUP = 1;
+  private static final int FIRST_NUMBER = 2;
+
+  private final List<String> names = new ArrayList<>(List.of("id", "group"));
+  private final Map<String, Integer> numbers = new HashMap<>();
+  private final Map<String, Integer> lists = new HashMap<>();
+
+  /** Why a row is not used. */
+  record Problem(String reason, String message) {}
+
+  RowLayout(Collection<String> numberColumns, Collection<String> listColumns) {
+    numberColumns.forEach(name -> numbers.put(name, numbers.size()));
+    listColumns.forEach(name -> lists.put(name, lists.size()));
+    names.addAll(numberColumns);
+    names.addAll(listColumns);
+  }
+
+  List<Wanted> wanted() {
+    List<Wanted> wanted = new ArrayList<>();
+    wanted.add(Wanted.required("id", Kind.TEXT));
+    wanted.add(Wanted.optional("group", Kind.TEXT));
+    for (int i = FIRST_NUMBER; i < names.size(); i++) {
+      wanted.add(Wanted.required(names.get(i), isList(i) ? Kind.NUMBERS : Kind.NUMBER));
+    }
+    return wanted;
+  }
+
+  /** What is wrong with the row whatever the model makes of it. */
+  @Nullable Problem problem(Row row) {
+    int reason = names.size();
+    if (!row.isNullAt(reason)) {
+      return new Problem(row.getString(reason), row.getString(reason + 1));
+    }
+    for (int i = 0; i < reason; i++) {
+      if (i != GROUP && row.isNullAt(i)) {
+        return new Problem("missing_value", "The column '" + names.get(i) + "' is empty. Fill it in.");
+      }
+    }
+    long copies = row.getLong(reason + 3);
+    return copies == 1
+        ? null
+        : new Problem("duplicate_id", copies + " rows have the id '" + row.getString(ID) + "'. Give each its own.");
+  }
+
+  /** The values of a row that has no problem. */
+  Columns values(Row row) {
+    double[] values = new double[numbers.size()];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = row.getDouble(FIRST_NUMBER + i);
+    }
+    double[][] arrays = new double[lists.size()][];
+    for (int i = 0; i < arrays.length; i++) {
+      List<@Nullable Double> items = row.getList(FIRST_NUMBER + values.length + i);
+      arrays[i] = items.stream().mapToDouble(item -> item == null ? Double.NaN : item).toArray();
+    }
+    return new Values(this, values, arrays);
+  }
+
+  String json(Row row) {
+    int raw = names.size() + 2;
+    if (!row.isNullAt(raw)) {
+      return row.getString(raw);
+    }
+    List<@Nullable Object> values = new ArrayList<>();
+    for (int i = 0; i < names.size(); i++) {
+      values.add(isList(i) && !row.isNullAt(i) ? row.getList(i) : row.get(i));
+    }
+    return Rejects.json(names, values);
+  }
+
+  private boolean isList(int place) {
+    return place >= FIRST_NUMBER + numbers.size();
+  }
+
+  private record Values(RowLayout layout, double[] numbers, double[][] lists) implements Columns, Serializable {
+    @Override
+    public double number(String name) {
+      return numbers[Objects.requireNonNull(layout.numbers.get(name), name)];
+    }
+
+    @Override
+    public double[] list(String name) {
+      return lists[Objects.requireNonNull(layout.lists.get(name), name)];
+    }
+  }
+}

@@ -1,0 +1,160 @@
+package io.fleetcal.job.evaluate;
+
+import io.fleetcal.InputException;
+import io.fleetcal.job.evaluate.RowLayout.Problem;
+import io.fleetcal.lake.Receipt;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.Sink;
+import io.fleetcal.propagation.Engine;
+import io.fleetcal.propagation.Evaluation;
+import io.fleetcal.propagation.Measurement;
+import io.fleetcal.propagation.Update;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/** Screens, evaluates and writes one partition of a table, whose groups come whole and in order. */
+final class RowTask {
+  /** A group's rows times the quantities of each; its correlations grow as the square of that. */
+  static final int MAX_GROUP = 2000;
+
+  /** A task with no more heavy groups than this hands them back, to be split by blocks. */
+  private static final int FEW = 4;
+
+  private final Work work;
+  private final RowLayout layout;
+  private final Sink.Writer writer;
+  private final Engine engine;
+  private final int maxRows;
+  private final boolean isLoneRowHeavy;
+  private final Totals totals = new Totals();
+  private final List<List<Measurement>> heavy = new ArrayList<>();
+  private boolean hasManyHeavy;
+
+  /** What a task did, and the groups that it left undone. */
+  record Done(Receipt receipt, Totals totals, List<List<Measurement>> heavy) implements Serializable {}
+
+  RowTask(Work work, RowLayout layout, Sink.Writer writer) {
+    this.work = work;
+    this.layout = layout;
+    this.writer = writer;
+    this.engine = work.engine();
+    this.maxRows = Math.max(1, MAX_GROUP / work.width());
+    this.isLoneRowHeavy = work.isHeavy(1, work.options().draws());
+  }
+
+  Done read(Iterator<Row> rows) {
+    boolean isGrouped = work.model().hasShared();
+    List<Row> members = new ArrayList<>();
+    String current = null;
+    long size = 0;
+    while (rows.hasNext()) {
+      Row row = rows.next();
+      Problem problem = layout.problem(row);
+      if (problem != null) {
+        reject(row, problem);
+        continue;
+      }
+      String group = isGrouped ? row.getString(RowLayout.GROUP) : null;
+      if (group == null || !group.equals(current)) {
+        evaluate(members, current);
+        members.clear();
+        current = group;
+        size = 0;
+      }
+      members.add(row);
+      if (++size > maxRows) {
+        String message =
+            "The group '" + group + "' has more than " + maxRows + " rows, the limit for this model."
+                + " Split it: only the correlations between the parts are lost.";
+        members.forEach(member -> reject(member, new Problem("group_too_large", message)));
+        members.clear();
+      }
+    }
+    evaluate(members, current);
+    return done();
+  }
+
+  /** Writes groups whose blocks were drawn by other tasks. */
+  Done finish(Iterator<Parcel<SharedDraws.Piece>> pieces) {
+    pieces.forEachRemaining(piece -> write(piece.open().finish(engine)));
+    return done();
+  }
+
+  private Done done() {
+    return new Done(writer.finish(), totals, heavy);
+  }
+
+  private void evaluate(List<Row> rows, @Nullable String group) {
+    List<Measurement> measurements = new ArrayList<>(rows.size());
+    List<Row> sound = new ArrayList<>(rows.size());
+    Update update = work.update();
+    for (Row row : rows) {
+      try {
+        Measurement measurement = work.model().measurement(row.getString(RowLayout.ID), group, layout.values(row));
+        if (update != null) {
+          update.check(measurement);
+        }
+        measurements.add(measurement);
+        sound.add(row);
+      } catch (InputException e) {
+        reject(row, new Problem("invalid_value", e.getMessage()));
+      }
+    }
+    List<Measurement> agreed = measurements.size() > 1 ? agreeing(measurements, sound) : measurements;
+    if (agreed.isEmpty()) {
+      return;
+    }
+    boolean isHeavy = agreed.size() == 1 ? isLoneRowHeavy : work.isHeavy(agreed.size(), work.options().draws());
+    if (hasManyHeavy || !isHeavy) {
+      write(engine.evaluate(agreed));
+      return;
+    }
+    heavy.add(agreed);
+    if (heavy.size() > FEW) {
+      hasManyHeavy = true;
+      heavy.forEach(held -> write(engine.evaluate(held)));
+      heavy.clear();
+    }
+  }
+
+  /** Rejects the rows that state the shared inputs otherwise than most do; all, if there is a tie. */
+  private List<Measurement> agreeing(List<Measurement> measurements, List<Row> rows) {
+    List<List<Object>> stated = measurements.stream().map(work.model()::sharedKnowledge).toList();
+    Map<List<Object>, Integer> votes = new HashMap<>();
+    stated.forEach(knowledge -> votes.merge(knowledge, 1, Integer::sum));
+    List<Integer> counts = votes.values().stream().sorted(Comparator.reverseOrder()).toList();
+    int rival = counts.size() > 1 ? counts.get(1) : 0;
+    List<Measurement> agreed = new ArrayList<>();
+    for (int i = 0; i < rows.size(); i++) {
+      if (votes.getOrDefault(stated.get(i), 0) > rival) {
+        agreed.add(measurements.get(i));
+      } else {
+        String message =
+            "A shared input is one quantity, but this row states it otherwise than other rows of the group '"
+                + measurements.get(i).group() + "'. Make their columns agree, or split the group.";
+        reject(rows.get(i), new Problem("shared_mismatch", message));
+      }
+    }
+    return agreed;
+  }
+
+  private void write(List<Evaluation> evaluations) {
+    for (Evaluation evaluation : evaluations) {
+      Tables.write(evaluation, writer);
+      totals.add(evaluation);
+    }
+  }
+
+  private void reject(Row row, Problem problem) {
+    String id = row.getString(RowLayout.ID);
+    Rejects.write(writer, "measurements", id, problem.reason(), problem.message(), layout.json(row));
+    totals.reject(id == null ? "" : id, problem);
+  }
+}

@@ -1,0 +1,104 @@
+package io.fleetcal.job.evaluate;
+
+import static org.apache.spark.sql.functions.coalesce;
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.count;
+import static org.apache.spark.sql.functions.lit;
+
+import io.fleetcal.job.Context;
+import io.fleetcal.job.evaluate.RowTask.Done;
+import io.fleetcal.lake.Run;
+import io.fleetcal.lake.Sink;
+import io.fleetcal.lake.input.InputFile;
+import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.numeric.Rounding;
+import io.fleetcal.propagation.Measurement;
+import io.fleetcal.propagation.Method;
+import io.fleetcal.propagation.Plan;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.expressions.Window;
+import scala.Tuple2;
+
+/** One evaluation for each row of a table: split by rows, and a few heavy rows by blocks too. */
+final class TableEvaluation {
+  private static final long BYTES_PER_TASK = 32L << 20;
+
+  private final Context context;
+  private final Run run;
+  private final Totals totals = new Totals();
+
+  TableEvaluation(Context context, Run run) {
+    this.context = context;
+    this.run = run;
+  }
+
+  Totals evaluate(Work work, InputTable table, RowLayout layout) {
+    Sink sink = run.sink();
+    int cores = context.javaSpark().defaultParallelism();
+    context.progress("Evaluating the rows of measurements");
+    List<Parcel<List<Measurement>>> heavy =
+        accept(
+            arranged(work, table, layout, cores)
+                .javaRDD()
+                .mapPartitions(
+                    rows -> {
+                      try (Sink.Writer writer = sink.open()) {
+                        return List.of(new Parcel<>(new RowTask(work, layout, writer).read(rows))).iterator();
+                      }
+                    }));
+    if (heavy.isEmpty()) {
+      return totals;
+    }
+    context.progress("Sharing out the draws of " + Rounding.count(heavy.size(), "large evaluation"));
+    JavaPairRDD<Integer, Parcel<Plan>> plans =
+        context.javaSpark()
+            .parallelizePairs(
+                IntStream.range(0, heavy.size()).mapToObj(i -> new Tuple2<>(i, heavy.get(i))).toList(),
+                heavy.size())
+            .mapValues(group -> new Parcel<>(work.engine().plan(group.open())));
+    accept(
+        SharedDraws.draw(work, plans, heavy.size(), cores)
+            .mapPartitions(
+                pieces -> {
+                  try (Sink.Writer writer = sink.open()) {
+                    return List.of(new Parcel<>(new RowTask(work, layout, writer).finish(pieces))).iterator();
+                  }
+                }));
+    return totals;
+  }
+
+  /** Spreads the rows evenly, counts the copies of each id, and brings each group together. */
+  private static Dataset<Row> arranged(Work work, InputTable table, RowLayout layout, int cores) {
+    long bytes = table.files().stream().mapToLong(InputFile::size).sum();
+    int perCore = work.options().method() == Method.GUM && !table.isCatalog() ? 1 : 4;
+    int tasks = (int) Math.max((long) perCore * cores, bytes / BYTES_PER_TASK);
+    Dataset<Row> read = table.read(layout.wanted());
+    // By place, since Spark would confuse columns whose names differ only in case.
+    Dataset<Row> rows = read.toDF(IntStream.range(0, read.columns().length).mapToObj(i -> "c" + i).toArray(String[]::new));
+    Column id = col("c" + RowLayout.ID);
+    Column group = col("c" + RowLayout.GROUP);
+    Dataset<Row> counted = rows.repartition(tasks, id).withColumn("copies", count(lit(1)).over(Window.partitionBy(id)));
+    return work.model().hasShared() && table.has("group")
+        ? counted.repartition(tasks, coalesce(group, id)).sortWithinPartitions(group, id)
+        : counted;
+  }
+
+  /** Runs the tasks, and gives the groups that they left undone. */
+  private List<Parcel<List<Measurement>>> accept(JavaRDD<Parcel<Done>> tasks) {
+    List<Parcel<List<Measurement>>> heavy = new ArrayList<>();
+    for (Parcel<Done> parcel : tasks.collect()) {
+      Done done = parcel.open();
+      run.accept(done.receipt());
+      totals.combine(done.totals());
+      done.heavy().forEach(group -> heavy.add(new Parcel<>(group)));
+    }
+    return heavy;
+  }
+}

@@ -1,0 +1,37 @@
+package io.fleetcal.job.evaluate;
+
+import io.fleetcal.propagation.Engine;
+import io.fleetcal.propagation.Method;
+import io.fleetcal.propagation.Model;
+import io.fleetcal.propagation.Options;
+import io.fleetcal.propagation.Output;
+import io.fleetcal.propagation.Update;
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/** What a task needs in order to evaluate. */
+record Work(Model model, Options options, @Nullable Update update) implements Serializable {
+  /** Values to draw or compute, at about a nanosecond each, that repay a Spark job of their own. */
+  private static final double HEAVY = 1e8;
+
+  /** How much more a value costs when it is solved for, or drawn from a posterior. */
+  private static final double DEARER = 20;
+
+  Engine engine() {
+    return new Engine(model, options, update);
+  }
+
+  /** The quantities that get results in each row. */
+  int width() {
+    return model.outputs().size() + (update == null ? 0 : model.inputs().size());
+  }
+
+  /** Whether so many draws of a group are worth sharing out. No result depends on the answer. */
+  boolean isHeavy(int rows, long draws) {
+    boolean isDear = update != null || model.outputs().list().stream().anyMatch(Output::isImplicit);
+    double values = (double) rows * (model.inputs().size() + model.outputs().size());
+    double quantities = (double) rows * width();
+    double cost = values * (isDear ? DEARER : 1) + quantities * quantities / 8;
+    return options.method() != Method.GUM && cost * draws >= HEAVY;
+  }
+}

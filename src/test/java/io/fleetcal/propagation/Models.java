@@ -1,0 +1,45 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.propagation.Evaluation.Result;
+import java.util.List;
+
+/** Evaluates a job file's text without Spark. */
+final class Models {
+  private Models() {}
+
+  static EvaluateConfig read(String yaml) {
+    return EvaluateConfig.read(JobFile.parse(yaml + "\noutput: out\n", "file:/job.yaml"));
+  }
+
+  static Engine engine(EvaluateConfig config) {
+    return new Engine(config.model(), config.options(), null);
+  }
+
+  static Evaluation evaluate(String yaml) {
+    EvaluateConfig config = read(yaml);
+    return engine(config).evaluate(List.of(config.model().measurement("1", null, Columns.NONE))).get(0);
+  }
+
+  static Result gum(Evaluation evaluation, String quantity) {
+    return result(evaluation, quantity, Method.GUM);
+  }
+
+  static Result drawn(Evaluation evaluation, String quantity) {
+    return result(evaluation, quantity, Method.MONTE_CARLO);
+  }
+
+  /** The first correlation by this method. */
+  static double correlation(Evaluation evaluation, Method method) {
+    return evaluation.correlations().stream().filter(c -> c.method() == method).findFirst().orElseThrow().correlation();
+  }
+
+  private static Result result(Evaluation evaluation, String quantity, Method method) {
+    return evaluation.results().stream()
+        .filter(result -> result.quantity().equals(quantity) && result.method() == method)
+        .findFirst()
+        .orElseThrow(() -> new AssertionError("no " + method + " result: " + evaluation.messages()));
+  }
+}
