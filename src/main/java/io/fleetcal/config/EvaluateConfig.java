@@ -21,13 +21,30 @@ import org.jspecify.annotations.Nullable;
 
 /** The job file of {@code evaluate}. With no {@code measurements} it is one evaluation. */
 public record EvaluateConfig(
-    Node root, Settings settings, Model model, Options options, @Nullable Update update, @Nullable TableSpec measurements) {
+    Node root,
+    Settings settings,
+    Model model,
+    Options options,
+    @Nullable Update update,
+    @Nullable TableSpec measurements) {
 
   public static EvaluateConfig read(JobFile file) {
     Node root = file.root();
     Settings settings =
-        Settings.read(root, "inputs", "correlations", "paired", "outputs", "measurements", "method",
-            "draws", "max_draws", "digits", "densities", "expect", "observations");
+        Settings.read(
+            root,
+            "inputs",
+            "correlations",
+            "paired",
+            "outputs",
+            "measurements",
+            "method",
+            "draws",
+            "max_draws",
+            "digits",
+            "densities",
+            "expect",
+            "observations");
     TableSpec measurements = root.get("measurements").map(TableSpec::read).orElse(null);
     Model model = model(root);
     Options options = options(root, settings, measurements != null);
@@ -35,7 +52,8 @@ public record EvaluateConfig(
     if (update == null) {
       checkPropagation(root, model, options);
     }
-    EvaluateConfig config = new EvaluateConfig(root, settings, model, options, update, measurements);
+    EvaluateConfig config =
+        new EvaluateConfig(root, settings, model, options, update, measurements);
     if (measurements == null) {
       config.checkNames(name -> false, List.of());
     }
@@ -46,15 +64,17 @@ public record EvaluateConfig(
     List<Input> inputs = new ArrayList<>();
     Set<String> seen = new LinkedHashSet<>();
     Node stated = root.require("inputs");
-    stated.entries().forEach(
-        (key, node) -> {
-          String name = QuantityReader.unquoted(key);
-          if (!seen.add(name)) {
-            throw node.error("the input '" + name + "' is stated twice. Keep one.");
-          }
-          boolean isShared = node.isMap() && node.get("shared").map(Node::bool).orElse(false);
-          inputs.add(new Input(name, QuantityReader.read(node, "shared"), isShared));
-        });
+    stated
+        .entries()
+        .forEach(
+            (key, node) -> {
+              String name = QuantityReader.unquoted(key);
+              if (!seen.add(name)) {
+                throw node.error("the input '" + name + "' is stated twice. Keep one.");
+              }
+              boolean isShared = node.isMap() && node.get("shared").map(Node::bool).orElse(false);
+              inputs.add(new Input(name, QuantityReader.read(node, "shared"), isShared));
+            });
     List<String> names = List.copyOf(seen);
     Correlations correlations = QuantityReader.correlations(root, names);
     List<List<String>> paired = new ArrayList<>();
@@ -71,7 +91,8 @@ public record EvaluateConfig(
 
   private static Options options(Node root, Settings settings, boolean hasTable) {
     Optional<Node> draws = root.get("draws");
-    boolean isAuto = draws.filter(node -> node.isScalar() && node.text().equalsIgnoreCase("auto")).isPresent();
+    boolean isAuto =
+        draws.filter(node -> node.isScalar() && node.text().equalsIgnoreCase("auto")).isPresent();
     Optional<Long> most = root.get("max_draws").map(EvaluateConfig::draws);
     long count =
         isAuto
@@ -91,7 +112,9 @@ public record EvaluateConfig(
     return node.integer(Options.MIN_DRAWS, Options.MAX_DRAWS);
   }
 
-  /** With nothing to update them, the inputs must be proper, and there must be something to find. */
+  /**
+   * With nothing to update them, the inputs must be proper, and there must be something to find.
+   */
   private static void checkPropagation(Node root, Model model, Options options) {
     if (model.outputs().size() == 0) {
       throw root.error("the key 'outputs' is missing or empty. Add one, such as {y: a*b}.");
@@ -99,16 +122,20 @@ public record EvaluateConfig(
     for (Input input : model.inputs()) {
       if (input.spelling().isFlat()) {
         throw entry(root, "inputs", input.name())
-            .error("nothing is known of it, so nothing can be propagated. State its uncertainty,"
-                + " give both `min` and `max`, or add `observations` of it.");
+            .error(
+                "nothing is known of it, so nothing can be propagated. State its uncertainty,"
+                    + " give both `min` and `max`, or add `observations` of it.");
       }
     }
     if (options.method() != Method.GUM) {
-      root.get("correlations").or(() -> root.get("paired")).orElse(root).within(
-          () -> {
-            model.checkDrawable();
-            return model;
-          });
+      root.get("correlations")
+          .or(() -> root.get("paired"))
+          .orElse(root)
+          .within(
+              () -> {
+                model.checkDrawable();
+                return model;
+              });
     }
   }
 
@@ -140,27 +167,39 @@ public record EvaluateConfig(
   private InputException unknown(String name, Collection<String> tableColumns) {
     List<String> quantities = new ArrayList<>(model.names());
     model.outputs().list().forEach(output -> quantities.add(output.name()));
-    String table = measurements == null ? "and there is no `measurements` table" : "and `measurements` has no such column";
+    String table =
+        measurements == null
+            ? "and there is no `measurements` table"
+            : "and `measurements` has no such column";
     if (quantities.contains(name)) {
-      return user(name).error(
-          "'" + name + "' would be a column here, " + table + ". Only an equation may use a"
-              + " quantity: give a number, or move the dependence into an output.");
+      return user(name)
+          .error(
+              "'"
+                  + name
+                  + "' would be a column here, "
+                  + table
+                  + ". Only an equation may use a"
+                  + " quantity: give a number, or move the dependence into an output.");
     }
     quantities.addAll(tableColumns);
-    String advice = Nearest.to(name, quantities).map(near -> " Did you mean '" + near + "'?").orElse("");
-    return user(name).error("unknown name '" + name + "': it is no input or output, " + table + "." + advice);
+    String advice =
+        Nearest.to(name, quantities).map(near -> " Did you mean '" + near + "'?").orElse("");
+    return user(name)
+        .error("unknown name '" + name + "': it is no input or output, " + table + "." + advice);
   }
 
   /** Where a name is first used as a column. */
   private Node user(String name) {
     for (Input input : model.inputs()) {
-      if (input.spelling().columns().contains(name) || input.spelling().listColumns().contains(name)) {
+      if (input.spelling().columns().contains(name)
+          || input.spelling().listColumns().contains(name)) {
         return entry(root, "inputs", input.name());
       }
     }
     boolean isInEquation = model.outputs().columns().contains(name);
     for (Output output : model.outputs().list()) {
-      if (output.limitColumns().contains(name) || (isInEquation && output.arguments().contains(name))) {
+      if (output.limitColumns().contains(name)
+          || (isInEquation && output.arguments().contains(name))) {
         return entry(root, "outputs", output.name());
       }
     }

@@ -1,6 +1,5 @@
 package io.fleetcal.propagation;
 
-import static io.fleetcal.propagation.Models.correlation;
 import static io.fleetcal.propagation.Models.drawn;
 import static io.fleetcal.propagation.Models.evaluate;
 import static io.fleetcal.propagation.Models.gum;
@@ -9,13 +8,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.fleetcal.InputException;
-import io.fleetcal.config.EvaluateConfig;
-import io.fleetcal.distribution.Columns;
 import io.fleetcal.propagation.Evaluation.BudgetLine;
 import io.fleetcal.propagation.Evaluation.Result;
 import io.fleetcal.propagation.Evaluation.Status;
-import java.util.List;
-import org.apache.commons.lang3.SerializationUtils;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -28,13 +23,16 @@ class GumTest {
   @Test
   void sharesHoldHalfOfEachCovarianceTerm() {
     Evaluation evaluation =
-        firstOrder("""
+        firstOrder(
+            """
             inputs: {a: {value: 1, components: {p: {u: 3}, q: {u: 4}}}, b: {value: 2, u: 1}, c: 7}
             correlations: [[a, b, -0.5]]
             outputs: {y: a + 2*b + c}""");
     // 25 + 4 - 10, of which a has 25 - 5.
     assertThat(gum(evaluation, "y").u()).isCloseTo(Math.sqrt(19), within(1e-14));
-    assertThat(evaluation.budget()).extracting(BudgetLine::input).containsExactly("a.p", "a.q", "b", "c");
+    assertThat(evaluation.budget())
+        .extracting(BudgetLine::input)
+        .containsExactly("a.p", "a.q", "b", "c");
     assertThat(evaluation.budget().stream().mapToDouble(line -> 19 * line.share()).toArray())
         .containsExactly(new double[] {7.2, 12.8, -1, 0}, within(1e-13));
   }
@@ -42,7 +40,8 @@ class GumTest {
   @Test
   void aPairedSetCountsAsOneInput() {
     Evaluation evaluation =
-        firstOrder("""
+        firstOrder(
+            """
             inputs:
               a: {readings: [1, 2, 3, 6], components: {spec: {u: 1, dof: 10}}}
               b: {readings: [1, 1, 1, 1.0]}
@@ -52,12 +51,17 @@ class GumTest {
     // The differences 1, 0, 1, 2 have a mean whose variance is 1/6.
     double variance = 1.0 / 6 + 1;
     assertThat(gum(evaluation, "y").u()).isCloseTo(Math.sqrt(variance), within(1e-14));
-    assertThat(gum(evaluation, "y").dof()).isCloseTo(variance * variance / (1.0 / 36 / 3 + 0.1), within(1e-11));
+    assertThat(gum(evaluation, "y").dof())
+        .isCloseTo(variance * variance / (1.0 / 36 / 3 + 0.1), within(1e-11));
   }
 
   @Test
   void coverageFactorAndConformanceUseTheDofRoundedDown() {
-    Result y = gum(firstOrder("inputs: {x: {value: 0, u: 1, dof: 2.9}}\noutputs: {y: {equation: x, limits: [null, 1]}}"), "y");
+    Result y =
+        gum(
+            firstOrder(
+                "inputs: {x: {value: 0, u: 1, dof: 2.9}}\noutputs: {y: {equation: x, limits: [null, 1]}}"),
+            "y");
     // The t distribution with 2 dof has a closed form.
     assertThat(y.k()).isCloseTo(0.95 * Math.sqrt(2 / (1 - 0.95 * 0.95)), within(1e-12));
     assertThat(y.pConform()).isCloseTo(0.5 + 0.5 / Math.sqrt(3), within(1e-13));
@@ -66,7 +70,8 @@ class GumTest {
   @Test
   void keepsItsDigitsWhenInputsCancelOrAreTiny() {
     Evaluation evaluation =
-        firstOrder("""
+        firstOrder(
+            """
             inputs: {p: {value: 1, u: 0.3}, q: {value: 3, u: 0.1}, t: {value: 0, u: 1e-200}}
             correlations: [[p, q, 1]]
             outputs: {cancelled: p - 3*q, tiny: 2*t}""");
@@ -92,7 +97,8 @@ class GumTest {
           1e-30*y^3 = 8e-57*x    | 1    | 2e-9               | 6.666666666666667e-10
           """)
   void solvesForTheRootNearTheStart(String equation, double near, double root, double slope) {
-    String yaml = "inputs: {x: {value: 1, u: 1e-7}}\ndraws: 2000\noutputs: {z: 2*y, y: {solve: '%s', near: %s}}";
+    String yaml =
+        "inputs: {x: {value: 1, u: 1e-7}}\ndraws: 2000\noutputs: {z: 2*y, y: {solve: '%s', near: %s}}";
     Evaluation evaluation = evaluate(yaml.formatted(equation, near));
     double u = 1e-7 * slope;
     assertThat(gum(evaluation, "y").estimate()).isCloseTo(root, within(1e-4 * u));
@@ -122,7 +128,8 @@ class GumTest {
 
   @Test
   void anExactInputNeedsNoDerivative() {
-    Evaluation evaluation = firstOrder("inputs: {x: {value: 1, u: 1}, c: 0}\noutputs: {y: x + sqrt(c)}");
+    Evaluation evaluation =
+        firstOrder("inputs: {x: {value: 1, u: 1}, c: 0}\noutputs: {y: x + sqrt(c)}");
     assertThat(gum(evaluation, "y").u()).isEqualTo(1);
   }
 
@@ -156,7 +163,10 @@ class GumTest {
         inputs: {a: {value: 0, u: 1}, b: {value: 0, u: 1}, c: {min: 0, max: 1},
                  d: {readings: [1, 2]}, e: {readings: [1, 2, 4]}, f: {readings: [3, 5]}}
         """;
-    assertThatThrownBy(() -> Models.read(inputs + line + (line.startsWith("outputs") ? "" : "\noutputs: {y: a}")))
+    assertThatThrownBy(
+            () ->
+                Models.read(
+                    inputs + line + (line.startsWith("outputs") ? "" : "\noutputs: {y: a}")))
         .isInstanceOf(InputException.class)
         .hasMessageContaining(message);
   }

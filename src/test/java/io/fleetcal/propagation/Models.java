@@ -20,7 +20,9 @@ final class Models {
 
   static Evaluation evaluate(String yaml) {
     EvaluateConfig config = read(yaml);
-    return engine(config).evaluate(List.of(config.model().measurement("1", null, Columns.NONE))).get(0);
+    return engine(config)
+        .evaluate(List.of(config.model().measurement("1", null, Columns.NONE)))
+        .get(0);
   }
 
   static Result gum(Evaluation evaluation, String quantity) {
@@ -33,13 +35,18 @@ final class Models {
 
   /** The first correlation by this method. */
   static double correlation(Evaluation evaluation, Method method) {
-    return evaluation.correlations().stream().filter(c -> c.method() == method).findFirst().orElseThrow().correlation();
+    return evaluation.correlations().stream()
+        .filter(c -> c.method() == method)
+        .findFirst()
+        .orElseThrow()
+        .correlation();
   }
 
   private static Result result(Evaluation evaluation, String quantity, Method method) {
     return evaluation.results().stream()
         .filter(result -> result.quantity().equals(quantity) && result.method() == method)
         .findFirst()
-        .orElseThrow(() -> new AssertionError("no " + method + " result: " + evaluation.messages()));
+        .orElseThrow(
+            () -> new AssertionError("no " + method + " result: " + evaluation.messages()));
   }
 }

@@ -5,13 +5,10 @@ import static io.fleetcal.propagation.Models.drawn;
 import static io.fleetcal.propagation.Models.evaluate;
 import static io.fleetcal.propagation.Models.gum;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
-import io.fleetcal.InputException;
 import io.fleetcal.config.EvaluateConfig;
 import io.fleetcal.distribution.Columns;
-import io.fleetcal.propagation.Evaluation.BudgetLine;
 import io.fleetcal.propagation.Evaluation.Result;
 import io.fleetcal.propagation.Evaluation.Status;
 import java.io.Serializable;
@@ -40,49 +37,58 @@ class MonteCarloTest {
           {min: 0, max: 9, components: {p: {u: 1}}} | {value: 0, components: {p: {u: 1}, q: {half_width: 3, dist: arcsine}}} | 0.8
           """)
   void theStatedCorrelationAndShapesComeOut(String a, String b, double r) {
-    String yaml = "inputs: {a: %s, b: %s}\ncorrelations: [[a, b, %s]]\noutputs: {x: a, y: b}\ndraws: 400000";
+    String yaml =
+        "inputs: {a: %s, b: %s}\ncorrelations: [[a, b, %s]]\noutputs: {x: a, y: b}\ndraws: 400000";
     Evaluation joint = evaluate(yaml.formatted(a, b, r));
     Evaluation apart = evaluate(yaml.formatted(a, b, 0).replace("correlations: [[a, b, 0]]", ""));
-    assertThat(correlation(joint, Method.MONTE_CARLO)).isCloseTo(r, within(0.005 * (1 - r * r) + 1e-9 + 0.001 * (1 - Math.abs(r))));
+    assertThat(correlation(joint, Method.MONTE_CARLO))
+        .isCloseTo(r, within(0.005 * (1 - r * r) + 1e-9 + 0.001 * (1 - Math.abs(r))));
     for (String name : List.of("x", "y")) {
       double u = drawn(apart, name).u();
       assertThat(drawn(joint, name).u()).isCloseTo(u, within(0.015 * u));
-      assertThat(drawn(joint, name).symmetricLow()).isCloseTo(drawn(apart, name).symmetricLow(), within(0.06 * u));
+      assertThat(drawn(joint, name).symmetricLow())
+          .isCloseTo(drawn(apart, name).symmetricLow(), within(0.06 * u));
     }
   }
 
   @Test
   void aSingularMatrixThatTheShapesJustMissIsDrawnWithAWarning() {
     Evaluation evaluation =
-        evaluate("""
+        evaluate(
+            """
             inputs: {a: {min: 0, max: 1}, b: {min: 0, max: 1}, c: {min: 0, max: 1}}
             correlations: [[a, b, -0.5], [a, c, -0.5], [b, c, -0.5]]
             outputs: {x: a, y: b}""");
     assertThat(evaluation.status()).isEqualTo(Status.WARNING);
     assertThat(evaluation.messages().get(0)).contains("'a', 'b', 'c'", "by up to 0.017");
-    assertThat(correlation(evaluation, Method.MONTE_CARLO)).isCloseTo(6 / Math.PI * Math.asin(-0.25), within(0.004));
+    assertThat(correlation(evaluation, Method.MONTE_CARLO))
+        .isCloseTo(6 / Math.PI * Math.asin(-0.25), within(0.004));
   }
 
   @Test
   void pairedReadingsFollowAMultivariateT() {
     Evaluation evaluation =
-        evaluate("""
+        evaluate(
+            """
             inputs: {a: {readings: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}, b: {readings: [2, 1, 4, 3, 6, 5, 8, 7, 10, 9]}}
             paired: [[a, b]]
             outputs: {x: a, y: b}""");
     // The covariance is the sums of products over n (n - N - 2).
     assertThat(drawn(evaluation, "x").u()).isCloseTo(Math.sqrt(82.5 / 60), within(0.005));
     assertThat(correlation(evaluation, Method.MONTE_CARLO)).isCloseTo(77.5 / 82.5, within(0.001));
-    assertThat(drawn(evaluation, "y").symmetricHigh()).isCloseTo(5.5 + 2.306004 * Math.sqrt(82.5 / 80), within(0.02));
+    assertThat(drawn(evaluation, "y").symmetricHigh())
+        .isCloseTo(5.5 + 2.306004 * Math.sqrt(82.5 / 80), within(0.02));
   }
 
   @Test
   void whatDependsOnAnInputWithNoVarianceHasIntervalsAndNoU() {
-    Evaluation evaluation = evaluate("inputs: {t: {readings: [1, 2, 3]}, n: {value: 0, u: 1}}\noutputs: {y: t, z: n}");
+    Evaluation evaluation =
+        evaluate("inputs: {t: {readings: [1, 2, 3]}, n: {value: 0, u: 1}}\noutputs: {y: t, z: n}");
     assertThat(evaluation.status()).isEqualTo(Status.WARNING);
     assertThat(evaluation.messages().get(0)).contains("('t') has no variance");
     assertThat(drawn(evaluation, "y").u()).isNaN();
-    assertThat(drawn(evaluation, "y").symmetricHigh()).isCloseTo(2 + 4.302653 / Math.sqrt(3), within(0.04));
+    assertThat(drawn(evaluation, "y").symmetricHigh())
+        .isCloseTo(2 + 4.302653 / Math.sqrt(3), within(0.04));
     assertThat(drawn(evaluation, "z").u()).isCloseTo(1, within(0.004));
     assertThat(gum(evaluation, "y").isGumValid()).isTrue();
     assertThat(correlation(evaluation, Method.MONTE_CARLO)).isNaN();
@@ -104,14 +110,17 @@ class MonteCarloTest {
 
   @Test
   void aPoleIsWarnedOf() {
-    assertThat(evaluate("inputs: {x: {value: 1, u: 1}}\noutputs: {y: 1/x}").messages().get(0)).contains("few extreme draws");
+    assertThat(evaluate("inputs: {x: {value: 1, u: 1}}\noutputs: {y: 1/x}").messages().get(0))
+        .contains("few extreme draws");
   }
 
   @Test
   void noiseDoesNotCondemnTheGumMethodAndAWrongShapeDoes() {
     for (int seed = 1; seed <= 20; seed++) {
       Evaluation evaluation =
-          evaluate("inputs: {n: {value: 0, u: 9.4}, r: {min: 0, max: 1}}\noutputs: {y: n, z: r}\ndraws: 50000\nseed: " + seed);
+          evaluate(
+              "inputs: {n: {value: 0, u: 9.4}, r: {min: 0, max: 1}}\noutputs: {y: n, z: r}\ndraws: 50000\nseed: "
+                  + seed);
       assertThat(gum(evaluation, "y").isGumValid()).isTrue();
       assertThat(gum(evaluation, "z").isGumValid()).isFalse();
     }
@@ -121,20 +130,31 @@ class MonteCarloTest {
   void autoTakesEnoughDrawsForItsDigits() {
     int misses = 0;
     for (int seed = 1; seed <= 30; seed++) {
-      Result y = drawn(evaluate("inputs: {x: {value: 0, u: 3}}\noutputs: {y: x}\ndraws: auto\nseed: " + seed), "y");
-      double worst = Math.max(Math.abs(y.u() - 3), Math.max(Math.abs(y.low() + 5.879892), Math.abs(y.high() - 5.879892)));
+      Result y =
+          drawn(
+              evaluate(
+                  "inputs: {x: {value: 0, u: 3}}\noutputs: {y: x}\ndraws: auto\nseed: " + seed),
+              "y");
+      double worst =
+          Math.max(
+              Math.abs(y.u() - 3),
+              Math.max(Math.abs(y.low() + 5.879892), Math.abs(y.high() - 5.879892)));
       misses += worst > 0.05 ? 1 : 0;
     }
     assertThat(misses).isLessThanOrEqualTo(3);
 
-    Evaluation capped = evaluate("inputs: {x: {value: 0, u: 3}}\noutputs: {y: x}\ndraws: auto\ndigits: 4\nmax_draws: 200000");
+    Evaluation capped =
+        evaluate(
+            "inputs: {x: {value: 0, u: 3}}\noutputs: {y: x}\ndraws: auto\ndigits: 4\nmax_draws: 200000");
     assertThat(capped.draws()).isEqualTo(200_000);
     assertThat(capped.messages().get(0)).contains("not be stable to 4 digits", "max_draws");
   }
 
   @Test
   void conformanceIsTheShareWithinTheLimits() {
-    Evaluation evaluation = evaluate("inputs: {x: {min: 0, max: 1}}\noutputs: {y: {equation: x^2, limits: [0.04, 0.25]}}");
+    Evaluation evaluation =
+        evaluate(
+            "inputs: {x: {min: 0, max: 1}}\noutputs: {y: {equation: x^2, limits: [0.04, 0.25]}}");
     assertThat(drawn(evaluation, "y").pConform()).isCloseTo(0.3, within(0.002));
   }
 
@@ -147,7 +167,9 @@ class MonteCarloTest {
       draws: 200001""";
 
   private static List<Measurement> rows(EvaluateConfig config, String... ids) {
-    return Stream.of(ids).map(id -> config.model().measurement(id, "g", (Columns & Serializable) name -> 5)).toList();
+    return Stream.of(ids)
+        .map(id -> config.model().measurement(id, "g", (Columns & Serializable) name -> 5))
+        .toList();
   }
 
   @Test
@@ -156,9 +178,12 @@ class MonteCarloTest {
     List<Evaluation> both = Models.engine(config).evaluate(rows(config, "a", "b"));
     // Each y is (sqrt 3 + 0.5) times the shared score, and 0.75 of variance of its own.
     double common = Math.pow(Math.sqrt(3) + 0.5, 2);
-    assertThat(correlation(both.get(0), Method.GUM)).isCloseTo(common / (common + 0.75), within(1e-14));
-    assertThat(correlation(both.get(0), Method.MONTE_CARLO)).isCloseTo(common / (common + 0.75), within(0.005));
-    assertThat(Models.engine(config).evaluate(rows(config, "b")).get(0).results()).isEqualTo(both.get(1).results());
+    assertThat(correlation(both.get(0), Method.GUM))
+        .isCloseTo(common / (common + 0.75), within(1e-14));
+    assertThat(correlation(both.get(0), Method.MONTE_CARLO))
+        .isCloseTo(common / (common + 0.75), within(0.005));
+    assertThat(Models.engine(config).evaluate(rows(config, "b")).get(0).results())
+        .isEqualTo(both.get(1).results());
   }
 
   @Test

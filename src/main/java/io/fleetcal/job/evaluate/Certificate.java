@@ -24,14 +24,19 @@ record Certificate(Evaluation evaluation, Options options) {
   void print(Context context) {
     PrintWriter out = context.out();
     Map<String, List<Result>> quantities = new LinkedHashMap<>();
-    evaluation.results().forEach(r -> quantities.computeIfAbsent(r.quantity(), key -> new ArrayList<>()).add(r));
+    evaluation
+        .results()
+        .forEach(r -> quantities.computeIfAbsent(r.quantity(), key -> new ArrayList<>()).add(r));
     quantities.forEach(
         (name, results) -> {
           out.println(name);
           results.forEach(result -> out.println(statement(result)));
           if (results.stream().anyMatch(result -> Boolean.FALSE.equals(result.isGumValid()))) {
             out.println(
-                "  The GUM method is not valid for " + name + " at " + Rounding.count(options.digits(), "digit")
+                "  The GUM method is not valid for "
+                    + name
+                    + " at "
+                    + Rounding.count(options.digits(), "digit")
                     + " of u: use the Monte Carlo result.");
           }
           out.println();
@@ -41,10 +46,18 @@ record Certificate(Evaluation evaluation, Options options) {
         });
     printCorrelations(out);
     if (evaluation.draws() > 0 && evaluation.status() != Status.FAILED) {
-      out.println("Monte Carlo: " + Rounding.count(evaluation.draws(), "draw") + ", seed " + options.seed() + "; the intervals are the shortest.");
+      out.println(
+          "Monte Carlo: "
+              + Rounding.count(evaluation.draws(), "draw")
+              + ", seed "
+              + options.seed()
+              + "; the intervals are the shortest.");
     }
     if (Double.isFinite(evaluation.informationBits())) {
-      out.println("Information gained: " + Rounding.significant(evaluation.informationBits(), 3) + " bits.");
+      out.println(
+          "Information gained: "
+              + Rounding.significant(evaluation.informationBits(), 3)
+              + " bits.");
     }
     if (Double.isFinite(evaluation.logEvidence())) {
       out.println("Log evidence: " + Rounding.fixed(evaluation.logEvidence(), 2) + ".");
@@ -67,8 +80,13 @@ record Certificate(Evaluation evaluation, Options options) {
     parts.add(Double.isNaN(u) ? "no u" : "u = " + Rounding.u(u) + unit);
     if (!Double.isNaN(result.low())) {
       parts.add(
-          Rounding.significant(100 * options.coverage(), 8) + " % interval ["
-              + Rounding.value(result.low(), place) + ", " + Rounding.value(result.high(), place) + "]" + unit);
+          Rounding.significant(100 * options.coverage(), 8)
+              + " % interval ["
+              + Rounding.value(result.low(), place)
+              + ", "
+              + Rounding.value(result.high(), place)
+              + "]"
+              + unit);
     }
     if (isGum && u > 0) {
       parts.add("U = " + Rounding.u(result.k() * u) + unit);
@@ -86,8 +104,18 @@ record Certificate(Evaluation evaluation, Options options) {
   }
 
   private void printBudget(String quantity, PrintWriter out) {
-    List<BudgetLine> lines = evaluation.budget().stream().filter(line -> line.quantity().equals(quantity)).toList();
-    TextTable table = new TextTable("input", "estimate", "u", "distribution", "dof", "sensitivity", "contribution", "share");
+    List<BudgetLine> lines =
+        evaluation.budget().stream().filter(line -> line.quantity().equals(quantity)).toList();
+    TextTable table =
+        new TextTable(
+            "input",
+            "estimate",
+            "u",
+            "distribution",
+            "dof",
+            "sensitivity",
+            "contribution",
+            "share");
     for (BudgetLine line : lines) {
       table.row(
           line.input(),
@@ -108,7 +136,9 @@ record Certificate(Evaluation evaluation, Options options) {
     Map<List<String>, String[]> pairs = new LinkedHashMap<>();
     for (Correlation pair : evaluation.correlations()) {
       String[] cells =
-          pairs.computeIfAbsent(List.of(pair.quantityA(), pair.quantityB()), key -> new String[] {key.get(0), key.get(1), "", ""});
+          pairs.computeIfAbsent(
+              List.of(pair.quantityA(), pair.quantityB()),
+              key -> new String[] {key.get(0), key.get(1), "", ""});
       cells[pair.method() == Method.GUM ? 2 : 3] = Rounding.fixed(pair.correlation(), 3);
     }
     if (pairs.size() > MOST_CORRELATIONS) {

@@ -100,7 +100,9 @@ public final class EvaluateJob implements Job {
 
   private Run begin(Context context) {
     Run run = Run.begin("evaluate", file, config.settings(), Tables.ALL, context);
-    run.manifest().put("coverage", config.options().coverage()).put("digits", config.options().digits());
+    run.manifest()
+        .put("coverage", config.options().coverage())
+        .put("digits", config.options().digits());
     return run;
   }
 
@@ -110,15 +112,18 @@ public final class EvaluateJob implements Job {
   }
 
   private Measurement onlyMeasurement() {
-    return config.root().within(
-        () -> {
-          Measurement measurement = config.model().measurement(Model.ONLY_ID, null, Columns.NONE);
-          Update update = config.update();
-          if (update != null) {
-            update.check(measurement);
-          }
-          return measurement;
-        });
+    return config
+        .root()
+        .within(
+            () -> {
+              Measurement measurement =
+                  config.model().measurement(Model.ONLY_ID, null, Columns.NONE);
+              Update update = config.update();
+              if (update != null) {
+                update.check(measurement);
+              }
+              return measurement;
+            });
   }
 
   private InputTable open(TableSpec spec, Context context) {

@@ -15,8 +15,8 @@ import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The places in a row of {@code measurements}: id, group, the numbers, the lists, the reader's three
- * columns for a problem, and the number of rows with the same id.
+ * The places in a row of {@code measurements}: id, group, the numbers, the lists, the reader's
+ * three columns for a problem, and the number of rows with the same id.
  */
 final class RowLayout implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -56,13 +56,16 @@ final class RowLayout implements Serializable {
     }
     for (int i = 0; i < reason; i++) {
       if (i != GROUP && row.isNullAt(i)) {
-        return new Problem("missing_value", "The column '" + names.get(i) + "' is empty. Fill it in.");
+        return new Problem(
+            "missing_value", "The column '" + names.get(i) + "' is empty. Fill it in.");
       }
     }
     long copies = row.getLong(reason + 3);
     return copies == 1
         ? null
-        : new Problem("duplicate_id", copies + " rows have the id '" + row.getString(ID) + "'. Give each its own.");
+        : new Problem(
+            "duplicate_id",
+            copies + " rows have the id '" + row.getString(ID) + "'. Give each its own.");
   }
 
   /** The values of a row that has no problem. */
@@ -95,7 +98,8 @@ final class RowLayout implements Serializable {
     return place >= FIRST_NUMBER + numbers.size();
   }
 
-  private record Values(RowLayout layout, double[] numbers, double[][] lists) implements Columns, Serializable {
+  private record Values(RowLayout layout, double[] numbers, double[][] lists)
+      implements Columns, Serializable {
     @Override
     public double number(String name) {
       return numbers[Objects.requireNonNull(layout.numbers.get(name), name)];

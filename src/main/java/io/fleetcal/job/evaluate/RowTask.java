@@ -38,7 +38,8 @@ final class RowTask {
   private boolean hasManyHeavy;
 
   /** What a task did, and the groups that it left undone. */
-  record Done(Receipt receipt, Totals totals, List<List<Measurement>> heavy) implements Serializable {}
+  record Done(Receipt receipt, Totals totals, List<List<Measurement>> heavy)
+      implements Serializable {}
 
   RowTask(Work work, RowLayout layout, Sink.Writer writer) {
     this.work = work;
@@ -71,7 +72,11 @@ final class RowTask {
       members.add(row);
       if (++size > maxRows) {
         String message =
-            "The group '" + group + "' has more than " + maxRows + " rows, the limit for this model."
+            "The group '"
+                + group
+                + "' has more than "
+                + maxRows
+                + " rows, the limit for this model."
                 + " Split it: only the correlations between the parts are lost.";
         members.forEach(member -> reject(member, new Problem("group_too_large", message)));
         members.clear();
@@ -97,7 +102,8 @@ final class RowTask {
     Update update = work.update();
     for (Row row : rows) {
       try {
-        Measurement measurement = work.model().measurement(row.getString(RowLayout.ID), group, layout.values(row));
+        Measurement measurement =
+            work.model().measurement(row.getString(RowLayout.ID), group, layout.values(row));
         if (update != null) {
           update.check(measurement);
         }
@@ -107,11 +113,13 @@ final class RowTask {
         reject(row, new Problem("invalid_value", e.getMessage()));
       }
     }
-    List<Measurement> agreed = measurements.size() > 1 ? agreeing(measurements, sound) : measurements;
+    List<Measurement> agreed =
+        measurements.size() > 1 ? agreeing(measurements, sound) : measurements;
     if (agreed.isEmpty()) {
       return;
     }
-    boolean isHeavy = agreed.size() == 1 ? isLoneRowHeavy : work.isHeavy(agreed.size(), work.options().draws());
+    boolean isHeavy =
+        agreed.size() == 1 ? isLoneRowHeavy : work.isHeavy(agreed.size(), work.options().draws());
     if (hasManyHeavy || !isHeavy) {
       write(engine.evaluate(agreed));
       return;
@@ -124,7 +132,9 @@ final class RowTask {
     }
   }
 
-  /** Rejects the rows that state the shared inputs otherwise than most do; all, if there is a tie. */
+  /**
+   * Rejects the rows that state the shared inputs otherwise than most do; all, if there is a tie.
+   */
   private List<Measurement> agreeing(List<Measurement> measurements, List<Row> rows) {
     List<List<Object>> stated = measurements.stream().map(work.model()::sharedKnowledge).toList();
     Map<List<Object>, Integer> votes = new HashMap<>();
@@ -138,7 +148,8 @@ final class RowTask {
       } else {
         String message =
             "A shared input is one quantity, but this row states it otherwise than other rows of the group '"
-                + measurements.get(i).group() + "'. Make their columns agree, or split the group.";
+                + measurements.get(i).group()
+                + "'. Make their columns agree, or split the group.";
         reject(rows.get(i), new Problem("shared_mismatch", message));
       }
     }
@@ -154,7 +165,8 @@ final class RowTask {
 
   private void reject(Row row, Problem problem) {
     String id = row.getString(RowLayout.ID);
-    Rejects.write(writer, "measurements", id, problem.reason(), problem.message(), layout.json(row));
+    Rejects.write(
+        writer, "measurements", id, problem.reason(), problem.message(), layout.json(row));
     totals.reject(id == null ? "" : id, problem);
   }
 }

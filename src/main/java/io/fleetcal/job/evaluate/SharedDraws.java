@@ -23,7 +23,9 @@ final class SharedDraws {
   /** A plan, and some of its blocks once they are drawn. */
   record Piece(Plan plan, @Nullable Tally tally) implements Serializable {
     Piece combine(Piece other) {
-      return tally == null ? other : other.tally == null ? this : new Piece(plan, tally.combine(other.tally));
+      return tally == null
+          ? other
+          : other.tally == null ? this : new Piece(plan, tally.combine(other.tally));
     }
 
     /** For the piece that all the plan's pieces were combined into. */
@@ -33,7 +35,8 @@ final class SharedDraws {
   }
 
   /** Draws all that is left of {@code count} plans, numbered from 0, and gives a piece for each. */
-  static JavaRDD<Parcel<Piece>> draw(Work work, JavaPairRDD<Integer, Parcel<Plan>> plans, int count, int cores) {
+  static JavaRDD<Parcel<Piece>> draw(
+      Work work, JavaPairRDD<Integer, Parcel<Plan>> plans, int count, int cores) {
     int pieces = (TASKS_PER_CORE * cores + count - 1) / count;
     return plans
         .flatMapToPair(
@@ -46,7 +49,9 @@ final class SharedDraws {
             })
         .partitionBy(new HashPartitioner(count * pieces))
         .mapToPair(
-            copy -> new Tuple2<>(copy._1() / pieces, draw(work, copy._2().open(), copy._1() % pieces, pieces)))
+            copy ->
+                new Tuple2<>(
+                    copy._1() / pieces, draw(work, copy._2().open(), copy._1() % pieces, pieces)))
         .reduceByKey(new HashPartitioner(count), (a, b) -> new Parcel<>(a.open().combine(b.open())))
         .values();
   }

@@ -50,17 +50,22 @@ final class TableEvaluation {
                 .mapPartitions(
                     rows -> {
                       try (Sink.Writer writer = sink.open()) {
-                        return List.of(new Parcel<>(new RowTask(work, layout, writer).read(rows))).iterator();
+                        return List.of(new Parcel<>(new RowTask(work, layout, writer).read(rows)))
+                            .iterator();
                       }
                     }));
     if (heavy.isEmpty()) {
       return totals;
     }
-    context.progress("Sharing out the draws of " + Rounding.count(heavy.size(), "large evaluation"));
+    context.progress(
+        "Sharing out the draws of " + Rounding.count(heavy.size(), "large evaluation"));
     JavaPairRDD<Integer, Parcel<Plan>> plans =
-        context.javaSpark()
+        context
+            .javaSpark()
             .parallelizePairs(
-                IntStream.range(0, heavy.size()).mapToObj(i -> new Tuple2<>(i, heavy.get(i))).toList(),
+                IntStream.range(0, heavy.size())
+                    .mapToObj(i -> new Tuple2<>(i, heavy.get(i)))
+                    .toList(),
                 heavy.size())
             .mapValues(group -> new Parcel<>(work.engine().plan(group.open())));
     accept(
@@ -68,7 +73,8 @@ final class TableEvaluation {
             .mapPartitions(
                 pieces -> {
                   try (Sink.Writer writer = sink.open()) {
-                    return List.of(new Parcel<>(new RowTask(work, layout, writer).finish(pieces))).iterator();
+                    return List.of(new Parcel<>(new RowTask(work, layout, writer).finish(pieces)))
+                        .iterator();
                   }
                 }));
     return totals;
@@ -81,10 +87,16 @@ final class TableEvaluation {
     int tasks = (int) Math.max((long) perCore * cores, bytes / BYTES_PER_TASK);
     Dataset<Row> read = table.read(layout.wanted());
     // By place, since Spark would confuse columns whose names differ only in case.
-    Dataset<Row> rows = read.toDF(IntStream.range(0, read.columns().length).mapToObj(i -> "c" + i).toArray(String[]::new));
+    Dataset<Row> rows =
+        read.toDF(
+            IntStream.range(0, read.columns().length)
+                .mapToObj(i -> "c" + i)
+                .toArray(String[]::new));
     Column id = col("c" + RowLayout.ID);
     Column group = col("c" + RowLayout.GROUP);
-    Dataset<Row> counted = rows.repartition(tasks, id).withColumn("copies", count(lit(1)).over(Window.partitionBy(id)));
+    Dataset<Row> counted =
+        rows.repartition(tasks, id)
+            .withColumn("copies", count(lit(1)).over(Window.partitionBy(id)));
     return work.model().hasShared() && table.has("group")
         ? counted.repartition(tasks, coalesce(group, id)).sortWithinPartitions(group, id)
         : counted;

@@ -39,7 +39,8 @@ final class Tables {
           .count("draws", "invalid_draws")
           .number("effective_draws", "log_evidence", "information_bits");
 
-  static final List<Table> ALL = List.of(SUMMARIES, CORRELATIONS, BUDGETS, DENSITIES, EVALUATIONS, Rejects.TABLE);
+  static final List<Table> ALL =
+      List.of(SUMMARIES, CORRELATIONS, BUDGETS, DENSITIES, EVALUATIONS, Rejects.TABLE);
 
   private Tables() {}
 
@@ -60,13 +61,15 @@ final class Tables {
       budgets.number(finite(line.dof())).number(finite(line.sensitivity()));
       budgets.number(finite(line.contribution())).number(line.share()).end();
     }
-    evaluation.densities().forEach(
-        (quantity, bars) -> {
-          for (Bar bar : bars) {
-            Rows rows = writer.rows(DENSITIES).text(id).text(quantity);
-            rows.number(bar.low()).number(bar.high()).number(finite(bar.density())).end();
-          }
-        });
+    evaluation
+        .densities()
+        .forEach(
+            (quantity, bars) -> {
+              for (Bar bar : bars) {
+                Rows rows = writer.rows(DENSITIES).text(id).text(quantity);
+                rows.number(bar.low()).number(bar.high()).number(finite(bar.density())).end();
+              }
+            });
     Rows rows = writer.rows(EVALUATIONS).text(id);
     rows.text(evaluation.status().name().toLowerCase(Locale.ROOT));
     rows.text(evaluation.messages().isEmpty() ? null : String.join(" ", evaluation.messages()));

@@ -28,7 +28,8 @@ final class Totals implements Serializable {
 
     String line(String label) {
       String example = id.isEmpty() ? message : "'" + id + "': " + message;
-      return String.format(Locale.ROOT, "  %,d %s, such as %s", count, label, example).replaceAll("\\p{Cc}", " ");
+      return String.format(Locale.ROOT, "  %,d %s, such as %s", count, label, example)
+          .replaceAll("\\p{Cc}", " ");
     }
   }
 
@@ -68,9 +69,14 @@ final class Totals implements Serializable {
   void print(PrintWriter out) {
     long ok = evaluated - troubled.values().stream().mapToLong(Cases::count).sum();
     out.printf(Locale.ROOT, "%s evaluated, %,d ok.%n", Rounding.count(evaluated, "row"), ok);
-    troubled.forEach((status, cases) -> out.println(cases.line(status == Status.FAILED ? "failed" : "with a warning")));
+    troubled.forEach(
+        (status, cases) ->
+            out.println(cases.line(status == Status.FAILED ? "failed" : "with a warning")));
     if (gumInvalid > 0) {
-      out.println("The GUM method is not valid for " + Rounding.count(gumInvalid, "row") + ": use the Monte Carlo results there.");
+      out.println(
+          "The GUM method is not valid for "
+              + Rounding.count(gumInvalid, "row")
+              + ": use the Monte Carlo results there.");
     }
     out.println(Rounding.count(rejectedRows(), "row") + " rejected.");
     rejected.forEach((reason, cases) -> out.println(cases.line(reason)));

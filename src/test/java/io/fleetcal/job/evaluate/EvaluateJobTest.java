@@ -27,11 +27,14 @@ class EvaluateJobTest {
   }
 
   private Harness.Result evaluate(String yaml) {
-    return Harness.run("evaluate", Harness.write(folder.resolve("job.yaml"), yaml + "\noutput: out\n"));
+    return Harness.run(
+        "evaluate", Harness.write(folder.resolve("job.yaml"), yaml + "\noutput: out\n"));
   }
 
   private List<String> column(String table, String expression) {
-    return Harness.table(out(), table).selectExpr(expression).collectAsList().stream().map(row -> row.getString(0)).toList();
+    return Harness.table(out(), table).selectExpr(expression).collectAsList().stream()
+        .map(row -> row.getString(0))
+        .toList();
   }
 
   @Test
@@ -61,43 +64,62 @@ class EvaluateJobTest {
     evaluate(job).exits(3);
     assertThat(out().resolve("LATEST")).doesNotExist();
 
-    assertThat(evaluate(job + "max_rejected: 1").succeeds().out()).contains("4 rows evaluated, 3 ok", "7 rows rejected");
+    assertThat(evaluate(job + "max_rejected: 1").succeeds().out())
+        .contains("4 rows evaluated, 3 ok", "7 rows rejected");
     assertThat(column("evaluations", "concat(id, ' ', status)"))
         .containsExactlyInAnyOrder("good ok", "also good ok", "alone ok", "outside failed");
     assertThat(column("rejects", "concat(coalesce(id, '?'), ' ', reason)"))
         .hasSize(7)
-        .contains("odd one shared_mismatch", "negative invalid_value", "empty missing_value", "twice duplicate_id", "? missing_value");
-    assertThat(Harness.row(out(), "rejects", "id = 'negative'").<String>getAs("row")).contains("\"s\":-0.1");
-    assertThat(Harness.row(out(), "correlations", "method = 'gum'").<Double>getAs("covariance")).isCloseTo(1e-4, within(1e-18));
-    assertThat(Harness.row(out(), "correlations", "method = 'monte_carlo'").<Double>getAs("covariance")).isCloseTo(1e-4, within(5e-6));
+        .contains(
+            "odd one shared_mismatch",
+            "negative invalid_value",
+            "empty missing_value",
+            "twice duplicate_id",
+            "? missing_value");
+    assertThat(Harness.row(out(), "rejects", "id = 'negative'").<String>getAs("row"))
+        .contains("\"s\":-0.1");
+    assertThat(Harness.row(out(), "correlations", "method = 'gum'").<Double>getAs("covariance"))
+        .isCloseTo(1e-4, within(1e-18));
+    assertThat(
+            Harness.row(out(), "correlations", "method = 'monte_carlo'")
+                .<Double>getAs("covariance"))
+        .isCloseTo(1e-4, within(5e-6));
     assertThat(Harness.table(out(), "densities").count()).isZero();
   }
 
   @Test
   void listsComeFromArrayColumnsAndLimitsFromTheRow() {
     Harness.spark()
-        .sql("select 7 as id, array(1d, 2d, 3d, 6d) as volts, array(2d, 4d, 6d, 12d) as amps, 0 as most union all select 8, array(1d), array(1d), 0")
+        .sql(
+            "select 7 as id, array(1d, 2d, 3d, 6d) as volts, array(2d, 4d, 6d, 12d) as amps, 0 as most union all select 8, array(1d), array(1d), 0")
         .write()
         .parquet(folder.resolve("rows").toString());
-    evaluate("""
+    evaluate(
+            """
         measurements: rows
         inputs: {V: {readings: volts}, I: {readings: amps}}
         paired: [[V, I]]
         outputs: {y: {equation: I - V - 3, limits: [null, most]}}
         densities: true
-        max_rejected: 0.5""").succeeds();
+        max_rejected: 0.5""")
+        .succeeds();
     Row gum = Harness.row(out(), "summaries", "id = '7' and method = 'gum'");
     assertThat(gum.<Double>getAs("u")).isCloseTo(Math.sqrt(14.0 / 12), within(1e-12));
     assertThat(gum.<Double>getAs("p_conform")).isCloseTo(0.5, within(1e-12));
-    assertThat(Harness.row(out(), "summaries", "method = 'monte_carlo'").<Double>getAs("u")).isNull();
-    assertThat(Harness.row(out(), "rejects", "id = '8'").<String>getAs("message")).contains("input 'V'", "one reading");
+    assertThat(Harness.row(out(), "summaries", "method = 'monte_carlo'").<Double>getAs("u"))
+        .isNull();
+    assertThat(Harness.row(out(), "rejects", "id = '8'").<String>getAs("message"))
+        .contains("input 'V'", "one reading");
     assertThat(Harness.table(out(), "densities").count()).isGreaterThan(50);
   }
 
   @Test
   void drawsSharedOutOverSparkGiveTheBitsOfOneThread() {
     String printed =
-        evaluate("inputs: {a: {min: 0, max: 1}, b: {min: 1, max: 2}}\noutputs: {y: a*b}\ndraws: 34000000").succeeds().err();
+        evaluate(
+                "inputs: {a: {min: 0, max: 1}, b: {min: 1, max: 2}}\noutputs: {y: a*b}\ndraws: 34000000")
+            .succeeds()
+            .err();
     assertThat(printed).contains("Sharing out 34,000,000 draws");
     Estimate alone =
         new MeasurementModel()
@@ -112,13 +134,17 @@ class EvaluateJobTest {
   @Test
   void aFewHeavyRowsAreSplitByBlocksWithTheSameBits() {
     Harness.write(folder.resolve("rows.csv"), "id,v\na,2\nb,3\n");
-    String job = "measurements: rows.csv\ninputs: {x: {value: v, u: 0.01}}\noutputs: {y: {solve: y^2 = x, near: 1}}\nmethod: monte_carlo\ndraws: 2500000";
+    String job =
+        "measurements: rows.csv\ninputs: {x: {value: v, u: 0.01}}\noutputs: {y: {solve: y^2 = x, near: 1}}\nmethod: monte_carlo\ndraws: 2500000";
     assertThat(evaluate(job).succeeds().err()).contains("2 large evaluations");
-    EvaluateConfig config = EvaluateConfig.read(JobFile.parse(job + "\noutput: out", "file:/job.yaml"));
+    EvaluateConfig config =
+        EvaluateConfig.read(JobFile.parse(job + "\noutput: out", "file:/job.yaml"));
     Result alone =
         new Engine(config.model(), config.options(), null)
             .evaluate(List.of(config.model().measurement("b", null, name -> 3)))
-            .get(0).results().get(0);
+            .get(0)
+            .results()
+            .get(0);
     assertThat(drawn("b")).containsExactly(alone.estimate(), alone.u(), alone.low(), alone.high());
   }
 
@@ -129,24 +155,37 @@ class EvaluateJobTest {
 
   @Test
   void aGroupPastTheLimitIsRejectedWhole() {
-    String big = IntStream.rangeClosed(0, RowTask.MAX_GROUP + 1).mapToObj(i -> i + ",big\n").collect(Collectors.joining());
+    String big =
+        IntStream.rangeClosed(0, RowTask.MAX_GROUP + 1)
+            .mapToObj(i -> i + ",big\n")
+            .collect(Collectors.joining());
     Harness.write(folder.resolve("rows.csv"), "id,group\nkept,small\n" + big);
-    evaluate("measurements: rows.csv\ninputs: {x: {value: 0, u: 1, shared: true}}\noutputs: {y: x}\nmax_rejected: 1").succeeds();
+    evaluate(
+            "measurements: rows.csv\ninputs: {x: {value: 0, u: 1, shared: true}}\noutputs: {y: x}\nmax_rejected: 1")
+        .succeeds();
     assertThat(column("evaluations", "id")).containsExactly("kept");
-    assertThat(column("rejects", "reason")).hasSize(RowTask.MAX_GROUP + 2).containsOnly("group_too_large");
+    assertThat(column("rejects", "reason"))
+        .hasSize(RowTask.MAX_GROUP + 2)
+        .containsOnly("group_too_large");
   }
 
   @Test
   void aNameThatIsNoColumnIsRefusedBeforeAnythingIsWritten() {
     Harness.write(folder.resolve("rows.csv"), "id,ambient\na,2\n");
-    assertThat(evaluate("measurements: rows.csv\ninputs: {x: {value: 1, u: 1}}\noutputs:\n  y: x + ambiant").exits(2).err())
+    assertThat(
+            evaluate(
+                    "measurements: rows.csv\ninputs: {x: {value: 1, u: 1}}\noutputs:\n  y: x + ambiant")
+                .exits(2)
+                .err())
         .contains("line 4", "unknown name 'ambiant'", "Did you mean 'ambient'?");
     assertThat(out()).doesNotExist();
   }
 
   @Test
   void aFailedEvaluationSaysSoAndAForgottenInputIsWarnedOf() {
-    Harness.Result result = evaluate("inputs: {x: {value: 1, u: 1}, spare: 2}\noutputs: {y: sqrt(x)}\ndraws: 10000").succeeds();
+    Harness.Result result =
+        evaluate("inputs: {x: {value: 1, u: 1}, spare: 2}\noutputs: {y: sqrt(x)}\ndraws: 10000")
+            .succeeds();
     assertThat(result.out()).contains("The evaluation failed", "sqrt of a negative number");
     assertThat(result.err()).contains("no output uses these inputs: spare");
   }

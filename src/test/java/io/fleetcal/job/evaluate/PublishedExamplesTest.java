@@ -16,37 +16,53 @@ class PublishedExamplesTest {
   private List<Row> summaries = List.of();
 
   private String run(String example) {
-    String printed = Harness.run("evaluate", "conf/examples/" + example + ".yaml", "--output", out).succeeds().out();
+    String printed =
+        Harness.run("evaluate", "conf/examples/" + example + ".yaml", "--output", out)
+            .succeeds()
+            .out();
     summaries = Harness.rows(out, "summaries", "true");
     return printed;
   }
 
   private Row summary(String id, String quantity, String method) {
     return summaries.stream()
-        .filter(row -> List.of(id, quantity, method).equals(List.of(row.getAs("id"), row.getAs("quantity"), row.getAs("method"))))
+        .filter(
+            row ->
+                List.of(id, quantity, method)
+                    .equals(List.of(row.getAs("id"), row.getAs("quantity"), row.getAs("method"))))
         .findFirst()
         .orElseThrow();
   }
 
   private static void check(Row row, String column, double expected, double tolerance) {
-    assertThat(row.<Double>getAs(column)).as("%s of %s", column, row).isCloseTo(expected, within(tolerance));
+    assertThat(row.<Double>getAs(column))
+        .as("%s of %s", column, row)
+        .isCloseTo(expected, within(tolerance));
   }
 
   @Test
   void endGaugeOfJcgm100H1() {
     // The guide prints U = 93 nm, from u rounded to 32 nm first.
-    assertThat(run("end-gauge")).contains("50000838 nm, u = 32 nm, 99 % interval [50000746, 50000930] nm, U = 92 nm, k = 2.92", "difference.repeatability");
+    assertThat(run("end-gauge"))
+        .contains(
+            "50000838 nm, u = 32 nm, 99 % interval [50000746, 50000930] nm, U = 92 nm, k = 2.92",
+            "difference.repeatability");
     check(summary("1", "length", "gum"), "dof", 16.7, 0.1);
     check(Harness.row(out, "budgets", "input = 'delta_theta'"), "contribution", -16.6, 0.05);
   }
 
   @Test
   void impedanceOfJcgm100H2() {
-    assertThat(run("impedance")).contains("127.732 ohm, u = 0.071 ohm", "dof = 4", "-0.588", "-0.485", "0.993");
+    assertThat(run("impedance"))
+        .contains("127.732 ohm, u = 0.071 ohm", "dof = 4", "-0.588", "-0.485", "0.993");
     check(summary("1", "X", "gum"), "estimate", 219.847, 0.001);
     check(summary("1", "X", "gum"), "u", 0.295, 0.001);
     check(summary("1", "Z", "gum"), "u", 0.236, 0.001);
-    check(Harness.row(out, "correlations", "quantity_a = 'R' and quantity_b = 'X'"), "correlation", -0.588, 0.001);
+    check(
+        Harness.row(out, "correlations", "quantity_a = 'R' and quantity_b = 'X'"),
+        "correlation",
+        -0.588,
+        0.001);
   }
 
   @Test
@@ -59,13 +75,19 @@ class PublishedExamplesTest {
     check(drawn, "u", 0.0754, 0.0003);
     check(drawn, "low", 1.0834, 0.003);
     check(drawn, "high", 1.3825, 0.003);
-    check(Harness.table(out, "densities").selectExpr("sum(density*(high - low)) as mass").first(), "mass", 1, 1e-9);
+    check(
+        Harness.table(out, "densities").selectExpr("sum(density*(high - low)) as mass").first(),
+        "mass",
+        1,
+        1e-9);
   }
 
   @Test
   void comparisonLossOfJcgm101Section94() {
     assertThat(run("comparison-loss")).contains("6 rows evaluated, 6 ok", "not valid for 6 rows");
-    String[] ids = {"matched", "near", "far", "matched-correlated", "near-correlated", "far-correlated"};
+    String[] ids = {
+      "matched", "near", "far", "matched-correlated", "near-correlated", "far-correlated"
+    };
     double[][] published = {
       {50, 50, 0, 150}, {150, 112, 0, 367}, {2550, 502, 1590, 3543},
       {50, 67, 0, 185}, {150, 121, 13, 398}, {2550, 505, 1628, 3555}
@@ -100,7 +122,12 @@ class PublishedExamplesTest {
       check(summary("room", "T", method), "estimate", 20.0232, 0.0001);
       check(summary("room", "T", method), "u", 0.0045, 0.0001);
       check(summary("warm", "T", method), "u", 0.0089, 0.0001);
-      check(Harness.row(out, "correlations", "id_a = 'cool' and id_b = 'room' and method = '" + method + "'"), "correlation", 0.766, 0.01);
+      check(
+          Harness.row(
+              out, "correlations", "id_a = 'cool' and id_b = 'room' and method = '" + method + "'"),
+          "correlation",
+          0.766,
+          0.01);
     }
     assertThat(Harness.table(out, "correlations").count()).isEqualTo(12);
   }

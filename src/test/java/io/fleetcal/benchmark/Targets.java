@@ -1,0 +1,232 @@
+package io.fleetcal.benchmark;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.DoubleSupplier;
+import java.util.function.LongFunction;
+import java.util.stream.DoubleStream;
+import org.apache.commons.io.file.PathUtils;
+
+/** Measures the speed targets beside their baselines. It is what jobs/benchmark runs. */
+final class Targets {
+  private static final List<String> ALL = List.of("1", "2", "3", "4", "5", "6", "7");
+  private static final int ROW_DRAWS = 10_000;
+
+  private final Path scratch;
+  private final Stopwatch stopwatch;
+  private final Scoreboard board = new Scoreboard();
+
+  /** What every size is divided by. */
+  private final int shrink;
+
+  private int outputs;
+
+  private Targets(Path scratch, int shrink) {
+    this.scratch = scratch;
+    this.stopwatch = new Stopwatch(scratch);
+    this.shrink = shrink;
+  }
+
+  public static void main(String[] args) throws IOException {
+    List<String> chosen = new ArrayList<>(List.of(args));
+    boolean isQuick = chosen.remove("--quick");
+    if (!ALL.containsAll(chosen)) {
+      System.err.println("Usage: jobs/benchmark [--quick] [TARGET]...   The targets are 1 to 7.");
+      System.exit(2);
+    }
+    Path scratch = Files.createTempDirectory(Path.of("target").toAbsolutePath(), "benchmark-");
+    Targets targets = new Targets(scratch, isQuick ? 20 : 1);
+    boolean isWhole = true;
+    try {
+      for (String target : chosen.isEmpty() ? ALL : chosen) {
+        isWhole &= targets.measure(Integer.parseInt(target));
+      }
+    } finally {
+      PathUtils.deleteDirectory(scratch);
+    }
+    System.out.printf(
+        Locale.ROOT,
+        "%s%n%d cores (%s), Java %s, a heap of %s, NumPy %s.%s%n",
+        targets.board,
+        Runtime.getRuntime().availableProcessors(),
+        System.getProperty("os.arch"),
+        System.getProperty("java.version"),
+        Stopwatch.HEAP,
+        targets.stopwatch.numpyVersion(),
+        isQuick ? " The jobs were a twentieth of their size, so these figures judge nothing." : "");
+    System.exit(isWhole ? 0 : 1);
+  }
+
+  private boolean measure(int target) {
+    System.err.println("Target " + target + " ...");
+    try {
+      switch (target) {
+        case 1 -> monteCarlo();
+        case 2 -> twoCores();
+        case 3 -> filter();
+        case 4 -> fleet();
+        case 5 ->
+            board.under(
+                5,
+                "GUM method, a row, kernel",
+                stopwatch.kernel("EvaluateBenchmark.gum$"),
+                "ns",
+                2000);
+        case 6 -> growth();
+        default -> startUp();
+      }
+      return true;
+    } catch (RuntimeException e) {
+      System.err.println(e.getMessage());
+      board.failed(target, "Could not be measured; standard error says why");
+      return false;
+    }
+  }
+
+  private void monteCarlo() {
+    List<Workload> workloads = List.of(Workload.values());
+    Map<String, Double> numpy = stopwatch.numpy(workloads.stream().map(w -> w.baseline).toList());
+    double[] jobs = evaluations("local[1]", workloads);
+    for (int i = 0; i < jobs.length; i++) {
+      Workload workload = workloads.get(i);
+      double baseline = numpy.getOrDefault(workload.baseline, Double.NaN);
+      double kernel = stopwatch.kernel("EvaluateBenchmark." + workload.kernel + "$");
+      board.faster(
+          1, workload.title + ", a draw, kernel", kernel, baseline, "ns", "NumPy", workload.goal);
+      double job = 1e9 * jobs[i] * shrink / workload.draws;
+      board.faster(
+          1, workload.title + ", a draw, whole job", job, baseline, "ns", "NumPy", workload.goal);
+    }
+  }
+
+  private void twoCores() {
+    List<Workload> workloads = List.of(Workload.MASS, Workload.ROWS);
+    double[] one = evaluations("local[1]", workloads);
+    double[] two = evaluations("local[2]", workloads);
+    for (int i = 0; i < one.length; i++) {
+      board.faster(2, workloads.get(i).title + ", two cores", two[i], one[i], "s", "one core", 1.8);
+    }
+  }
+
+  /** The seconds of each workload's job, run once to warm the JVM and then the better of two. */
+  private double[] evaluations(String master, List<Workload> workloads) {
+    List<List<Object>> commands = new ArrayList<>();
+    commands.add(weighings(Workload.ROWS.draws / shrink / ROW_DRAWS));
+    for (Workload workload : workloads) {
+      for (int run = 0; run < 3; run++) {
+        commands.add(evaluate(workload, workload.draws / shrink));
+      }
+    }
+    double[] seconds = stopwatch.warm(master, commands);
+    double[] best = new double[workloads.size()];
+    Arrays.setAll(best, i -> Math.min(seconds[3 * i + 2], seconds[3 * i + 3]));
+    return best;
+  }
+
+  private void filter() {
+    double baseline = stopwatch.numpy(List.of("filter")).getOrDefault("filter", Double.NaN);
+    board.faster(
+        3,
+        "The filter, a record, kernel",
+        stopwatch.kernel("FilterBenchmark"),
+        baseline,
+        "ns",
+        "NumPy",
+        10);
+  }
+
+  private void fleet() {
+    Path fleet = simulated(200_000 / shrink, 10);
+    double floor = stopwatch.floor(fleet.resolve("records"));
+    double job = stopwatch.launcher(0, recalibrate(fleet).toArray());
+    board.within(
+        4,
+        "`recalibrate`, 200,000 instruments, 10 million records, whole process",
+        job,
+        floor,
+        "Spark's floor",
+        2);
+  }
+
+  private void growth() {
+    long rows = Workload.ROWS.draws / shrink / ROW_DRAWS;
+    stopwatch.warm("local[*]", List.of(weighings(rows / 10), weighings(rows)));
+    tenfold("draws, to 1e9", Workload.MASS.draws, draws -> evaluate(Workload.MASS, draws));
+    tenfold("rows, to 100,000", Workload.ROWS.draws, draws -> evaluate(Workload.ROWS, draws));
+    tenfold(
+        "instruments, to 200,000", 200_000, instruments -> recalibrate(simulated(instruments, 10)));
+    tenfold(
+        "records of one instrument, to 10 million",
+        2_000_000,
+        visits -> recalibrate(simulated(1, visits)));
+  }
+
+  /** The small job runs twice, the first time to warm the JVM. */
+  private void tenfold(String what, long size, LongFunction<List<Object>> job) {
+    long large = size / shrink;
+    double[] seconds =
+        stopwatch.warm(
+            "local[*]", List.of(job.apply(large / 10), job.apply(large / 10), job.apply(large)));
+    board.within(6, "Ten times the " + what, seconds[2], seconds[1], "a tenth", 11);
+  }
+
+  private void startUp() {
+    Path records = simulated(100, 10).resolve("records");
+    double floor = median(() -> stopwatch.floor(records));
+    double sample =
+        median(
+            () ->
+                stopwatch.launcher(
+                    0, "recalibrate", "conf/fleet.yaml", "--full", "--output", output()));
+    board.within(7, "The sample job, whole process", sample, floor, "a trivial Spark job", 1.5);
+    board.under(7, "`--help`", median(() -> stopwatch.launcher(0, "--help")), "s", 1);
+    double error =
+        median(
+            () ->
+                stopwatch.launcher(
+                    2, "recalibrate", "conf/fleet.yaml", "--set", "types.thermometer.nois=1"));
+    board.under(7, "A job-file error", error, "s", 1);
+  }
+
+  private static double median(DoubleSupplier seconds) {
+    return DoubleStream.generate(seconds).limit(3).sorted().toArray()[1];
+  }
+
+  private List<Object> weighings(long rows) {
+    return List.of("weighings", rows, table(rows));
+  }
+
+  private Path table(long rows) {
+    return scratch.resolve("weighings-" + rows);
+  }
+
+  private List<Object> evaluate(Workload workload, long draws) {
+    String size =
+        workload == Workload.ROWS ? "measurements=" + table(draws / ROW_DRAWS) : "draws=" + draws;
+    return List.of("evaluate", workload.jobFile(), "--set", size, "--output", output());
+  }
+
+  private List<Object> recalibrate(Path fleet) {
+    return List.of("recalibrate", fleet.resolve("job.yaml"), "--full", "--output", output());
+  }
+
+  /** Each use is a fresh folder, so that no job finds an earlier run to compare with. */
+  private Path output() {
+    return scratch.resolve("out-" + outputs++);
+  }
+
+  private Path simulated(long instruments, long visits) {
+    Path folder = scratch.resolve("fleet-" + instruments + "-" + visits);
+    if (!Files.exists(folder)) {
+      stopwatch.launcher(
+          0, "simulate", "--instruments", instruments, "--visits", visits, "--output", folder);
+    }
+    return folder;
+  }
+}

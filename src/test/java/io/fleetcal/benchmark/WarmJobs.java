@@ -1,0 +1,46 @@
+package io.fleetcal.benchmark;
+
+import io.fleetcal.cli.Main;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.Sessions;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/**
+ * Runs real jobs one after another in one JVM, and prints the seconds of each; after the first,
+ * they leave start-up out. Arguments: the master, then commands whose words are set apart by tabs.
+ * The command {@code weighings COUNT FOLDER} writes a table for rows.yaml.
+ */
+final class WarmJobs {
+  private WarmJobs() {}
+
+  public static void main(String[] args) {
+    Sessions.configureLogging();
+    StringWriter log = new StringWriter();
+    PrintWriter printer = new PrintWriter(log);
+    try (Context context = new Context(args[0], printer, printer)) {
+      context.spark();
+      for (int i = 1; i < args.length; i++) {
+        String[] words = args[i].split("\t", -1);
+        long start = System.nanoTime();
+        if (!words[0].equals("weighings")) {
+          if (Main.run(words, printer, printer) != 0) {
+            System.err.print(log);
+            System.exit(1);
+          }
+        } else if (!Files.exists(Path.of(words[2]))) {
+          context
+              .spark()
+              .range(Long.parseLong(words[1]))
+              .selectExpr("id", "1 + rand(1) as added")
+              .write()
+              .parquet(words[2]);
+        }
+        System.out.println((System.nanoTime() - start) / 1e9);
+      }
+    }
+    System.exit(0);
+  }
+}
