@@ -10,7 +10,7 @@ public final class Rounding {
   private static final int U_DIGITS = 2;
   private static final int DIGITS_WITHOUT_U = 12;
   private static final int DOUBLE_DIGITS = 17;
-  private static final int LOWEST_PLAIN_EXPONENT = -6;
+  private static final int LOWEST_PLAIN_EXPONENT = -5;
   private static final int HIGHEST_PLAIN_EXPONENT = 11;
 
   private Rounding() {}

@@ -259,8 +259,9 @@ final class Evaluation {
       facts.add(grouped(count(evaluation, "draws")) + " draws");
       facts.add(grouped(count(evaluation, "invalid_draws")) + " outside the model's domain");
     }
-    if (count(evaluation, "effective_draws") > 0) {
-      facts.add(grouped(count(evaluation, "effective_draws")) + " effective");
+    long effective = count(evaluation, "effective_draws");
+    if (effective > 0 && effective != count(evaluation, "draws")) {
+      facts.add(grouped(effective) + " effective");
     }
     if (!Double.isNaN(number(evaluation, "log_evidence"))) {
       facts.add("log evidence " + Rounding.fixed(number(evaluation, "log_evidence"), 2));

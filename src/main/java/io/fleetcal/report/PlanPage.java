@@ -76,7 +76,7 @@ final class PlanPage {
                     .filter(r -> r > 0))
             .summaryStatistics();
     Axis x = Axis.log("Noise ratio", ratios.getMin(), ratios.getMax());
-    double top = 1.1 * Math.sqrt(Math.max(standard, 1 + 1.0 / readings));
+    double top = 1.1 * Math.sqrt(Math.max(standard, 2));
     String title = Rounding.count(readings, "reading") + " of the standard";
     Chart chart = new Chart(title, 470, 270, x, Axis.linear("u after / u before", 0, top));
     chart.horizontal("now", 1, "no gain");

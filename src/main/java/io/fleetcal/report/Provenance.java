@@ -3,6 +3,7 @@ package io.fleetcal.report;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.fleetcal.config.Locations;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -22,7 +23,9 @@ final class Provenance {
         .forEach(v -> versions.add(v.getKey() + " " + v.getValue().asText()));
     HtmlTable facts =
         new HtmlTable("Run", run.id())
-            .row("Started", manifest.path("started").asText())
+            .row(
+                "Started",
+                Instant.parse(manifest.path("started").asText()).truncatedTo(ChronoUnit.SECONDS))
             .row("Job file", Locations.display(manifest.path("job_file").asText()))
             .row("Seed", manifest.path("seed").asText())
             .row("Versions", String.join(", ", versions))
