@@ -23,9 +23,14 @@ def summarise(draws, coverage=0.95):
 
 
 def weigh(added, n):
-    air, weight, reference = RNG.uniform(1.1, 1.3, n), RNG.uniform(7e3, 9e3, n), RNG.uniform(7950, 8050, n)
-    total = RNG.normal(1e5, 0.05, n) + RNG.normal(added, 0.02, n)
-    return summarise(total * (1 + (air - 1.2) * (1 / weight - 1 / reference)) - 1e5)
+    """In place, since fresh arrays cost page faults."""
+    draws = np.reciprocal(RNG.uniform(7e3, 9e3, n))
+    draws -= np.reciprocal(RNG.uniform(7950, 8050, n))
+    draws *= RNG.uniform(1.1, 1.3, n) - 1.2
+    draws += 1
+    draws *= RNG.normal(1e5, 0.05, n) + RNG.normal(added, 0.02, n)
+    draws -= 1e5
+    return summarise(draws)
 
 
 def mass():

@@ -39,9 +39,7 @@ record Curvilinear(double d) implements Shape.Symmetric {
   @Override
   public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
     stream.uniforms(0, 1, out, n);
-    for (int i = 0; i < n; i++) {
-      out[i] *= 1 + d * (2 * stream.uniform() - 1);
-    }
+    Vectors.multiply(out, stream.uniforms(1, d, n), out, n);
     Vectors.affine(location, scale, out, out, n);
   }
 

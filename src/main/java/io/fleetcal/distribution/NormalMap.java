@@ -1,6 +1,7 @@
 package io.fleetcal.distribution;
 
 import io.fleetcal.numeric.Gaussian;
+import io.fleetcal.numeric.Vectors;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +21,7 @@ final class NormalMap {
 
   private final Shape shape;
 
-  /** Four coefficients a cell; none for a shape that has jumps or a closed form. */
+  /** Four coefficients a cell; none for a shape that has jumps or needs no map. */
   private final double[] cubics;
 
   private volatile @Nullable Series series;
@@ -35,8 +36,7 @@ final class NormalMap {
 
   private NormalMap(Shape shape) {
     this.shape = shape;
-    boolean isDirect =
-        shape instanceof Samples || shape instanceof Normal || shape instanceof LogNormal;
+    boolean isDirect = shape instanceof Samples || shape instanceof Normal;
     this.cubics = isDirect ? new double[0] : tabulate(shape);
   }
 
@@ -85,9 +85,9 @@ final class NormalMap {
     for (int i = 0; i < n; i++) {
       double z = normals[i];
       double place = ((Math.abs(z) < REACH ? z : Math.copySign(REACH, z)) + REACH) * PER_UNIT;
-      int cell = (int) place;
-      double t = place - cell;
-      int at = 4 * cell;
+      double rounded = place - 0.5 + Vectors.ROUNDER;
+      double t = place - (rounded - Vectors.ROUNDER);
+      int at = 4 * (int) Double.doubleToRawLongBits(rounded);
       out[i] = c[at] + t * (c[at + 1] + t * (c[at + 2] + t * c[at + 3]));
     }
   }

@@ -49,9 +49,7 @@ record Trapezoid(double beta) implements Shape.Symmetric {
       return;
     }
     stream.uniforms(0, (1 + beta) / 2, out, n);
-    for (int i = 0; i < n; i++) {
-      out[i] += (1 - beta) * (stream.uniform() - 0.5);
-    }
+    Vectors.add(out, stream.uniforms(0, (1 - beta) / 2, n), out, n);
     Vectors.affine(location, scale, out, out, n);
   }
 }

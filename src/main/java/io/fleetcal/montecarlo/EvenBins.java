@@ -1,16 +1,13 @@
 package io.fleetcal.montecarlo;
 
+import static io.fleetcal.numeric.Vectors.ROUNDER;
+
 import org.jspecify.annotations.Nullable;
 
 /** Bins of one width: the fast layout, for draws with no atoms, spikes or very long tails. */
 final class EvenBins extends Histogram {
   private static final long serialVersionUID = 1L;
   private static final int CELLS = 32;
-
-  /**
-   * Adding this leaves the nearest whole number in a double's low bits, sooner than a cast does.
-   */
-  private static final double ROUNDER = 0x1.8p52;
 
   /** How much denser than on average the draws may be where an interval can end. */
   private static final double CROWDED = 2.5;

@@ -1,5 +1,6 @@
 package io.fleetcal.montecarlo;
 
+import io.fleetcal.numeric.Vectors;
 import java.util.Arrays;
 
 /**
@@ -38,7 +39,8 @@ final class KnottedBins extends Histogram {
     this.last = last;
     this.parts = parts;
     this.perPart = new double[last];
-    Arrays.setAll(perPart, i -> parts / (knots[i + 1] - knots[i]));
+    Arrays.setAll(
+        perPart, i -> Math.min(Double.MAX_VALUE, (parts - 0.6) / (knots[i + 1] - knots[i])));
     this.least = new double[counts.length];
     this.greatest = new double[counts.length];
     Arrays.fill(least, Double.POSITIVE_INFINITY);
@@ -86,13 +88,17 @@ final class KnottedBins extends Histogram {
 
   @Override
   void accept(double[] values, double[] deviations, int n) {
+    int[] cells = new int[n];
+    for (int step = KNOTS / 2; step > 0; step >>= 1) {
+      narrow(cells, step, values, n);
+    }
     for (int i = 0; i < n; i++) {
       double value = values[i];
       if (!(value >= start && value <= end)) {
         outside(value, value < start);
         continue;
       }
-      int bin = value == start ? 0 : bin(value);
+      int bin = value == start ? 0 : bin(cells[i], value);
       counts[bin]++;
       if (value < least[bin] || value > greatest[bin]) {
         widen(bin, value + 0.0, value + 0.0);
@@ -100,13 +106,19 @@ final class KnottedBins extends Histogram {
     }
   }
 
-  private int bin(double value) {
-    int cell = 0;
-    for (int step = KNOTS / 2; step > 0; step >>= 1) {
+  /** One step of a binary search for the last knot below each value; the searches overlap. */
+  private void narrow(int[] cells, int step, double[] values, int n) {
+    double[] edges = knots;
+    for (int i = 0; i < n; i++) {
       // The sign bit in place of a branch, which would be mispredicted half the time.
-      cell += step & (int) (Double.doubleToRawLongBits(knots[cell + step] - value) >> 63);
+      long sign = Double.doubleToRawLongBits(edges[cells[i] + step] - values[i]) >> 63;
+      cells[i] += step & (int) sign;
     }
-    int part = Math.min(parts - 1, (int) ((value - knots[cell]) * perPart[cell]));
+  }
+
+  private int bin(int cell, double value) {
+    double place = (value - knots[cell]) * perPart[cell];
+    int part = (int) Double.doubleToRawLongBits(place + Vectors.ROUNDER);
     return 1 + cell * (parts + 1) + (value == knots[cell + 1] ? parts : part);
   }
 

@@ -23,6 +23,7 @@ public final class RandomStream implements UniformRandomProvider {
 
   private long counter;
   private long[] bits = {};
+  private double[] spare = {};
 
   /** A stream whose key comes from {@link Keys}. */
   public RandomStream(long key) {
@@ -75,6 +76,15 @@ public final class RandomStream implements UniformRandomProvider {
   public void uniforms(double centre, double halfWidth, double[] out, int n) {
     reinterpret(nextBits(n), out, n);
     stretch(centre, halfWidth, out, n);
+  }
+
+  /** The same, in an array of the stream's own that the next such call overwrites. */
+  public double[] uniforms(double centre, double halfWidth, int n) {
+    if (spare.length < n) {
+      spare = new double[n];
+    }
+    uniforms(centre, halfWidth, spare, n);
+    return spare;
   }
 
   /** Fills the first {@code n} elements with standard normal draws. */

@@ -5,6 +5,11 @@ package io.fleetcal.numeric;
  * has a method of its own, so that the JIT vectorises it whichever model ran first.
  */
 public final class Vectors {
+  /**
+   * Adding this leaves the nearest whole number in a double's low bits, sooner than a cast does.
+   */
+  public static final double ROUNDER = 0x1.8p52;
+
   private Vectors() {}
 
   public static void add(double[] a, double[] b, double[] out, int n) {
