@@ -56,6 +56,12 @@ public record Assessment(
       double pConform,
       double[] sensitivities) {}
 
+  /** The same with one more thing said in its message. */
+  public Assessment withNote(String note) {
+    String longer = message == null ? note : message + "; " + note;
+    return new Assessment(status, longer, estimates, covariance, sources, pConform, due, posterior);
+  }
+
   /** For an instrument whose type is not known, so that it has no quantities either. */
   public static Assessment failed(String message) {
     return new Assessment(

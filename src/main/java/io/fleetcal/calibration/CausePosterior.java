@@ -71,6 +71,14 @@ public final class CausePosterior implements Serializable {
     return factor;
   }
 
+  /** Enough to linearise at and to measure a distance from, without the large covariances. */
+  public CausePosterior meansOnly() {
+    return new CausePosterior(
+        components.stream()
+            .map(each -> new Component(each.causes(), each.mean(), new double[0][]))
+            .toList());
+  }
+
   /** The farthest that a mean lies from an earlier one, in units of its u. */
   public double distanceFrom(CausePosterior earlier) {
     double farthest = 0;

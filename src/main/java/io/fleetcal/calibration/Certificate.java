@@ -1,5 +1,6 @@
 package io.fleetcal.calibration;
 
+import io.fleetcal.numeric.Keys;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
@@ -106,9 +107,12 @@ public record Certificate(
     return validFrom == Times.NONE ? 0 : Times.years(validFrom, time);
   }
 
-  /** Writes what results depend on; the end of validity only chooses among certificates. */
-  void pack(Packer out) {
-    out.text(standardId).whole(validFrom).text(traceableTo);
-    out.numbers(new double[] {value, u, uRel, correction, drift, uDrift, uTraceable});
+  /** Of what results depend on; the end of validity only chooses among certificates. */
+  long hash() {
+    long hash = Keys.of(validFrom, standardId, traceableTo == null ? "" : traceableTo);
+    for (double number : new double[] {value, u, uRel, correction, drift, uDrift, uTraceable}) {
+      hash = Keys.with(hash, Double.doubleToLongBits(number));
+    }
+    return hash;
   }
 }

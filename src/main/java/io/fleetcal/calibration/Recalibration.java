@@ -66,6 +66,13 @@ public final class Recalibration {
     return recalibration;
   }
 
+  /** With no record yet, to be advanced like one that was unpacked. */
+  public static Recalibration empty(Instrument instrument, Laboratory laboratory) {
+    Recalibration empty = new Recalibration(instrument, laboratory);
+    empty.isResumed = true;
+    return empty;
+  }
+
   /** Whether these records can follow those folded in: none is late, and none may be a copy. */
   public boolean canAdvance(List<CalibrationRecord> records) {
     return records.stream()
@@ -268,8 +275,7 @@ public final class Recalibration {
 
   /** The instrument and the certificates that it met must be as they were when it was packed. */
   public static Recalibration unpack(Unpacker in, Instrument instrument, Laboratory laboratory) {
-    Recalibration read = new Recalibration(instrument, laboratory);
-    read.isResumed = true;
+    Recalibration read = empty(instrument, laboratory);
     read.failure = in.optionalText();
     read.visits = in.count();
     read.conflicts = in.count();

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  */
 public record Rejection(String reason, String message) implements Screening.Verdict {
   public static final String DUPLICATE = "duplicate";
+  public static final Rejection NEGATIVE_U =
+      new Rejection("negative_u", "an uncertainty cannot be negative; correct its sign");
   private static final String INSTRUMENT_FAILED = "instrument_failed";
 
   /** For a sound record of an instrument that cannot be solved. */
@@ -24,7 +26,7 @@ public record Rejection(String reason, String message) implements Screening.Verd
   /** What is wrong with a row's u, expanded and k, if anything. Absent ones are NaN. */
   public static @Nullable Rejection ofStatedU(double u, double expanded, double k) {
     if (u < 0 || expanded < 0) {
-      return new Rejection("negative_u", "an uncertainty cannot be negative; correct its sign");
+      return NEGATIVE_U;
     }
     if (Double.isInfinite(u) || Double.isInfinite(expanded)) {
       return new Rejection("not_finite", "the uncertainty is infinite; give a finite number");

@@ -2,6 +2,7 @@ package io.fleetcal.calibration;
 
 import io.fleetcal.calibration.Certificate.Source;
 import io.fleetcal.calibration.Certificate.Term;
+import io.fleetcal.numeric.Keys;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -20,17 +21,18 @@ public final class Standards implements Serializable {
    * A stretch of one standard's time with one certificate, or with none.
    *
    * @param refusal why there is no certificate
+   * @param hash differs whenever a record's result, or its reason for rejection, would
    */
-  public record Period(long start, @Nullable Certificate certificate, @Nullable Refusal refusal)
+  public record Period(
+      long start, @Nullable Certificate certificate, @Nullable Refusal refusal, long hash)
       implements Serializable {
 
-    /** Bytes that differ whenever a record's result or its reason for rejection would. */
-    public byte[] content() {
-      Packer out = new Packer().text(refusal == null ? null : refusal.name());
-      if (certificate != null) {
-        certificate.pack(out);
-      }
-      return out.take();
+    Period(long start, @Nullable Certificate certificate, @Nullable Refusal refusal) {
+      this(
+          start,
+          certificate,
+          refusal,
+          certificate == null ? Keys.with(0, String.valueOf(refusal)) : certificate.hash());
     }
   }
 

@@ -5,6 +5,7 @@ import io.fleetcal.config.JobFile;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.evaluate.EvaluateJob;
 import io.fleetcal.job.plan.PlanJob;
+import io.fleetcal.job.recalibrate.RecalibrateJob;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -17,7 +18,7 @@ final class Commands {
   /** Builds a command's job from its file, without Spark. */
   static Job job(String command, JobFile file, boolean full) {
     return switch (command) {
-      // recalibrate
+      case "recalibrate" -> new RecalibrateJob(file, full);
 
       case "evaluate" -> EvaluateJob.of(file);
 

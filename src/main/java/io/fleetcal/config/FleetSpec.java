@@ -1,0 +1,129 @@
+package io.fleetcal.config;
+
+import io.fleetcal.calibration.InstrumentType;
+import io.fleetcal.calibration.Terms;
+import io.fleetcal.calibration.Times;
+import java.io.Serializable;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
+import java.time.ZoneId;
+import java.time.format.DateTimeParseException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A {@code recalibrate} job file, validated.
+ *
+ * @param asOf when the results hold
+ * @param cutoff the last microsecond whose records are taken in
+ */
+public record FleetSpec(
+    Settings settings,
+    TableSpec records,
+    @Nullable TableSpec instruments,
+    @Nullable TableSpec standards,
+    long asOf,
+    long cutoff,
+    Learning learning,
+    double reliability,
+    Map<String, InstrumentType> types)
+    implements Serializable {
+
+  /** Who learns about the standards. */
+  public enum Learning {
+    INSTRUMENT,
+    FLEET
+  }
+
+  public static FleetSpec read(JobFile file) {
+    Node root = file.root();
+    Settings settings =
+        Settings.read(
+            root,
+            "records",
+            "instruments",
+            "standards",
+            "as_of",
+            "learning",
+            "reliability",
+            "types");
+    Map<String, InstrumentType> types = new LinkedHashMap<>();
+    root.require("types")
+        .entries()
+        .forEach((name, node) -> types.put(name, TypeReader.read(name, node)));
+    if (types.isEmpty()) {
+      throw root.require("types")
+          .error("there is no type. Add one, with its equation and parameters.");
+    }
+    if (!root.has("instruments")) {
+      refuseInstrumentColumns(root.require("types"), types);
+    }
+    ZoneId zone = settings.timezone();
+    long asOf =
+        root.get("as_of")
+            .map(node -> time(node, zone))
+            .orElseGet(() -> Times.micros(Instant.now()));
+    boolean isBareDate = root.get("as_of").filter(FleetSpec::isDate).isPresent();
+    return new FleetSpec(
+        settings,
+        TableSpec.read(root.require("records")),
+        root.get("instruments").map(TableSpec::read).orElse(null),
+        root.get("standards").map(TableSpec::read).orElse(null),
+        asOf,
+        isBareDate ? Times.start(Times.day(asOf, zone).plusDays(1), zone) - 1 : asOf,
+        root.get("learning").map(node -> node.choice(Learning.class)).orElse(Learning.INSTRUMENT),
+        root.get("reliability").map(Node::probability).orElse(0.95),
+        types);
+  }
+
+  public Terms terms() {
+    return new Terms(asOf, settings.timezone(), settings.coverage(), reliability, settings.seed());
+  }
+
+  private static void refuseInstrumentColumns(Node node, Map<String, InstrumentType> types) {
+    if (types.size() > 1) {
+      throw node.error(
+          "with several types, add an `instruments` table whose column `type` names each instrument's.");
+    }
+    types.forEach(
+        (name, type) -> {
+          for (String column : type.instrumentColumns()) {
+            throw node.require(name)
+                .error(
+                    "'%s' is no parameter or output, so it would be a column of `instruments`, and the job has no such table.%s"
+                        .formatted(
+                            column,
+                            Nearest.to(column, type.parameterNames())
+                                .map(near -> " Did you mean '" + near + "'?")
+                                .orElse(" Add the table, or write a number.")));
+          }
+        });
+  }
+
+  private static boolean isDate(Node node) {
+    return node.text().strip().matches("\\d{4}-\\d\\d-\\d\\d");
+  }
+
+  private static long time(Node node, ZoneId zone) {
+    String text =
+        node.text().strip().replaceFirst("^(\\d{4}-\\d\\d-\\d\\d) +", "$1T").replace(" ", "");
+    try {
+      if (text.equals("now")) {
+        return Times.micros(Instant.now());
+      }
+      if (isDate(node)) {
+        return Times.start(LocalDate.parse(text), zone);
+      }
+      return Times.micros(
+          text.matches(".*T.*([zZ]|[-+][\\d:]+)")
+              ? OffsetDateTime.parse(text).toInstant()
+              : LocalDateTime.parse(text).atZone(zone).toInstant());
+    } catch (DateTimeParseException e) {
+      throw node.error(
+          "'" + node.text() + "' is no date. Write it as 2026-06-30, or 2026-06-30T18:00:00Z.");
+    }
+  }
+}

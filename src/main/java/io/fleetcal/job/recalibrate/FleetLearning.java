@@ -1,0 +1,217 @@
+package io.fleetcal.job.recalibrate;
+
+import static org.apache.spark.sql.functions.sum;
+
+import io.fleetcal.InputException;
+import io.fleetcal.calibration.Assessment;
+import io.fleetcal.calibration.CauseLikelihood;
+import io.fleetcal.calibration.CausePosterior;
+import io.fleetcal.calibration.FleetEquations;
+import io.fleetcal.calibration.Unsolvable;
+import io.fleetcal.job.Context;
+import io.fleetcal.lake.Run;
+import io.fleetcal.numeric.Rounding;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Spliterators;
+import java.util.stream.DoubleStream;
+import java.util.stream.StreamSupport;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * {@code learning: fleet}: sums the instruments' likelihoods on the certificates' errors, solves
+ * once, and substitutes back. Bent equations are linearised again at the solution, until it stays.
+ */
+final class FleetLearning {
+  private static final int MAX_ROUNDS = 30;
+
+  /** In units of u. */
+  private static final double SETTLED = 2e-3;
+
+  /** Terms are summed as four whole digits to this base, which no order of adding can change. */
+  private static final double BASE = 0x1p32;
+
+  /** Stands in place of a second cause for a term of the pull. */
+  private static final int PULL = -1;
+
+  private static final StructType TERMS =
+      new StructType()
+          .add("a", DataTypes.IntegerType)
+          .add("b", DataTypes.IntegerType)
+          .add("d0", DataTypes.LongType)
+          .add("d1", DataTypes.LongType)
+          .add("d2", DataTypes.LongType)
+          .add("d3", DataTypes.LongType);
+
+  private FleetLearning() {}
+
+  /** Reports the folded instruments, and gives what the fleet has learnt. */
+  static CausePosterior finish(
+      Context context, Run run, Broadcast<Fleet> fleet, Tally tally, boolean compares) {
+    JavaRDD<byte[]> folded = run.read(Schemas.FOLDED).javaRDD().map(row -> (byte[]) row.get(0));
+    CausePosterior around = CausePosterior.CERTIFIED;
+    Broadcast<CausePosterior> linearisedAt = context.javaSpark().broadcast(around);
+    CausePosterior solved;
+    for (int round = 1; ; round++) {
+      context.progress("Solving for the standards' errors" + (round > 1 ? ", round " + round : ""));
+      FleetEquations equations =
+          new FleetEquations(fleet.value().laboratory().standards(), tally.connections);
+      addLikelihoods(context, folded, fleet, linearisedAt, equations);
+      solved = equations.solve();
+      if (tally.bent == 0 || (round > 1 && solved.distanceFrom(around) < SETTLED)) {
+        break;
+      }
+      if (round == MAX_ROUNDS) {
+        throw new InputException(
+            "learning: fleet has not settled after "
+                + MAX_ROUNDS
+                + " rounds. Look for gross errors with learning: instrument, which shows them as conflicts.");
+      }
+      linearisedAt.destroy();
+      around = solved.meansOnly();
+      linearisedAt = context.javaSpark().broadcast(around);
+    }
+    context.progress("Substituting back");
+    Broadcast<CausePosterior> last = linearisedAt;
+    Broadcast<CausePosterior> learnt = context.javaSpark().broadcast(solved);
+    Cause ofUntouched = tally.hasNewCertificate ? Cause.FLEET_LEARNING : Cause.NONE;
+    Tasks.run(
+        folded,
+        run,
+        tally,
+        (instruments, writer, counts) -> {
+          double reliability = fleet.value().spec().reliability();
+          Reporter reporter =
+              new Reporter(
+                  fleet.value(),
+                  writer,
+                  counts,
+                  compares ? new Changes(writer, counts, reliability, ofUntouched) : null);
+          instruments.forEachRemaining(
+              bytes ->
+                  report(
+                      Folded.unpack(bytes, reporter.types(), fleet.value().laboratory()),
+                      reporter,
+                      learnt.value(),
+                      last.value()));
+        });
+    learnt.destroy();
+    return solved;
+  }
+
+  private static void report(
+      Folded folded, Reporter reporter, CausePosterior learnt, CausePosterior around) {
+    Assessment assessment =
+        reporter.assess(folded, each -> each.posterior(learnt, around, folded.hasRecords()));
+    double bound = folded.hasRecords() ? 0 : folded.recalibration().stalenessIn(learnt);
+    if (bound > 0) {
+      assessment =
+          assessment.withNote(
+              "the fleet has moved its standards so far that its linearisation may cost up to "
+                  + Rounding.significant(bound, 1)
+                  + " u; correct their certificates");
+    }
+    reporter.report(folded, assessment);
+  }
+
+  private static void addLikelihoods(
+      Context context,
+      JavaRDD<byte[]> folded,
+      Broadcast<Fleet> fleet,
+      Broadcast<CausePosterior> around,
+      FleetEquations equations) {
+    JavaRDD<Row> terms =
+        folded
+            .mapPartitions(
+                instruments -> {
+                  Types types = new Types(fleet.value().spec());
+                  return StreamSupport.stream(
+                          Spliterators.spliteratorUnknownSize(instruments, 0), false)
+                      .map(
+                          bytes ->
+                              terms(
+                                  Folded.unpack(bytes, types, fleet.value().laboratory()),
+                                  around.value()))
+                      .iterator();
+                })
+            .flatMap(List::iterator);
+    List<double[]> sums =
+        context
+            .spark()
+            .createDataFrame(terms, TERMS)
+            .groupBy("a", "b")
+            .agg(sum("d0"), sum("d1"), sum("d2"), sum("d3"))
+            .javaRDD()
+            .mapPartitions(rows -> List.of(triples(rows)).iterator())
+            .collect();
+    for (double[] part : sums) {
+      for (int i = 0; i < part.length; i += 3) {
+        if (part[i + 1] == PULL) {
+          equations.addPull((int) part[i], part[i + 2]);
+        } else {
+          equations.addInformation((int) part[i], (int) part[i + 1], part[i + 2]);
+        }
+      }
+    }
+  }
+
+  private static List<Row> terms(Folded folded, CausePosterior around) {
+    CauseLikelihood likelihood;
+    try {
+      likelihood = folded.recalibration().likelihood(around, folded.hasRecords());
+    } catch (Unsolvable e) {
+      // It fails again when it is reported, and so gets its status.
+      return List.of();
+    }
+    int[] causes = likelihood.causes();
+    List<Row> terms = new ArrayList<>();
+    for (int a = 0; a < causes.length; a++) {
+      terms.add(term(causes[a], PULL, likelihood.pull()[a], folded.id()));
+      for (int b = 0; b <= a; b++) {
+        terms.add(
+            term(
+                Math.max(causes[a], causes[b]),
+                Math.min(causes[a], causes[b]),
+                likelihood.information()[a][b],
+                folded.id()));
+      }
+    }
+    return terms;
+  }
+
+  private static Row term(int a, int b, double value, String id) {
+    if (!(Math.abs(value) < 0x1p72)) {
+      throw new InputException(
+          "learning: fleet cannot be solved: the readings of '"
+              + id
+              + "' are over 1e10 times sharper than a certificate. State a realistic u for its standards.");
+    }
+    Object[] cells = {a, b, 0L, 0L, 0L, 0L};
+    double rest = value / BASE;
+    for (int i = 2; i < cells.length; i++) {
+      double digit = Math.rint(rest);
+      cells[i] = (long) digit;
+      rest = (rest - digit) * BASE;
+    }
+    return RowFactory.create(cells);
+  }
+
+  private static double[] triples(Iterator<Row> sums) {
+    DoubleStream.Builder triples = DoubleStream.builder();
+    sums.forEachRemaining(
+        row -> {
+          double fraction = (row.getLong(5) / BASE + row.getLong(4)) / BASE;
+          triples
+              .add(row.getInt(0))
+              .add(row.getInt(1))
+              .add(row.getLong(2) * BASE + row.getLong(3) + fraction);
+        });
+    return triples.build().toArray();
+  }
+}

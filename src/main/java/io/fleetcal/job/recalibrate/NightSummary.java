@@ -1,0 +1,121 @@
+package io.fleetcal.job.recalibrate;
+
+import io.fleetcal.calibration.Rejection;
+import io.fleetcal.calibration.Times;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.job.recalibrate.Tally.Heading;
+import io.fleetcal.numeric.Rounding;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** The few lines with which a run ends. */
+final class NightSummary {
+  private static final int MOST_SUSPECTS = 10;
+
+  private final PrintWriter out;
+  private final Tally tally;
+
+  NightSummary(PrintWriter out, Tally tally) {
+    this.out = out;
+    this.tally = tally;
+  }
+
+  void print(FleetSpec spec, Night night, List<String> suspects) {
+    out.printf(
+        "%s as of %s, from %s%n",
+        Rounding.count(tally.instruments, "instrument"),
+        Times.day(spec.asOf(), spec.settings().timezone()),
+        Rounding.count(tally.records, "record"));
+    line(tally.fine, "fine", "");
+    line(Heading.OUT_OF_TOLERANCE, "likely out of tolerance", true);
+    line(Heading.DUE, "due", true);
+    line(Heading.DUE_SOON, "due within " + Reporter.DAYS_SOON + " days", false);
+    line(Heading.CONFLICT, "in conflict", true);
+    line(Heading.UNDETERMINED, "undetermined", false);
+    line(Heading.NO_RECORDS, "without records", false);
+    line(Heading.FAILED, "failed", false);
+    suspects.stream().limit(MOST_SUSPECTS).forEach(out::println);
+    if (suspects.size() > MOST_SUSPECTS) {
+      out.println(
+          "The table standards marks " + (suspects.size() - MOST_SUSPECTS) + " more as suspect.");
+    }
+    printRejects();
+    printWork(night);
+    if (tally.count(Cause.CERTIFICATE_CHANGED) > 0) {
+      out.println(
+          "A certificate changed. Since the run before (the table changes has the figures):");
+      line(Heading.MOVED, "moved by over " + Changes.MOVED + " u", true);
+      line(Heading.LOST_CONFORMANCE, "no longer conform", true);
+      line(Heading.GAINED_CONFORMANCE, "conform again", true);
+    }
+  }
+
+  private void line(Heading heading, String label, boolean isAlwaysShown) {
+    Roll roll = tally.roll(heading);
+    if (isAlwaysShown || roll.count() > 0) {
+      line(roll.count(), label, roll.names());
+    }
+  }
+
+  private void line(long count, String label, String names) {
+    out.println(String.format(Locale.ROOT, "%,9d  %-25s%s", count, label, names).stripTrailing());
+  }
+
+  private void printRejects() {
+    List<String> faults = new ArrayList<>();
+    List<String> others = new ArrayList<>();
+    tally.rejected.entrySet().stream()
+        .sorted(Map.Entry.<String, Long>comparingByValue().reversed())
+        .forEach(
+            each ->
+                (Rejection.counts(each.getKey()) ? faults : others)
+                    .add(counted(each.getValue(), each.getKey())));
+    out.println(
+        faults.isEmpty()
+            ? "No row was rejected."
+            : "Rejected "
+                + counted(tally.rejectedRows(), "of ")
+                + Rounding.count(tally.inputRows(), "row")
+                + ": "
+                + String.join(", ", faults)
+                + ".");
+    if (!others.isEmpty()) {
+      out.println("Also set aside: " + String.join(", ", others) + ".");
+    }
+    if (tally.deferred > 0) {
+      out.println(
+          "After as_of, and left for a later run: "
+              + Rounding.count(tally.deferred, "record")
+              + ".");
+    }
+  }
+
+  private void printWork(Night night) {
+    if (!night.isIncremental()) {
+      out.println("Computed from all records, because " + night.whyWhole() + ".");
+      return;
+    }
+    List<String> reasons = new ArrayList<>();
+    long advanced = tally.count(Cause.NEW_RECORDS) + tally.count(Cause.NEW_INSTRUMENT);
+    tally.causes.forEach(
+        (cause, count) -> {
+          if (cause != Cause.NONE && cause != Cause.NEW_RECORDS && cause != Cause.NEW_INSTRUMENT) {
+            reasons.add(counted(count, cause.code()));
+          }
+        });
+    out.printf(
+        "Read %s. Instruments: %s, %s, %s%s.%n",
+        Rounding.count(night.newFiles().size(), "new file"),
+        counted(tally.count(Cause.NONE), "reused"),
+        counted(advanced, "advanced"),
+        counted(tally.instruments - tally.count(Cause.NONE) - advanced, "replayed"),
+        reasons.isEmpty() ? "" : " (" + String.join(", ", reasons) + ")");
+  }
+
+  private static String counted(long count, String label) {
+    return String.format(Locale.ROOT, "%,d %s", count, label);
+  }
+}

@@ -1,0 +1,194 @@
+package io.fleetcal.job.recalibrate;
+
+import static org.apache.spark.sql.functions.broadcast;
+import static org.apache.spark.sql.functions.col;
+
+import io.fleetcal.calibration.CausePosterior;
+import io.fleetcal.calibration.Laboratory;
+import io.fleetcal.calibration.SourceErrors;
+import io.fleetcal.calibration.Times;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Locations;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.Job;
+import io.fleetcal.job.recalibrate.Folder.Pass;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.Run;
+import io.fleetcal.lake.StoredRun;
+import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.lake.input.Wanted;
+import io.fleetcal.numeric.Keys;
+import io.fleetcal.numeric.Rounding;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/** The nightly job. */
+public final class RecalibrateJob implements Job {
+  static final String COMMAND = "recalibrate";
+
+  /** Up to this many pending instruments, others' records are dropped before the shuffle. */
+  private static final long MOST_FILTERED = 50_000;
+
+  private final JobFile file;
+  private final FleetSpec spec;
+  private final boolean full;
+
+  /** {@code full} ignores stored state. */
+  public RecalibrateJob(JobFile file, boolean full) {
+    this.file = file;
+    this.spec = FleetSpec.read(file);
+    this.full = full;
+  }
+
+  @Override
+  public void check(Context context) {
+    new FleetTables(context, spec).check(file);
+  }
+
+  @Override
+  public Outcome run(Context context) {
+    FleetTables tables = new FleetTables(context, spec);
+    try (Run run = Run.begin(COMMAND, file, spec.settings(), Schemas.ALL, context)) {
+      Night night = Night.plan(run, spec, tables.records, full, context.hadoop());
+      InputTable records =
+          night.isIncremental() ? tables.records.only(night.newFiles()) : tables.records;
+      List<Wanted> wanted = RecordLayout.wanted(Fleet.recordColumns(spec));
+      if (!night.isIncremental()) {
+        records.require(wanted);
+      }
+      Set<String> columns = night.knownColumns();
+      wanted.stream().map(Wanted::name).filter(records::has).forEach(columns::add);
+      tables.check(file, columns::contains);
+
+      Tally tally = new Tally();
+      Laboratory laboratory = readStandards(context, run, tables, tally);
+      Broadcast<Fleet> fleet =
+          context.javaSpark().broadcast(new Fleet(spec, laboratory, typeHashes()));
+      new Passes(context, run, tables, fleet, tally, night.previous())
+          .run(records, night.isIncremental());
+      CausePosterior learnt =
+          fleet.value().learnsAsFleet()
+              ? FleetLearning.finish(context, run, fleet, tally, night.previous() != null)
+              : CausePosterior.CERTIFIED;
+      Broadcast<SourceErrors> errors =
+          context.javaSpark().broadcast(new SourceErrors(laboratory.standards(), learnt));
+      GroupCorrelations.write(context, run, errors);
+      List<String> suspects =
+          SourceTables.write(context, run, laboratory.standards(), errors, tally);
+
+      Stream.of(tables.records, tables.instruments, tables.standards)
+          .flatMap(Stream::ofNullable)
+          .forEach(table -> run.input(table.describe()));
+      run.manifest().put("as_of", Times.instant(spec.asOf()).toString());
+      night.note(run, spec, columns, tally);
+      new NightSummary(context.out(), tally).print(spec, night, suspects);
+      boolean isPublished = run.finish(tally.inputRows(), tally.rejectedRows());
+      context
+          .out()
+          .println(
+              (isPublished ? "Results: " : "Not published: ") + Locations.display(run.location()));
+      return isPublished ? Outcome.PUBLISHED : Outcome.WITHHELD;
+    }
+  }
+
+  private Laboratory readStandards(Context context, Run run, FleetTables tables, Tally tally) {
+    StandardsTable standards = new StandardsTable(tables.standards);
+    tally.otherRows += standards.rows();
+    run.write(
+        writer -> {
+          for (StandardsTable.Reject each : standards.rejects()) {
+            tally.reject(each.rejection().reason(), 1);
+            Rejects.write(
+                writer,
+                "standards",
+                each.id(),
+                each.rejection().reason(),
+                each.rejection().message(),
+                each.row());
+          }
+        });
+    List<String> exact = standards.withoutU();
+    if (!exact.isEmpty()) {
+      context.warn(
+          "standards: no u, expanded or u_rel is stated for %s%s, which therefore counts as exact. Write u = 0 if that is meant."
+              .formatted(
+                  exact.get(0), exact.size() > 1 ? " (and " + (exact.size() - 1) + " more)" : ""));
+    }
+    return new Laboratory(standards.standards(), spec.settings().timezone());
+  }
+
+  private Map<String, Long> typeHashes() {
+    Map<String, Long> hashes = new HashMap<>();
+    file.root()
+        .require("types")
+        .entries()
+        .forEach((name, type) -> hashes.put(name, Keys.of(0, name, type.toYaml())));
+    return hashes;
+  }
+
+  /**
+   * The pass over the records that are read tonight, and one more if instruments are left pending.
+   */
+  private record Passes(
+      Context context,
+      Run run,
+      FleetTables tables,
+      Broadcast<Fleet> fleet,
+      Tally tally,
+      @Nullable StoredRun previous) {
+
+    void run(InputTable records, boolean isIncremental) {
+      context.progress(
+          isIncremental
+              ? "Advancing the instruments that have new records"
+              : "Recalibrating from all records");
+      Dataset<Row> states = previous == null ? null : previous.read(context.spark(), Schemas.STATE);
+      long stored = previous == null ? 0 : previous.rows(Schemas.INSTRUMENTS.name());
+      fold(isIncremental ? Pass.NEW_FILES : Pass.WHOLE, records, states, stored);
+      long pending = run.rows(Schemas.PENDING);
+      if (pending > 0) {
+        context.progress("Replaying " + Rounding.count(pending, "instrument"));
+        fold(Pass.PENDING, tables.records, run.read(Schemas.PENDING), pending);
+      }
+    }
+
+    private void fold(Pass pass, InputTable table, @Nullable Dataset<Row> states, long stateCount) {
+      Broadcast<Fleet> shared = fleet;
+      boolean compares = previous != null;
+      RecordLayout layout = new RecordLayout(table, Fleet.recordColumns(shared.value().spec()));
+      Dataset<Row> records = layout.read(table);
+      if (pass == Pass.PENDING && states != null && stateCount <= MOST_FILTERED) {
+        Dataset<Row> ids = broadcast(states.select("instrument_id"));
+        records =
+            records.join(ids, col(RecordLayout.ID).eqNullSafe(col("instrument_id")), "left_semi");
+      }
+      Tasks.run(
+          Shuffle.of(
+              records,
+              tables.instrumentRows(),
+              states,
+              Shuffle.partitions(context, table, stateCount)),
+          run,
+          tally,
+          (rows, writer, counts) -> {
+            FleetSpec spec = shared.value().spec();
+            Changes changes =
+                compares ? new Changes(writer, counts, spec.reliability(), Cause.NONE) : null;
+            Reporter reporter = new Reporter(shared.value(), writer, counts, changes);
+            Bundle.forEach(
+                rows,
+                layout,
+                spec.cutoff(),
+                new Folder(shared.value(), pass, writer, counts, reporter)::accept);
+          });
+    }
+  }
+}

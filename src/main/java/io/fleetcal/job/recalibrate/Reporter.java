@@ -1,0 +1,194 @@
+package io.fleetcal.job.recalibrate;
+
+import io.fleetcal.calibration.Assessment;
+import io.fleetcal.calibration.Assessment.Estimate;
+import io.fleetcal.calibration.Assessment.Status;
+import io.fleetcal.calibration.Assessor;
+import io.fleetcal.calibration.InstrumentType;
+import io.fleetcal.calibration.Packer;
+import io.fleetcal.calibration.Posterior;
+import io.fleetcal.calibration.Recalibration;
+import io.fleetcal.calibration.Times;
+import io.fleetcal.calibration.Unsolvable;
+import io.fleetcal.job.recalibrate.Tally.Heading;
+import io.fleetcal.lake.Rows;
+import io.fleetcal.lake.Sink;
+import java.time.LocalDate;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Writes one task's instruments to the result tables and to the stored state. */
+final class Reporter {
+  static final int DAYS_SOON = 30;
+  private static final List<String> STATUSES = codes(Status.values());
+  private static final List<String> KINDS = codes(Assessment.Kind.values());
+
+  private final Fleet fleet;
+  private final Sink.Writer writer;
+  private final Tally tally;
+  private final Types types;
+  private final @Nullable Changes changes;
+  private final LocalDate today;
+  private final Packer packer = new Packer();
+
+  /** {@code changes} is null if there is no earlier run to compare with. */
+  Reporter(Fleet fleet, Sink.Writer writer, Tally tally, @Nullable Changes changes) {
+    this.fleet = fleet;
+    this.writer = writer;
+    this.tally = tally;
+    this.changes = changes;
+    types = new Types(fleet.spec());
+    today = Times.day(fleet.spec().asOf(), fleet.laboratory().zone());
+  }
+
+  private static List<String> codes(Enum<?>[] constants) {
+    return Arrays.stream(constants).map(each -> each.name().toLowerCase(Locale.ROOT)).toList();
+  }
+
+  Types types() {
+    return types;
+  }
+
+  /** Writes nothing, so that an instrument that needs its history can still be put off. */
+  Assessment assess(Folded folded, Function<Recalibration, Posterior> posterior) {
+    Assessor assessor = types.assessor(folded.row());
+    Recalibration recalibration = folded.recalibration();
+    String failure = recalibration.failure();
+    try {
+      return failure != null
+          ? assessor.failed(failure)
+          : assessor.assess(recalibration, posterior.apply(recalibration), fleet.learnsAsFleet());
+    } catch (Unsolvable e) {
+      return assessor.failed(e.getMessage());
+    }
+  }
+
+  void report(Folded folded, Assessment assessment) {
+    folded
+        .recalibration()
+        .forEachCertificate(
+            (certificate, conflicts) ->
+                tally.meet(fleet.laboratory().standards().place(certificate), 1, conflicts));
+    report(
+        folded.id(),
+        folded.row(),
+        folded.cause(),
+        folded.ledger(),
+        folded.recalibration(),
+        assessment);
+  }
+
+  void report(
+      String id,
+      InstrumentRow row,
+      Cause cause,
+      Ledger ledger,
+      @Nullable Recalibration recalibration,
+      Assessment assessment) {
+    InstrumentType known = Types.typeOf(fleet.spec(), row.type());
+    String type = known == null ? row.type() : known.name();
+    Rows instruments = writer.rows(Schemas.INSTRUMENTS);
+    instruments
+        .text(id)
+        .text(type)
+        .text(STATUSES.get(assessment.status().ordinal()))
+        .text(assessment.message());
+    if (recalibration == null || recalibration.visits() == 0) {
+      instruments.integer(0).integer(0).none();
+    } else {
+      instruments
+          .integer(recalibration.visits())
+          .integer(recalibration.conflicts())
+          .time(recalibration.lastVisit());
+    }
+    instruments.number(assessment.pConform()).date(assessment.due()).text(row.group()).end();
+    writeEstimates(id, type, assessment);
+    if (row.group() != null && !assessment.estimates().isEmpty()) {
+      writer
+          .rows(Schemas.MEMBERS)
+          .text(row.group())
+          .text(id)
+          .binary(Member.pack(assessment, packer))
+          .end();
+    }
+    writer
+        .rows(Schemas.POSTERIORS)
+        .text(id)
+        .binary(StoredPosterior.pack(row, assessment, packer))
+        .end();
+    count(id, assessment);
+    tally.causes.merge(cause, 1L, Long::sum);
+    if (changes != null) {
+      changes.write(id, cause, ledger.reported, assessment);
+    }
+    ledger.report(assessment);
+    store(id, ledger);
+  }
+
+  void store(@Nullable String id, Ledger ledger) {
+    writer.rows(Schemas.STATE).text(id).text(ledger.since).binary(ledger.pack(packer).take()).end();
+  }
+
+  private void writeEstimates(String id, @Nullable String type, Assessment assessment) {
+    List<Estimate> estimates = assessment.estimates();
+    Rows summaries = writer.rows(Schemas.SUMMARIES);
+    Rows sensitivities = writer.rows(Schemas.SENSITIVITIES);
+    Rows correlations = writer.rows(Schemas.CORRELATIONS);
+    for (int i = 0; i < estimates.size(); i++) {
+      Estimate each = estimates.get(i);
+      summaries
+          .text(id)
+          .text(type)
+          .text(each.quantity())
+          .text(KINDS.get(each.kind().ordinal()))
+          .text(each.unit());
+      summaries
+          .text(each.isSampled() ? "monte_carlo" : "gum")
+          .number(each.value())
+          .number(each.u());
+      summaries.number(each.low()).number(each.high()).number(each.pConform()).end();
+      for (int s = 0; s < each.sensitivities().length; s++) {
+        sensitivities
+            .text(id)
+            .text(each.quantity())
+            .text(assessment.sources().get(s))
+            .number(each.sensitivities()[s])
+            .end();
+      }
+      for (int j = i + 1; j < assessment.covariance().length; j++) {
+        Estimate other = estimates.get(j);
+        double covariance = assessment.covariance()[j][i];
+        correlations.text(id).text(each.quantity()).text(id).text(other.quantity());
+        correlations
+            .number(covariance)
+            .number(Member.correlation(covariance, each.u(), other.u()))
+            .end();
+      }
+    }
+  }
+
+  private void count(String id, Assessment assessment) {
+    tally.instruments++;
+    double p = assessment.pConform();
+    switch (assessment.status()) {
+      case CONFLICT -> tally.roll(Heading.CONFLICT).add(id, p);
+      case NO_RECORDS -> tally.roll(Heading.NO_RECORDS).add(id, 0);
+      case UNDETERMINED -> tally.roll(Heading.UNDETERMINED).add(id, 0);
+      case FAILED -> tally.roll(Heading.FAILED).add(id, 0);
+      case OK -> {}
+    }
+    LocalDate due = assessment.due();
+    boolean isDue = due != null && !due.isAfter(today);
+    if (p < Attention.LIKELY_OUT) {
+      tally.roll(Heading.OUT_OF_TOLERANCE).add(id, p);
+    } else if (isDue) {
+      tally.roll(Heading.DUE).add(id, p);
+    } else if (due != null && !due.isAfter(today.plusDays(DAYS_SOON))) {
+      tally.roll(Heading.DUE_SOON).add(id, (double) due.toEpochDay());
+    }
+    tally.fine += assessment.status() == Status.OK && !isDue && !(p < Attention.LIKELY_OUT) ? 1 : 0;
+  }
+}
