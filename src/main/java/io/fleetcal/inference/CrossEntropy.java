@@ -7,7 +7,7 @@ import io.fleetcal.inference.Cloud.Dual;
 import io.fleetcal.inference.Expectation.Constraint;
 import io.fleetcal.inference.sampling.Chain;
 import io.fleetcal.inference.sampling.InferenceException;
-import io.fleetcal.inference.sampling.Posterior;
+import io.fleetcal.inference.sampling.Sampler;
 import io.fleetcal.numeric.RandomStream;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -175,7 +175,7 @@ final class CrossEntropy {
   }
 
   private @Nullable Cloud sample(PosteriorDensity model, double[] multipliers, int size) {
-    Posterior posterior = Posterior.fit(model, stream);
+    Sampler posterior = Sampler.fit(model, stream);
     Chain chain = posterior.chain(stream);
     double[] logWeights = new double[size];
     Cloud cloud = gather(multipliers, logWeights, i -> chain.next());

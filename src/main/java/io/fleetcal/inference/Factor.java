@@ -4,7 +4,7 @@ import io.fleetcal.inference.CrossEntropy.Solution;
 import io.fleetcal.inference.sampling.Chain;
 import io.fleetcal.inference.sampling.ChainTally;
 import io.fleetcal.inference.sampling.InferenceException;
-import io.fleetcal.inference.sampling.Posterior;
+import io.fleetcal.inference.sampling.Sampler;
 import io.fleetcal.inference.sampling.Target;
 import io.fleetcal.numeric.Keys;
 import io.fleetcal.numeric.RandomStream;
@@ -17,10 +17,9 @@ import java.util.List;
 final class Factor implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final int MOST_GAUSSIAN = 1000;
-  private static final int MOST_UNKNOWNS = 150;
 
   private final JointPrior prior;
-  private final Posterior posterior;
+  private final Sampler posterior;
   private final long key;
   private final boolean isObserved;
   private final boolean hasProperNoise;
@@ -59,17 +58,17 @@ final class Factor implements Serializable {
   }
 
   static void checkSize(Target density) {
-    int most = density.isGaussian() ? MOST_GAUSSIAN : MOST_UNKNOWNS;
+    int most = density.isGaussian() ? MOST_GAUSSIAN : Sampler.MOST_UNKNOWNS;
     if (density.dimension() > most) {
       throw new InferenceException(
           ("%d unknowns are tied together, and the limit is %d (%d if all is linear and normal);"
                   + " use smaller groups, or fewer inputs")
-              .formatted(density.dimension(), MOST_UNKNOWNS, MOST_GAUSSIAN));
+              .formatted(density.dimension(), Sampler.MOST_UNKNOWNS, MOST_GAUSSIAN));
     }
   }
 
-  private Posterior fit(Target density, List<Likelihood> likelihoods, RandomStream stream) {
-    Posterior fitted = Posterior.fit(density, stream);
+  private Sampler fit(Target density, List<Likelihood> likelihoods, RandomStream stream) {
+    Sampler fitted = Sampler.fit(density, stream);
     for (Likelihood likelihood : likelihoods) {
       if (likelihood instanceof ShapedReadings readings) {
         Chain chain = fitted.chain(stream);
@@ -91,7 +90,7 @@ final class Factor implements Serializable {
     return prior.names();
   }
 
-  Posterior posterior() {
+  Sampler posterior() {
     return posterior;
   }
 

@@ -75,6 +75,6 @@ record FirstOrder(List<Measurement> rows, double[] logEvidence, double[] informa
       kept[i] = !estimate.isMoved;
       System.arraycopy(estimate.loadings, 0, loadings[i], estimate.from, estimate.loadings.length);
     }
-    return facts.rows().get(row).asNormal(values, loadings);
+    return facts.rows().get(row).asNormal(values, loadings, kept);
   }
 }

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Set;
 
 /** An expression over some of a prior's quantities and over given numbers, with its gradient. */
-final class Formula implements Serializable {
+public final class Formula implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final Expression expression;
@@ -22,7 +22,7 @@ final class Formula implements Serializable {
   private final Program value;
   private final Program gradient;
 
-  Formula(Expression expression, List<String> quantities, List<String> givens) {
+  public Formula(Expression expression, List<String> quantities, List<String> givens) {
     this.expression = expression;
     this.used = quantities.stream().filter(expression.names()::contains).toList();
     this.places = used.stream().mapToInt(quantities::indexOf).toArray();
@@ -39,7 +39,7 @@ final class Formula implements Serializable {
   }
 
   /** Clears candidates until the expression is linear in those left. The earlier ones stay. */
-  void keepLinear(boolean[] candidates) {
+  public void keepLinear(boolean[] candidates) {
     Set<String> kept = new HashSet<>();
     for (int i = 0; i < places.length; i++) {
       if (candidates[places[i]]) {
@@ -58,32 +58,34 @@ final class Formula implements Serializable {
     Arrays.stream(places).forEach(place -> candidates[place] = false);
   }
 
-  Reader reader() {
+  public Reader reader() {
     return new Reader();
   }
 
   /** Evaluates on one thread. */
-  final class Reader {
+  public final class Reader {
     private final Evaluator values = value.evaluator();
     private final Evaluator gradients = gradient.evaluator();
     private final double[] variables = new double[places.length + givens];
     private final double[] results = new double[places.length + 1];
     private final double[] slope = new double[quantities];
 
-    void moveTo(double[] quantityValues) {
+    private Reader() {}
+
+    public void moveTo(double[] quantityValues) {
       for (int i = 0; i < places.length; i++) {
         variables[i] = quantityValues[places[i]];
       }
     }
 
-    double value(double[] given) {
+    public double value(double[] given) {
       System.arraycopy(given, 0, variables, places.length, givens);
       values.evaluate(variables, results);
       return results[0];
     }
 
     /** The gradient where the last value was taken, times a factor, in the reader's own array. */
-    double[] slope(double factor) {
+    public double[] slope(double factor) {
       gradients.evaluate(variables, results);
       Arrays.fill(slope, 0);
       for (int i = 0; i < places.length; i++) {

@@ -3,7 +3,6 @@ package io.fleetcal.inference;
 import io.fleetcal.InputException;
 import io.fleetcal.inference.sampling.ChainTally;
 import io.fleetcal.inference.sampling.InferenceException;
-import io.fleetcal.inference.sampling.Posterior;
 import io.fleetcal.montecarlo.Blocks;
 import io.fleetcal.numeric.Keys;
 import io.fleetcal.propagation.Evaluation;
@@ -186,7 +185,7 @@ final class Inferred implements Knowledge {
       logEvidence += factor.logEvidence(tally);
       information += factor.information(tally);
       if (tally.hasCollapsed()) {
-        evaluation.fail(sentence(Posterior.tooFew().getMessage()));
+        evaluation.fail(sentence(ChainTally.TOO_FEW));
       } else if (tally.effectiveDraws() < tally.draws() / 20.0) {
         evaluation.warn(
             "The posterior is hard to sample, and under 5 % of the draws are effective. See"

@@ -1,8 +1,10 @@
 package io.fleetcal.inference;
 
+import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Copula;
 import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
+import io.fleetcal.distribution.Spelling;
 import io.fleetcal.inference.sampling.Axis;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -10,6 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /**
  * Quantities as functions of independent, unbounded coordinates. Each quantity is a sum of terms,
@@ -49,7 +52,46 @@ public final class JointPrior implements Serializable {
     blocks = List.copyOf(builder.blocks);
   }
 
-  public static Builder builder() {
+  /** Quantities with stated Pearson correlations, joined by a Gaussian copula. */
+  public static JointPrior of(List<String> names, List<Quantity> quantities, double[][] stated) {
+    double[][] factor =
+        Correlations.factor(
+            Copula.scores(quantities, stated, names, warning -> {}), new boolean[stated.length]);
+    int[] members =
+        IntStream.range(0, stated.length)
+            .filter(
+                i ->
+                    !quantities.get(i).isExact()
+                        && Arrays.stream(stated[i]).filter(r -> r != 0).count() > 1)
+            .toArray();
+    int[] sources =
+        IntStream.range(0, stated.length)
+            .filter(j -> Arrays.stream(members).anyMatch(i -> factor[i][j] != 0))
+            .toArray();
+    Builder builder = new Builder();
+    Arrays.stream(sources)
+        .forEach(j -> builder.coordinates.add(new Coordinate(names.get(j), Axis.NORMAL, false)));
+    for (int i = 0; i < stated.length; i++) {
+      double[] row = factor[i];
+      if (Arrays.binarySearch(members, i) < 0) {
+        builder.add(names.get(i), quantities.get(i));
+      } else {
+        builder.addScore(
+            names.get(i),
+            quantities.get(i),
+            0,
+            Arrays.stream(sources).mapToDouble(j -> row[j]).toArray());
+      }
+    }
+    return builder.build();
+  }
+
+  /** No knowledge of a location; the search for it starts here. */
+  public static Quantity flat(double start) {
+    return Spelling.builder().dist("flat").number("value", start).build().resolve(Columns.NONE);
+  }
+
+  static Builder builder() {
     return new Builder();
   }
 
@@ -85,8 +127,8 @@ public final class JointPrior implements Serializable {
     return change;
   }
 
-  /** Collects quantities. Each method returns the index of the first that it adds. */
-  public static final class Builder {
+  /** Collects quantities. */
+  static final class Builder {
     private final List<String> names = new ArrayList<>();
     private final List<Term> terms = new ArrayList<>();
     private final List<Coordinate> coordinates = new ArrayList<>();
@@ -95,43 +137,30 @@ public final class JointPrior implements Serializable {
     private Builder() {}
 
     /** A quantity that is independent of all others. */
-    public int add(String name, Quantity quantity) {
+    void add(String name, Quantity quantity) {
       int index = name(name);
       if (quantity.hasDistribution()) {
         alone(index, Link.of(quantity.distribution(), quantity.estimate()));
       } else {
         quantity.parts().forEach(part -> alone(index, Link.of(part.distribution(), 0)));
       }
-      return index;
-    }
-
-    /** A flat prior that ignores any bounds, as a first-order answer does. */
-    int addUnbounded(String name, double start) {
-      int index = name(name);
-      alone(index, Link.Linear.flat(start));
-      return index;
-    }
-
-    /** Quantities with stated Pearson correlations, joined by a Gaussian copula. */
-    public int addCorrelated(List<String> group, List<Quantity> quantities, double[][] stated) {
-      double[][] scores = Copula.scores(quantities, stated, group, warning -> {});
-      return addScored(group, quantities, Correlations.factor(scores));
     }
 
     /** Quantities whose normal scores are a factor times independent coordinates. */
-    int addScored(List<String> group, List<Quantity> quantities, double[][] factor) {
-      int first = names.size();
+    void addScored(List<String> group, List<Quantity> quantities, double[][] factor) {
       int from = addCoordinates(group, factor, false);
       for (int i = 0; i < group.size(); i++) {
-        int index = name(group.get(i));
-        Quantity quantity = quantities.get(i);
-        if (quantity.hasDistribution()) {
-          term(index, Link.of(quantity.distribution(), 0), loadings(from, factor[i], 1));
-        } else {
-          addComponents(index, quantity, from, factor[i]);
-        }
+        addScore(group.get(i), quantities.get(i), from, factor[i]);
       }
-      return first;
+    }
+
+    private void addScore(String name, Quantity quantity, int from, double[] row) {
+      int index = name(name);
+      if (quantity.hasDistribution()) {
+        term(index, Link.of(quantity.distribution(), 0), loadings(from, row, 1));
+      } else {
+        addComponents(index, quantity, from, row);
+      }
     }
 
     /** Components stay independent, with scores whose weighted sum is the quantity's own. */
@@ -165,7 +194,7 @@ public final class JointPrior implements Serializable {
       }
     }
 
-    public JointPrior build() {
+    JointPrior build() {
       return new JointPrior(this);
     }
 

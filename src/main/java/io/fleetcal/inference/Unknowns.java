@@ -176,7 +176,7 @@ final class Unknowns {
       if (!get(name).loadings.isEmpty()) {
         correlated.add(name);
       } else if (isFirstOrder && quantity.isFlat()) {
-        builder.addUnbounded(name, quantity.estimate());
+        builder.add(name, JointPrior.flat(quantity.estimate()));
       } else {
         builder.add(name, quantity);
       }

@@ -17,6 +17,10 @@ public record ChainTally(
 
   public static final int SIZE = 6;
 
+  public static final String TOO_FEW =
+      "the sampler found too few effective draws to trust; the posterior may be improper or very"
+          + " irregular. Narrow the priors, add observations, or use fewer unknowns";
+
   /** The total that {@link #addTo} has left at this place. */
   public static ChainTally read(double[] sums, int at) {
     return new ChainTally(

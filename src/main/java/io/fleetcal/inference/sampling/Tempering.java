@@ -23,7 +23,7 @@ record Tempering(double[][] particles, double logEvidence) {
     for (int stage = 0; left > 0; stage++) {
       double alive = Sample.effective(sample.weights(0));
       if (stage == MOST_STAGES || alive < 10) {
-        throw Posterior.tooFew();
+        throw Sampler.tooFew();
       }
       double rise = sample.powerFor(alive / 2, left);
       logEvidence += sample.logMean(rise);

@@ -9,7 +9,7 @@ import org.apache.commons.math3.util.FastMath;
  * The last resort, for a shape that no proposal fits: Metropolis chains that start from tempered
  * particles. How fast they forget their start is measured beforehand, on independent chains.
  */
-final class WalkingPosterior extends Posterior {
+final class WalkingSampler extends Sampler {
   private static final long serialVersionUID = 1L;
 
   private static final int TRIAL_CHAINS = 48;
@@ -22,28 +22,28 @@ final class WalkingPosterior extends Posterior {
   /** The integrated autocorrelation time of the slowest coordinate, in steps. */
   private final double memory;
 
-  private WalkingPosterior(Target target, Tempering tempering, double stride, double memory) {
+  private WalkingSampler(Target target, Tempering tempering, double stride, double memory) {
     super(target, tempering.logEvidence());
     this.particles = tempering.particles();
     this.stride = stride;
     this.memory = memory;
   }
 
-  static WalkingPosterior of(Target target, Tempering tempering, RandomStream stream) {
+  static WalkingSampler of(Target target, Tempering tempering, RandomStream stream) {
     double stride = 1.7 / Math.sqrt(target.dimension());
     for (int i = 0; i < 30; i++) {
-      Draws draws = new WalkingPosterior(target, tempering, stride, 1).new Draws(stream);
+      Draws draws = new WalkingSampler(target, tempering, stride, 1).new Draws(stream);
       int accepted = 0;
       for (int step = 0; step < 300; step++) {
         accepted += draws.step() ? 1 : 0;
       }
       stride *= FastMath.exp(2 * (accepted / 300.0 - 0.23));
     }
-    WalkingPosterior trial = new WalkingPosterior(target, tempering, stride, 1);
+    WalkingSampler trial = new WalkingSampler(target, tempering, stride, 1);
     for (int steps = MOST_STEPS / 16; steps <= MOST_STEPS; steps *= 4) {
       double memory = trial.memory(steps, stream);
       if (memory < steps / 8.0) {
-        return new WalkingPosterior(target, tempering, stride, Math.max(1, memory));
+        return new WalkingSampler(target, tempering, stride, Math.max(1, memory));
       }
     }
     throw tooFew();

@@ -3,12 +3,12 @@ package io.fleetcal.inference.sampling;
 import io.fleetcal.numeric.RandomStream;
 
 /** A posterior that is exactly Gaussian: independent draws, and evidence in closed form. */
-final class GaussianPosterior extends Posterior {
+final class GaussianSampler extends Sampler {
   private static final long serialVersionUID = 1L;
 
   private final Laplace gaussian;
 
-  GaussianPosterior(Target target, Laplace gaussian) {
+  GaussianSampler(Target target, Laplace gaussian) {
     super(target, gaussian.logEvidence());
     this.gaussian = gaussian;
   }

@@ -9,7 +9,7 @@ import org.apache.commons.math3.util.FastMath;
  * that makes up for those (Tierney's rejection sampling chain). The draws are exact, equally
  * weighted and nearly independent.
  */
-final class RejectionPosterior extends Posterior {
+final class RejectionSampler extends Sampler {
   private static final long serialVersionUID = 1L;
 
   /** The share of the mass that may lie above the ceiling. */
@@ -24,7 +24,7 @@ final class RejectionPosterior extends Posterior {
   private final double ceiling;
   private final boolean bordersUndefined;
 
-  RejectionPosterior(Target target, Proposal proposal, Sample pilot) {
+  RejectionSampler(Target target, Proposal proposal, Sample pilot) {
     super(target, pilot.logMean(1));
     this.proposal = proposal;
     double[] weights = pilot.weights(1);

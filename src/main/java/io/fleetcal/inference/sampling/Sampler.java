@@ -10,9 +10,12 @@ import org.apache.commons.math3.util.FastMath;
  * A posterior that is ready to be drawn from. It is small and immutable, so that each block of
  * draws can start a chain of its own on any executor.
  */
-public abstract sealed class Posterior implements Serializable
-    permits GaussianPosterior, RejectionPosterior, WalkingPosterior {
+public abstract sealed class Sampler implements Serializable
+    permits GaussianSampler, RejectionSampler, WalkingSampler {
   private static final long serialVersionUID = 1L;
+
+  /** The most coordinates of a target that is not Gaussian. */
+  public static final int MOST_UNKNOWNS = 150;
 
   /** Below this share of effective draws, a proposal is not drawn from directly. */
   private static final double USABLE = 0.03;
@@ -20,22 +23,22 @@ public abstract sealed class Posterior implements Serializable
   final Target target;
   final double pilotEvidence;
 
-  Posterior(Target target, double pilotEvidence) {
+  Sampler(Target target, double pilotEvidence) {
     this.target = target;
     this.pilotEvidence = pilotEvidence;
   }
 
   /** Finds the cheapest sampler that passes its own checks, or throws an InferenceException. */
-  public static Posterior fit(Target target, RandomStream stream) {
+  public static Sampler fit(Target target, RandomStream stream) {
     Survey survey = Survey.of(target, stream);
     if (target.isGaussian()) {
-      return new GaussianPosterior(target, Laplace.at(target, survey.modes().get(0)));
+      return new GaussianSampler(target, Laplace.at(target, survey.modes().get(0)));
     }
     Adaptation adaptation = new Adaptation(target, stream);
     Trial trial = adaptation.best(new Atlas(target, survey));
     Sample check = check(target, trial, stream);
     if (check.efficiency() > USABLE) {
-      return new RejectionPosterior(target, trial.proposal(), check);
+      return new RejectionSampler(target, trial.proposal(), check);
     }
     Tempering tempering = Tempering.run(target, trial.proposal(), stream);
     double[] equal = new double[tempering.particles().length];
@@ -43,9 +46,9 @@ public abstract sealed class Posterior implements Serializable
     trial = adaptation.adapt(trial.proposal().refit(target, tempering.particles(), equal, true));
     check = check(target, trial, stream);
     if (check.efficiency() > USABLE && check.logMean(1) > tempering.logEvidence() - 1) {
-      return new RejectionPosterior(target, trial.proposal(), check);
+      return new RejectionSampler(target, trial.proposal(), check);
     }
-    return WalkingPosterior.of(target, tempering, stream);
+    return WalkingSampler.of(target, tempering, stream);
   }
 
   /** A fresh sample, since the pilot that won is flattered by having been chosen. */
@@ -56,9 +59,7 @@ public abstract sealed class Posterior implements Serializable
 
   /** The failure of a sampler that has too few effective draws to be believed. */
   public static InferenceException tooFew() {
-    return new InferenceException(
-        "the sampler found too few effective draws to trust; the posterior may be improper or very"
-            + " irregular. Narrow the priors, add observations, or use fewer unknowns");
+    return new InferenceException(ChainTally.TOO_FEW);
   }
 
   public abstract Chain chain(RandomStream stream);
