@@ -7,6 +7,7 @@ import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.net.URI;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -14,6 +15,7 @@ import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.GlobFilter;
 import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
 
@@ -74,21 +76,20 @@ final class Listing {
 
   private List<InputFile> list(Configuration hadoop) throws IOException {
     Path source = new Path(spec.source());
-    boolean isGlob = !fs.exists(source);
-    FileStatus[] roots =
-        isGlob ? fs.globStatus(source) : new FileStatus[] {fs.getFileStatus(source)};
-    if (roots == null || roots.length == 0) {
+
+    List<FileStatus> roots = matches(source);
+    if (roots.isEmpty()) {
       throw new InputException(
           "%s: %s %s. Correct the path, which is relative to the job file."
               .formatted(
                   spec.name(),
-                  roots == null ? "there is no such file or folder as" : "no file matches",
+                  isPattern(spec.source())
+                      ? "no file matches"
+                      : "there is no such file or folder as",
                   Locations.display(spec.source())));
     }
     for (FileStatus root : roots) {
-      if (isGlob && isIgnored(root)) {
-        continue;
-      }
+
       refuseOverlap(spec, canonical(root.getPath().toString(), hadoop), output);
       if (root.isDirectory()) {
         descend(root.getPath(), 0);
@@ -102,6 +103,31 @@ final class Listing {
               .formatted(spec.name(), Locations.display(spec.source())));
     }
     return List.copyOf(files.values());
+  }
+
+  /** Unlike Hadoop's own glob, this takes a step that exists as it is, and names with colons. */
+  private List<FileStatus> matches(Path glob) throws IOException {
+    if (fs.exists(glob)) {
+      return List.of(fs.getFileStatus(glob));
+    }
+    List<FileStatus> found = new ArrayList<>();
+    if (glob.getParent() == null || !isPattern(glob.toString())) {
+      return found;
+    }
+    GlobFilter step = new GlobFilter(glob.getName());
+    for (FileStatus parent : matches(glob.getParent())) {
+      for (FileStatus entry :
+          parent.isDirectory() ? fs.listStatus(parent.getPath()) : new FileStatus[0]) {
+        if (step.accept(entry.getPath()) && !isIgnored(entry)) {
+          found.add(entry);
+        }
+      }
+    }
+    return found;
+  }
+
+  private static boolean isPattern(String path) {
+    return path.matches("(?s).*[*?\\[{].*");
   }
 
   private void descend(Path folder, int depth) throws IOException {

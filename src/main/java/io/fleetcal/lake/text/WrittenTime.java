@@ -32,7 +32,8 @@ record WrittenTime(
   private static final String CLOCK =
       "(?:(?:T|_|,? +|,? at )(?<hour>\\d{1,2})(?=:|\\d{4}| ?[ap])(?::?(?<minute>\\d{2}))?"
           + "(?::?(?<second>\\d{2})(?:[.,](?<fraction>\\d{1,12}))?)? ?(?:(?<half>[ap])\\.? ?m\\.?)?"
-          + " ?(?<utc>Z|UTC|GMT)? ?(?<offset>[+-]\\d{2}(?::?\\d{2})?)?(?:\\[[\\w/+-]+]| \\(?UTC\\)?)?)?";
+          + " ?(?<utc>Z|UTC|GMT)? ?"
+          + "(?:(?<offset>[+-]\\d{2}(?::?\\d{2})?)(?:\\[[\\w/+-]+]| UTC)?)?)?";
   private static final String WEEKDAY = "(?:\\p{L}{2,10}\\.?,? )?";
   private static final String NAME = "\\p{L}{3,12}";
   private static final String ORDINAL = "(?:st|nd|rd|th|er)?";

@@ -1,0 +1,69 @@
+package io.fleetcal.lake.input;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.fleetcal.Harness;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Node;
+import io.fleetcal.config.Settings;
+import io.fleetcal.config.TableSpec;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.sql.Row;
+
+/** Opens the tables of these tests, and shows their rows as text. */
+final class Tables {
+  static final List<Wanted> RECORDS =
+      List.of(
+          Wanted.required("instrument_id", Kind.TEXT),
+          Wanted.required("time", Kind.TIME),
+          Wanted.required("reading", Kind.NUMBER));
+
+  private Tables() {}
+
+  /** The YAML is what follows "records:" in a job file in that folder. */
+  static InputTable open(Path folder, String yaml) {
+    String job = (yaml.contains("output:") ? "" : "output: out\n") + "records: " + yaml;
+    Node root = JobFile.parse(job, folder.resolve("job.yaml").toString()).root();
+    return InputTable.open(
+        TableSpec.read(root.require("records")),
+        Settings.read(root, "records"),
+        Harness.spark().sparkContext().hadoopConfiguration(),
+        Harness::spark);
+  }
+
+  /** The sorted rows, which must be the same through Spark and on the driver. */
+  static List<String> bothWays(InputTable table, List<Wanted> wanted) {
+    List<Row> spread = table.read(wanted).collectAsList();
+    assertThat(table.collect(wanted, 1000)).containsExactlyInAnyOrderElementsOf(spread);
+    return shown(spread, wanted);
+  }
+
+  /** The sorted rows, read on the driver if no SQL is involved. */
+  static List<String> rows(InputTable table, List<Wanted> wanted) {
+    return shown(table.collect(wanted, 1000), wanted);
+  }
+
+  static List<String> shown(List<Row> rows, List<Wanted> wanted) {
+    return rows.stream().map(row -> shown(row, wanted)).sorted().toList();
+  }
+
+  private static String shown(Row row, List<Wanted> wanted) {
+    List<String> cells = new ArrayList<>();
+    for (int i = 0; i < wanted.size(); i++) {
+      Object value = row.get(i);
+      if (value instanceof Long micros) {
+        value = Instant.EPOCH.plusSeconds(micros / 1_000_000).plusNanos(micros % 1_000_000 * 1000);
+      } else if (value != null && wanted.get(i).kind() == Kind.NUMBERS) {
+        value = new ArrayList<>(row.getList(i));
+      }
+      cells.add(String.valueOf(value));
+    }
+    if (!row.isNullAt(wanted.size())) {
+      cells.add(row.getString(wanted.size()));
+    }
+    return String.join("|", cells);
+  }
+}
