@@ -1,0 +1,15 @@
+package io.fleetcal.cli;
+
+import io.fleetcal.config.JobFile;
+
+/** Lets tests of other packages read a job file as the command line does. */
+public final class Jobs {
+  private Jobs() {}
+
+  /** Builds the job, without Spark, and gives the command that it is for. */
+  public static String read(JobFile file) {
+    String command = CheckCommand.commandOf(file);
+    Commands.job(command, file, false);
+    return command;
+  }
+}
