@@ -2,6 +2,7 @@ package io.fleetcal.report;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.fleetcal.config.Locations;
+import io.fleetcal.config.Node;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -31,7 +32,8 @@ final class Provenance {
             .row("Versions", String.join(", ", versions))
             .row("Tables and manifest", run.folder());
     String command = "fleetcal " + run.command() + " job.yaml --output another-folder";
-    if (manifest.has("as_of") && !run.job().has("as_of")) {
+    if (manifest.has("as_of")
+        && run.job().get("as_of").map(Node::text).orElse("now").equals("now")) {
       command += " --set as_of=" + run.asOf();
     }
     String job = manifest.path("job").asText();

@@ -37,6 +37,8 @@ public final class Report {
           "this run has no instruments or rows to choose from. Leave out --instrument and --id.");
     }
     return switch (run.command()) {
+      case "recalibrate" ->
+          page(run, "Fleet report for " + run.today(), FleetPage.body(run, selection.all()));
       case "evaluate" ->
           page(run, "Uncertainty evaluation", EvaluationPage.body(run, selection.all()));
       case "correct" -> page(run, "Corrected readings", CorrectionPage.body(run, selection));

@@ -2,12 +2,15 @@ package io.fleetcal.report;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.fleetcal.InputException;
+import io.fleetcal.calibration.Outlook;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.config.Locations;
 import io.fleetcal.config.Nearest;
 import io.fleetcal.config.Node;
 import io.fleetcal.config.Settings;
 import io.fleetcal.job.Context;
+import io.fleetcal.job.recalibrate.Calibrations;
+import io.fleetcal.job.recalibrate.Logs;
 import io.fleetcal.lake.OutputFolder;
 import io.fleetcal.lake.StoredRun;
 import java.time.Instant;
@@ -118,7 +121,12 @@ public final class Results {
       throw new InputException(
           "--history is for visits and rejects. Every other table is whole as it is.");
     }
-    return table(name);
+    Dataset<Row> own = table(name);
+    return command().equals("recalibrate") ? Logs.history(context, run, name) : own;
+  }
+
+  Map<String, Outlook> outlooks(List<String> instruments) {
+    return new Calibrations(run).outlooks(context, instruments);
   }
 
   double coverage() {

@@ -17,16 +17,28 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class MainTest {
-  private static final String JOB = "inputs: {a: {value: 1, u: 0.1}}\noutputs: {y: 2*a}\nmethod: gum\n";
+  private static final String JOB =
+      "inputs: {a: {value: 1, u: 0.1}}\noutputs: {y: 2*a}\nmethod: gum\n";
 
   @TempDir Path folder;
 
   @Test
   void helpListsEveryCommandAndASlipGetsASuggestion() {
     assertThat(Harness.run("--help").succeeds().out())
-        .contains("recalibrate", "evaluate", "correct", "tune", "plan", "check", "simulate", "show", "report");
-    assertThat(Harness.run("recalibrate", "--help").succeeds().out()).contains("--full", "--set", "--master");
-    assertThat(Harness.run("recalibrat", "job.yaml").exits(2).err()).contains("Did you mean", "recalibrate");
+        .contains(
+            "recalibrate",
+            "evaluate",
+            "correct",
+            "tune",
+            "plan",
+            "check",
+            "simulate",
+            "show",
+            "report");
+    assertThat(Harness.run("recalibrate", "--help").succeeds().out())
+        .contains("--full", "--set", "--master");
+    assertThat(Harness.run("recalibrat", "job.yaml").exits(2).err())
+        .contains("Did you mean", "recalibrate");
     assertThat(Harness.run().exits(2).err()).contains("Usage");
   }
 
@@ -36,8 +48,12 @@ class MainTest {
     for (List<String> args : List.of(List.of("--help"), List.of("evaluate", job.toString()))) {
       String printed = inNewJvm(List.of("-verbose:class", "-Dfile.encoding=US-ASCII"), args);
       assertThat(printed)
-          .contains(args.size() == 1 ? "Usage" : "line 5: unknown key 'dräws'. Did you mean 'draws'?")
-          .doesNotContain("org.apache.spark.SparkContext ", "org.apache.hadoop.conf.Configuration source", "\tat ");
+          .contains(
+              args.size() == 1 ? "Usage" : "line 5: unknown key 'dräws'. Did you mean 'draws'?")
+          .doesNotContain(
+              "org.apache.spark.SparkContext ",
+              "org.apache.hadoop.conf.Configuration source",
+              "\tat ");
     }
     assertThat(folder.resolve("out")).doesNotExist();
   }
@@ -45,7 +61,8 @@ class MainTest {
   @Test
   void underSparkSubmitFindsAJobFileThatWasGivenWithFiles() throws Exception {
     Path job = Harness.write(folder.resolve("my jobs/shipped.yaml"), JOB + "output: out\n");
-    List<String> submitted = List.of("-Dspark.submit.deployMode=client", "-Dspark.files=" + job.toUri());
+    List<String> submitted =
+        List.of("-Dspark.submit.deployMode=client", "-Dspark.files=" + job.toUri());
     assertThat(inNewJvm(submitted, List.of("check", "shipped.yaml"))).contains("is a valid job");
   }
 
@@ -55,7 +72,13 @@ class MainTest {
     assertThat(Harness.run("check", job.toUri()).succeeds().out()).contains("'fleetcal evaluate'");
     Harness.write(folder.resolve("rows.csv"), "id,b\n1,2\n");
     assertThat(
-            Harness.run("check", job, "--set", "measurements=" + folder.resolve("rows.csv"), "--set", "inputs.a.value=mass")
+            Harness.run(
+                    "check",
+                    job,
+                    "--set",
+                    "measurements=" + folder.resolve("rows.csv"),
+                    "--set",
+                    "inputs.a.value=mass")
                 .exits(2)
                 .err())
         .contains("'mass'");
@@ -84,9 +107,11 @@ class MainTest {
 
   @Test
   void anyOtherFailureIsExit1WithItsCause() {
-    assertThat(explained(new UncheckedIOException("cannot write x", new IOException("disk full")), 1))
+    assertThat(
+            explained(new UncheckedIOException("cannot write x", new IOException("disk full")), 1))
         .startsWith("Error: cannot write x: disk full\n");
-    assertThat(explained(new RuntimeException(new OutOfMemoryError()), 1)).contains("FLEETCAL_HEAP");
+    assertThat(explained(new RuntimeException(new OutOfMemoryError()), 1))
+        .contains("FLEETCAL_HEAP");
   }
 
   private static String explained(Throwable failure, int code) {
@@ -96,7 +121,9 @@ class MainTest {
   }
 
   private static String inNewJvm(List<String> options, List<String> args) throws Exception {
-    List<String> command = new ArrayList<>(List.of(System.getProperty("java.home") + "/bin/java", "@conf/jvm.options"));
+    List<String> command =
+        new ArrayList<>(
+            List.of(System.getProperty("java.home") + "/bin/java", "@conf/jvm.options"));
     command.addAll(options);
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), Main.class.getName()));
     command.addAll(args);

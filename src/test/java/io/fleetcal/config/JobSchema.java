@@ -26,7 +26,9 @@ public final class JobSchema {
   public static List<String> faults(String yaml) {
     Object document =
         new Load(LoadSettings.builder().setSchema(new CoreSchema()).build()).loadFromString(yaml);
-    return SCHEMA.validate(JSON.<JsonNode>valueToTree(document)).stream().map(Object::toString).toList();
+    return SCHEMA.validate(JSON.<JsonNode>valueToTree(document)).stream()
+        .map(Object::toString)
+        .toList();
   }
 
   private static JsonNode read() {

@@ -1,0 +1,199 @@
+package io.fleetcal.report;
+
+import static io.fleetcal.report.Cells.count;
+import static io.fleetcal.report.Cells.text;
+import static org.apache.spark.sql.functions.expr;
+
+import io.fleetcal.calibration.Outlook;
+import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.Chart.Point;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** One quantity of an instrument over time: after each visit, then predicted on to its due date. */
+final class HistoryChart {
+  private static final int DRAWN_VISITS = 120;
+  private static final int BAND_POINTS = 40;
+  private static final double DAY_SECONDS = 86_400;
+  private static final double UNDATED_DAYS = 365;
+
+  /** A value and the half-width of its interval, on a day since 1970. */
+  private record Knot(double day, double estimate, double half) {
+    Point at(int side) {
+      return new Point(day, estimate + side * half);
+    }
+  }
+
+  private final InstrumentCard card;
+  private final Row summary;
+  private final String quantity;
+  private final Results run;
+  private final List<Row> visits = new ArrayList<>();
+  private final List<Knot> past = new ArrayList<>();
+
+  HistoryChart(InstrumentCard card, Row summary) {
+    this.card = card;
+    this.summary = summary;
+    quantity = text(summary, "quantity");
+    run = card.run();
+    for (Row visit : card.visits()) {
+      int index =
+          visit.getAs("quantities") == null
+              ? -1
+              : visit.getList(visit.fieldIndex("quantities")).indexOf(quantity);
+      if (index >= 0
+          && Double.isFinite(
+              item(visit, "estimates", index) + item(visit, "uncertainties", index))) {
+        visits.add(visit);
+        double half = run.coverageFactor() * item(visit, "uncertainties", index);
+        past.add(
+            new Knot(
+                day(Cells.instant(visit.getAs("time"))), item(visit, "estimates", index), half));
+      }
+    }
+  }
+
+  /**
+   * The visits to draw, in order of time. A long history is thinned evenly over its whole length:
+   * of each stretch one visit stays, a conflict or an adjustment if it has one.
+   */
+  static List<Row> visitsOf(List<Row> instruments, Dataset<Row> all) {
+    List<String> ids = instruments.stream().map(row -> text(row, "instrument_id")).toList();
+    Dataset<Row> visits = all.where(Selection.isIn("instrument_id", ids));
+    if (instruments.stream().anyMatch(row -> count(row, "visits") > DRAWN_VISITS)) {
+      String over = " over (partition by instrument_id order by time, adjusted)";
+      visits =
+          visits
+              .withColumn("stretch", expr("ntile(" + DRAWN_VISITS + ")" + over))
+              .withColumn(
+                  "place",
+                  expr(
+                      "row_number() over (partition by instrument_id, stretch order by conflict desc, adjusted desc, time desc)"))
+              .where("place = 1");
+    }
+    return visits.collectAsList().stream()
+        .sorted(
+            Comparator.comparing((Row row) -> Cells.instant(row.getAs("time")))
+                .thenComparing(row -> Cells.isTrue(row, "adjusted")))
+        .toList();
+  }
+
+  Html html(int width) {
+    String due = text(card.instrument(), "due");
+    double now = day(run.asOf());
+    double dueDay = due.isEmpty() ? Double.NaN : (double) LocalDate.parse(due).toEpochDay();
+    List<Knot> ahead = forecast(now, dueDay);
+    if (past.isEmpty() && ahead.isEmpty()) {
+      return Html.group();
+    }
+    double[] limits =
+        card.outlook()
+            .map(known -> known.limits(quantity))
+            .orElse(new double[] {Double.NaN, Double.NaN});
+    List<Knot> knots = Stream.concat(past.stream(), ahead.stream()).toList();
+    Axis x = Axis.dates(knots.get(0).day(), Math.max(now, knots.get(knots.size() - 1).day()));
+    Axis y =
+        Axis.around(
+            Cells.withUnit(quantity, text(summary, "unit")),
+            DoubleStream.concat(
+                DoubleStream.of(limits),
+                knots.stream()
+                    .flatMapToDouble(knot -> DoubleStream.of(knot.at(-1).y(), knot.at(1).y()))));
+    Chart chart = new Chart("History of " + quantity, width, 220, x, y);
+    chart.horizontal("limit", limits[0], "");
+    chart.horizontal("limit", limits[1], "");
+    if (!ahead.isEmpty()) {
+      chart.band("band", side(ahead, -1), side(ahead, 1));
+      chart.line("forecast", side(ahead, 0));
+    }
+    drawVisits(chart);
+    if (!ahead.isEmpty()) {
+      chart.explainArea("band", "predicted, " + Parts.level(run.coverage()));
+    }
+    if (Double.isFinite(limits[0]) || Double.isFinite(limits[1])) {
+      chart.explainLine("limit", "limits");
+    }
+    if (InstrumentCard.isDue(card.instrument(), run)) {
+      chart.vertical("due", now, "due now", true);
+    } else {
+      chart.vertical("now", now, "now", true);
+      chart.vertical("due", dueDay, "due", x.share(dueDay) - x.share(now) > 0.1);
+    }
+    long all = count(card.instrument(), "visits");
+    return all <= DRAWN_VISITS
+        ? chart.html()
+        : Html.of(
+            "div",
+            chart.html(),
+            Html.of("p.note", past.size() + " of " + Rounding.count(all, "visit") + " are drawn."));
+  }
+
+  private void drawVisits(Chart chart) {
+    chart.line("trace", side(past, 0));
+    for (int i = 0; i < past.size(); i++) {
+      Knot knot = past.get(i);
+      chart.line("trace", List.of(knot.at(-1), knot.at(1)));
+      String value = Rounding.value(knot.estimate(), knot.half()) + " ± " + Rounding.u(knot.half());
+      chart.point(
+          style(visits.get(i)), knot.at(0), run.day(visits.get(i).getAs("time")) + ": " + value);
+    }
+    List<String> styles = visits.stream().map(HistoryChart::style).toList();
+    for (String style : List.of("visit", "adjusted", "conflict")) {
+      if (styles.contains(style)) {
+        chart.explainPoint(style, style.equals("visit") ? "after a visit" : style);
+      }
+    }
+  }
+
+  private static String style(Row visit) {
+    return Cells.isTrue(visit, "conflict")
+        ? "conflict"
+        : Cells.isTrue(visit, "adjusted") ? "adjusted" : "visit";
+  }
+
+  private List<Knot> forecast(double now, double due) {
+    List<Knot> knots = new ArrayList<>();
+    Outlook outlook = card.outlook().orElse(null);
+    if (outlook == null) {
+      return knots;
+    }
+    Object lastVisit = card.instrument().getAs("last_visit");
+    double from = lastVisit == null ? now : day(Cells.instant(lastVisit));
+    double history = now - (past.isEmpty() ? from : past.get(0).day());
+    double reach = Double.isNaN(due) ? now + Math.min(UNDATED_DAYS, history / 2) : due;
+    double to = Math.max(reach, now) + Math.max(1, 0.04 * (history + reach - now));
+    for (int i = 0; i <= BAND_POINTS; i++) {
+      // Denser at first, where a random walk's band opens fastest.
+      double at = from + (to - from) * Math.pow(i / (double) BAND_POINTS, 2);
+      double[] predicted =
+          outlook.predict(quantity, (long) Math.ceil((at * DAY_SECONDS - offset()) * 1e6) + 1);
+      if (Double.isFinite(predicted[0] + predicted[1])) {
+        knots.add(new Knot(at, predicted[0], run.coverageFactor() * predicted[1]));
+      }
+    }
+    return knots;
+  }
+
+  private static List<Point> side(List<Knot> knots, int side) {
+    return knots.stream().map(knot -> knot.at(side)).toList();
+  }
+
+  private static double item(Row row, String column, int index) {
+    return row.getList(row.fieldIndex(column)).get(index) instanceof Double x ? x : Double.NaN;
+  }
+
+  private double day(Instant time) {
+    return (time.getEpochSecond() + time.getNano() / 1e9 + offset()) / DAY_SECONDS;
+  }
+
+  private double offset() {
+    return run.zone().getRules().getOffset(run.asOf()).getTotalSeconds();
+  }
+}

@@ -1,0 +1,197 @@
+package io.fleetcal.report;
+
+import static io.fleetcal.report.Cells.count;
+import static io.fleetcal.report.Cells.number;
+import static io.fleetcal.report.Cells.rounded;
+import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Selection.isIn;
+import static org.apache.spark.sql.functions.col;
+
+import io.fleetcal.calibration.Outlook;
+import io.fleetcal.job.recalibrate.Attention;
+import io.fleetcal.numeric.Rounding;
+import java.nio.charset.StandardCharsets;
+import java.time.LocalDate;
+import java.util.Comparator;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.DoubleStream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** One instrument in a fleet's report: its history, its prior and posterior, its correlations. */
+record InstrumentCard(
+    Results run,
+    Row instrument,
+    List<Row> summaries,
+    List<Row> pairs,
+    List<Row> visits,
+    Optional<Outlook> outlook) {
+  private static final int CHARTS = 4;
+  private static final int MAPPED = 14;
+  private static final double BAR = 130;
+
+  /** The cards of these rows of {@code instruments}, by id and in their order. */
+  static Map<String, InstrumentCard> read(
+      Results run, List<Row> instruments, Dataset<Row> allVisits) {
+    List<String> ids = instruments.stream().map(row -> text(row, "instrument_id")).toList();
+    Map<String, InstrumentCard> cards = new LinkedHashMap<>();
+    if (ids.isEmpty()) {
+      return cards;
+    }
+    Dataset<Row> chosen = run.table("summaries").where(isIn("instrument_id", ids));
+    List<Row> summaries =
+        chosen.coalesce(1).sortWithinPartitions(Show.order(chosen)).collectAsList();
+    List<Row> pairs =
+        run.table("correlations")
+            .where(
+                isIn("instrument_id_a", ids)
+                    .and(col("instrument_id_a").equalTo(col("instrument_id_b"))))
+            .collectAsList();
+    List<Row> visits = HistoryChart.visitsOf(instruments, allVisits);
+    Map<String, Outlook> outlooks = run.outlooks(ids);
+    for (Row row : instruments) {
+      String id = text(row, "instrument_id");
+      cards.put(
+          id,
+          new InstrumentCard(
+              run,
+              row,
+              having(summaries, "instrument_id", id),
+              having(pairs, "instrument_id_a", id),
+              having(visits, "instrument_id", id),
+              Optional.ofNullable(outlooks.get(id))));
+    }
+    return cards;
+  }
+
+  static String anchor(String id) {
+    return "i" + HexFormat.of().formatHex(Html.shorten(id, 100).getBytes(StandardCharsets.UTF_8));
+  }
+
+  static boolean isDue(Row instrument, Results run) {
+    String due = text(instrument, "due");
+    return !due.isEmpty() && !LocalDate.parse(due).isAfter(run.today());
+  }
+
+  Html html() {
+    String id = text(instrument, "instrument_id");
+    Html card =
+        Html.of("div.card", Html.of("h3", id, badges()), Html.of("p.lead", facts()))
+            .with("id", anchor(id));
+    if (!text(instrument, "message").isEmpty()) {
+      card.add(Html.of("p.warning", text(instrument, "message")));
+    }
+    List<Row> outputs = having(summaries, "kind", "output");
+    List<Row> charted =
+        (outputs.isEmpty() ? having(summaries, "kind", "parameter") : outputs)
+            .stream()
+                .sorted(Comparator.comparingDouble(row -> number(row, "p_conform")))
+                .limit(CHARTS)
+                .toList();
+    Html charts = Html.of("div.beside");
+    for (Row summary : charted) {
+      charts.add(new HistoryChart(this, summary).html(charted.size() == 1 ? 940 : 462));
+    }
+    return card.add(
+        charts, Html.of("div.beside", Html.of("div.wide", priorAndPosterior()), heatMap()));
+  }
+
+  private Html badges() {
+    Html badges = Html.group();
+    if (number(instrument, "p_conform") < Attention.LIKELY_OUT) {
+      badges.add(Html.of("span.bad", "likely out of tolerance"));
+    } else if (isDue(instrument, run)) {
+      badges.add(Html.of("span.warn", "due now"));
+    }
+    String status = text(instrument, "status");
+    if (!status.equals("ok")) {
+      badges.add(
+          Html.of(
+              "span.bad", status.equals("conflict") ? "in conflict" : status.replace('_', ' ')));
+    }
+    return badges;
+  }
+
+  private String facts() {
+    StringBuilder facts = new StringBuilder(text(instrument, "type"));
+    facts.append(" · ").append(Rounding.count(count(instrument, "visits"), "visit"));
+    if (instrument.getAs("last_visit") != null) {
+      facts.append(", the last on ").append(run.day(instrument.getAs("last_visit")));
+    }
+    if (!text(instrument, "p_conform").isEmpty()) {
+      facts
+          .append(" · conforms with probability ")
+          .append(Rounding.percent(number(instrument, "p_conform")));
+    }
+    if (!text(instrument, "due").isEmpty() && !isDue(instrument, run)) {
+      facts.append(" · due on ").append(text(instrument, "due"));
+    }
+    return facts.toString();
+  }
+
+  private Html priorAndPosterior() {
+    HtmlTable table =
+        new HtmlTable(
+            "Quantity",
+            "#Prior",
+            "#u",
+            "#Posterior",
+            "#u",
+            Parts.level(run.coverage()) + " intervals");
+    for (Row row : summaries.stream().limit(2 * Parts.LISTED).toList()) {
+      String quantity = text(row, "quantity");
+      double[] prior =
+          outlook.map(known -> known.prior(quantity)).orElse(new double[] {Double.NaN, Double.NaN});
+      boolean isFlat = Double.isInfinite(prior[1]);
+      table.row(
+          Cells.withUnit(quantity, text(row, "unit")),
+          isFlat ? "flat" : Rounding.value(prior[0], prior[1]),
+          isFlat ? "" : Rounding.u(prior[1]),
+          rounded(row, "estimate"),
+          Rounding.u(number(row, "u")),
+          intervals(prior, row));
+    }
+    return Html.group(
+        Html.of("h4", "Prior (grey) and posterior (blue)"),
+        table.html(summaries.size(), "summaries"));
+  }
+
+  private Html intervals(double[] prior, Row posterior) {
+    double half = run.coverageFactor() * prior[1];
+    double[] ends = {
+      prior[0] - half, prior[0] + half, number(posterior, "low"), number(posterior, "high")
+    };
+    Axis axis = Axis.around("", DoubleStream.of(ends));
+    Html svg = Chart.canvas("Prior and posterior intervals", BAR, 14);
+    for (int i = 0; i < 2; i++) {
+      if (Double.isFinite(ends[2 * i] + ends[2 * i + 1])) {
+        double from = BAR * axis.share(ends[2 * i]);
+        double width = Math.max(1.5, BAR * axis.share(ends[2 * i + 1]) - from);
+        svg.add(Chart.box(i == 0 ? "faint" : "first", from, 1 + 7 * i, width, 5));
+      }
+    }
+    return svg;
+  }
+
+  private Html heatMap() {
+    List<String> quantities =
+        summaries.stream().limit(MAPPED).map(row -> text(row, "quantity")).toList();
+    if (quantities.size() < 2) {
+      return Html.group();
+    }
+    Matrix matrix = new Matrix(quantities);
+    pairs.forEach(
+        row ->
+            matrix.put(
+                text(row, "quantity_a"), text(row, "quantity_b"), number(row, "correlation")));
+    return Html.of("div", Html.of("h4", "Correlations"), matrix.heatMap());
+  }
+
+  private static List<Row> having(List<Row> rows, String column, String value) {
+    return rows.stream().filter(row -> text(row, column).equals(value)).toList();
+  }
+}

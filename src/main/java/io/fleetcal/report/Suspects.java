@@ -1,0 +1,63 @@
+package io.fleetcal.report;
+
+import static io.fleetcal.report.Cells.grouped;
+import static io.fleetcal.report.Cells.number;
+import static io.fleetcal.report.Cells.text;
+import static org.apache.spark.sql.functions.col;
+
+import io.fleetcal.numeric.Rounding;
+import java.util.List;
+import org.apache.spark.sql.Row;
+
+/** The standards whose certificate the fleet's records speak against. */
+final class Suspects {
+  private static final int MOST = 10_000;
+
+  private final Results run;
+  private final List<Row> rows;
+
+  Suspects(Results run) {
+    this.run = run;
+    rows =
+        run.table("standards")
+            .where("suspect")
+            .orderBy(col("conflicts").desc(), col("standard_id"), col("valid_from"), col("term"))
+            .takeAsList(MOST);
+  }
+
+  long count() {
+    return rows.stream().map(row -> text(row, "standard_id")).distinct().count();
+  }
+
+  Html html() {
+    if (rows.isEmpty()) {
+      return Html.group();
+    }
+    HtmlTable table =
+        new HtmlTable(
+            "Standard",
+            "Certificate from",
+            "Term",
+            "#Certified u",
+            "#Error found",
+            "#u",
+            "#Instruments",
+            "#Conflicts");
+    for (Row row : rows.stream().limit(Parts.LISTED).toList()) {
+      boolean isLearnt = number(row, "estimate") != 0;
+      table.row(
+          text(row, "standard_id"),
+          run.day(row.getAs("valid_from")),
+          text(row, "term"),
+          Rounding.u(number(row, "certified_u")),
+          isLearnt ? Rounding.value(number(row, "estimate"), number(row, "u")) : "–",
+          isLearnt ? Rounding.u(number(row, "u")) : "–",
+          grouped(Cells.count(row, "instruments")),
+          grouped(Cells.count(row, "conflicts")));
+    }
+    return Triage.section(
+        "Suspect standards",
+        "Many of the instruments that met these certificates were in conflict or, under fleet learning, the fleet shows an error beyond the certified uncertainty.",
+        table.html(rows.size(), "standards"));
+  }
+}

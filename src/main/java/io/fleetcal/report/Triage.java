@@ -1,0 +1,327 @@
+package io.fleetcal.report;
+
+import static io.fleetcal.report.Cells.count;
+import static io.fleetcal.report.Cells.grouped;
+import static io.fleetcal.report.Cells.number;
+import static io.fleetcal.report.Cells.rounded;
+import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Selection.isIn;
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.expr;
+
+import io.fleetcal.config.Node;
+import io.fleetcal.job.recalibrate.Attention;
+import io.fleetcal.numeric.Rounding;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** The head of a fleet's report: the counts, and the worst cases of each kind. */
+final class Triage {
+  private static final int SOON_DAYS = 30;
+  private static final int CARDS = 8;
+  private static final String OUT = "p_conform < " + Attention.LIKELY_OUT;
+  private static final String CONFLICT = "status = 'conflict'";
+  private static final String UNSOLVED = "status not in ('ok', 'conflict')";
+
+  private final Results run;
+  private final Dataset<Row> instruments;
+  private final Dataset<Row> visits;
+  private final List<Row> types;
+  private final List<Row> out;
+  private final List<Row> conflicts;
+  private final List<Row> due;
+
+  Triage(Results run) {
+    this.run = run;
+    instruments = run.table("instruments");
+    visits = run.history("visits");
+    String now = "due <= date'" + run.today() + "'";
+    String soon = "due <= date'" + run.today().plusDays(SOON_DAYS) + "'";
+    String others = "(%s) and (%s) is not true".formatted(soon, OUT);
+    types =
+        instruments
+            .groupBy("type")
+            .agg(
+                expr("count(*) as n"),
+                countIf(OUT, "out"),
+                countIf(CONFLICT, "conflict"),
+                countIf(now, "due"),
+                countIf(soon + " and not " + now, "soon"),
+                countIf(others, "others"),
+                countIf(UNSOLVED, "unsolved"),
+                countIf("status = 'ok' and (%s or %s) is not true".formatted(now, OUT), "fine"),
+                expr("sum(visits) as visits"),
+                expr("sum(conflicts) as conflicts"))
+            .orderBy("type")
+            .collectAsList();
+    out = worst(OUT, "out", col("p_conform"));
+    conflicts = worst(CONFLICT, "conflict", col("last_visit").desc());
+    due = worst(others, "others", col("due"));
+  }
+
+  Dataset<Row> instruments() {
+    return instruments;
+  }
+
+  Dataset<Row> visits() {
+    return visits;
+  }
+
+  /** The counts of each type. */
+  List<Row> types() {
+    return types;
+  }
+
+  /** The named instruments, or else the worst of each kind in turn, then the next to fall due. */
+  List<Row> mostImportant(List<String> named) {
+    if (!named.isEmpty()) {
+      return instruments.where(isIn("instrument_id", named)).collectAsList().stream()
+          .sorted(Comparator.comparingInt(row -> named.indexOf(id(row))))
+          .toList();
+    }
+    Set<Row> chosen = new LinkedHashSet<>();
+    for (int rank = 0; rank < CARDS; rank++) {
+      for (List<Row> list : List.of(out, conflicts, due)) {
+        if (rank < list.size()) {
+          chosen.add(list.get(rank));
+        }
+      }
+    }
+    if (chosen.size() < CARDS) {
+      chosen.addAll(
+          instruments
+              .where("status in ('ok', 'conflict')")
+              .orderBy(
+                  col("due").asc_nulls_last(),
+                  col("p_conform").asc_nulls_last(),
+                  col("instrument_id"))
+              .takeAsList(CARDS));
+    }
+    return chosen.stream().limit(CARDS).toList();
+  }
+
+  /** Instruments that have a card are linked to it. */
+  Html html(Set<String> cards) {
+    Suspects suspects = new Suspects(run);
+    List<Row> reasons = Parts.reasons(run.history("rejects"));
+    Html lists =
+        Html.group(
+            outOfTolerance(cards),
+            inConflict(cards),
+            fallingDue(cards),
+            suspects.html(),
+            changed(cards),
+            unsolved(),
+            Parts.rejects(reasons));
+    return Html.group(
+        Html.of(
+            "div.tiles",
+            Parts.tile(total("fine"), "of " + grouped(total("n")) + " instruments are fine", ""),
+            Parts.tile(total("out"), "likely out of tolerance", "bad"),
+            Parts.tile(total("conflict"), "in conflict", "bad"),
+            Parts.tile(total("due"), "due now", "warn"),
+            Parts.tile(total("soon"), "more due within " + SOON_DAYS + " days", "warn"),
+            Parts.tile(
+                suspects.count(),
+                suspects.count() == 1 ? "suspect standard" : "suspect standards",
+                "bad"),
+            Parts.tile(Parts.total(reasons), "rejected rows", "warn")),
+        Html.of("h2", "Needs attention"),
+        lists.toString().isEmpty() ? Html.of("p", "Nothing.") : lists);
+  }
+
+  private Html outOfTolerance(Set<String> cards) {
+    if (out.isEmpty()) {
+      return Html.group();
+    }
+    Map<String, Row> outputs = new HashMap<>();
+    run.table("summaries")
+        .where(isIn("instrument_id", ids(out)).and(col("p_conform").isNotNull()))
+        .orderBy("p_conform", "quantity")
+        .collectAsList()
+        .forEach(row -> outputs.putIfAbsent(id(row), row));
+    HtmlTable table =
+        new HtmlTable(
+            "Instrument",
+            "Type",
+            "Output",
+            "#Estimate",
+            "#u",
+            "#Limits",
+            "#Conforms",
+            "Last visit");
+    for (Row row : out) {
+      Row output = outputs.get(id(row));
+      if (output != null) {
+        double[] limits =
+            Parts.limitsOf(
+                run.job().require("types").get(text(row, "type")), text(output, "quantity"));
+        table.row(
+            link(row, cards),
+            text(row, "type"),
+            Cells.withUnit(text(output, "quantity"), text(output, "unit")),
+            rounded(output, "estimate"),
+            Rounding.u(number(output, "u")),
+            Parts.limits(limits[0], limits[1]),
+            Html.of("span.bad", Rounding.percent(number(row, "p_conform"))),
+            run.day(row.getAs("last_visit")));
+      }
+    }
+    return section(
+        "Likely out of tolerance",
+        "More likely outside their limits than inside. Take them out of service.",
+        table.html(total("out"), "instruments"));
+  }
+
+  private Html inConflict(Set<String> cards) {
+    if (conflicts.isEmpty()) {
+      return Html.group();
+    }
+    Map<String, Row> latest = new HashMap<>();
+    visits
+        .where(isIn("instrument_id", ids(conflicts)).and(col("conflict")))
+        .groupBy("instrument_id")
+        .agg(expr("max(struct(time, adjusted, chi2, dof, p_value)) as last"))
+        .select("instrument_id", "last.*")
+        .collectAsList()
+        .forEach(row -> latest.put(id(row), row));
+    HtmlTable table =
+        new HtmlTable(
+            "Instrument",
+            "Type",
+            "Visit",
+            "#χ²",
+            "#dof",
+            "#p-value",
+            "#Conforms",
+            "#Conflicts so far");
+    for (Row row : conflicts) {
+      Row visit = latest.get(id(row));
+      table.row(
+          link(row, cards),
+          text(row, "type"),
+          run.day(visit == null ? row.getAs("last_visit") : visit.getAs("time")),
+          visit == null ? "" : Rounding.fixed(number(visit, "chi2"), 1),
+          visit == null ? "" : text(visit, "dof"),
+          visit == null ? "" : Rounding.significant(number(visit, "p_value"), 2),
+          Rounding.percent(number(row, "p_conform")),
+          grouped(count(row, "conflicts")));
+    }
+    return section(
+        "In conflict",
+        "The latest visit disagrees with the instrument's history. Look for damage, an unrecorded adjustment, a typing error or a faulty standard.",
+        table.html(total("conflict"), "instruments"));
+  }
+
+  private Html fallingDue(Set<String> cards) {
+    if (due.isEmpty()) {
+      return Html.group();
+    }
+    HtmlTable table = new HtmlTable("Instrument", "Type", "Due", "#Conforms", "Last visit");
+    for (Row row : due) {
+      table.row(
+          link(row, cards),
+          text(row, "type"),
+          InstrumentCard.isDue(row, run) ? Html.of("span.warn", "now") : text(row, "due"),
+          Rounding.percent(number(row, "p_conform")),
+          run.day(row.getAs("last_visit")));
+    }
+    return section(
+        "Falling due",
+        "Their probability of conforming is under %s, or will be within %s days.%s"
+            .formatted(
+                Parts.level(reliability()),
+                SOON_DAYS,
+                out.isEmpty() ? "" : " Those likely out of tolerance are due too."),
+        table.html(total("others"), "instruments"));
+  }
+
+  private Html changed(Set<String> cards) {
+    Dataset<Row> crossed =
+        run.table("changes")
+            .where("(p_conform_before < %s) <> (p_conform < %1$s)".formatted(reliability()));
+    List<Row> rows =
+        crossed.orderBy("p_conform", "instrument_id", "quantity").takeAsList(Parts.LISTED);
+    if (rows.isEmpty()) {
+      return Html.group();
+    }
+    HtmlTable table =
+        new HtmlTable(
+            "Instrument", "Output", "Cause", "#Before", "#Now", "#Conformed", "#Conforms");
+    for (Row row : rows) {
+      table.row(
+          link(row, cards),
+          text(row, "quantity"),
+          text(row, "cause"),
+          Rounding.value(number(row, "estimate_before"), number(row, "u_before")),
+          Rounding.value(number(row, "estimate"), number(row, "u")),
+          Rounding.percent(number(row, "p_conform_before")),
+          Rounding.percent(number(row, "p_conform")));
+    }
+    return section(
+        "Changed conformance",
+        "These crossed " + Parts.level(reliability()) + " since the run before.",
+        table.html(crossed.count(), "changes"));
+  }
+
+  private Html unsolved() {
+    List<Row> rows = worst(UNSOLVED, "unsolved", col("status").equalTo("no_records"));
+    HtmlTable table = new HtmlTable("Instrument", "Type", "Status", "Why");
+    for (Row row : rows) {
+      table.row(
+          id(row), text(row, "type"), Html.of("code", text(row, "status")), text(row, "message"));
+    }
+    return rows.isEmpty()
+        ? Html.group()
+        : section(
+            "No result from records",
+            "These have no records, too few, or could not be solved.",
+            table.html(total("unsolved"), "instruments"));
+  }
+
+  private List<Row> worst(String condition, String count, Column order) {
+    return total(count) == 0
+        ? List.of()
+        : instruments
+            .where(condition)
+            .orderBy(order, col("p_conform"), col("instrument_id"))
+            .takeAsList(Parts.LISTED);
+  }
+
+  private double reliability() {
+    return run.job().get("reliability").map(Node::number).orElse(0.95);
+  }
+
+  private long total(String column) {
+    return types.stream().mapToLong(row -> count(row, column)).sum();
+  }
+
+  private static Column countIf(String condition, String name) {
+    return expr("count_if(" + condition + ")").as(name);
+  }
+
+  static Html section(String title, String lead, Html table) {
+    return Html.group(Html.of("h3", title), Html.of("p.lead", lead), table);
+  }
+
+  private static Object link(Row row, Set<String> cards) {
+    return cards.contains(id(row))
+        ? Html.of("a", id(row)).with("href", "#" + InstrumentCard.anchor(id(row)))
+        : id(row);
+  }
+
+  private static List<String> ids(List<Row> rows) {
+    return rows.stream().map(Triage::id).toList();
+  }
+
+  private static String id(Row row) {
+    return text(row, "instrument_id");
+  }
+}
