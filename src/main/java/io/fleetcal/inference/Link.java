@@ -12,7 +12,12 @@ sealed interface Link extends Serializable {
 
   double value(double score);
 
-  /** The derivative of {@link #value}, which the caller has at hand. */
+  /** A continuous stand-in for {@link #value}. */
+  default double smooth(double score) {
+    return value(score);
+  }
+
+  /** The derivative of {@link #smooth}, whose value the caller has at hand. */
   double slope(double score, double value);
 
   /** A score that is standard normal, for a proper distribution. */
@@ -78,6 +83,15 @@ sealed interface Link extends Serializable {
       return value[0];
     }
 
+    @Override
+    public double smooth(double score) {
+      if (!distribution.isDiscrete()) {
+        return value(score);
+      }
+      double node = Math.floor(score * PER_UNIT) / PER_UNIT;
+      return value(node) + (score - node) * slope(score, 0);
+    }
+
     private double tail(double side, int node) {
       Double[] known = tails[side < 0 ? 0 : 1];
       Double value = known[node];
@@ -91,7 +105,8 @@ sealed interface Link extends Serializable {
     @Override
     public double slope(double score, double value) {
       if (distribution.isDiscrete()) {
-        return distribution.sd();
+        double node = Math.floor(score * PER_UNIT);
+        return (value((node + 1) / PER_UNIT) - value(node / PER_UNIT)) * PER_UNIT;
       }
       double slope = FastMath.exp(Gaussian.logDensity(score) - distribution.logDensity(value));
       return Double.isFinite(slope) ? slope : 0;

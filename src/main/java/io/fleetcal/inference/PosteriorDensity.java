@@ -15,7 +15,11 @@ import org.apache.commons.math3.util.FastMath;
 public final class PosteriorDensity implements Target {
   private static final long serialVersionUID = 1L;
 
+  /** The width, in units of its start, of the prior that stands in for a flat one. */
+  private static final double ANCHOR = 1e8;
+
   private final JointPrior prior;
+  private final boolean anchored;
   private final List<Likelihood> likelihoods;
   private final boolean[] gaussian;
 
@@ -28,9 +32,10 @@ public final class PosteriorDensity implements Target {
     this(prior, likelihoods, false);
   }
 
-  /** With {@code anchored}, very wide normal priors stand in for flat ones. */
+  /** With {@code anchored}, very wide proper priors stand in for flat ones. */
   PosteriorDensity(JointPrior prior, List<Likelihood> likelihoods, boolean anchored) {
     this.prior = prior;
+    this.anchored = anchored;
     this.likelihoods = List.copyOf(likelihoods);
     this.widths = new double[prior.dimension()];
     this.gaussian = new boolean[widths.length];
@@ -38,9 +43,8 @@ public final class PosteriorDensity implements Target {
     for (int i = 0; i < widths.length; i++) {
       Axis axis = axis(i);
       boolean isNormal = axis.isProper() && !prior.coordinates.get(i).isInBlock();
-      boolean isAnchored = anchored && !axis.isProper();
-      widths[i] =
-          isNormal ? 1 : isAnchored ? (axis == Axis.FLAT ? 1e8 : 4) : Double.POSITIVE_INFINITY;
+      boolean isAnchored = anchored && axis == Axis.FLAT;
+      widths[i] = isNormal ? 1 : isAnchored ? ANCHOR : Double.POSITIVE_INFINITY;
       gaussian[i] =
           axis == Axis.FLAT || (isNormal && (axis == Axis.NORMAL || likelihoods.isEmpty()));
       height += isNormal ? Gaussian.logDensity(0) : 0;
@@ -120,6 +124,9 @@ public final class PosteriorDensity implements Target {
       for (int i = 0; i < point.length; i++) {
         double score = point[i] / widths[i];
         log -= score * score / 2;
+        if (anchored && axis(i) == Axis.LOGARITHM) {
+          log -= FastMath.cosh(point[i]) / ANCHOR;
+        }
       }
       for (Term term : prior.terms) {
         if (term.link() instanceof Link.Vague vague) {
@@ -138,6 +145,9 @@ public final class PosteriorDensity implements Target {
       for (int i = 0; i < point.length; i++) {
         if (Double.isFinite(widths[i])) {
           rows.add(unit(i, 1 / widths[i]), -point[i] / widths[i]);
+        } else if (anchored && axis(i) == Axis.LOGARITHM) {
+          double root = Math.sqrt(FastMath.cosh(point[i]) / ANCHOR);
+          rows.add(unit(i, root), -root * FastMath.tanh(point[i]));
         }
       }
       for (StudentBlock block : prior.blocks) {
@@ -147,10 +157,10 @@ public final class PosteriorDensity implements Target {
           rows.add(unit(i, weight), -weight * point[i]);
         }
       }
-      for (int t = 0; t < slopes.length; t++) {
+      Arrays.fill(values, 0);
+      for (int t = slopes.length - 1; t >= 0; t--) {
         expandLink(t, point, rows);
       }
-      prior.values(point, values);
       Rows chained =
           new Rows() {
             @Override
@@ -174,7 +184,9 @@ public final class PosteriorDensity implements Target {
       Term term = prior.terms[t];
       Link link = term.link();
       double score = term.score(point);
-      slopes[t] = link.slope(score, link.value(score));
+      double value = link.smooth(score);
+      values[term.quantity()] += value;
+      slopes[t] = link.slope(score, value);
       if (link instanceof Link.Vague vague && vague.isBounded()) {
         rows.pull(unit(term.coordinates()[0], 1));
       }

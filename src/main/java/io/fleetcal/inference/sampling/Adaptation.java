@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the best proposal that it can by population Monte Carlo: draw, weigh, refit, repeat. */
 final class Adaptation {
-  private static final double GOOD = 0.65;
-  private static final double FAIR = 0.3;
+  private static final double GOOD = 0.5;
+  private static final double FAIR = 0.2;
 
   private final Target target;
   private final RandomStream stream;
@@ -33,6 +33,21 @@ final class Adaptation {
   }
 
   Trial best(Atlas atlas) {
+    Trial best = bestOfModes(atlas);
+    // A chart follows a ridge only until the ridge turns back, and shows no sign of what lies
+    // beyond.
+    for (int i = 0; i < 2; i++) {
+      Optional<Trial> patched = atlas.patch(best.proposal, best.logEvidence).map(this::adapt);
+      if (patched.isEmpty()
+          || (patched.get().efficiency < best.efficiency / 4 && !patched.get().beats(best))) {
+        break;
+      }
+      best = patched.get();
+    }
+    return best;
+  }
+
+  private Trial bestOfModes(Atlas atlas) {
     Optional<Proposal> plain = atlas.plain();
     Trial best = null;
     if (plain.isPresent()) {
@@ -44,7 +59,7 @@ final class Adaptation {
       // A poor start can adapt to one short piece of a ridge, and look good there. Heavy tails
       // make the curved charts worth their cost too, while the problem is small.
       boolean small = target.dimension() <= 6;
-      if (best.efficiency > (small ? GOOD : FAIR) && first.efficiency > (small ? FAIR : 0.02)) {
+      if (best.efficiency > FAIR && first.efficiency > (small ? FAIR : 0.02)) {
         return best;
       }
     }
@@ -71,7 +86,9 @@ final class Adaptation {
     Sample sample = pilot(proposal);
     Trial best = trial(proposal, sample);
     int stale = 0;
-    for (int round = 0; round < 16 && stale < 4 && best.efficiency < GOOD; round++) {
+    for (int round = 0;
+        round < 16 && stale < (best.efficiency > FAIR ? 2 : 4) && best.efficiency < GOOD;
+        round++) {
       // Flattened weights let a poor proposal move part of the way, where raw ones collapse it.
       double power = sample.powerFor(sample.points().length / 20.0, 1);
       boolean grow = round > 1 && (power == 1 || stale > 0);

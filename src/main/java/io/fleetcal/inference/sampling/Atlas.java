@@ -14,6 +14,10 @@ import org.apache.commons.math3.util.FastMath;
 /** Covers the modes with charts, in one of three ways, to make a first proposal. */
 final class Atlas {
   private static final int MOST_CHARTS = 128;
+  private static final int MOST_PATCHES = 16;
+
+  /** The log of an importance weight that shows a hole in a proposal. */
+  private static final double MISSED = 4;
 
   private final Target target;
   private final Survey survey;
@@ -25,7 +29,7 @@ final class Atlas {
 
   /** Laplace's approximation at each mode. */
   Optional<Proposal> plain() {
-    return cover(mode -> List.of());
+    return cover(mode -> Chart.at(mode, List.of(), false));
   }
 
   /** Charts that draw the conditionally Gaussian coordinates exactly. */
@@ -36,14 +40,30 @@ final class Atlas {
             .filter(target::isConditionallyGaussian)
             .mapToObj(i -> Dense.unit(n, i))
             .toList();
-    return gaussian.isEmpty() ? Optional.empty() : cover(mode -> gaussian);
+    return gaussian.isEmpty() ? Optional.empty() : cover(mode -> Chart.at(mode, gaussian, true));
   }
 
   /** Charts that follow the density in the directions that the data fix most sharply. */
   Optional<Proposal> ridge() {
     return sharpDirections(survey.modes().get(0)).isEmpty()
         ? Optional.empty()
-        : cover(this::sharpDirections);
+        : cover(mode -> Chart.at(mode, sharpDirections(mode), false));
+  }
+
+  /** The proposal with a further chart wherever it misses a landmark; empty if it misses none. */
+  Optional<Proposal> patch(Proposal proposal, double logEvidence) {
+    Target.Density density = target.density();
+    Proposal patched = proposal;
+    for (Mode landmark : survey.landmarks()) {
+      double[] point = landmark.point();
+      double excess = density.log(point) - logEvidence - patched.reader(density).logDensity(point);
+      if (excess > MISSED && patched.charts().size() < proposal.charts().size() + MOST_PATCHES) {
+        patched = patched.with(Chart.at(landmark, sharpDirections(landmark), false));
+      }
+    }
+    return patched.charts().size() > proposal.charts().size()
+        ? Optional.of(patched)
+        : Optional.empty();
   }
 
   private List<double[]> sharpDirections(Mode mode) {
@@ -84,7 +104,7 @@ final class Atlas {
   }
 
   /** Empty if the modes are too many, or if the survey has evidently missed some. */
-  private Optional<Proposal> cover(Function<Mode, List<double[]>> stiff) {
+  private Optional<Proposal> cover(Function<Mode, Chart> chartAt) {
     Target.Density density = target.density();
     Mode heaviest = survey.modes().get(0);
     List<Chart> charts = new ArrayList<>();
@@ -102,7 +122,7 @@ final class Atlas {
         continue;
       }
       if (chart == charts.size()) {
-        charts.add(Chart.at(mode, stiff.apply(mode)));
+        charts.add(chartAt.apply(mode));
         masses[chart] = mass;
       }
       hits[chart] += mode.hits();
@@ -137,6 +157,6 @@ final class Atlas {
       centre[i] = target.axis(i).isProper() ? 0 : mode.point()[i];
       root[i][i] = 1 / widths[i];
     }
-    return Chart.at(new Mode(centre, 0, root, 0), List.of());
+    return Chart.at(new Mode(centre, 0, root, 0), List.of(), false);
   }
 }

@@ -20,8 +20,16 @@ final class Chart implements Serializable {
   private final double[][] duals;
   private final double logVolume;
   private final int stiff;
+  private final boolean isLinear;
 
-  private Chart(double[] origin, double[][] axes, double[][] duals, double logVolume, int stiff) {
+  private Chart(
+      double[] origin,
+      double[][] axes,
+      double[][] duals,
+      double logVolume,
+      int stiff,
+      boolean isLinear) {
+    this.isLinear = isLinear;
     this.origin = origin;
     this.axes = axes;
     this.duals = duals;
@@ -29,8 +37,11 @@ final class Chart implements Serializable {
     this.stiff = stiff;
   }
 
-  /** The chart at a mode whose stiff coordinates span these directions. */
-  static Chart at(Mode mode, List<double[]> stiffDirections) {
+  /**
+   * The chart at a mode whose stiff coordinates span these directions. With {@code isLinear} one
+   * step finds their conditional mode.
+   */
+  static Chart at(Mode mode, List<double[]> stiffDirections, boolean isLinear) {
     double[][] root = mode.root();
     int n = root.length;
     double[][] basis = new double[n][];
@@ -50,7 +61,7 @@ final class Chart implements Serializable {
         Dense.addScaled(basis[i][j], root[j], duals[i]);
       }
     }
-    return new Chart(mode.point(), axes, duals, -Dense.logDiagonal(root), stiff);
+    return new Chart(mode.point(), axes, duals, -Dense.logDiagonal(root), stiff, isLinear);
   }
 
   /** One step of Gram-Schmidt, done twice over for accuracy. Returns how many vectors it added. */
@@ -139,7 +150,7 @@ final class Chart implements Serializable {
         double[] step = model.whitenedStep();
         double distance = Dense.dot(step, step);
         Dense.solveUpper(model.root, step);
-        if (distance < 0.01) {
+        if (isLinear || distance < 0.01) {
           Dense.addScaled(1, step, centre);
           break;
         }

@@ -1,5 +1,6 @@
 package io.fleetcal.inference.sampling;
 
+import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
 
 /** Gauss-Newton ascent from one start to the nearest mode. */
@@ -41,7 +42,7 @@ final class Climb {
     for (int i = 0; i < 40; i++, length /= 4) {
       Place trial = at(Dense.along(here.point, length, step));
       if (trial != null && trial.value <= here.value && i < 6 && step.length > 1) {
-        trial = backOnRidge(trial, step, here.value);
+        trial = backOnRidge(trial, here.value);
       }
       if (trial != null && trial.value > here.value) {
         Place shorter = at(Dense.along(here.point, length / 2, step));
@@ -51,25 +52,52 @@ final class Climb {
     return null;
   }
 
-  /**
-   * A straight step leaves a thin curved ridge at once. Heavily damped steps move only what the
-   * data fix sharply, and so return to the ridge without undoing the progress along it.
-   */
-  private @Nullable Place backOnRidge(Place from, double[] step, double toBeat) {
+  /** A straight step leaves a thin curved ridge at once, and has to be brought back to it. */
+  private @Nullable Place backOnRidge(Place from, double toBeat) {
     Place here = from;
-    double[] widths = Mode.widths(from.model.root);
-    for (int i = 0; i < 5 && here.value <= toBeat; i++) {
-      for (int j = 0; j < step.length; j++) {
-        double width = target.axis(j).isProper() ? 1 : Math.max(widths[j], Math.abs(step[j]));
-        here.model.damp(j, width > 0 ? width / 10 : 1);
-      }
-      Place next = at(Dense.along(here.point, 1, withinReach(here.model.step())));
+    for (int i = 0; i < 6 && here.value <= toBeat; i++) {
+      Place next = at(Dense.along(here.point, 1, sharpStep(here)));
       if (next == null || (toBeat - next.value) > (toBeat - here.value) / 2) {
         return null;
       }
       here = next;
     }
     return here;
+  }
+
+  /** The nearest point that agrees with the sharp data: on a ridge, but anywhere along it. */
+  @Nullable Place settle(double[] start) {
+    Place here = at(start);
+    for (int i = 0; here != null && i < 30; i++) {
+      double[] step = sharpStep(here);
+      Place next = null;
+      for (double length = 1; length > 1e-3 && !isAbove(next, here); length /= 4) {
+        next = at(Dense.along(here.point, length, step));
+      }
+      if (next == null || !(next.value > here.value + 0.3)) {
+        return at(next != null && isAbove(next, here) ? next.point : here.point);
+      }
+      here = next;
+    }
+    return here;
+  }
+
+  private static boolean isAbove(@Nullable Place place, Place other) {
+    return place != null && place.value > other.value;
+  }
+
+  /** A step so damped that it moves only what the data fix sharply. It uses the model up. */
+  private double[] sharpStep(Place here) {
+    double[] widths = Mode.widths(here.model.root);
+    double sharpness = 30;
+    for (int j = 0; j < widths.length; j++) {
+      widths[j] = target.axis(j).isProper() || !(widths[j] > 0) ? 1 : widths[j];
+      sharpness = Math.max(sharpness, widths[j] / here.model.conditionalWidth(j));
+    }
+    for (int j = 0; j < widths.length; j++) {
+      here.model.damp(j, widths[j] * FastMath.pow(sharpness, -0.4));
+    }
+    return withinReach(here.model.step());
   }
 
   private double[] withinReach(double[] step) {

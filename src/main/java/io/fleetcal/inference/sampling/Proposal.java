@@ -43,6 +43,18 @@ record Proposal(List<Chart> charts, List<Mixture> mixtures, double[] shares)
     return new Proposal(charts, List.copyOf(fitted), Dense.shares(masses, DEFENSIVE));
   }
 
+  /** The proposal with one more chart. */
+  Proposal with(Chart chart) {
+    List<Chart> moreCharts = new ArrayList<>(charts);
+    List<Mixture> moreMixtures = new ArrayList<>(mixtures);
+    moreCharts.add(chart);
+    moreMixtures.add(Mixture.standard(mixtures.get(0).bumps().get(0).centre.length));
+    double[] masses = Arrays.copyOf(shares, shares.length + 1);
+    masses[shares.length] = 1.0 / shares.length;
+    return new Proposal(
+        List.copyOf(moreCharts), List.copyOf(moreMixtures), Dense.shares(masses, 0));
+  }
+
   Reader reader(Target.Density density) {
     return new Reader(this, density);
   }

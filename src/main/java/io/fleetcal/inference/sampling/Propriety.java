@@ -30,6 +30,11 @@ final class Propriety {
         throw improper(target, i);
       }
     }
+    for (int i = 0; i < target.dimension(); i++) {
+      if (target.axis(i) == Axis.CURVED && Math.abs(best.point()[i]) > Axis.SCORE_RANGE - 1) {
+        throw beyondPrior(target, i);
+      }
+    }
     Mode peak = new Mode(best.point(), best.value(), best.model().root, 1);
     if (best.loose().length > 0
         && tops.stream()
@@ -55,10 +60,7 @@ final class Propriety {
         throw improper(target, i);
       }
       if (target.axis(i) == Axis.CURVED && reachesEnd(density, mode, i)) {
-        throw new InferenceException(
-            "the result lies where the prior of "
-                + target.name(i)
-                + " has no probability to speak of; check the units, or widen that prior");
+        throw beyondPrior(target, i);
       }
     }
     double[] outward = Dense.times(mode.root(), mode.point());
@@ -89,6 +91,13 @@ final class Propriety {
       }
     }
     return false;
+  }
+
+  private static InferenceException beyondPrior(Target target, int coordinate) {
+    return new InferenceException(
+        "the result lies where the prior of "
+            + target.name(coordinate)
+            + " has no probability to speak of; check the units, or widen that prior");
   }
 
   private static InferenceException improper(Target target, int... coordinates) {

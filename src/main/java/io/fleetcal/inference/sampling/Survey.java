@@ -10,11 +10,12 @@ import org.apache.commons.math3.util.FastMath;
 /**
  * The modes of a density that matter, heaviest first, found from scattered starts.
  *
+ * @param landmarks points scattered along any ridges, by which to tell what a proposal misses
  * @param complete whether each was found twice. By Good and Turing's argument, the modes found only
  *     once are a measure of those not found at all.
  */
-record Survey(List<Mode> modes, boolean complete) {
-  private static final int LEAST_STARTS = 48;
+record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
+  private static final int LEAST_STARTS = 60;
   private static final int MOST_STARTS = 2048;
   private static final double NEGLIGIBLE = FastMath.log(1e-7);
 
@@ -24,12 +25,17 @@ record Survey(List<Mode> modes, boolean complete) {
     Climb climb = new Climb(target, density);
     List<Place> tops = new ArrayList<>();
     List<Mode> modes = new ArrayList<>();
-    int budget = target.dimension() > 50 ? MOST_STARTS / 32 : MOST_STARTS;
+    List<Mode> landmarks = new ArrayList<>();
+    int budget = Math.max(LEAST_STARTS, MOST_STARTS / (1 + target.dimension() / 4));
     boolean complete = false;
     for (int start = 0; start < budget && !complete; start++) {
-      Mode near = start % 4 == 3 && !modes.isEmpty() ? weighty(modes).get(0) : null;
-      Place top =
-          climb.from(near == null ? scatter(target, start, stream) : around(target, near, stream));
+      Mode near = start % 3 == 2 && !modes.isEmpty() ? weighty(modes).get(0) : null;
+      double[] from = near == null ? scatter(target, start, stream) : around(target, near, stream);
+      Place landmark = start > 0 && from.length > 1 ? climb.settle(from) : null;
+      if (landmark != null && landmark.model().undetermined() < 0) {
+        landmarks.add(new Mode(landmark.point(), landmark.value(), landmark.model().root, 1));
+      }
+      Place top = climb.from(landmark == null ? from : landmark.point());
       if (top != null) {
         climb.measureFlatAxes(top);
         tops.add(top);
@@ -57,12 +63,18 @@ record Survey(List<Mode> modes, boolean complete) {
     if (!gaussian) {
       Propriety.checkTails(target, weighty.get(0));
     }
-    return new Survey(weighty, complete);
+    Mode heaviest = weighty.get(0);
+    landmarks.removeIf(
+        mark ->
+            !(Math.min(mark.logMass() - heaviest.logMass(), mark.value() - heaviest.value())
+                > -10));
+    landmarks.sort(Comparator.comparingDouble(Mode::logMass).reversed());
+    return new Survey(weighty, complete, landmarks);
   }
 
   private static double[] scatter(Target target, int start, RandomStream stream) {
     double[] point = new double[target.dimension()];
-    double spread = 1 + start % 3 * 0.75;
+    double spread = 1 + start / 3 % 3 * 0.6;
     double size = FastMath.pow(10, start % 2 == 0 ? 0.3 : 7 * stream.uniform() - 3);
     for (int i = 0; i < point.length && start > 0; i++) {
       Axis axis = target.axis(i);
@@ -76,7 +88,7 @@ record Survey(List<Mode> modes, boolean complete) {
   private static double[] around(Target target, Mode mode, RandomStream stream) {
     double[] point = mode.point().clone();
     double[] widths = Mode.widths(mode.root());
-    double size = FastMath.pow(10, 0.5 + 3 * stream.uniform());
+    double size = FastMath.pow(10, 0.5 + 7 * stream.uniform());
     for (int i = 0; i < point.length; i++) {
       double most = target.axis(i) == Axis.FLAT ? Double.MAX_VALUE : 2;
       point[i] += stream.normal() * Math.min(most, size * widths[i]);
