@@ -20,6 +20,7 @@ public final class OutputReader {
   public static Outputs read(Node parent, List<String> quantities) {
     Optional<Node> stated = parent.get("outputs");
     Map<String, Node> entries = stated.map(Node::entries).orElse(Map.of());
+    entries.forEach(OutputReader::refuseCutExpression);
     Set<String> names = new HashSet<>(quantities);
     entries.keySet().forEach(name -> names.add(QuantityReader.unquoted(name)));
     List<Output> outputs = new ArrayList<>();
@@ -33,11 +34,15 @@ public final class OutputReader {
     return node.within(() -> Expression.parse(node.text(), quantities));
   }
 
+  /** In {y: max(a, b)}, YAML ends the value at the comma, and takes "b)" for a key. */
+  private static void refuseCutExpression(String name, Node node) {
+    if (node.isNull() && name.contains(")")) {
+      throw node.error("a comma ends a value inside { }: put the expression in quotes.");
+    }
+  }
+
   private static Output output(String name, Node node, Set<String> names) {
     if (!node.isMap()) {
-      if (node.isNull() && name.contains(")")) {
-        throw node.error("a comma ends a value inside { }: put the expression in quotes.");
-      }
       return Output.explicit(name, equation(node, names));
     }
     node.allowKeys("equation", "solve", "near", "limits", "unit");

@@ -7,6 +7,7 @@ import io.fleetcal.numeric.RandomStream;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
 
@@ -49,15 +50,8 @@ final class MaxEntropy implements Shape {
     return known;
   }
 
-  /** At a fixed mean the variance rises with b, so two nested searches cannot go astray. */
   private Solution solve() {
-    boolean isBounded = Double.isFinite(upper - lower);
-    double b =
-        hasUnitSd
-            ? Monotone.root(
-                trial -> centred(trial).moments()[2] - 1, -0.5, 0.25, -1, isBounded ? 1e12 : -1e-30)
-            : 0;
-    Panels density = centred(b);
+    Panels density = hasUnitSd ? byNewton().orElseGet(this::bySearch) : centred(0);
     double[] moments = density.moments();
     if (!(Math.abs(moments[1]) < 1e-7 && (!hasUnitSd || Math.abs(moments[2] - 1) < 1e-7))) {
       throw new InputException(
@@ -75,6 +69,37 @@ final class MaxEntropy implements Shape {
     }
     double[] starts = panels.stream().mapToDouble(Panel::from).toArray();
     return new Solution(density, starts, below, above, Math.sqrt(moments[2]));
+  }
+
+  /** Quick from the normal density, but it may go astray where the bounds press hard. */
+  private Optional<Panels> byNewton() {
+    double a = 0;
+    double b = -0.5;
+    for (int i = 0; i < 30 && (b < 0 || Double.isFinite(upper - lower)); i++) {
+      Panels density = new Panels(a, b, lower, upper);
+      double[] m = density.moments();
+      if (Math.abs(m[1]) + Math.abs(m[2] - 1) < 1e-13) {
+        return Optional.of(density);
+      }
+      // The moments' derivatives by a and b are the covariances of z and z^2.
+      double first = m[2] - m[1] * m[1];
+      double mixed = m[3] - m[1] * m[2];
+      double second = m[4] - m[2] * m[2];
+      double determinant = first * second - mixed * mixed;
+      double stepA = (mixed * (m[2] - 1) - second * m[1]) / determinant;
+      double stepB = (mixed * m[1] - first * (m[2] - 1)) / determinant;
+      // With an infinite bound, b must stay below 0.
+      double share = Double.isInfinite(upper - lower) && stepB > -0.8 * b ? -0.8 * b / stepB : 1;
+      a += share * stepA;
+      b += share * stepB;
+    }
+    return Optional.empty();
+  }
+
+  /** At a fixed mean the variance rises with b, so two nested searches cannot go astray. */
+  private Panels bySearch() {
+    double most = Double.isFinite(upper - lower) ? 1e12 : -1e-30;
+    return centred(Monotone.root(b -> centred(b).moments()[2] - 1, -0.5, 0.25, -1, most));
   }
 
   private Panels centred(double b) {

@@ -65,18 +65,21 @@ final class Panels {
   }
 
   double mass(double from, double to) {
-    double[] sums = new double[3];
+    double[] sums = new double[5];
     add(from, to, sums);
     return sums[0];
   }
 
-  /** The mass, the mean, and the mean square. */
+  /** The mass, then the means of z to z^4. */
   double[] moments() {
-    double[] sums = new double[3];
+    double[] sums = new double[5];
     for (Panel panel : panels) {
       add(panel.from, panel.to, sums);
     }
-    return new double[] {sums[0], sums[1] / sums[0], sums[2] / sums[0]};
+    for (int k = 1; k < sums.length; k++) {
+      sums[k] /= sums[0];
+    }
+    return sums;
   }
 
   private void add(double from, double to, double[] sums) {
@@ -84,9 +87,9 @@ final class Panels {
     for (int i = 0; i < RULE.getNumberOfPoints(); i++) {
       double z = from + half * (1 + RULE.getPoint(i));
       double weight = half * RULE.getWeight(i) * FastMath.exp(exponent(z));
-      sums[0] += weight;
-      sums[1] += weight * z;
-      sums[2] += weight * z * z;
+      for (int k = 0; k < sums.length; k++, weight *= z) {
+        sums[k] += weight;
+      }
     }
   }
 }

@@ -23,8 +23,8 @@ record Resolver(Spelling spelling, Columns row, double reference) {
           case SAMPLES -> samples();
           case VAGUE -> vague();
         };
-    if (!quantity.isFlat() && !Double.isFinite(Math.abs(quantity.estimate()) + quantity.u())) {
-      throw new InputException("the numbers are outside the range of a double. Use another unit.");
+    if (!quantity.isFlat() && !(Math.abs(quantity.estimate()) + quantity.u() < 1e300)) {
+      throw new InputException("the numbers are too large to compute with. Use another unit.");
     }
     return quantity;
   }

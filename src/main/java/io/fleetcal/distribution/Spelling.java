@@ -179,9 +179,10 @@ public final class Spelling implements Serializable {
     return Optional.ofNullable(lists.get(key));
   }
 
-  /** Whether it is an improper prior, in any row. */
+  /** Whether it is an improper prior in every row. A Jeffreys prior from 0 may be so in some. */
   public boolean isFlat() {
-    return form == Form.VAGUE && !(numbers.containsKey("min") && numbers.containsKey("max"));
+    boolean isBounded = numbers.containsKey("min") && numbers.containsKey("max");
+    return constant != null ? constant.isFlat() : form == Form.VAGUE && !isBounded;
   }
 
   /** The quantity in this row, or an InputException that names the key and what is wrong. */

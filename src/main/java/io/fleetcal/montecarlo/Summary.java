@@ -200,7 +200,7 @@ public final class Summary implements Serializable {
     return row * (row + 1) / 2 + column;
   }
 
-  static ExactSum[] exactSums(int count) {
+  private static ExactSum[] exactSums(int count) {
     ExactSum[] sums = new ExactSum[count];
     Arrays.setAll(sums, i -> new ExactSum());
     return sums;

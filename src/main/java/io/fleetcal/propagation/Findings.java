@@ -1,5 +1,6 @@
 package io.fleetcal.propagation;
 
+import io.fleetcal.distribution.Quantity;
 import io.fleetcal.montecarlo.Quantiles;
 import io.fleetcal.montecarlo.Quantiles.Interval;
 import io.fleetcal.montecarlo.StoppingRule;
@@ -67,6 +68,12 @@ final class Findings {
       evaluation.warn(
           "Fewer than 10 draws lie outside the interval, so its ends are unreliable. Raise `draws`.");
     }
+    Quantity[] inputs = plan.rows.get(row).quantities;
+    for (int i = 0; i < inputs.length; i++) {
+      if (isBelowResolution(inputs[i].estimate(), inputs[i].u())) {
+        evaluation.warn(belowResolution(model.names().get(i)));
+      }
+    }
     uncertainties[row] = new double[reported.size()];
     int line = 0;
     for (int q = 0; q < reported.size(); q++) {
@@ -84,6 +91,18 @@ final class Findings {
         line++;
       }
     }
+  }
+
+  /** Whether rounding the draws to doubles would distort their scatter. */
+  static boolean isBelowResolution(double estimate, double u) {
+    return u > 0 && u < 4 * Math.ulp(estimate);
+  }
+
+  static String belowResolution(String name) {
+    return "The u of '"
+        + name
+        + "' is lost in the 16 digits of a draw, so the Monte Carlo results are"
+        + " unreliable. Use its deviation from a nominal value, or the GUM result.";
   }
 
   private Result result(int row, int q, Quantiles quantiles, Evaluation evaluation) {

@@ -92,7 +92,7 @@ final class Gum {
         isUncertain = true;
         terms[i] = gradient[i] * inputs[i].u();
         size += Math.abs(terms[i]) + Math.abs(gradient[i] * inputs[i].estimate());
-        if (!Double.isFinite(terms[i])) {
+        if (!(Math.abs(terms[i]) < 1e300)) {
           complain(
               evaluation,
               isAlone,
@@ -118,6 +118,13 @@ final class Gum {
               + quantity.name()
               + "' is 0 at the estimates, so the GUM method"
               + " gives u = 0. Check it with `method: both`.");
+    }
+    if (!isAlone
+        && u > 1e-6 * norm(terms)
+        && Findings.isBelowResolution(estimate, u)
+        && !quantity.isInput()
+        && model.outputs().isLinear(quantity.place())) {
+      evaluation.warn(Findings.belowResolution(quantity.name()));
     }
     for (int i = 0; u > 0 && i < loadings.length; i++) {
       loadings[i] /= u;

@@ -109,6 +109,16 @@ class MonteCarloTest {
   }
 
   @Test
+  void aUThatADoubleCannotHoldIsWarnedOf() {
+    for (String inputs :
+        List.of("{f: {value: 4.29e14, u: 0.01}, d: 0}", "{f: 4.29e14, d: {value: 0, u: 0.01}}")) {
+      Evaluation evaluation = evaluate("inputs: " + inputs + "\noutputs: {y: f + d}\ndraws: 2000");
+      assertThat(evaluation.messages().get(0)).contains("lost in the 16 digits");
+      assertThat(gum(evaluation, "y").u()).isEqualTo(0.01);
+    }
+  }
+
+  @Test
   void aPoleIsWarnedOf() {
     assertThat(evaluate("inputs: {x: {value: 1, u: 1}}\noutputs: {y: 1/x}").messages().get(0))
         .contains("few extreme draws");

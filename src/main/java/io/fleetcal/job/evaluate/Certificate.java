@@ -116,15 +116,19 @@ record Certificate(Evaluation evaluation, Options options) {
             "sensitivity",
             "contribution",
             "share");
+    double largest =
+        lines.stream().mapToDouble(line -> Math.abs(line.contribution())).max().orElse(0);
     for (BudgetLine line : lines) {
+      // What rounding leaves of a term that vanishes, as (1.1 + 1.3)/2 - 1.2 does.
+      boolean isNoise = line.u() > 0 && Math.abs(line.contribution()) < 1e-12 * largest;
       table.row(
           line.input(),
           Rounding.value(line.estimate(), line.u()),
           Rounding.u(line.u()),
           line.distribution(),
           dof(line.dof()),
-          Rounding.significant(line.sensitivity(), 4),
-          Rounding.u(line.contribution()),
+          Rounding.significant(isNoise ? 0 : line.sensitivity(), 4),
+          Rounding.u(isNoise ? 0 : line.contribution()),
           Double.isNaN(line.share()) ? "" : Rounding.fixed(100 * line.share(), 1) + " %");
     }
     if (!lines.isEmpty()) {
@@ -135,6 +139,9 @@ record Certificate(Evaluation evaluation, Options options) {
   private void printCorrelations(PrintWriter out) {
     Map<List<String>, String[]> pairs = new LinkedHashMap<>();
     for (Correlation pair : evaluation.correlations()) {
+      if (Double.isNaN(pair.correlation())) {
+        continue;
+      }
       String[] cells =
           pairs.computeIfAbsent(
               List.of(pair.quantityA(), pair.quantityB()),

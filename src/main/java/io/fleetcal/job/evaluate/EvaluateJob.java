@@ -17,7 +17,6 @@ import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.Measurement;
 import io.fleetcal.propagation.Model;
 import io.fleetcal.propagation.Plan;
-import io.fleetcal.propagation.Update;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.api.java.JavaPairRDD;
@@ -112,18 +111,7 @@ public final class EvaluateJob implements Job {
   }
 
   private Measurement onlyMeasurement() {
-    return config
-        .root()
-        .within(
-            () -> {
-              Measurement measurement =
-                  config.model().measurement(Model.ONLY_ID, null, Columns.NONE);
-              Update update = config.update();
-              if (update != null) {
-                update.check(measurement);
-              }
-              return measurement;
-            });
+    return config.root().within(() -> work.measurement(Model.ONLY_ID, null, Columns.NONE));
   }
 
   private InputTable open(TableSpec spec, Context context) {

@@ -8,7 +8,6 @@ import io.fleetcal.lake.Sink;
 import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.Measurement;
-import io.fleetcal.propagation.Update;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -99,15 +98,9 @@ final class RowTask {
   private void evaluate(List<Row> rows, @Nullable String group) {
     List<Measurement> measurements = new ArrayList<>(rows.size());
     List<Row> sound = new ArrayList<>(rows.size());
-    Update update = work.update();
     for (Row row : rows) {
       try {
-        Measurement measurement =
-            work.model().measurement(row.getString(RowLayout.ID), group, layout.values(row));
-        if (update != null) {
-          update.check(measurement);
-        }
-        measurements.add(measurement);
+        measurements.add(work.measurement(row.getString(RowLayout.ID), group, layout.values(row)));
         sound.add(row);
       } catch (InputException e) {
         reject(row, new Problem("invalid_value", e.getMessage()));

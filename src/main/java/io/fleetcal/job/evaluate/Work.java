@@ -1,12 +1,17 @@
 package io.fleetcal.job.evaluate;
 
+import io.fleetcal.InputException;
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.distribution.Quantity;
 import io.fleetcal.propagation.Engine;
+import io.fleetcal.propagation.Measurement;
 import io.fleetcal.propagation.Method;
 import io.fleetcal.propagation.Model;
 import io.fleetcal.propagation.Options;
 import io.fleetcal.propagation.Output;
 import io.fleetcal.propagation.Update;
 import java.io.Serializable;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What a task needs in order to evaluate. */
@@ -19,6 +24,25 @@ record Work(Model model, Options options, @Nullable Update update) implements Se
 
   Engine engine() {
     return new Engine(model, options, update);
+  }
+
+  /** The numbers of a row, or an InputException that says why it cannot be evaluated. */
+  Measurement measurement(String id, @Nullable String group, Columns row) {
+    Measurement measurement = model.measurement(id, group, row);
+    if (update != null) {
+      update.check(measurement);
+      return measurement;
+    }
+    List<Quantity> inputs = measurement.inputs();
+    for (int i = 0; i < inputs.size(); i++) {
+      if (inputs.get(i).isFlat()) {
+        throw new InputException(
+            "input '"
+                + model.names().get(i)
+                + "': its range is too wide to be drawn from. For `dist: jeffreys`, `min` must be above 0.");
+      }
+    }
+    return measurement;
   }
 
   /** The quantities that get results in each row. */
