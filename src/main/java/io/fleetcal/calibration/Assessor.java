@@ -56,10 +56,11 @@ public final class Assessor {
   }
 
   /** It may throw {@link Unsolvable} or {@link HistoryNeeded}. */
-  public Assessment assess(Recalibration recalibration, Posterior posterior, boolean isOfFleet) {
+  public Assessment assess(
+      Recalibration recalibration, Posterior posterior, @Nullable CausePosterior fleet) {
     Instrument instrument = recalibration.instrument();
     long key = Keys.of(terms.seed(), instrument.id());
-    PosteriorChoice choice = PosteriorChoice.of(recalibration, posterior, isOfFleet, key);
+    PosteriorChoice choice = PosteriorChoice.of(recalibration, posterior, fleet, key);
     Estimates estimates = new Estimates(instrument, posterior.at(terms.asOf()), blanks, k);
     Sampled sampled = null;
     Posterior summarised = posterior;

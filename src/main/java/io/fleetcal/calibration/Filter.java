@@ -54,7 +54,7 @@ final class Filter {
   /** A visit's test. */
   record Test(Score score, double pValue, boolean conflict) {}
 
-  Test take(Visit visit) {
+  Test take(Visit visit, Recalibration.Log log) {
     for (Certificate certificate : visit.certificates()) {
       layout.meet(certificate);
     }
@@ -69,7 +69,7 @@ final class Filter {
     }
     Score score = attempt(visit);
     double pValue = score.pValue();
-    Test test = new Test(score, pValue, pValue < type.conflictLevel());
+    Test test = new Test(score, pValue, log.isConflict(pValue < type.conflictLevel()));
     if (test.conflict && type.onConflict() == OnConflict.SKIP) {
       if (history != null) {
         history.skipLast();

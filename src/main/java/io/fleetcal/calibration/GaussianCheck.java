@@ -22,8 +22,12 @@ final class GaussianCheck {
   /** Whether the priors are normal or flat, and the equation linear in all that is uncertain. */
   static boolean isExact(Recalibration recalibration) {
     Filter filter = recalibration.filter();
-    return recalibration.instrument().priors().stream().allMatch(GaussianCheck::isGaussian)
+    return hasGaussianPriors(recalibration.instrument())
         && (filter == null || isLinear(recalibration.instrument().model(), filter.state().layout));
+  }
+
+  static boolean hasGaussianPriors(Instrument instrument) {
+    return instrument.priors().stream().allMatch(GaussianCheck::isGaussian);
   }
 
   private static boolean isLinear(TypeModel model, StateLayout layout) {

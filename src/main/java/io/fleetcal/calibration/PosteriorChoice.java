@@ -2,6 +2,7 @@ package io.fleetcal.calibration;
 
 import io.fleetcal.calibration.InstrumentType.Method;
 import java.util.Arrays;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -14,14 +15,21 @@ import org.jspecify.annotations.Nullable;
 record PosteriorChoice(@Nullable Draws draws, @Nullable String note) {
   private static final PosteriorChoice GAUSSIAN = new PosteriorChoice(null, null);
 
-  /** For a caller that does not have the fleet's posterior at hand. */
-  static PosteriorChoice of(
-      Recalibration recalibration, Posterior gaussian, boolean isOfFleet, long key) {
-    PosteriorChoice alone = of(recalibration, gaussian, null, key);
-    return isOfFleet && recalibration.causes().length > 0 && alone.draws instanceof ExactPosterior
-        ? new PosteriorChoice(
-            Draws.gaussian(gaussian, key), "the draws are of the fleet's Gaussian posterior")
-        : alone;
+  /** Whether the exact posterior may be wanted once the fleet has learnt, and so the records. */
+  static boolean mayWantRecords(Recalibration recalibration, Supplier<Posterior> own) {
+    Instrument instrument = recalibration.instrument();
+    Method method = instrument.model().type().method();
+    if (method == Method.GUM || walks(instrument) || GaussianCheck.isExact(recalibration)) {
+      return false;
+    }
+    // The fleet narrows the posterior, which helps a bent equation, but may move it toward a bound.
+    return method == Method.MONTE_CARLO
+        || !GaussianCheck.hasGaussianPriors(instrument)
+        || !GaussianCheck.holds(recalibration, own.get());
+  }
+
+  private static boolean walks(Instrument instrument) {
+    return Arrays.stream(instrument.walks()).anyMatch(walk -> walk > 0);
   }
 
   /** It may throw {@link Unsolvable} or {@link HistoryNeeded}. */
@@ -34,8 +42,7 @@ record PosteriorChoice(@Nullable Draws draws, @Nullable String note) {
       return GAUSSIAN;
     }
     Draws approximate = Draws.gaussian(gaussian, key);
-    if (recalibration.visits() > 0
-        && Arrays.stream(instrument.walks()).anyMatch(walk -> walk > 0)) {
+    if (recalibration.visits() > 0 && walks(instrument)) {
       return new PosteriorChoice(
           approximate, "with `walk`, the draws are of the Gaussian posterior, not the exact one");
     }
@@ -47,6 +54,15 @@ record PosteriorChoice(@Nullable Draws draws, @Nullable String note) {
           method == Method.AUTO ? null : approximate,
           "until all is determined there is no exact posterior, so the Gaussian one is used");
     }
-    return ExactPosterior.choose(recalibration, gaussian, fleet, key);
+    try {
+      return ExactPosterior.choose(recalibration, gaussian, fleet, key);
+    } catch (HistoryNeeded e) {
+      if (fleet == null) {
+        throw e;
+      }
+      return new PosteriorChoice(
+          approximate,
+          "its history is too long to keep for the fleet, so the draws are of the Gaussian posterior");
+    }
   }
 }

@@ -21,6 +21,11 @@ public final class Recalibration {
     default boolean wantsEstimates() {
       return true;
     }
+
+    /** Whether the visit at hand counts as a conflict, given what its test says. */
+    default boolean isConflict(boolean tested) {
+      return tested;
+    }
   }
 
   /** A fleet seldom moves a certificate's error by more than this many of its u. */
@@ -117,7 +122,7 @@ public final class Recalibration {
     }
     Filter.Test test;
     try {
-      test = filter.take(visit);
+      test = filter.take(visit, log);
     } catch (Unsolvable e) {
       failure = e.getMessage();
       filter = null;
@@ -204,7 +209,13 @@ public final class Recalibration {
     if (filter.isNearlyStale() || filter.wasHistoryUsed()) {
       return true;
     }
-    StateLayout layout = filter.state().layout;
+    FilterState state = filter.state();
+    if (learnsAsFleet
+        && PosteriorChoice.mayWantRecords(
+            this, () -> Marginal.alone(state, laboratory.standards()))) {
+      return true;
+    }
+    StateLayout layout = state.layout;
     double[] shift = new double[layout.size()];
     Arrays.fill(shift, layout.firstCause(), shift.length, LIKELY_SHIFT);
     return learnsAsFleet && !(filter.staleness(shift) < Filter.STALE);

@@ -108,7 +108,8 @@ final class FleetLearning {
   private static void report(
       Folded folded, Reporter reporter, CausePosterior learnt, CausePosterior around) {
     Assessment assessment =
-        reporter.assess(folded, each -> each.posterior(learnt, around, folded.hasRecords()));
+        reporter.assess(
+            folded, each -> each.posterior(learnt, around, folded.hasRecords()), learnt);
     double bound = folded.hasRecords() ? 0 : folded.recalibration().stalenessIn(learnt);
     if (bound > 0) {
       assessment =

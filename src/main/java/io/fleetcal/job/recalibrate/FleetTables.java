@@ -1,12 +1,15 @@
 package io.fleetcal.job.recalibrate;
 
 import io.fleetcal.calibration.InstrumentType;
+import io.fleetcal.calibration.Laboratory;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.config.Nearest;
 import io.fleetcal.config.Node;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.job.Context;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.Run;
 import io.fleetcal.lake.input.InputTable;
 import java.util.ArrayList;
 import java.util.List;
@@ -96,6 +99,32 @@ final class FleetTables {
                         .orElse("Add it, or map it under `columns`.")));
       }
     }
+  }
+
+  Laboratory readStandards(Run run, Tally tally) {
+    StandardsTable table = new StandardsTable(standards);
+    tally.otherRows += table.rows();
+    run.write(
+        writer -> {
+          for (StandardsTable.Reject each : table.rejects()) {
+            tally.reject(each.rejection().reason(), 1);
+            Rejects.write(
+                writer,
+                "standards",
+                each.id(),
+                each.rejection().reason(),
+                each.rejection().message(),
+                each.row());
+          }
+        });
+    List<String> exact = table.withoutU();
+    if (!exact.isEmpty()) {
+      context.warn(
+          "standards: no u, expanded or u_rel is stated for %s%s, which therefore counts as exact. Write u = 0 if that is meant."
+              .formatted(
+                  exact.get(0), exact.size() > 1 ? " (and " + (exact.size() - 1) + " more)" : ""));
+    }
+    return new Laboratory(table.standards(), spec.settings().timezone());
   }
 
   @Nullable Dataset<Row> instrumentRows() {

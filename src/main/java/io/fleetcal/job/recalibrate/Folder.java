@@ -166,7 +166,7 @@ final class Folder {
 
   /** Null while the fleet's solution is awaited. */
   private @Nullable Assessment assess(Folded folded) {
-    return fleet.learnsAsFleet() ? null : reporter.assess(folded, Recalibration::posterior);
+    return fleet.learnsAsFleet() ? null : reporter.assess(folded, Recalibration::posterior, null);
   }
 
   private boolean isWorthKeeping(Folded folded) {

@@ -13,7 +13,6 @@ import io.fleetcal.config.Locations;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.recalibrate.Folder.Pass;
-import io.fleetcal.lake.Rejects;
 import io.fleetcal.lake.Run;
 import io.fleetcal.lake.StoredRun;
 import io.fleetcal.lake.input.InputTable;
@@ -69,7 +68,7 @@ public final class RecalibrateJob implements Job {
       tables.check(file, columns::contains);
 
       Tally tally = new Tally();
-      Laboratory laboratory = readStandards(context, run, tables, tally);
+      Laboratory laboratory = tables.readStandards(run, tally);
       Broadcast<Fleet> fleet =
           context.javaSpark().broadcast(new Fleet(spec, laboratory, typeHashes()));
       new Passes(context, run, tables, fleet, tally, night.previous())
@@ -97,32 +96,6 @@ public final class RecalibrateJob implements Job {
               (isPublished ? "Results: " : "Not published: ") + Locations.display(run.location()));
       return isPublished ? Outcome.PUBLISHED : Outcome.WITHHELD;
     }
-  }
-
-  private Laboratory readStandards(Context context, Run run, FleetTables tables, Tally tally) {
-    StandardsTable standards = new StandardsTable(tables.standards);
-    tally.otherRows += standards.rows();
-    run.write(
-        writer -> {
-          for (StandardsTable.Reject each : standards.rejects()) {
-            tally.reject(each.rejection().reason(), 1);
-            Rejects.write(
-                writer,
-                "standards",
-                each.id(),
-                each.rejection().reason(),
-                each.rejection().message(),
-                each.row());
-          }
-        });
-    List<String> exact = standards.withoutU();
-    if (!exact.isEmpty()) {
-      context.warn(
-          "standards: no u, expanded or u_rel is stated for %s%s, which therefore counts as exact. Write u = 0 if that is meant."
-              .formatted(
-                  exact.get(0), exact.size() > 1 ? " (and " + (exact.size() - 1) + " more)" : ""));
-    }
-    return new Laboratory(standards.standards(), spec.settings().timezone());
   }
 
   private Map<String, Long> typeHashes() {

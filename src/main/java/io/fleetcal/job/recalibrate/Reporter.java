@@ -4,6 +4,7 @@ import io.fleetcal.calibration.Assessment;
 import io.fleetcal.calibration.Assessment.Estimate;
 import io.fleetcal.calibration.Assessment.Status;
 import io.fleetcal.calibration.Assessor;
+import io.fleetcal.calibration.CausePosterior;
 import io.fleetcal.calibration.InstrumentType;
 import io.fleetcal.calibration.Packer;
 import io.fleetcal.calibration.Posterior;
@@ -53,14 +54,17 @@ final class Reporter {
   }
 
   /** Writes nothing, so that an instrument that needs its history can still be put off. */
-  Assessment assess(Folded folded, Function<Recalibration, Posterior> posterior) {
+  Assessment assess(
+      Folded folded,
+      Function<Recalibration, Posterior> posterior,
+      @Nullable CausePosterior learnt) {
     Assessor assessor = types.assessor(folded.row());
     Recalibration recalibration = folded.recalibration();
     String failure = recalibration.failure();
     try {
       return failure != null
           ? assessor.failed(failure)
-          : assessor.assess(recalibration, posterior.apply(recalibration), fleet.learnsAsFleet());
+          : assessor.assess(recalibration, posterior.apply(recalibration), learnt);
     } catch (Unsolvable e) {
       return assessor.failed(e.getMessage());
     }
