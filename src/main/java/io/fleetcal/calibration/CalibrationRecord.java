@@ -27,6 +27,11 @@ public record CalibrationRecord(
   /** Why a row could not be read, with the row as JSON. */
   public record Fault(String reason, String message, String row) {}
 
+  /** Its own sd, or NaN. */
+  double statedU() {
+    return Double.isNaN(u) ? expanded / k : u;
+  }
+
   public void pack(Packer out) {
     packValues(out);
     if (fault != null) {

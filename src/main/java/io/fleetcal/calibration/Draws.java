@@ -29,8 +29,10 @@ interface Draws {
         }
         for (int j = 0; j < root[0].length; j++) {
           stream.normals(normals, n);
-          for (int q = j; q < root.length; q++) {
-            Vectors.addScaled(root[q][j], normals, quantities[q], n);
+          for (int q = 0; q < root.length; q++) {
+            if (root[q][j] != 0) {
+              Vectors.addScaled(root[q][j], normals, quantities[q], n);
+            }
           }
         }
         for (int q = 0; q < root.length; q++) {

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** One instrument's summaries and covariances: first order, then draws where those are needed. */
 final class Estimates {
   /** The share of draws outside the domain above which a Monte Carlo result fails. */
-  private static final double MOST_INVALID = 1e-3;
+  static final double MOST_INVALID = 1e-3;
 
   private final Instrument instrument;
   private final OutputModel reported;

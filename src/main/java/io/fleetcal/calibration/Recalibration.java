@@ -181,6 +181,11 @@ public final class Recalibration {
     return lastVisit;
   }
 
+  /** The lowest and the highest reference that it was calibrated at; empty with no record. */
+  public double[] range() {
+    return reader.range();
+  }
+
   boolean endsInConflict() {
     return endsInConflict;
   }

@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
  * @param reason a short stable code
  * @param message the cause and the remedy
  */
-public record Rejection(String reason, String message) implements Screening.Verdict {
+public record Rejection(String reason, String message)
+    implements Screening.Verdict, Corrector.Outcome {
   public static final String DUPLICATE = "duplicate";
   public static final Rejection NEGATIVE_U =
       new Rejection("negative_u", "an uncertainty cannot be negative; correct its sign");

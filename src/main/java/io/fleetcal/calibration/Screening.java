@@ -20,28 +20,15 @@ final class Screening {
 
   /** The verdict depends on this record alone, so the order of nights cannot change it. */
   Verdict of(CalibrationRecord row) {
-    Fault fault = row.fault();
-    if (fault != null) {
-      return new Rejection(fault.reason(), fault.message());
-    }
-    if (row.time() == Times.NONE) {
-      return Rejection.ofMissing("time");
-    }
-    if (!Double.isFinite(row.reading())) {
-      return unusable("reading", row.reading());
+    Rejection flaw = checkRow(row, model);
+    if (flaw != null) {
+      return flaw;
     }
     if (row.time() < instrument.time()) {
       return new Rejection(
           "before_instrument",
           "the record is older than its instrument's time, %s; correct one of the two"
               .formatted(Times.instant(instrument.time())));
-    }
-    String unit = model.type().unit();
-    if (row.unit() != null && unit != null && !unit.equals(row.unit())) {
-      return new Rejection(
-          "wrong_unit",
-          "the unit is '%s' and the type's is '%s'; nothing is converted, so convert the record"
-              .formatted(row.unit(), unit));
     }
     String standardId = row.standardId();
     Certificate certificate = null;
@@ -58,10 +45,9 @@ final class Screening {
       return unusable("reference", stated);
     }
     double[] columns = model.columnsOf(row.columns(), instrument.columns());
-    for (int i = 0; i < model.equationColumns(); i++) {
-      if (!Double.isFinite(columns[i])) {
-        return unusable(model.columns().get(i), columns[i]);
-      }
+    flaw = checkColumns(columns, model);
+    if (flaw != null) {
+      return flaw;
     }
     String undefined = model.faultOfRow(instrument.start(), stated, columns);
     if (undefined != null) {
@@ -73,7 +59,7 @@ final class Screening {
     if (badScatter != null) {
       return badScatter;
     }
-    double sd = statedU(row);
+    double sd = row.statedU();
     boolean awaitsMean = Double.isNaN(sd) && model.type().noise() == null;
     sd = awaitsMean ? 0 : Double.isNaN(sd) ? scatter[TypeModel.NOISE] : sd;
     double step = scatter[TypeModel.RESOLUTION];
@@ -92,16 +78,42 @@ final class Screening {
         scatter[TypeModel.REPRODUCIBILITY]);
   }
 
-  private static double statedU(CalibrationRecord row) {
-    return Double.isNaN(row.u()) ? row.expanded() / row.k() : row.u();
+  static @Nullable Rejection checkRow(CalibrationRecord row, TypeModel model) {
+    Fault fault = row.fault();
+    if (fault != null) {
+      return new Rejection(fault.reason(), fault.message());
+    }
+    if (row.time() == Times.NONE) {
+      return Rejection.ofMissing("time");
+    }
+    if (!Double.isFinite(row.reading())) {
+      return unusable("reading", row.reading());
+    }
+    String unit = model.type().unit();
+    if (row.unit() != null && unit != null && !unit.equals(row.unit())) {
+      return new Rejection(
+          "wrong_unit",
+          "the unit is '%s' and the type's is '%s'; nothing is converted, so convert the row"
+              .formatted(row.unit(), unit));
+    }
+    return null;
   }
 
-  private @Nullable Rejection checkScatter(CalibrationRecord row, double[] scatter) {
+  static @Nullable Rejection checkColumns(double[] columns, TypeModel model) {
+    for (int i = 0; i < model.equationColumns(); i++) {
+      if (!Double.isFinite(columns[i])) {
+        return unusable(model.columns().get(i), columns[i]);
+      }
+    }
+    return null;
+  }
+
+  static @Nullable Rejection checkScatter(CalibrationRecord row, double[] scatter) {
     Rejection stated = Rejection.ofStatedU(row.u(), row.expanded(), row.k());
     if (stated != null) {
       return stated;
     }
-    for (int i = Double.isNaN(statedU(row)) ? 0 : TypeModel.NOISE + 1; i < scatter.length; i++) {
+    for (int i = Double.isNaN(row.statedU()) ? 0 : TypeModel.NOISE + 1; i < scatter.length; i++) {
       if (!(scatter[i] >= 0 && scatter[i] < Double.POSITIVE_INFINITY)) {
         return new Rejection(
             "no_noise",
@@ -131,6 +143,6 @@ final class Screening {
   private static Rejection unusable(String column, double value) {
     return Double.isNaN(value)
         ? Rejection.ofMissing(column)
-        : new Rejection("not_finite", column + " is " + value + "; give a finite number");
+        : new Rejection("not_finite", column + " is not a finite number; correct it");
   }
 }

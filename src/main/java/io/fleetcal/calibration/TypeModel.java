@@ -44,6 +44,7 @@ public final class TypeModel {
   private final boolean isPolynomial;
   private final boolean hasKink;
   private final boolean usesReference;
+  private @Nullable Inversion inversion;
 
   /** {@code recordColumns} names what {@link CalibrationRecord#columns} holds. */
   public TypeModel(InstrumentType type, List<String> recordColumns) {
@@ -65,7 +66,7 @@ public final class TypeModel {
     outputs = new OutputModel(type);
 
     Expression equation = type.equation();
-    List<String> unknowns = names.subList(0, parameters + 1);
+    List<String> unknowns = unknowns();
     List<Expression> terms = new ArrayList<>(List.of(equation));
     unknowns.forEach(name -> terms.add(equation.derivative(name)));
     List<int[]> pairs = secondDerivatives(unknowns, terms);
@@ -137,6 +138,19 @@ public final class TypeModel {
   /** The names behind {@link VisitResult#estimates}. */
   public List<String> tracked() {
     return Arrays.stream(outputs.tracked).mapToObj(outputs.names::get).toList();
+  }
+
+  /** Made when it is first needed, since only an equation that uses the reference has one. */
+  Inversion inversion() {
+    if (inversion == null) {
+      inversion = new Inversion(this);
+    }
+    return inversion;
+  }
+
+  /** The parameters and the reference. */
+  List<String> unknowns() {
+    return names.subList(0, parameters + 1);
   }
 
   OutputModel outputs() {

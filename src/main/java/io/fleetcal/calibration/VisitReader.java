@@ -25,6 +25,8 @@ final class VisitReader {
   private long lastTime = Times.NONE;
   private long endOfDay = Times.NONE;
   private @Nullable String visitId;
+  private double lowest = Double.POSITIVE_INFINITY;
+  private double highest = Double.NEGATIVE_INFINITY;
 
   VisitReader(Instrument instrument, Standards standards, ZoneId zone) {
     this.screening = new Screening(instrument, standards);
@@ -62,6 +64,8 @@ final class VisitReader {
         }
         session.accept(observation, row.adjusted());
         lastTime = row.time();
+        lowest = Math.min(lowest, observation.stated());
+        highest = Math.max(highest, observation.stated());
       } else {
         rejects.accept((Rejection) verdict, i);
       }
@@ -181,13 +185,20 @@ final class VisitReader {
     }
   }
 
+  /** The lowest and the highest reference so far; empty if there is none. */
+  double[] range() {
+    return lowest <= highest ? new double[] {lowest, highest} : new double[0];
+  }
+
   void pack(Packer out) {
-    out.whole(lastTime).whole(endOfDay).text(visitId);
+    out.whole(lastTime).whole(endOfDay).text(visitId).number(lowest).number(highest);
   }
 
   void unpack(Unpacker in) {
     lastTime = in.whole();
     endOfDay = in.whole();
     visitId = in.optionalText();
+    lowest = in.number();
+    highest = in.number();
   }
 }

@@ -3,6 +3,7 @@ package io.fleetcal.cli;
 import io.fleetcal.InputException;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.correct.CorrectJob;
 import io.fleetcal.job.evaluate.EvaluateJob;
 import io.fleetcal.job.plan.PlanJob;
 import io.fleetcal.job.recalibrate.RecalibrateJob;
@@ -22,7 +23,7 @@ final class Commands {
 
       case "evaluate" -> EvaluateJob.of(file);
 
-      // correct
+      case "correct" -> new CorrectJob(file);
 
       // tune
 

@@ -69,8 +69,12 @@ final class TypeReader {
             .orElse(OnConflict.KEEP),
         node.get("conflict_level").map(TypeReader::conflictLevel).orElse(0.001),
         node.get("method").map(method -> method.choice(Method.class)).orElse(Method.AUTO),
-        node.get("draws").map(draws -> draws.integer(100, MAX_DRAWS)).orElse(10_000L),
+        node.get("draws").map(TypeReader::draws).orElse(10_000L),
         outputs);
+  }
+
+  static long draws(Node node) {
+    return node.integer(100, MAX_DRAWS);
   }
 
   /** A level of 0 turns the test off. */

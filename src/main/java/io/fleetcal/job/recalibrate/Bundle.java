@@ -2,6 +2,7 @@ package io.fleetcal.job.recalibrate;
 
 import io.fleetcal.calibration.CalibrationRecord;
 import io.fleetcal.calibration.Unpacker;
+import io.fleetcal.job.Cells;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;

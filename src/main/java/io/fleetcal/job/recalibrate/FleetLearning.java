@@ -9,6 +9,7 @@ import io.fleetcal.calibration.CausePosterior;
 import io.fleetcal.calibration.FleetEquations;
 import io.fleetcal.calibration.Unsolvable;
 import io.fleetcal.job.Context;
+import io.fleetcal.job.Tasks;
 import io.fleetcal.lake.Run;
 import io.fleetcal.numeric.Rounding;
 import java.util.ArrayList;
@@ -82,25 +83,27 @@ final class FleetLearning {
     Broadcast<CausePosterior> learnt = context.javaSpark().broadcast(solved);
     Cause ofUntouched = tally.hasNewCertificate ? Cause.FLEET_LEARNING : Cause.NONE;
     Tasks.run(
-        folded,
-        run,
-        tally,
-        (instruments, writer, counts) -> {
-          double reliability = fleet.value().spec().reliability();
-          Reporter reporter =
-              new Reporter(
-                  fleet.value(),
-                  writer,
-                  counts,
-                  compares ? new Changes(writer, counts, reliability, ofUntouched) : null);
-          instruments.forEachRemaining(
-              bytes ->
-                  report(
-                      Folded.unpack(bytes, reporter.types(), fleet.value().laboratory()),
-                      reporter,
-                      learnt.value(),
-                      last.value()));
-        });
+            folded,
+            run,
+            (instruments, writer) -> {
+              Tally counts = new Tally();
+              double reliability = fleet.value().spec().reliability();
+              Reporter reporter =
+                  new Reporter(
+                      fleet.value(),
+                      writer,
+                      counts,
+                      compares ? new Changes(writer, counts, reliability, ofUntouched) : null);
+              instruments.forEachRemaining(
+                  bytes ->
+                      report(
+                          Folded.unpack(bytes, reporter.types(), fleet.value().laboratory()),
+                          reporter,
+                          learnt.value(),
+                          last.value()));
+              return counts;
+            })
+        .forEach(tally::combine);
     learnt.destroy();
     return solved;
   }

@@ -4,6 +4,7 @@ import io.fleetcal.calibration.InstrumentType;
 import io.fleetcal.calibration.Packer;
 import io.fleetcal.calibration.Times;
 import io.fleetcal.config.FleetSpec;
+import io.fleetcal.job.Cells;
 import io.fleetcal.job.Context;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.lake.input.Kind;

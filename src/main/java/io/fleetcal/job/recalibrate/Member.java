@@ -4,6 +4,7 @@ import io.fleetcal.calibration.Assessment;
 import io.fleetcal.calibration.Packer;
 import io.fleetcal.calibration.SourceErrors;
 import io.fleetcal.calibration.Unpacker;
+import io.fleetcal.job.Groups;
 import io.fleetcal.lake.Rows;
 import java.util.Arrays;
 
@@ -40,13 +41,6 @@ record Member(String id, int[] sources, String[] quantities, double[] u, double[
     return member;
   }
 
-  /** NaN if either u is 0. */
-  static double correlation(double covariance, double first, double second) {
-    return first > 0 && second > 0
-        ? Math.max(-1, Math.min(1, covariance / first / second))
-        : Double.NaN;
-  }
-
   /** Writes {@code L_a V L_b'}. */
   void correlate(Member other, SourceErrors errors, Rows rows) {
     double[][] between = new double[sources.length][other.sources.length];
@@ -69,7 +63,7 @@ record Member(String id, int[] sources, String[] quantities, double[] u, double[
           covariance += through[t] * other.sensitivities[b][t];
         }
         rows.text(id).text(quantities[a]).text(other.id).text(other.quantities[b]);
-        rows.number(covariance).number(correlation(covariance, u[a], other.u[b])).end();
+        rows.number(covariance).number(Groups.correlation(covariance, u[a], other.u[b])).end();
       }
     }
   }

@@ -3,6 +3,7 @@ package io.fleetcal.job.recalibrate;
 import io.fleetcal.calibration.Rejection;
 import io.fleetcal.calibration.Times;
 import io.fleetcal.config.FleetSpec;
+import io.fleetcal.job.Closing;
 import io.fleetcal.job.recalibrate.Tally.Heading;
 import io.fleetcal.numeric.Rounding;
 import java.io.PrintWriter;
@@ -10,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.TreeMap;
 
 /** The few lines with which a run ends. */
 final class NightSummary {
@@ -65,25 +67,13 @@ final class NightSummary {
   }
 
   private void printRejects() {
-    List<String> faults = new ArrayList<>();
-    List<String> others = new ArrayList<>();
-    tally.rejected.entrySet().stream()
-        .sorted(Map.Entry.<String, Long>comparingByValue().reversed())
-        .forEach(
-            each ->
-                (Rejection.counts(each.getKey()) ? faults : others)
-                    .add(counted(each.getValue(), each.getKey())));
-    out.println(
-        faults.isEmpty()
-            ? "No row was rejected."
-            : "Rejected "
-                + counted(tally.rejectedRows(), "of ")
-                + Rounding.count(tally.inputRows(), "row")
-                + ": "
-                + String.join(", ", faults)
-                + ".");
+    Map<String, Long> faults = new TreeMap<>();
+    Map<String, Long> others = new TreeMap<>();
+    tally.rejected.forEach(
+        (reason, count) -> (Rejection.counts(reason) ? faults : others).put(reason, count));
+    out.println(Closing.rejects(faults, tally.inputRows()));
     if (!others.isEmpty()) {
-      out.println("Also set aside: " + String.join(", ", others) + ".");
+      out.println("Also set aside: " + Closing.listed(others) + ".");
     }
     if (tally.deferred > 0) {
       out.println(

@@ -9,9 +9,11 @@ import io.fleetcal.calibration.SourceErrors;
 import io.fleetcal.calibration.Times;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
-import io.fleetcal.config.Locations;
+import io.fleetcal.job.Closing;
 import io.fleetcal.job.Context;
+import io.fleetcal.job.Groups;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.Tasks;
 import io.fleetcal.job.recalibrate.Folder.Pass;
 import io.fleetcal.lake.Run;
 import io.fleetcal.lake.StoredRun;
@@ -35,6 +37,9 @@ public final class RecalibrateJob implements Job {
 
   /** Up to this many pending instruments, others' records are dropped before the shuffle. */
   private static final long MOST_FILTERED = 50_000;
+
+  /** A stored state sorts like so many compressed bytes of records. */
+  private static final long STATE_BYTES = 200;
 
   private final JobFile file;
   private final FleetSpec spec;
@@ -79,7 +84,13 @@ public final class RecalibrateJob implements Job {
               : CausePosterior.CERTIFIED;
       Broadcast<SourceErrors> errors =
           context.javaSpark().broadcast(new SourceErrors(laboratory.standards(), learnt));
-      GroupCorrelations.write(context, run, errors);
+      Groups.correlate(
+          context,
+          run,
+          "instruments",
+          (id, bytes) -> Member.unpack(id, bytes, errors.value()),
+          (first, second, writer) ->
+              first.correlate(second, errors.value(), writer.rows(Schemas.CORRELATIONS)));
       List<String> suspects =
           SourceTables.write(context, run, laboratory.standards(), errors, tally);
 
@@ -89,12 +100,7 @@ public final class RecalibrateJob implements Job {
       run.manifest().put("as_of", Times.instant(spec.asOf()).toString());
       night.note(run, spec, columns, tally);
       new NightSummary(context.out(), tally).print(spec, night, suspects);
-      boolean isPublished = run.finish(tally.inputRows(), tally.rejectedRows());
-      context
-          .out()
-          .println(
-              (isPublished ? "Results: " : "Not published: ") + Locations.display(run.location()));
-      return isPublished ? Outcome.PUBLISHED : Outcome.WITHHELD;
+      return Closing.publish(context, run, tally.inputRows(), tally.rejectedRows());
     }
   }
 
@@ -144,24 +150,26 @@ public final class RecalibrateJob implements Job {
             records.join(ids, col(RecordLayout.ID).eqNullSafe(col("instrument_id")), "left_semi");
       }
       Tasks.run(
-          Shuffle.of(
-              records,
-              tables.instrumentRows(),
-              states,
-              Shuffle.partitions(context, table, stateCount)),
-          run,
-          tally,
-          (rows, writer, counts) -> {
-            FleetSpec spec = shared.value().spec();
-            Changes changes =
-                compares ? new Changes(writer, counts, spec.reliability(), Cause.NONE) : null;
-            Reporter reporter = new Reporter(shared.value(), writer, counts, changes);
-            Bundle.forEach(
-                rows,
-                layout,
-                spec.cutoff(),
-                new Folder(shared.value(), pass, writer, counts, reporter)::accept);
-          });
+              Shuffle.of(
+                  records,
+                  tables.instrumentRows(),
+                  states,
+                  Tasks.partitions(context, table, STATE_BYTES * stateCount)),
+              run,
+              (rows, writer) -> {
+                Tally counts = new Tally();
+                FleetSpec spec = shared.value().spec();
+                Changes changes =
+                    compares ? new Changes(writer, counts, spec.reliability(), Cause.NONE) : null;
+                Reporter reporter = new Reporter(shared.value(), writer, counts, changes);
+                Bundle.forEach(
+                    rows,
+                    layout,
+                    spec.cutoff(),
+                    new Folder(shared.value(), pass, writer, counts, reporter)::accept);
+                return counts;
+              })
+          .forEach(tally::combine);
     }
   }
 }

@@ -7,6 +7,7 @@ import static org.apache.spark.sql.functions.lit;
 import io.fleetcal.calibration.CalibrationRecord;
 import io.fleetcal.calibration.CalibrationRecord.Fault;
 import io.fleetcal.calibration.Times;
+import io.fleetcal.job.Cells;
 import io.fleetcal.lake.Rejects;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.lake.input.Kind;
@@ -111,13 +112,7 @@ final class RecordLayout implements Serializable {
     double[] columns =
         places.length == KNOWN.size() ? NO_COLUMNS : new double[places.length - KNOWN.size()];
     for (int i = 0; i < columns.length; i++) {
-      int place = places[KNOWN.size() + i];
-      double value = Cells.number(row, place, none);
-      // What is there but unreadable must not pass for absent, or the instrument's would stand in.
-      columns[i] =
-          Double.isNaN(value) && place >= 0 && !row.isNullAt(place)
-              ? Double.POSITIVE_INFINITY
-              : value;
+      columns[i] = Cells.column(row, places[KNOWN.size() + i]);
     }
     return new CalibrationRecord(
         Cells.time(row, places[1], Times.NONE),

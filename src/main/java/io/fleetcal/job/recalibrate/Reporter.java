@@ -11,6 +11,7 @@ import io.fleetcal.calibration.Posterior;
 import io.fleetcal.calibration.Recalibration;
 import io.fleetcal.calibration.Times;
 import io.fleetcal.calibration.Unsolvable;
+import io.fleetcal.job.Groups;
 import io.fleetcal.job.recalibrate.Tally.Heading;
 import io.fleetcal.lake.Rows;
 import io.fleetcal.lake.Sink;
@@ -112,7 +113,7 @@ final class Reporter {
     writeEstimates(id, type, assessment);
     if (row.group() != null && !assessment.estimates().isEmpty()) {
       writer
-          .rows(Schemas.MEMBERS)
+          .rows(Groups.MEMBERS)
           .text(row.group())
           .text(id)
           .binary(Member.pack(assessment, packer))
@@ -121,7 +122,7 @@ final class Reporter {
     writer
         .rows(Schemas.POSTERIORS)
         .text(id)
-        .binary(StoredPosterior.pack(row, assessment, packer))
+        .binary(StoredPosterior.pack(row, recalibration, assessment, packer))
         .end();
     count(id, assessment);
     tally.causes.merge(cause, 1L, Long::sum);
@@ -168,7 +169,7 @@ final class Reporter {
         correlations.text(id).text(each.quantity()).text(id).text(other.quantity());
         correlations
             .number(covariance)
-            .number(Member.correlation(covariance, each.u(), other.u()))
+            .number(Groups.correlation(covariance, each.u(), other.u()))
             .end();
       }
     }

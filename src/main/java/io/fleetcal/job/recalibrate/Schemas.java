@@ -1,5 +1,6 @@
 package io.fleetcal.job.recalibrate;
 
+import io.fleetcal.job.Groups;
 import io.fleetcal.lake.Rejects;
 import io.fleetcal.lake.Table;
 import java.util.List;
@@ -69,10 +70,6 @@ final class Schemas {
   /** Instruments that wait for the fleet's solution. */
   static final Table FOLDED = Table.scratch("folded").binary("instrument");
 
-  /** Instruments that wait for the others of their group. */
-  static final Table MEMBERS =
-      Table.scratch("members").text("group", "instrument_id").binary("member");
-
   static final List<Table> ALL =
       List.of(
           SUMMARIES,
@@ -88,7 +85,7 @@ final class Schemas {
           POSTERIORS,
           PENDING,
           FOLDED,
-          MEMBERS);
+          Groups.MEMBERS);
 
   private Schemas() {}
 }

@@ -5,6 +5,7 @@ import io.fleetcal.calibration.SourceErrors;
 import io.fleetcal.calibration.Standards;
 import io.fleetcal.calibration.Times;
 import io.fleetcal.job.Context;
+import io.fleetcal.job.Tasks;
 import io.fleetcal.lake.Rows;
 import io.fleetcal.lake.Run;
 import io.fleetcal.lake.Sink;
@@ -35,11 +36,12 @@ final class SourceTables {
     } else {
       context.progress("Writing the covariances of the standards");
       Tasks.run(
-          context.javaSpark().parallelize(all, Shuffle.partitions(context, pairs / ROWS_A_TASK)),
+          context.javaSpark().parallelize(all, Tasks.partitions(context, pairs / ROWS_A_TASK)),
           run,
-          tally,
-          (sources, writer, counts) ->
-              sources.forEachRemaining(i -> writeCovariances(writer, shared.value(), i)));
+          (sources, writer) -> {
+            sources.forEachRemaining(i -> writeCovariances(writer, shared.value(), i));
+            return true;
+          });
     }
     return suspects;
   }

@@ -5,7 +5,7 @@ import io.fleetcal.calibration.Certificate;
 import io.fleetcal.calibration.Rejection;
 import io.fleetcal.calibration.Standards;
 import io.fleetcal.calibration.Times;
-import io.fleetcal.lake.Rejects;
+import io.fleetcal.job.Cells;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.lake.input.Kind;
 import io.fleetcal.lake.input.Wanted;
@@ -165,15 +165,7 @@ final class StandardsTable {
   }
 
   private static String json(Row row) {
-    Fault fault = Cells.fault(row);
-    if (fault != null) {
-      return fault.row();
-    }
-    List<@Nullable Object> cells = new ArrayList<>();
-    for (int i = 0; i < NAMES.size(); i++) {
-      cells.add(row.get(i) instanceof Long time ? Times.instant(time) : row.get(i));
-    }
-    return Rejects.json(NAMES, cells);
+    return Cells.json(row, 0, NAMES);
   }
 
   Standards standards() {

@@ -1,0 +1,94 @@
+package io.fleetcal.job;
+
+import static org.apache.spark.sql.functions.col;
+
+import io.fleetcal.InputException;
+import io.fleetcal.lake.Run;
+import io.fleetcal.lake.Sink;
+import io.fleetcal.lake.Table;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Row;
+
+/** Correlates results within their groups. Only the results are shuffled, never the inputs. */
+public final class Groups {
+  /** Results that wait for the others of their group. */
+  public static final Table MEMBERS = Table.scratch("members").text("group", "id").binary("member");
+
+  /** A group's rows grow with the square of its size. */
+  private static final int MAX_SIZE = 2000;
+
+  private static final int MEMBERS_A_TASK = 200_000;
+
+  /** Reads a member from its id and bytes. */
+  public interface Reader<M> extends Serializable {
+    M read(String id, byte[] bytes);
+  }
+
+  /** Writes the rows of one pair. */
+  public interface Pairing<M> extends Serializable {
+    void write(M first, M second, Sink.Writer writer);
+  }
+
+  private Groups() {}
+
+  /** Takes each pair of a group once, in the order of their ids. {@code input} names the table. */
+  public static <M> void correlate(
+      Context context, Run run, String input, Reader<M> reader, Pairing<M> pairing) {
+    long members = run.rows(MEMBERS);
+    if (members < 2) {
+      return;
+    }
+    context.progress("Correlating within each group");
+    JavaRDD<Row> sorted =
+        run.read(MEMBERS)
+            .repartition(Tasks.partitions(context, members / MEMBERS_A_TASK), col("group"))
+            .sortWithinPartitions("group", "id", "member")
+            .javaRDD();
+    Tasks.run(sorted, run, (rows, writer) -> correlate(rows, input, reader, pairing, writer));
+  }
+
+  private static <M> boolean correlate(
+      Iterator<Row> sorted,
+      String input,
+      Reader<M> reader,
+      Pairing<M> pairing,
+      Sink.Writer writer) {
+    List<M> members = new ArrayList<>();
+    String group = null;
+    while (sorted.hasNext()) {
+      Row row = sorted.next();
+      if (!row.getString(0).equals(group)) {
+        pair(members, pairing, writer);
+        group = row.getString(0);
+      }
+      members.add(reader.read(row.getString(1), (byte[]) row.get(2)));
+      if (members.size() > MAX_SIZE) {
+        throw new InputException(
+            "%s: the group '%s' has more than %d rows, which is the limit, since every pair of them is written. Make the groups smaller."
+                .formatted(input, group, MAX_SIZE));
+      }
+    }
+    pair(members, pairing, writer);
+    return true;
+  }
+
+  private static <M> void pair(List<M> members, Pairing<M> pairing, Sink.Writer writer) {
+    for (int a = 0; a < members.size(); a++) {
+      for (int b = a + 1; b < members.size(); b++) {
+        pairing.write(members.get(a), members.get(b), writer);
+      }
+    }
+    members.clear();
+  }
+
+  /** NaN if either u is 0. */
+  public static double correlation(double covariance, double first, double second) {
+    return first > 0 && second > 0
+        ? Math.max(-1, Math.min(1, covariance / first / second))
+        : Double.NaN;
+  }
+}

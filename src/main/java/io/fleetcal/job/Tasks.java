@@ -1,0 +1,64 @@
+package io.fleetcal.job;
+
+import io.fleetcal.lake.Receipt;
+import io.fleetcal.lake.Run;
+import io.fleetcal.lake.Sink;
+import io.fleetcal.lake.input.InputTable;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.api.java.JavaRDD;
+
+/** Spark jobs whose tasks write straight to a run's tables. */
+public final class Tasks {
+  /** Compressed, this is about a million rows, which sort in memory on any executor. */
+  private static final long BYTES_A_TASK = 16 << 20;
+
+  private static final String PARTITIONS = "spark.sql.shuffle.partitions";
+
+  /** One partition's work, which gives what the driver must know of it. */
+  public interface Work<T, R extends Serializable> extends Serializable {
+    R run(Iterator<T> items, Sink.Writer writer);
+  }
+
+  private record Done<R extends Serializable>(Receipt receipt, R result) implements Serializable {}
+
+  private Tasks() {}
+
+  /** Gives the partitions' results in their order. */
+  public static <T, R extends Serializable> List<R> run(
+      JavaRDD<T> items, Run run, Work<T, R> work) {
+    Sink sink = run.sink();
+    List<Done<R>> all =
+        items
+            .mapPartitions(
+                partition -> {
+                  try (Sink.Writer writer = sink.open()) {
+                    R result = work.run(partition, writer);
+                    return List.of(new Done<>(writer.finish(), result)).iterator();
+                  }
+                })
+            .collect();
+    all.forEach(done -> run.accept(done.receipt()));
+    return all.stream().map(Done::result).toList();
+  }
+
+  /** As many as the user has set; else more than are needed, in whole waves over the cores. */
+  public static int partitions(Context context, long needed) {
+    if (context.javaSpark().getConf().contains(PARTITIONS) || stated(context) != 200) {
+      return stated(context);
+    }
+    int cores = context.javaSpark().defaultParallelism();
+    return (int) Math.min(100_000, (needed / cores + 1) * cores);
+  }
+
+  /** For a shuffle of this table and so many bytes more. */
+  public static int partitions(Context context, InputTable table, long moreBytes) {
+    long bytes = table.files().stream().mapToLong(file -> file.size()).sum() + moreBytes;
+    return table.isCatalog() ? stated(context) : partitions(context, bytes / BYTES_A_TASK);
+  }
+
+  private static int stated(Context context) {
+    return Integer.parseInt(context.spark().conf().get(PARTITIONS));
+  }
+}

@@ -1,0 +1,149 @@
+package io.fleetcal.job.correct;
+
+import io.fleetcal.calibration.Corrected;
+import io.fleetcal.calibration.Corrector;
+import io.fleetcal.calibration.InstrumentType;
+import io.fleetcal.calibration.Unpacker;
+import io.fleetcal.config.CorrectSpec;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.job.Closing;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.Groups;
+import io.fleetcal.job.Job;
+import io.fleetcal.job.Tasks;
+import io.fleetcal.job.recalibrate.Calibrations;
+import io.fleetcal.lake.Lease;
+import io.fleetcal.lake.OutputFolder;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.Rows;
+import io.fleetcal.lake.Run;
+import io.fleetcal.lake.StoredRun;
+import io.fleetcal.lake.Table;
+import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.lake.input.Kind;
+import io.fleetcal.lake.input.Wanted;
+import io.fleetcal.numeric.Rounding;
+import java.util.List;
+import org.apache.spark.broadcast.Broadcast;
+
+/** Turns field readings into corrected values. */
+public final class CorrectJob implements Job {
+  private static final Table CORRELATIONS =
+      Table.named("correlations").text("id_a", "id_b").number("covariance", "correlation");
+
+  /** A stored posterior sorts like so many compressed bytes of readings. */
+  private static final long POSTERIOR_BYTES = 100;
+
+  private record Member(String id, double u, Corrected.Shared shared) {
+    static Member read(String id, byte[] bytes) {
+      Unpacker in = new Unpacker(bytes);
+      return new Member(id, in.number(), Corrected.Shared.unpack(in));
+    }
+
+    void correlate(Member other, SourceCovariances errors, Rows rows) {
+      double covariance = shared.covariance(other.shared, errors::between);
+      rows.text(id)
+          .text(other.id)
+          .number(covariance)
+          .number(Groups.correlation(covariance, u, other.u))
+          .end();
+    }
+  }
+
+  private final JobFile file;
+  private final CorrectSpec spec;
+
+  public CorrectJob(JobFile file) {
+    this.file = file;
+    this.spec = CorrectSpec.read(file);
+  }
+
+  @Override
+  public void check(Context context) {
+    measurements(
+        context, new Calibrations(OutputFolder.open(spec.calibration(), context.hadoop())));
+  }
+
+  private InputTable measurements(Context context, Calibrations calibrations) {
+    InputTable table =
+        InputTable.open(spec.measurements(), spec.settings(), context.hadoop(), context::spark);
+    table.check(new Readings(calibrations.recordColumns()).wanted());
+    // With several types, the readings may all be of one that does without the column.
+    if (calibrations.spec().types().size() == 1 && calibrations.spec().instruments() == null) {
+      for (InstrumentType type : calibrations.spec().types().values()) {
+        table.require(
+            type.equationColumns().stream()
+                .map(name -> Wanted.required(name, Kind.NUMBER))
+                .toList());
+      }
+    }
+    return table;
+  }
+
+  @Override
+  public Outcome run(Context context) {
+    Lease lease = OutputFolder.open(spec.calibration(), context.hadoop()).output().hold();
+    try (lease) {
+      StoredRun calibration = OutputFolder.open(spec.calibration(), context.hadoop());
+      Calibrations calibrations = new Calibrations(calibration);
+      InputTable table = measurements(context, calibrations);
+      List<Table> tables = List.of(Corrections.TABLE, CORRELATIONS, Rejects.TABLE, Groups.MEMBERS);
+      try (Run run = Run.begin("correct", file, spec.settings(), tables, context)) {
+        Corrections counts =
+            correct(context, run, table, calibrations, calibration.rows("instruments"));
+        Broadcast<SourceCovariances> errors =
+            context
+                .javaSpark()
+                .broadcast(
+                    new SourceCovariances(
+                        calibration.read(context.spark(), "source_covariances"), counts.sources));
+        Groups.correlate(
+            context,
+            run,
+            "measurements",
+            Member::read,
+            (first, second, writer) ->
+                first.correlate(second, errors.value(), writer.rows(CORRELATIONS)));
+        run.input(table.describe());
+        run.manifest().put("calibration", calibration.location());
+        return finish(context, run, counts, calibration.id());
+      }
+    }
+  }
+
+  private Corrections correct(
+      Context context, Run run, InputTable table, Calibrations calibrations, long instruments) {
+    FleetSpec fleet = calibrations.spec();
+    Readings readings = new Readings(calibrations.recordColumns());
+    Corrector.Options options =
+        new Corrector.Options(
+            fleet.settings().timezone(),
+            spec.settings().coverage(),
+            spec.settings().seed(),
+            spec.method(),
+            spec.draws());
+    int partitions = Tasks.partitions(context, table, POSTERIOR_BYTES * instruments);
+    context.progress("Correcting the readings");
+    Corrections total = new Corrections();
+    Tasks.run(
+            readings.shuffle(table, calibrations.posteriors(context), instruments, partitions),
+            run,
+            (rows, writer) -> Corrections.of(rows, writer, readings, fleet, options))
+        .forEach(total::combine);
+    return total;
+  }
+
+  private static Outcome finish(Context context, Run run, Corrections counts, String calibration) {
+    long rejected = counts.rejected.values().stream().mapToLong(Long::longValue).sum();
+    context
+        .out()
+        .printf(
+            "Corrected %s by the calibration %s%s.%n",
+            Rounding.count(counts.corrected, "reading"),
+            calibration,
+            counts.sampled == 0 ? "" : ", " + counts.sampled + " of them by Monte Carlo");
+    context.out().println(Closing.rejects(counts.rejected, counts.corrected + rejected));
+    return Closing.publish(context, run, counts.corrected + rejected, rejected);
+  }
+}
