@@ -19,7 +19,7 @@ types:
     resolution: 0.001
     reproducibility: 0.002
     outputs:
-      error_at_0: {equation: offset - 20*gain, limits: [-0.1, 0.1], unit: K}
+      error_at_0: {equation: offset - 20*gain, limits: [-0.15, 0.15], unit: K}
       error_at_100: {equation: offset + 80*gain, limits: [-0.15, 0.15], unit: K}
     tune: [reproducibility, offset.walk, offset.drift.u]     # read by `fleetcal tune` only
 

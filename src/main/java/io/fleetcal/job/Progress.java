@@ -60,7 +60,7 @@ final class Progress {
         all += stage.numTasks();
       }
     }
-    if (all > 0) {
+    if (all > 2) {
       step("  " + done + " of " + all + " tasks done");
     }
   }

@@ -46,6 +46,11 @@ final class Cells {
     return Double.isNaN(u) && hasInterval ? (number(row, "high") - number(row, "low")) / 4 : u;
   }
 
+  /** A computed 0 or 1 is only a tail too thin to count, so it is never shown as certainty. */
+  static String probability(double p) {
+    return Rounding.percent(Math.max(Double.MIN_VALUE, Math.min(Math.nextDown(1.0), p)));
+  }
+
   static String grouped(long count) {
     return String.format(Locale.ROOT, "%,d", count);
   }

@@ -145,7 +145,7 @@ final class Evaluation {
               "The probability that it lies within its limits"
                   + (stated.isEmpty() ? "" : " (" + stated + suffix + ")")
                   + " is ",
-              Html.of("b", Rounding.percent(conforms)),
+              Html.of("b", Cells.probability(conforms)),
               "."));
     }
     return html;

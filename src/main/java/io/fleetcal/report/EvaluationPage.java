@@ -108,7 +108,7 @@ final class EvaluationPage {
           rounded(row, "estimate"),
           Rounding.u(number(row, "u")),
           Parts.interval(row, "low", "high"),
-          Rounding.percent(number(row, "p_conform")),
+          Cells.probability(number(row, "p_conform")),
           Evaluation.isInvalid(row) ? Html.of("span.warn", "GUM not valid") : "");
     }
     return table.html(summaries.count(), "summaries");

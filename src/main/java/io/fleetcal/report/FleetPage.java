@@ -79,7 +79,7 @@ final class FleetPage {
       return note;
     }
     List<Axis.Tick> ticks = new ArrayList<>(List.of(new Axis.Tick(-1.5, "due now")));
-    for (int m = 0; m < MONTHS; m += 2) {
+    for (int m = 1; m < MONTHS; m += 2) {
       ticks.add(new Axis.Tick(m, first.plusMonths(m).toString()));
     }
     Axis x = new Axis("", -2.2, MONTHS - 0.4, false, ticks);
@@ -123,7 +123,7 @@ final class FleetPage {
             "#Instruments",
             "",
             "#Likely out",
-            "#Due now",
+            "#Others due",
             "#In conflict",
             "#No result",
             "#Visits",

@@ -83,7 +83,7 @@ record InstrumentCard(
         Html.of("div.card", Html.of("h3", id, badges()), Html.of("p.lead", facts()))
             .with("id", anchor(id));
     if (!text(instrument, "message").isEmpty()) {
-      card.add(Html.of("p.warning", text(instrument, "message")));
+      card.add(Html.of("p.warning", Html.of("b", "Note: "), text(instrument, "message")));
     }
     List<Row> outputs = having(summaries, "kind", "output");
     List<Row> charted =
@@ -125,7 +125,7 @@ record InstrumentCard(
     if (!text(instrument, "p_conform").isEmpty()) {
       facts
           .append(" · conforms with probability ")
-          .append(Rounding.percent(number(instrument, "p_conform")));
+          .append(Cells.probability(number(instrument, "p_conform")));
     }
     if (!text(instrument, "due").isEmpty() && !isDue(instrument, run)) {
       facts.append(" · due on ").append(text(instrument, "due"));

@@ -1,5 +1,6 @@
 package io.fleetcal.report;
 
+import io.fleetcal.calibration.Rejection;
 import static io.fleetcal.report.Cells.count;
 import static io.fleetcal.report.Cells.grouped;
 import static io.fleetcal.report.Cells.text;
@@ -31,13 +32,14 @@ final class Parts {
   static List<Row> reasons(Dataset<Row> rejects) {
     return rejects
         .groupBy("source", "reason")
-        .agg(expr("count(*) as n"), expr("min(message) as example"))
+        .agg(expr("count(*) as n"), expr("min(concat_ws(': ', id, message)) as example"))
         .orderBy(col("n").desc(), col("source"), col("reason"))
         .takeAsList(4 * LISTED);
   }
 
+  /** The rows that count toward max_rejected. */
   static long total(List<Row> reasons) {
-    return reasons.stream().mapToLong(reason -> count(reason, "n")).sum();
+    return reasons.stream().filter(reason -> Rejection.counts(text(reason, "reason"))).mapToLong(reason -> count(reason, "n")).sum();
   }
 
   static Html rejects(List<Row> reasons) {

@@ -33,31 +33,25 @@ final class Suspects {
     if (rows.isEmpty()) {
       return Html.group();
     }
+    boolean isLearnt = rows.stream().anyMatch(row -> number(row, "estimate") != 0);
+    String found = isLearnt ? "#Error found (u)" : "";
     HtmlTable table =
-        new HtmlTable(
-            "Standard",
-            "Certificate from",
-            "Term",
-            "#Certified u",
-            "#Error found",
-            "#u",
-            "#Instruments",
-            "#Conflicts");
+        new HtmlTable("Standard", "Certificate from", "Term", "#Certified u", found, "#Instruments", "#Conflicts");
     for (Row row : rows.stream().limit(Parts.LISTED).toList()) {
-      boolean isLearnt = number(row, "estimate") != 0;
       table.row(
           text(row, "standard_id"),
           run.day(row.getAs("valid_from")),
           text(row, "term"),
           Rounding.u(number(row, "certified_u")),
-          isLearnt ? Rounding.value(number(row, "estimate"), number(row, "u")) : "–",
-          isLearnt ? Rounding.u(number(row, "u")) : "–",
+          isLearnt ? Rounding.value(number(row, "estimate"), number(row, "u")) + " (" + Rounding.u(number(row, "u")) + ")" : "",
           grouped(Cells.count(row, "instruments")),
           grouped(Cells.count(row, "conflicts")));
     }
     return Triage.section(
         "Suspect standards",
-        "Many of the instruments that met these certificates were in conflict or, under fleet learning, the fleet shows an error beyond the certified uncertainty.",
+        isLearnt
+            ? "The fleet shows these to be off their certificates, or they took part in many conflicts."
+            : "These certificates took part in many conflicts. A run with learning: fleet estimates their errors.",
         table.html(rows.size(), "standards"));
   }
 }

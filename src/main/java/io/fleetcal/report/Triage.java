@@ -52,8 +52,8 @@ final class Triage {
                 expr("count(*) as n"),
                 countIf(OUT, "out"),
                 countIf(CONFLICT, "conflict"),
-                countIf(now, "due"),
-                countIf(soon + " and not " + now, "soon"),
+                countIf("(%s) and (%s) is not true".formatted(now, OUT), "due"),
+                countIf(others + " and not " + now, "soon"),
                 countIf(others, "others"),
                 countIf(UNSOLVED, "unsolved"),
                 countIf("status = 'ok' and (%s or %s) is not true".formatted(now, OUT), "fine"),
@@ -113,9 +113,7 @@ final class Triage {
     List<Row> reasons = Parts.reasons(run.history("rejects"));
     Html lists =
         Html.group(
-            outOfTolerance(cards),
-            inConflict(cards),
-            fallingDue(cards),
+            outOfTolerance(cards), inConflict(cards), fallingDue(cards),
             suspects.html(),
             changed(cards),
             unsolved(),
@@ -123,11 +121,11 @@ final class Triage {
     return Html.group(
         Html.of(
             "div.tiles",
-            Parts.tile(total("fine"), "of " + grouped(total("n")) + " instruments are fine", ""),
+            Parts.tile(total("fine"), "fine, of " + Rounding.count(total("n"), "instrument"), ""),
             Parts.tile(total("out"), "likely out of tolerance", "bad"),
-            Parts.tile(total("conflict"), "in conflict", "bad"),
-            Parts.tile(total("due"), "due now", "warn"),
+            Parts.tile(total("due"), total("out") > 0 ? "more due now" : "due now", "warn"),
             Parts.tile(total("soon"), "more due within " + SOON_DAYS + " days", "warn"),
+Parts.tile(total("conflict"), "in conflict", "bad"),
             Parts.tile(
                 suspects.count(),
                 suspects.count() == 1 ? "suspect standard" : "suspect standards",
@@ -170,13 +168,13 @@ final class Triage {
             rounded(output, "estimate"),
             Rounding.u(number(output, "u")),
             Parts.limits(limits[0], limits[1]),
-            Html.of("span.bad", Rounding.percent(number(row, "p_conform"))),
+            Html.of("span.bad", Cells.probability(number(row, "p_conform"))),
             run.day(row.getAs("last_visit")));
       }
     }
     return section(
         "Likely out of tolerance",
-        "More likely outside their limits than inside. Take them out of service.",
+        "More likely outside their limits than inside. ",
         table.html(total("out"), "instruments"));
   }
 
@@ -211,7 +209,7 @@ final class Triage {
           visit == null ? "" : Rounding.fixed(number(visit, "chi2"), 1),
           visit == null ? "" : text(visit, "dof"),
           visit == null ? "" : Rounding.significant(number(visit, "p_value"), 2),
-          Rounding.percent(number(row, "p_conform")),
+          Cells.probability(number(row, "p_conform")),
           grouped(count(row, "conflicts")));
     }
     return section(
@@ -230,7 +228,7 @@ final class Triage {
           link(row, cards),
           text(row, "type"),
           InstrumentCard.isDue(row, run) ? Html.of("span.warn", "now") : text(row, "due"),
-          Rounding.percent(number(row, "p_conform")),
+          Cells.probability(number(row, "p_conform")),
           run.day(row.getAs("last_visit")));
     }
     return section(
@@ -262,8 +260,8 @@ final class Triage {
           text(row, "cause"),
           Rounding.value(number(row, "estimate_before"), number(row, "u_before")),
           Rounding.value(number(row, "estimate"), number(row, "u")),
-          Rounding.percent(number(row, "p_conform_before")),
-          Rounding.percent(number(row, "p_conform")));
+          Cells.probability(number(row, "p_conform_before")),
+          Cells.probability(number(row, "p_conform")));
     }
     return section(
         "Changed conformance",

@@ -1,0 +1,123 @@
+package io.fleetcal.report;
+
+import static io.fleetcal.report.TwoNights.MARKUP;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.fleetcal.Harness;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import java.util.stream.DoubleStream;
+import org.apache.spark.sql.Row;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ReportTest {
+  @TempDir Path folder;
+
+  @Test
+  void aFleetsPageHasEveryNightAndStaysBounded() throws Exception {
+    Harness.run("report", TwoNights.OUTPUT).succeeds();
+    Path file = TwoNights.OUTPUT.resolve("report.html");
+    String page = Harness.read(file);
+    assertThat(page)
+        .containsSubsequence("Likely out of tolerance", "007", "In conflict", "bad_number", "Due dates by month", "Health of each type", "Prior (grey)")
+        .contains("2021-03-01: 0.900 ± 0.098", "2023-03-01: 0.700 ± 0.081", "120 of 300 visits", "standards.csv");
+    assertThat(Pattern.compile("<circle").matcher(page).results().count()).isLessThan(140);
+    assertThat(inBrowser(file)).contains("&lt;img src=x onerror=alert(1)&gt;", "&lt;/svg&gt;&lt;script&gt;meter");
+  }
+
+  @Test
+  void refusesAnUnknownInstrumentAndAFileThatIsNoReport() {
+    Path file = folder.resolve("page.html");
+    assertThat(Harness.run("report", TwoNights.OUTPUT, "--instrument", "7", "--output", file).exits(2).err())
+        .contains("no instrument '7'");
+    assertThat(file).doesNotExist();
+    Path job = Harness.write(folder.resolve("job.yaml"), "precious");
+    Harness.run("report", TwoNights.OUTPUT, "--output", job).exits(2);
+    assertThat(job).hasContent("precious");
+  }
+
+  /** u(y) = 0.5 and the share of b is 0.64; z is a square at 0, where the GUM method fails. */
+  @Test
+  void anEvaluationIsStatedAsOnACertificate() throws Exception {
+    Path file =
+        report(
+            "evaluate",
+            """
+            inputs: {a: {value: 0, u: 0.3}, b: {value: 10, u: 0.4}}
+            outputs: {y: {equation: a + b, unit: "%s", limits: [9, null]}, z: a^2}
+            digits: 1
+            """
+                .formatted(MARKUP));
+    assertThat(Harness.read(file))
+        .contains("y = (10.00 ± 0.98)", "k = 1.96", "64.0 %", "97.7 %", "GUM curve", "The GUM method is not valid", "Correlations");
+    assertThat(inBrowser(file)).contains("Density of z");
+  }
+
+  @Test
+  void aTableOfEvaluationsShowsItsFailures() throws Exception {
+    Harness.write(folder.resolve("rows.csv"), "id,x\n" + MARKUP + ",4\nnegative,-4\nempty,\n");
+    Path file =
+        report("evaluate", "measurements: rows.csv\ninputs: {a: {value: x, u: 0.1}}\noutputs: {y: sqrt(a)}\nmax_rejected: 1\n");
+    assertThat(Harness.read(file)).containsSubsequence("Failures", "negative", "missing_value", "Results", "2.000");
+    inBrowser(file);
+  }
+
+  @Test
+  void aPlansCurvesPassThroughItsCases() throws Exception {
+    Path file =
+        report(
+            "plan",
+            "equation: reference/r\nparameters: {r: {value: 1, u: 2e-6}}\nstandard: {value: 1, u: 1e-6}\nnoise: [0, 2e-6]\nreadings: [4]\n");
+    assertThat(Harness.rows(folder.resolve("out"), "plans", "noise > 0"))
+        .hasSize(3)
+        .allSatisfy(
+            (Row row) ->
+                assertThat(PlanPage.gain(row.getAs("approach"), 0.25, 1, 4)).isCloseTo(row.getAs("ratio"), within(1e-6)));
+    assertThat(inBrowser(file)).contains("Noise ratio", "4 readings of the standard");
+  }
+
+  @Test
+  void aTuningShowsItsBacktest() throws Exception {
+    Harness.run("tune", TwoNights.JOB, "--output", folder).succeeds();
+    Harness.run("report", folder).succeeds();
+    assertThat(inBrowser(folder.resolve("report.html"))).contains("Backtest", "0.04", "tuned.yaml");
+  }
+
+  @Test
+  void correctedReadingsShowBothPartsOfU() throws Exception {
+    Harness.write(folder.resolve("field.csv"), "id,instrument_id,time,reading,group\na,007,2024-01-01,5,g\nb,007,2024-01-01,6,g\n");
+    Path file = report("correct", "calibration: " + TwoNights.OUTPUT + "\nmeasurements: field.csv\n");
+    assertThat(inBrowser(file)).containsSubsequence("3.000", "0.064", "0.040", "0.050", "Correlations", "0.61");
+  }
+
+  @Test
+  void theBrowserDoesComplainOfABrokenChart() throws Exception {
+    Path broken = Harness.write(folder.resolve("broken.html"), "<svg><rect width='NaN'></rect></svg>");
+    assertThat(Browser.load(broken, folder).complaints()).isNotEmpty();
+  }
+
+  @Test
+  void ticksStayShortForALargeValueWithATinySpread() {
+    Axis axis = Axis.around("f", DoubleStream.of(1e7 - 2e-6, 1e7 + 2e-6));
+    assertThat(axis.title()).isEqualTo("f − 10000000");
+    assertThat(axis.ticks()).extracting(Axis.Tick::label).containsExactly("-2e-6", "-1e-6", "0", "1e-6", "2e-6");
+  }
+
+  private Path report(String command, String yaml) {
+    Harness.run(command, Harness.write(folder.resolve("job.yaml"), yaml + "output: out\n")).succeeds();
+    Harness.run("report", folder.resolve("out"), "--output", folder).succeeds();
+    return folder.resolve("report.html");
+  }
+
+  private String inBrowser(Path file) throws Exception {
+    assertThat(Harness.read(file)).doesNotContain("NaN", "Infinity", "http:", "https:", "url(");
+    Browser.Loaded page = Browser.load(file, folder);
+    assertThat(page.complaints()).isEmpty();
+    assertThat(page.dom())
+        .containsSubsequence("To repeat this run", "Seed", "Versions", "</html>")
+        .doesNotContain("<img", "<script", "<i>");
+    return page.dom();
+  }
+}
