@@ -38,12 +38,15 @@ class DocsTest {
     int jobs = 0;
     for (Page page : Page.all()) {
       for (String yaml : page.blocks("yaml")) {
-        List<String> keys = Pattern.compile("(?m)^(\\w+):").matcher(yaml).results().map(m -> m.group(1)).toList();
+        List<String> keys =
+            Pattern.compile("(?m)^(\\w+):").matcher(yaml).results().map(m -> m.group(1)).toList();
         if (WHOLE_JOBS.stream().noneMatch(keys::containsAll)) {
           continue;
         }
         assertThat(JobSchema.faults(yaml)).as("%s:%n%s", page, yaml).isEmpty();
-        String command = Jobs.read(JobFile.parse(yaml, page.file().toString()).withText(List.of("output"), "out"));
+        String command =
+            Jobs.read(
+                JobFile.parse(yaml, page.file().toString()).withText(List.of("output"), "out"));
         if (!keys.contains("records") && !keys.contains("measurements")) {
           Path job = Harness.write(folder.resolve(page.file().getFileName() + ".yaml"), yaml);
           Harness.run(command, job, "--output", folder.resolve("out" + jobs)).succeeds();
@@ -61,7 +64,9 @@ class DocsTest {
       for (String link : page.links()) {
         String[] parts = link.split("#", 2);
         Path target = parts[0].isEmpty() ? page.file() : page.file().resolveSibling(parts[0]);
-        boolean isThere = Files.exists(target) && (parts.length == 1 || new Page(target).anchors().contains(parts[1]));
+        boolean isThere =
+            Files.exists(target)
+                && (parts.length == 1 || new Page(target).anchors().contains(parts[1]));
         softly.assertThat(isThere).as("%s links to %s", page.file(), link).isTrue();
       }
     }
@@ -85,26 +90,41 @@ class DocsTest {
     Path fleet = folder.resolve("out/fleet");
     SparkSession sql = Harness.spark().newSession();
     for (String table : tables(fleet)) {
-      sql.read().parquet(Harness.latest(fleet).resolve(table).toString()).createOrReplaceTempView(table);
+      sql.read()
+          .parquet(Harness.latest(fleet).resolve(table).toString())
+          .createOrReplaceTempView(table);
     }
     List<List<Row>> answers =
-        new Page(Path.of("docs/sql.md")).blocks("sql").stream().map(query -> sql.sql(query).collectAsList()).toList();
+        new Page(Path.of("docs/sql.md"))
+            .blocks("sql").stream().map(query -> sql.sql(query).collectAsList()).toList();
     assertThat(answers).hasSize(5).noneMatch(List::isEmpty);
     // The two channels form a group, so the job itself wrote their covariance.
-    assertThat(answers.get(2).get(0).getDouble(0) / channelCovariance(fleet, "gain")).isCloseTo(1, within(1e-9));
+    assertThat(answers.get(2).get(0).getDouble(0) / channelCovariance(fleet, "gain"))
+        .isCloseTo(1, within(1e-9));
     double variance = 2 * channelCovariance(fleet, "error_at_10");
-    for (Row channel : Harness.rows(fleet, "summaries", "instrument_id like 'DMM-01%' and quantity = 'error_at_10'")) {
+    for (Row channel :
+        Harness.rows(
+            fleet, "summaries", "instrument_id like 'DMM-01%' and quantity = 'error_at_10'")) {
       variance += Math.pow(channel.getAs("u"), 2);
     }
-    assertThat(answers.get(3).get(0).<Double>getAs("u")).isCloseTo(Math.sqrt(variance) / 2, within(1e-9));
+    assertThat(answers.get(3).get(0).<Double>getAs("u"))
+        .isCloseTo(Math.sqrt(variance) / 2, within(1e-9));
     follow("docs/commands.md");
   }
 
   @Test
   void theTablesOfEvaluateAndPlanAreDocumented() throws IOException {
-    Harness.run("evaluate", "conf/examples/mass.yaml", "--set", "method=gum", "--output", folder.resolve("e")).succeeds();
+    Harness.run(
+            "evaluate",
+            "conf/examples/mass.yaml",
+            "--set",
+            "method=gum",
+            "--output",
+            folder.resolve("e"))
+        .succeeds();
     assertTablesAreDocumented(folder.resolve("e"));
-    String plan = "{equation: reference/r, parameters: {r: {value: 1, u: 1}}, standard: 1, noise: 1, output: p}";
+    String plan =
+        "{equation: reference/r, parameters: {r: {value: 1, u: 1}}, standard: 1, noise: 1, output: p}";
     Harness.run("plan", Harness.write(folder.resolve("plan.yaml"), plan)).succeeds();
     assertTablesAreDocumented(folder.resolve("p"));
   }
@@ -116,10 +136,14 @@ class DocsTest {
       if (block.attribute().startsWith("file=")) {
         Harness.write(folder.resolve(block.attribute().substring("file=".length())), block.text());
       } else if (block.attribute().equals("output")) {
-        assertThat(printed.toString().lines()).as(page).containsAll(block.text().lines().filter(line -> !line.isBlank()).toList());
+        assertThat(printed.toString().lines())
+            .as(page)
+            .containsAll(block.text().lines().filter(line -> !line.isBlank()).toList());
       } else if (block.language().equals("sh")) {
         printed.setLength(0);
-        block.text().lines()
+        block
+            .text()
+            .lines()
             .filter(line -> line.matches("(jobs/)?fleetcal .*"))
             .forEach(line -> printed.append(Harness.run(arguments(line)).succeeds().out()));
       }
@@ -134,7 +158,11 @@ class DocsTest {
         .results()
         .skip(1)
         .map(word -> word.group(1) == null ? word.group() : word.group(1))
-        .forEach(word -> words.add(word.replaceFirst("(^|(?<==))(?=(out|conf|data-samples)(/|$)|job\\.yaml)", folder + "/")));
+        .forEach(
+            word ->
+                words.add(
+                    word.replaceFirst(
+                        "(^|(?<==))(?=(out|conf|data-samples)(/|$)|job\\.yaml)", folder + "/")));
     return words.toArray();
   }
 
@@ -152,18 +180,25 @@ class DocsTest {
     String reference = Harness.read(Path.of("docs/tables.md"));
     for (String table : tables(output)) {
       String columns = String.join(", ", Harness.table(output, table).columns());
-      assertThat(reference.lines()).as("%s: %s", table, columns).anyMatch(line -> line.startsWith("| `" + table + "` | " + columns + " |"));
+      assertThat(reference.lines())
+          .as("%s: %s", table, columns)
+          .anyMatch(line -> line.startsWith("| `" + table + "` | " + columns + " |"));
     }
   }
 
   private static List<String> tables(Path output) throws IOException {
     try (Stream<Path> folders = Files.list(Harness.latest(output))) {
-      return folders.filter(Files::isDirectory).map(path -> path.getFileName().toString()).filter(name -> !name.startsWith("_")).toList();
+      return folders
+          .filter(Files::isDirectory)
+          .map(path -> path.getFileName().toString())
+          .filter(name -> !name.startsWith("_"))
+          .toList();
     }
   }
 
   private static double channelCovariance(Path fleet, String quantity) {
-    String pair = "instrument_id_a like 'DMM-01%%' and instrument_id_a <> instrument_id_b and quantity_a = '%s' and quantity_b = '%1$s'";
+    String pair =
+        "instrument_id_a like 'DMM-01%%' and instrument_id_a <> instrument_id_b and quantity_a = '%s' and quantity_b = '%1$s'";
     return Harness.row(fleet, "correlations", pair.formatted(quantity)).getAs("covariance");
   }
 }

@@ -18,7 +18,8 @@ record Page(Path file) {
 
   static List<Page> all() throws IOException {
     try (Stream<Path> docs = Files.list(Path.of("docs"))) {
-      return Stream.concat(Stream.of(Path.of("README.md"), Path.of("data-samples/README.md")), docs.sorted())
+      return Stream.concat(
+              Stream.of(Path.of("README.md"), Path.of("data-samples/README.md")), docs.sorted())
           .filter(file -> file.toString().endsWith(".md"))
           .map(Page::new)
           .toList();
@@ -30,11 +31,18 @@ record Page(Path file) {
   }
 
   List<Block> blocks() {
-    return FENCE.matcher(text()).results().map(m -> new Block(m.group(1), m.group(2), m.group(3))).toList();
+    return FENCE
+        .matcher(text())
+        .results()
+        .map(m -> new Block(m.group(1), m.group(2), m.group(3)))
+        .toList();
   }
 
   List<String> blocks(String language) {
-    return blocks().stream().filter(block -> block.language().equals(language)).map(Block::text).toList();
+    return blocks().stream()
+        .filter(block -> block.language().equals(language))
+        .map(Block::text)
+        .toList();
   }
 
   /** The targets of links and pictures within the project. */
@@ -44,7 +52,13 @@ record Page(Path file) {
 
   List<String> anchors() {
     return inProse("(?m)^#+ (.*)$")
-        .map(heading -> heading.group(1).toLowerCase(Locale.ROOT).replaceAll("[^\\w -]", "").replace(' ', '-'))
+        .map(
+            heading ->
+                heading
+                    .group(1)
+                    .toLowerCase(Locale.ROOT)
+                    .replaceAll("[^\\w -]", "")
+                    .replace(' ', '-'))
         .toList();
   }
 

@@ -17,10 +17,12 @@ public final class JobFile {
 
   private final String name;
   private final String location;
+  private final Tree written;
   private final Tree tree;
   private final Map<String, Set<String>> allowedKeys = new LinkedHashMap<>();
 
-  private JobFile(String name, String location, Tree tree) {
+  private JobFile(String name, String location, Tree written, Tree tree) {
+    this.written = written;
     this.name = name;
     this.location = location;
     this.tree = tree;
@@ -42,11 +44,13 @@ public final class JobFile {
               + (isEmpty ? ": the file is empty." : ": this is not a job file.")
               + " A job file is YAML with keys and values, such as 'output: out'.");
     }
+    Tree written = tree;
     for (String override : overrides) {
       tree = Overrides.apply(tree, override);
     }
     boolean isLocal = !Locations.hasScheme(location) && location.startsWith("/");
-    return new JobFile(name, Locations.fromCommandLine((isLocal ? "file:" : "") + location), tree);
+    return new JobFile(
+        name, Locations.fromCommandLine((isLocal ? "file:" : "") + location), written, tree);
   }
 
   /** Reads a job from text, such as the one that a manifest holds. */
@@ -64,6 +68,11 @@ public final class JobFile {
     return location;
   }
 
+  /** The file before anything was changed. */
+  public JobFile asWritten() {
+    return new JobFile(name, location, written, written);
+  }
+
   public Node root() {
     return new Node(this, tree, "", Math.max(1, tree.line()));
   }
@@ -74,7 +83,7 @@ public final class JobFile {
   }
 
   private JobFile with(List<String> keys, Tree value) {
-    return new JobFile(name, location, Overrides.put(tree, List.of(), keys, value, name));
+    return new JobFile(name, location, written, Overrides.put(tree, List.of(), keys, value, name));
   }
 
   /** A copy with one value set to text that is taken literally, such as a path. */

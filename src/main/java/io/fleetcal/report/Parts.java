@@ -1,6 +1,5 @@
 package io.fleetcal.report;
 
-import io.fleetcal.calibration.Rejection;
 import static io.fleetcal.report.Cells.count;
 import static io.fleetcal.report.Cells.grouped;
 import static io.fleetcal.report.Cells.text;
@@ -8,6 +7,7 @@ import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.InputException;
+import io.fleetcal.calibration.Rejection;
 import io.fleetcal.config.Node;
 import io.fleetcal.numeric.Rounding;
 import java.util.List;
@@ -39,7 +39,10 @@ final class Parts {
 
   /** The rows that count toward max_rejected. */
   static long total(List<Row> reasons) {
-    return reasons.stream().filter(reason -> Rejection.counts(text(reason, "reason"))).mapToLong(reason -> count(reason, "n")).sum();
+    return reasons.stream()
+        .filter(reason -> Rejection.counts(text(reason, "reason")))
+        .mapToLong(reason -> count(reason, "n"))
+        .sum();
   }
 
   static Html rejects(List<Row> reasons) {

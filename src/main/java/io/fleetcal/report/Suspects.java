@@ -36,14 +36,26 @@ final class Suspects {
     boolean isLearnt = rows.stream().anyMatch(row -> number(row, "estimate") != 0);
     String found = isLearnt ? "#Error found (u)" : "";
     HtmlTable table =
-        new HtmlTable("Standard", "Certificate from", "Term", "#Certified u", found, "#Instruments", "#Conflicts");
+        new HtmlTable(
+            "Standard",
+            "Certificate from",
+            "Term",
+            "#Certified u",
+            found,
+            "#Instruments",
+            "#Conflicts");
     for (Row row : rows.stream().limit(Parts.LISTED).toList()) {
       table.row(
           text(row, "standard_id"),
           run.day(row.getAs("valid_from")),
           text(row, "term"),
           Rounding.u(number(row, "certified_u")),
-          isLearnt ? Rounding.value(number(row, "estimate"), number(row, "u")) + " (" + Rounding.u(number(row, "u")) + ")" : "",
+          isLearnt
+              ? Rounding.value(number(row, "estimate"), number(row, "u"))
+                  + " ("
+                  + Rounding.u(number(row, "u"))
+                  + ")"
+              : "",
           grouped(Cells.count(row, "instruments")),
           grouped(Cells.count(row, "conflicts")));
     }

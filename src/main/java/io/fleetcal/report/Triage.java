@@ -113,7 +113,9 @@ final class Triage {
     List<Row> reasons = Parts.reasons(run.history("rejects"));
     Html lists =
         Html.group(
-            outOfTolerance(cards), inConflict(cards), fallingDue(cards),
+            outOfTolerance(cards),
+            inConflict(cards),
+            fallingDue(cards),
             suspects.html(),
             changed(cards),
             unsolved(),
@@ -125,7 +127,7 @@ final class Triage {
             Parts.tile(total("out"), "likely out of tolerance", "bad"),
             Parts.tile(total("due"), total("out") > 0 ? "more due now" : "due now", "warn"),
             Parts.tile(total("soon"), "more due within " + SOON_DAYS + " days", "warn"),
-Parts.tile(total("conflict"), "in conflict", "bad"),
+            Parts.tile(total("conflict"), "in conflict", "bad"),
             Parts.tile(
                 suspects.count(),
                 suspects.count() == 1 ? "suspect standard" : "suspect standards",

@@ -71,7 +71,9 @@ class JobSchemaTest {
                       schema.path("properties").fieldNames().forEachRemaining(keys::add);
                       reached.add(schema.path("properties"));
                     }
-                    assertThat(keys).as("%s: %s", command, path).containsExactlyInAnyOrderElementsOf(allowed);
+                    assertThat(keys)
+                        .as("%s: %s", command, path)
+                        .containsExactlyInAnyOrderElementsOf(allowed);
                   });
         });
     assertThat(reached).containsAll(JobSchema.TREE.findValues("properties"));
@@ -82,15 +84,22 @@ class JobSchemaTest {
     assertThat(choices("evaluate", "inputs.a.dist")).containsAll(Spelling.DISTS);
     assertThat(choices("evaluate", "method")).isEqualTo(names(Method.values()));
     assertThat(choices("recalibrate", "learning")).isEqualTo(names(FleetSpec.Learning.values()));
-    assertThat(choices("recalibrate", "types.t.method")).isEqualTo(names(InstrumentType.Method.values()));
-    assertThat(choices("recalibrate", "types.t.on_conflict")).isEqualTo(names(InstrumentType.OnConflict.values()));
-    assertThat(choices("recalibrate", "records.date_order")).isEqualTo(names(TableSpec.DateOrder.values()));
+    assertThat(choices("recalibrate", "types.t.method"))
+        .isEqualTo(names(InstrumentType.Method.values()));
+    assertThat(choices("recalibrate", "types.t.on_conflict"))
+        .isEqualTo(names(InstrumentType.OnConflict.values()));
+    assertThat(choices("recalibrate", "records.date_order"))
+        .isEqualTo(names(TableSpec.DateOrder.values()));
   }
 
   @Test
   void acceptsTheJobFilesOfConfAndRefusesAMisspeltKey() throws IOException {
     try (Stream<Path> files = Files.walk(Path.of("conf"))) {
-      assertThat(files.filter(file -> file.toString().endsWith(".yaml")).map(Harness::read).filter(yaml -> !yaml.contains("apiVersion:")))
+      assertThat(
+              files
+                  .filter(file -> file.toString().endsWith(".yaml"))
+                  .map(Harness::read)
+                  .filter(yaml -> !yaml.contains("apiVersion:")))
           .hasSizeGreaterThan(5)
           .allSatisfy(yaml -> assertThat(JobSchema.faults(yaml)).isEmpty());
     }
@@ -107,7 +116,8 @@ class JobSchemaTest {
   }
 
   private static Set<String> names(Enum<?>[] constants) {
-    return new TreeSet<>(Arrays.stream(constants).map(c -> c.name().toLowerCase(Locale.ROOT)).toList());
+    return new TreeSet<>(
+        Arrays.stream(constants).map(c -> c.name().toLowerCase(Locale.ROOT)).toList());
   }
 
   /** The schemas that apply at a path such as {@code observations[0].noise}. */

@@ -25,7 +25,10 @@ final class Browser {
   static Loaded load(Path page, Path scratch) throws IOException, InterruptedException {
     Optional<Path> program =
         Stream.of(System.getenv("PATH").split(File.pathSeparator))
-            .flatMap(folder -> Stream.of("chromium", "chromium-browser", "google-chrome").map(name -> Path.of(folder, name)))
+            .flatMap(
+                folder ->
+                    Stream.of("chromium", "chromium-browser", "google-chrome")
+                        .map(name -> Path.of(folder, name)))
             .filter(Files::isExecutable)
             .findFirst();
     if (program.isEmpty()) {
@@ -36,20 +39,35 @@ final class Browser {
     List<String> command =
         new ArrayList<>(
             List.of(
-                program.get().toString(), "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
-                "--disable-background-networking", "--disable-component-update", "--disable-sync",
-                "--user-data-dir=" + profile, "--enable-logging=stderr", "--dump-dom", page.toUri().toString()));
+                program.get().toString(),
+                "--headless",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--disable-sync",
+                "--user-data-dir=" + profile,
+                "--enable-logging=stderr",
+                "--dump-dom",
+                page.toUri().toString()));
     if (System.getProperty("user.name").equals("root")) {
       command.add(1, "--no-sandbox");
     }
     Path dom = profile.resolve("dom.html");
     Path log = profile.resolve("console.txt");
-    Process process = new ProcessBuilder(command).redirectOutput(dom.toFile()).redirectError(log.toFile()).start();
+    Process process =
+        new ProcessBuilder(command)
+            .redirectOutput(dom.toFile())
+            .redirectError(log.toFile())
+            .start();
     try {
       assertThat(process.waitFor(2, TimeUnit.MINUTES)).as("the browser finished").isTrue();
     } finally {
       process.destroyForcibly();
     }
-    return new Loaded(Harness.read(dom), Harness.read(log).lines().filter(line -> line.contains(":CONSOLE")).toList());
+    return new Loaded(
+        Harness.read(dom),
+        Harness.read(log).lines().filter(line -> line.contains(":CONSOLE")).toList());
   }
 }

@@ -21,16 +21,31 @@ class ReportTest {
     Path file = TwoNights.OUTPUT.resolve("report.html");
     String page = Harness.read(file);
     assertThat(page)
-        .containsSubsequence("Likely out of tolerance", "007", "In conflict", "bad_number", "Due dates by month", "Health of each type", "Prior (grey)")
-        .contains("2021-03-01: 0.900 ± 0.098", "2023-03-01: 0.700 ± 0.081", "120 of 300 visits", "standards.csv");
+        .containsSubsequence(
+            "Likely out of tolerance",
+            "007",
+            "In conflict",
+            "bad_number",
+            "Due dates by month",
+            "Health of each type",
+            "Prior (grey)")
+        .contains(
+            "2021-03-01: 0.900 ± 0.098",
+            "2023-03-01: 0.700 ± 0.081",
+            "120 of 300 visits",
+            "standards.csv");
     assertThat(Pattern.compile("<circle").matcher(page).results().count()).isLessThan(140);
-    assertThat(inBrowser(file)).contains("&lt;img src=x onerror=alert(1)&gt;", "&lt;/svg&gt;&lt;script&gt;meter");
+    assertThat(inBrowser(file))
+        .contains("&lt;img src=x onerror=alert(1)&gt;", "&lt;/svg&gt;&lt;script&gt;meter");
   }
 
   @Test
   void refusesAnUnknownInstrumentAndAFileThatIsNoReport() {
     Path file = folder.resolve("page.html");
-    assertThat(Harness.run("report", TwoNights.OUTPUT, "--instrument", "7", "--output", file).exits(2).err())
+    assertThat(
+            Harness.run("report", TwoNights.OUTPUT, "--instrument", "7", "--output", file)
+                .exits(2)
+                .err())
         .contains("no instrument '7'");
     assertThat(file).doesNotExist();
     Path job = Harness.write(folder.resolve("job.yaml"), "precious");
@@ -51,7 +66,14 @@ class ReportTest {
             """
                 .formatted(MARKUP));
     assertThat(Harness.read(file))
-        .contains("y = (10.00 ± 0.98)", "k = 1.96", "64.0 %", "97.7 %", "GUM curve", "The GUM method is not valid", "Correlations");
+        .contains(
+            "y = (10.00 ± 0.98)",
+            "k = 1.96",
+            "64.0 %",
+            "97.7 %",
+            "GUM curve",
+            "The GUM method is not valid",
+            "Correlations");
     assertThat(inBrowser(file)).contains("Density of z");
   }
 
@@ -59,8 +81,11 @@ class ReportTest {
   void aTableOfEvaluationsShowsItsFailures() throws Exception {
     Harness.write(folder.resolve("rows.csv"), "id,x\n" + MARKUP + ",4\nnegative,-4\nempty,\n");
     Path file =
-        report("evaluate", "measurements: rows.csv\ninputs: {a: {value: x, u: 0.1}}\noutputs: {y: sqrt(a)}\nmax_rejected: 1\n");
-    assertThat(Harness.read(file)).containsSubsequence("Failures", "negative", "missing_value", "Results", "2.000");
+        report(
+            "evaluate",
+            "measurements: rows.csv\ninputs: {a: {value: x, u: 0.1}}\noutputs: {y: sqrt(a)}\nmax_rejected: 1\n");
+    assertThat(Harness.read(file))
+        .containsSubsequence("Failures", "negative", "missing_value", "Results", "2.000");
     inBrowser(file);
   }
 
@@ -74,7 +99,8 @@ class ReportTest {
         .hasSize(3)
         .allSatisfy(
             (Row row) ->
-                assertThat(PlanPage.gain(row.getAs("approach"), 0.25, 1, 4)).isCloseTo(row.getAs("ratio"), within(1e-6)));
+                assertThat(PlanPage.gain(row.getAs("approach"), 0.25, 1, 4))
+                    .isCloseTo(row.getAs("ratio"), within(1e-6)));
     assertThat(inBrowser(file)).contains("Noise ratio", "4 readings of the standard");
   }
 
@@ -87,14 +113,19 @@ class ReportTest {
 
   @Test
   void correctedReadingsShowBothPartsOfU() throws Exception {
-    Harness.write(folder.resolve("field.csv"), "id,instrument_id,time,reading,group\na,007,2024-01-01,5,g\nb,007,2024-01-01,6,g\n");
-    Path file = report("correct", "calibration: " + TwoNights.OUTPUT + "\nmeasurements: field.csv\n");
-    assertThat(inBrowser(file)).containsSubsequence("3.000", "0.064", "0.040", "0.050", "Correlations", "0.61");
+    Harness.write(
+        folder.resolve("field.csv"),
+        "id,instrument_id,time,reading,group\na,007,2024-01-01,5,g\nb,007,2024-01-01,6,g\n");
+    Path file =
+        report("correct", "calibration: " + TwoNights.OUTPUT + "\nmeasurements: field.csv\n");
+    assertThat(inBrowser(file))
+        .containsSubsequence("3.000", "0.064", "0.040", "0.050", "Correlations", "0.61");
   }
 
   @Test
   void theBrowserDoesComplainOfABrokenChart() throws Exception {
-    Path broken = Harness.write(folder.resolve("broken.html"), "<svg><rect width='NaN'></rect></svg>");
+    Path broken =
+        Harness.write(folder.resolve("broken.html"), "<svg><rect width='NaN'></rect></svg>");
     assertThat(Browser.load(broken, folder).complaints()).isNotEmpty();
   }
 
@@ -102,11 +133,14 @@ class ReportTest {
   void ticksStayShortForALargeValueWithATinySpread() {
     Axis axis = Axis.around("f", DoubleStream.of(1e7 - 2e-6, 1e7 + 2e-6));
     assertThat(axis.title()).isEqualTo("f − 10000000");
-    assertThat(axis.ticks()).extracting(Axis.Tick::label).containsExactly("-2e-6", "-1e-6", "0", "1e-6", "2e-6");
+    assertThat(axis.ticks())
+        .extracting(Axis.Tick::label)
+        .containsExactly("-2e-6", "-1e-6", "0", "1e-6", "2e-6");
   }
 
   private Path report(String command, String yaml) {
-    Harness.run(command, Harness.write(folder.resolve("job.yaml"), yaml + "output: out\n")).succeeds();
+    Harness.run(command, Harness.write(folder.resolve("job.yaml"), yaml + "output: out\n"))
+        .succeeds();
     Harness.run("report", folder.resolve("out"), "--output", folder).succeeds();
     return folder.resolve("report.html");
   }

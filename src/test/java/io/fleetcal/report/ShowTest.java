@@ -21,7 +21,9 @@ class ShowTest {
   /** One reading under a flat prior: u is the root of 0.04² + 0.03². */
   @Test
   void roundsForPeopleAndKeepsEveryDigitForPrograms() throws IOException {
-    assertThat(show("--instrument", FORMULA)).containsPattern("offset +parameter +gum +0\\.123 +0\\.050 ").doesNotContain("007");
+    assertThat(show("--instrument", FORMULA))
+        .containsPattern("offset +parameter +gum +0\\.123 +0\\.050 ")
+        .doesNotContain("007");
     JsonNode row = json("summaries", "--instrument", FORMULA).get(0);
     assertThat(row.get("instrument_id").asText()).isEqualTo(FORMULA);
     assertThat(row.get("estimate").asDouble()).isCloseTo(0.123456, within(1e-12));
@@ -50,30 +52,55 @@ class ShowTest {
 
   @Test
   void aCsvExportGuardsTextAndLeavesNumbersAlone() {
-    assertThat(csv(false, "=A1", "+1", "-x", "@x", " =1", "007", "1E5", "3-4", "12", "T-1", -1.5, "a,\"b\"\nc"))
-        .isEqualTo("x\n'=A1\n'+1\n'-x\n'@x\n' =1\n'007\n'1E5\n'3-4\n12\nT-1\n-1.5\n\"a,\"\"b\"\"\nc\"\n");
+    assertThat(
+            csv(
+                false,
+                "=A1",
+                "+1",
+                "-x",
+                "@x",
+                " =1",
+                "007",
+                "1E5",
+                "3-4",
+                "12",
+                "T-1",
+                -1.5,
+                "a,\"b\"\nc"))
+        .isEqualTo(
+            "x\n'=A1\n'+1\n'-x\n'@x\n' =1\n'007\n'1E5\n'3-4\n12\nT-1\n-1.5\n\"a,\"\"b\"\"\nc\"\n");
     assertThat(csv(true, "=A1", "007")).isEqualTo("x\n=A1\n007\n");
   }
 
   @Test
   void aSlipIsNamed() {
-    assertThat(Harness.run("show", OUTPUT, "sumaries").exits(2).err()).contains("Did you mean 'summaries'?");
+    assertThat(Harness.run("show", OUTPUT, "sumaries").exits(2).err())
+        .contains("Did you mean 'summaries'?");
     assertThat(Harness.run("show", OUTPUT, "--where", "nope > 1").exits(2).err()).contains("nope");
-    assertThat(Harness.run("show", OUTPUT, "summaries", "--history").exits(2).err()).contains("visits and rejects");
-    assertThat(Harness.run("show", OUTPUT.resolve("none")).exits(2).err()).contains("no published run");
+    assertThat(Harness.run("show", OUTPUT, "summaries", "--history").exits(2).err())
+        .contains("visits and rejects");
+    assertThat(Harness.run("show", OUTPUT.resolve("none")).exits(2).err())
+        .contains("no published run");
   }
 
   private static String show(Object... args) {
-    return Harness.run(Stream.concat(Stream.of("show", OUTPUT), Stream.of(args)).toArray()).succeeds().out();
+    return Harness.run(Stream.concat(Stream.of("show", OUTPUT), Stream.of(args)).toArray())
+        .succeeds()
+        .out();
   }
 
   private static JsonNode json(Object... args) throws IOException {
-    return new ObjectMapper().readTree(show(Stream.concat(Stream.of(args), Stream.of("--format", "json")).toArray()));
+    return new ObjectMapper()
+        .readTree(show(Stream.concat(Stream.of(args), Stream.of("--format", "json")).toArray()));
   }
 
   private static String csv(boolean verbatim, Object... cells) {
     StringWriter out = new StringWriter();
-    Export.csv(List.of("x"), Stream.of(cells).map(cell -> RowFactory.create(cell)).iterator(), verbatim, new PrintWriter(out));
+    Export.csv(
+        List.of("x"),
+        Stream.of(cells).map(cell -> RowFactory.create(cell)).iterator(),
+        verbatim,
+        new PrintWriter(out));
     return out.toString();
   }
 }
