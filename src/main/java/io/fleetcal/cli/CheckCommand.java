@@ -32,8 +32,17 @@ final class CheckCommand extends JobCommand {
     if (!hasOutput) {
       file = file.withText(List.of("output"), "fleetcal-output");
     }
-    Commands.job(command, file, false).check(context);
-    context.out().println(file.name() + " is a valid job for 'fleetcal " + command + "'.");
+    List<String> commands =
+        command.equals("tune") ? List.of("recalibrate", command) : List.of(command);
+    JobFile checked = file;
+    // All are built before any is checked, so that a fault in the file is told without Spark.
+    commands.stream()
+        .map(each -> Commands.job(each, checked, false))
+        .toList()
+        .forEach(job -> job.check(context));
+    context
+        .out()
+        .println(file.name() + " is a valid job for " + String.join(" and ", commands) + ".");
     if (!hasOutput) {
       context.warn("it names no output, so it must be run with --output.");
     }

@@ -20,7 +20,10 @@ public final class Report {
   /** Writes to a file, into a folder or, given neither, beside the run's {@code LATEST}. */
   public static void write(
       Context context, Results run, Selection selection, @Nullable String output) {
-    Path home = new Path(run.stored().location()).getParent().getParent();
+    Path folder = new Path(run.location());
+    // A run never changes, so its page stands above it, unless it was moved out on its own.
+    boolean isInPlace = folder.getParent() != null && folder.getParent().getName().equals("runs");
+    Path home = isInPlace ? folder.getParent().getParent() : folder;
     String location = output == null ? home.toString() : Locations.fromCommandLine(output);
     boolean isFolder = output == null || output.endsWith("/");
     PageFile file = PageFile.at(location, isFolder, context.hadoop());

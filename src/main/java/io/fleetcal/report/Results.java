@@ -72,8 +72,8 @@ public final class Results {
     return run.command();
   }
 
-  StoredRun stored() {
-    return run;
+  String location() {
+    return run.location();
   }
 
   /** The run's own folder. */

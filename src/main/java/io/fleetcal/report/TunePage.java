@@ -6,17 +6,15 @@ import static io.fleetcal.report.Cells.number;
 import static io.fleetcal.report.Cells.rounded;
 import static io.fleetcal.report.Cells.text;
 
-import io.fleetcal.config.Node;
 import io.fleetcal.numeric.Rounding;
 import java.util.List;
-import java.util.Optional;
 import org.apache.commons.math3.distribution.BinomialDistribution;
 import org.apache.spark.sql.Row;
 
 /** The report of {@code tune}: whether the predictions held, and the settings that gave them. */
 final class TunePage {
   private static final int ROWS = 8 * Parts.LISTED;
-  private static final double BAR = 300;
+  private static final double BAR = 200;
   private static final double TAIL = 0.005;
 
   private TunePage() {}
@@ -30,6 +28,7 @@ final class TunePage {
             "The share of visits that fell inside the %s prediction made before them. The line marks %s, and the grey band is where an exact model lands 99 times in 100 with so many visits."
                 .formatted(level, level)),
         backtest(run),
+        Parts.rejects(Parts.reasons(run.table("rejects"))),
         Html.of("h2", "Settings"),
         settings(run),
         Html.of(
@@ -50,12 +49,18 @@ final class TunePage {
     Axis axis = Axis.linear("", from, 1);
     HtmlTable table =
         new HtmlTable(
-            "Type", "#Visits", "#Covered", "From " + Parts.level(from) + " to 100 %", "Verdict");
+            "Type",
+            "#Visits",
+            "#Conflicts",
+            "#Before tuning",
+            "#Tuned",
+            "From " + Parts.level(from) + " to 100 %",
+            "Verdict");
     for (Row row : rows) {
       int visits = (int) Math.min(Integer.MAX_VALUE, count(row, "visits"));
       double covered = number(row, "covered");
       if (visits == 0 || Double.isNaN(covered)) {
-        table.row(text(row, "type"), "0", "", "", "No visit could be predicted.");
+        table.row(text(row, "type"), "0", "", "", "", "", "No visit could be predicted.");
         continue;
       }
       BinomialDistribution chance = new BinomialDistribution(visits, run.coverage());
@@ -82,32 +87,34 @@ final class TunePage {
               : covered > high + 1e-12
                   ? Html.of("span", "More than stated: predictions are wider than needed.")
                   : Html.of("span.good", "As stated.");
-      table.row(text(row, "type"), grouped(visits), Rounding.percent(covered), bar, verdict);
+      table.row(
+          text(row, "type"),
+          grouped(visits),
+          grouped(count(row, "conflicts")),
+          Rounding.percent(number(row, "covered_before")),
+          Rounding.percent(covered),
+          bar,
+          verdict);
     }
     return table.html();
   }
 
   private static Html settings(Results run) {
-    HtmlTable table = new HtmlTable("Type", "Setting", "#Stated", "#Estimate", "#u");
+    HtmlTable table = new HtmlTable("Type", "Setting", "#Stated", "#Estimate", "#u", "");
     for (Row row : run.table("settings").orderBy("type", "setting").takeAsList(ROWS)) {
+      double u = number(row, "u");
       table.row(
           text(row, "type"),
-          Html.of("code", text(row, "setting")),
-          stated(run.job(), text(row, "type"), text(row, "setting")),
-          Double.isNaN(number(row, "u"))
+          Html.group(
+              Html.of("code", text(row, "setting")),
+              Cells.isTrue(row, "is_factor") ? ", as a factor on its expression" : ""),
+          Rounding.significant(number(row, "start"), 3),
+          Double.isNaN(u)
               ? Rounding.significant(number(row, "estimate"), 3)
               : rounded(row, "estimate"),
-          Rounding.u(number(row, "u")));
+          Rounding.u(u),
+          text(row, "message"));
     }
     return table.html();
-  }
-
-  private static String stated(Node job, String type, String setting) {
-    String path = setting.contains(".") ? "parameters." + setting : setting;
-    Optional<Node> node = job.require("types").get(type);
-    for (String key : path.split("\\.", -1)) {
-      node = node.filter(Node::isMap).flatMap(map -> map.get(key));
-    }
-    return node.filter(Node::isScalar).map(Node::text).orElse("");
   }
 }

@@ -69,7 +69,8 @@ class MainTest {
   @Test
   void checkTellsTheKindOfJobAndWritesNothing() {
     Path job = Harness.write(folder.resolve("job.yaml"), JOB + "output: out\n");
-    assertThat(Harness.run("check", job.toUri()).succeeds().out()).contains("'fleetcal evaluate'");
+    assertThat(Harness.run("check", job.toUri()).succeeds().out())
+        .contains("valid job for evaluate.");
     Harness.write(folder.resolve("rows.csv"), "id,b\n1,2\n");
     assertThat(
             Harness.run(
