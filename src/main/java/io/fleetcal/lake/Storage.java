@@ -90,15 +90,14 @@ final class Storage {
    * a rename. An object store has no atomic rename, but shows an object only once it is complete.
    */
   void replace(Path path, String text) throws IOException {
-    boolean isHdfs = "hdfs".equals(fs.getUri().getScheme());
-    if (!isLocal && !isHdfs) {
+    if (!isLocal && !isHdfs()) {
       write(path, text);
       return;
     }
     Path draft = draft(path);
     try {
       write(draft, text);
-      if (isHdfs) {
+      if (isHdfs()) {
         FileContext.getFileContext(fs.getUri(), fs.getConf())
             .rename(draft, path, Options.Rename.OVERWRITE);
       } else {
@@ -158,14 +157,24 @@ final class Storage {
     }
   }
 
-  /** Only on a local disk, where the test and the removal are one step. */
+  /** Only on a local disk and on HDFS, where the test and the removal are one step. */
   void deleteIfEmpty(Path folder) {
     if (isLocal && file(folder).isDirectory() && !Files.isSymbolicLink(file(folder).toPath())) {
       file(folder).delete();
-    }
+} else if (isHdfs()) {
+  try {
+    fs.delete(folder, false);
+  } catch (IOException e) {
+    // It is not empty, or it is not ours to remove.
+  }
+}
   }
 
-  private void makeFolder(Path folder) throws IOException {
+  private boolean isHdfs() {
+return "hdfs".equals(fs.getUri().getScheme());
+}
+
+private void makeFolder(Path folder) throws IOException {
     if (!isLocal) {
       fs.mkdirs(folder);
     } else if (!file(folder).isDirectory()) {

@@ -5,7 +5,7 @@ import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.Files;
 import java.util.concurrent.atomic.AtomicLong;
-import org.apache.hadoop.conf.Configuration;
+
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RawLocalFileSystem;
@@ -28,9 +28,7 @@ public final class FaultyFileSystem extends RawLocalFileSystem {
   private static final AtomicLong CHANGES_LEFT = new AtomicLong(Long.MAX_VALUE);
   private static volatile Fault fault = Fault.KILLED;
 
-  /** Registers the scheme, and gives a local path's location in it. */
-  public static String location(java.nio.file.Path path, Configuration hadoop) {
-    hadoop.set("fs.faulty.impl", FaultyFileSystem.class.getName());
+  public static String location(java.nio.file.Path path) {
     return "faulty://" + path;
   }
 

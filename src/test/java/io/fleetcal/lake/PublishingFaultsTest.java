@@ -29,7 +29,7 @@ class PublishingFaultsTest {
   void aFaultAtAnyStepLeavesAWholeRunPublishedAndTheNextRunWorks(Fault fault) {
     int steps = 0;
     for (boolean hasStruck = true; hasStruck; steps++) {
-      String output = FaultyFileSystem.location(folder.resolve("out" + steps), SmallRuns.hadoop());
+      String output = FaultyFileSystem.location(folder.resolve("out" + steps));
       String before = SmallRuns.publish(output, ONE);
       FaultyFileSystem.failAfter(steps, fault);
       try {
