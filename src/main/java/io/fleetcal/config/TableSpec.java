@@ -2,6 +2,10 @@ package io.fleetcal.config;
 
 import java.io.Serializable;
 import java.nio.charset.Charset;
+import java.time.DateTimeException;
+import java.time.LocalDate;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.Collections;
 import java.util.List;
@@ -120,18 +124,22 @@ public record TableSpec(
     };
   }
 
+  private static boolean tellsTheDay(String format) {
+    try {
+      DateTimeFormatter pattern = DateTimeFormatter.ofPattern(format, Locale.ENGLISH);
+      ZonedDateTime example = ZonedDateTime.of(2020, 11, 25, 10, 15, 0, 0, ZoneOffset.UTC);
+      return LocalDate.parse(pattern.format(example), pattern).equals(example.toLocalDate());
+    } catch (IllegalArgumentException | DateTimeException e) {
+      return false;
+    }
+  }
+
   private static String dateFormat(Node node) {
     String format = node.text();
     if (Text.COUNTS.contains(format)) {
       return format;
     }
-    String letters = format.replaceAll("'[^']*'", "");
-    try {
-      DateTimeFormatter.ofPattern(format, Locale.ENGLISH);
-    } catch (IllegalArgumentException e) {
-      letters = "";
-    }
-    if (!letters.matches(".*[yu].*") || !letters.contains("M") || !letters.contains("d")) {
+    if (!tellsTheDay(format)) {
       throw node.error(
           ("'%s' is no date format. Give a pattern with yyyy, MM and dd, such as"
                   + " \"dd/MM/yyyy HH:mm\", or one of %s.")

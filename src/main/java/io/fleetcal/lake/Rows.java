@@ -2,7 +2,6 @@ package io.fleetcal.lake;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.fleetcal.lake.Table.Type;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Optional;
@@ -20,7 +19,7 @@ public final class Rows {
   private static final int ELEMENT = 3;
 
   private final Table table;
-  private final Type[] types;
+  private final Table.Type[] types;
   private final Supplier<PartWriter> opener;
   private final @Nullable String[] lastText;
   private final Binary[] lastEncoded;
@@ -31,7 +30,7 @@ public final class Rows {
   Rows(Table table, Supplier<PartWriter> opener) {
     this.table = table;
     this.opener = opener;
-    types = table.columns().stream().map(Table.Column::type).toArray(Type[]::new);
+    types = table.columns().stream().map(Table.Column::type).toArray(Table.Type[]::new);
     lastText = new String[types.length];
     lastEncoded = new Binary[types.length];
   }
@@ -41,7 +40,7 @@ public final class Rows {
       return none();
     }
     int column = at;
-    ColumnWriter writer = next(Type.TEXT);
+    ColumnWriter writer = next(Table.Type.TEXT);
     if (!value.equals(lastText[column])) {
       lastText[column] = value;
       lastEncoded[column] = encode(value);
@@ -52,7 +51,7 @@ public final class Rows {
 
   /** NaN is written as null. */
   public Rows number(double value) {
-    ColumnWriter writer = next(Type.NUMBER);
+    ColumnWriter writer = next(Table.Type.NUMBER);
     if (Double.isNaN(value)) {
       writer.writeNull(0, 0);
     } else {
@@ -62,22 +61,22 @@ public final class Rows {
   }
 
   public Rows integer(int value) {
-    next(Type.INTEGER).write(value, 0, VALUE);
+    next(Table.Type.INTEGER).write(value, 0, VALUE);
     return this;
   }
 
   public Rows count(long value) {
-    next(Type.COUNT).write(value, 0, VALUE);
+    next(Table.Type.COUNT).write(value, 0, VALUE);
     return this;
   }
 
   public Rows bool(boolean value) {
-    next(Type.BOOLEAN).write(value, 0, VALUE);
+    next(Table.Type.BOOLEAN).write(value, 0, VALUE);
     return this;
   }
 
   public Rows time(long epochMicros) {
-    next(Type.TIME).write(epochMicros, 0, VALUE);
+    next(Table.Type.TIME).write(epochMicros, 0, VALUE);
     return this;
   }
 
@@ -85,7 +84,7 @@ public final class Rows {
     if (value == null) {
       return none();
     }
-    next(Type.DATE).write(Math.toIntExact(value.toEpochDay()), 0, VALUE);
+    next(Table.Type.DATE).write(Math.toIntExact(value.toEpochDay()), 0, VALUE);
     return this;
   }
 
@@ -94,13 +93,13 @@ public final class Rows {
     if (value == null) {
       return none();
     }
-    next(Type.BINARY).write(Binary.fromConstantByteArray(value), 0, VALUE);
+    next(Table.Type.BINARY).write(Binary.fromConstantByteArray(value), 0, VALUE);
     return this;
   }
 
   /** NaN is written as a null element. */
   public Rows numbers(double... values) {
-    ColumnWriter writer = next(Type.NUMBERS);
+    ColumnWriter writer = next(Table.Type.NUMBERS);
     if (values.length == 0) {
       writer.writeNull(0, EMPTY_LIST);
     }
@@ -115,7 +114,7 @@ public final class Rows {
   }
 
   public Rows texts(List<String> values) {
-    ColumnWriter writer = next(Type.TEXTS);
+    ColumnWriter writer = next(Table.Type.TEXTS);
     if (values.isEmpty()) {
       writer.writeNull(0, EMPTY_LIST);
     }
@@ -156,14 +155,14 @@ public final class Rows {
     }
   }
 
-  private ColumnWriter next(Type type) {
+  private ColumnWriter next(Table.Type type) {
     if (at >= columns.length || types[at] != type) {
       openFor(type);
     }
     return columns[at++];
   }
 
-  private void openFor(Type type) {
+  private void openFor(Table.Type type) {
     if (at >= types.length || types[at] != type) {
       throw new IllegalStateException(
           "value %d of a row of %s cannot be %s".formatted(at + 1, table.name(), type));

@@ -161,20 +161,20 @@ final class Storage {
   void deleteIfEmpty(Path folder) {
     if (isLocal && file(folder).isDirectory() && !Files.isSymbolicLink(file(folder).toPath())) {
       file(folder).delete();
-} else if (isHdfs()) {
-  try {
-    fs.delete(folder, false);
-  } catch (IOException e) {
-    // It is not empty, or it is not ours to remove.
-  }
-}
+    } else if (isHdfs()) {
+      try {
+        fs.delete(folder, false);
+      } catch (IOException e) {
+        // It is not empty, or it is not ours to remove.
+      }
+    }
   }
 
   private boolean isHdfs() {
-return "hdfs".equals(fs.getUri().getScheme());
-}
+    return "hdfs".equals(fs.getUri().getScheme());
+  }
 
-private void makeFolder(Path folder) throws IOException {
+  private void makeFolder(Path folder) throws IOException {
     if (!isLocal) {
       fs.mkdirs(folder);
     } else if (!file(folder).isDirectory()) {

@@ -69,8 +69,7 @@ class JobFaultsTest {
 
   @Test
   void aDiskThatFillsInATaskIsNamedAndChangesNothing() {
-    String location =
-        FaultyFileSystem.location(output);
+    String location = FaultyFileSystem.location(output);
     FaultyFileSystem.failAfter(4, FaultyFileSystem.Fault.DISK_FULL);
     assertThat(Harness.run("recalibrate", job, "--output", location).exits(1).err())
         .contains("cannot write", ".parquet", "No space left on device");

@@ -66,8 +66,7 @@ public final class CorrectJob implements Job {
   }
 
   private InputTable measurements(Context context, Calibrations calibrations) {
-    InputTable table =
-        InputTable.open(spec.measurements(), spec.settings(), context.hadoop(), context::spark);
+    InputTable table = InputTable.open(spec.measurements(), spec.settings(), context);
     table.check(new Readings(calibrations.recordColumns()).wanted());
     // With several types, the readings may all be of one that does without the column.
     if (calibrations.spec().types().size() == 1 && calibrations.spec().instruments() == null) {

@@ -115,7 +115,7 @@ public final class EvaluateJob implements Job {
   }
 
   private InputTable open(TableSpec spec, Context context) {
-    InputTable table = InputTable.open(spec, config.settings(), context.hadoop(), context::spark);
+    InputTable table = InputTable.open(spec, config.settings(), context);
     if (table.isCatalog() || !table.files().isEmpty()) {
       config.checkNames(table::has, table.columns());
     }

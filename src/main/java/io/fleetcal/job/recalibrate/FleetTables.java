@@ -36,7 +36,7 @@ final class FleetTables {
   }
 
   private InputTable open(TableSpec table) {
-    return InputTable.open(table, spec.settings(), context.hadoop(), context::spark);
+    return InputTable.open(table, spec.settings(), context);
   }
 
   /** Refuses tables that lack a column, opening every file. */

@@ -24,8 +24,10 @@ public final class CsvFormat implements Serializable {
 
   private final Encoding encoding;
   private final Header header;
+  private final boolean isCodePageGuessed;
 
-  private CsvFormat(Encoding encoding, Header header) {
+  private CsvFormat(Encoding encoding, Header header, boolean isCodePageGuessed) {
+    this.isCodePageGuessed = isCodePageGuessed;
     this.encoding = encoding;
     this.header = header;
   }
@@ -33,7 +35,7 @@ public final class CsvFormat implements Serializable {
   public static CsvFormat of(byte[] head, TableSpec spec) throws IOException {
     Encoding encoding = Encoding.of(head, spec.text().encoding());
     byte[] text = Arrays.copyOfRange(head, encoding.markBytes(), head.length);
-    return new CsvFormat(encoding, Header.find(text, encoding, spec));
+    return new CsvFormat(encoding, Header.find(text, encoding, spec), encoding.isGuessed(text));
   }
 
   public List<String> names() {
@@ -42,6 +44,10 @@ public final class CsvFormat implements Serializable {
 
   public char delimiter() {
     return header.delimiter();
+  }
+
+  public boolean isCodePageGuessed() {
+    return isCodePageGuessed;
   }
 
   public boolean canBeSplit() {

@@ -9,6 +9,7 @@ import java.io.InputStreamReader;
 import java.io.Reader;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.util.Arrays;
@@ -76,6 +77,15 @@ record Encoding(@Nullable String charset, int markBytes) implements Serializable
     } catch (CharacterCodingException e) {
       return strictly(bytes, WINDOWS_1252);
     }
+  }
+
+  /** Whether some of these bytes will be taken for windows-1252 without anyone having said so. */
+  boolean isGuessed(byte[] head) {
+    return charset == null
+        && UTF_8
+            .newDecoder()
+            .decode(ByteBuffer.wrap(head), CharBuffer.allocate(head.length), false)
+            .isError();
   }
 
   String name() {

@@ -53,7 +53,8 @@ record Header(List<String> names, long line, char delimiter) implements Serializ
                 || spec.columns().values().stream().anyMatch(cell::equalsIgnoreCase);
     Candidate best = null;
     List<CsvException> faults = new ArrayList<>();
-    for (char delimiter : delimiters.toCharArray()) {
+    for (int d = 0; d < delimiters.length(); d++) {
+      char delimiter = delimiters.charAt(d);
       List<Header> rows = rows(head, encoding, delimiter, stated == null ? 1 : stated, faults);
       for (int i = 0; i < rows.size() && (stated == null || rows.get(i).line() == stated); i++) {
         List<String> cells = rows.get(i).names();

@@ -8,6 +8,7 @@ import io.fleetcal.config.Locations;
 import io.fleetcal.config.Nearest;
 import io.fleetcal.config.Settings;
 import io.fleetcal.config.TableSpec;
+import io.fleetcal.lake.Run;
 import io.fleetcal.lake.text.Survey;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -17,10 +18,11 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -48,23 +50,26 @@ public final class InputTable {
   private final TableSpec spec;
   private final ZoneId zone;
   private final Configuration hadoop;
-  private final Supplier<SparkSession> spark;
+  private final Run.Host host;
+  private final Set<String> warned;
+  private final Set<String> asked;
   private final List<InputFile> files;
   private final @Nullable Dataset<Row> catalog;
   private final Map<InputFile, TableFile> inspected;
   private final @Nullable InputTable whole;
   private final Map<String, Boolean> knownColumns = new ConcurrentHashMap<>();
 
-  private InputTable(
-      TableSpec spec, Settings settings, Configuration hadoop, Supplier<SparkSession> spark) {
+  private InputTable(TableSpec spec, Settings settings, Run.Host host) {
     this.spec = spec;
     this.zone = settings.timezone();
-    this.hadoop = hadoop;
-    this.spark = spark;
+    this.hadoop = host.hadoop();
+    this.host = host;
+    warned = ConcurrentHashMap.newKeySet();
+    asked = ConcurrentHashMap.newKeySet();
     inspected = new ConcurrentHashMap<>();
     whole = null;
     files = spec.isCatalog() ? List.of() : Listing.of(spec, settings.output(), hadoop);
-    catalog = spec.isCatalog() ? lookUp(spec, spark.get()) : null;
+    catalog = spec.isCatalog() ? lookUp(spec, host.spark()) : null;
     if (catalog != null) {
       Listing.refuseOverlap(spec, catalog.inputFiles(), settings.output(), hadoop);
     }
@@ -74,7 +79,9 @@ public final class InputTable {
     spec = whole.spec;
     zone = whole.zone;
     hadoop = whole.hadoop;
-    spark = whole.spark;
+    host = whole.host;
+    warned = whole.warned;
+    asked = whole.asked;
     catalog = whole.catalog;
     inspected = whole.inspected;
     this.whole = whole;
@@ -82,9 +89,8 @@ public final class InputTable {
   }
 
   /** Lists the table's files. Only a catalog table, SQL or {@link #read} will start Spark. */
-  public static InputTable open(
-      TableSpec spec, Settings settings, Configuration hadoop, Supplier<SparkSession> spark) {
-    return new InputTable(spec, settings, hadoop, spark);
+  public static InputTable open(TableSpec spec, Settings settings, Run.Host host) {
+    return new InputTable(spec, settings, host);
   }
 
   /** Some of the table's files. A required column that they lack is null. */
@@ -103,9 +109,11 @@ public final class InputTable {
 
   /** Whether the column is mapped or in some file. To say no, it must open every file. */
   public boolean has(String name) {
+    asked.add(name);
+    // A capital U counts even without k, so that reading it is refused rather than left out.
     return spec.columns().containsKey(name)
         || isInFiles(name)
-        || (name.equals("expanded") && isInFiles("U") && has("k"));
+        || (name.equals("expanded") && isInFiles("U"));
   }
 
   /** The mapped names, and those of every file. */
@@ -118,6 +126,7 @@ public final class InputTable {
 
   /** Refuses a table that lacks a required column. It opens files only until it has found them. */
   public void require(List<Wanted> wanted) {
+    wanted.forEach(column -> asked.add(column.name()));
     Set<Wanted> missing = new LinkedHashSet<>(wanted);
     missing.removeIf(column -> !column.isRequired() || spec.columns().containsKey(column.name()));
     for (var headers = headers().iterator(); !missing.isEmpty() && headers.hasNext(); ) {
@@ -149,6 +158,7 @@ public final class InputTable {
   public Dataset<Row> read(List<Wanted> wanted, Collection<InputFile> chosen) {
     TableSql sql = new TableSql(spec, zone, this::isColumn);
     if (catalog != null) {
+      checkMappings(wanted);
       require(wanted);
       List<String> names = List.of(catalog.columns());
       Binding binding = Binding.of(names, wanted, spec, this::isColumn, place());
@@ -173,7 +183,7 @@ public final class InputTable {
         direct.add(plan);
       }
     }
-    SparkSession session = spark.get();
+    SparkSession session = host.spark();
     List<Dataset<Row>> parts = new ArrayList<>();
     for (List<FilePlan> group : alike.values()) {
       FilePlan plan = group.get(0);
@@ -236,11 +246,38 @@ public final class InputTable {
   }
 
   private List<FilePlan> plans(List<Wanted> wanted, Collection<InputFile> chosen) {
+    checkMappings(wanted);
     eachOf(chosen, this::inspect);
     if (whole == null) {
       require(wanted);
     }
     return eachOf(chosen, file -> plan(inspect(file), List.copyOf(wanted)));
+  }
+
+  /** A misspelt key would otherwise leave an optional column, such as standard_id, unread. */
+  private void checkMappings(List<Wanted> wanted) {
+    wanted.forEach(column -> asked.add(column.name()));
+    Set<String> unmapped = new TreeSet<>(asked);
+    unmapped.removeAll(spec.columns().keySet());
+    Set<String> inWhere = SqlText.words(spec.where() == null ? "" : spec.where());
+    for (String key : spec.columns().keySet()) {
+      if (asked.contains(key) || inWhere.contains(key)) {
+        continue;
+      }
+      String unused = "%s.columns: the job reads no column '%s'.".formatted(spec.name(), key);
+      Optional<String> near =
+          Nearest.to(key.equals("U") ? "expanded" : key, unmapped).filter(name -> !isColumn(name));
+      if (near.isPresent() && (key.length() > 3 || key.equals("U"))) {
+        throw new InputException(unused + " Did you mean '" + near.get() + "'?");
+      }
+      warnOnce("columns." + key, unused);
+    }
+  }
+
+  private void warnOnce(String subject, String message) {
+    if (warned.add(subject)) {
+      host.warn(message);
+    }
   }
 
   private FilePlan plan(TableFile file, List<Wanted> wanted) {
@@ -251,6 +288,12 @@ public final class InputTable {
           ("%s has none of the columns of '%s': its header reads %s. Move it out of the table, or"
                   + " set 'header_row' or 'delimiter'.")
               .formatted(file.file().display(), spec.name(), String.join(", ", file.names())));
+    }
+    if (file.csv() != null && file.csv().isCodePageGuessed()) {
+      warnOnce(
+          "encoding",
+          file.file().display()
+              + " is not UTF-8, and is read as windows-1252. Set 'encoding' on the table to confirm that, or to name another.");
     }
     return FilePlan.of(file, binding, wanted, spec, zone, hadoop);
   }

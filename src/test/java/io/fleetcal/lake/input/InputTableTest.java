@@ -128,6 +128,18 @@ class InputTableTest {
   }
 
   @Test
+  void aMisspeltKeyOfColumnsIsRefused() {
+    write("a.csv", "id,U95,k\nS,0.2,2\n");
+    for (String key : List.of("expandid", "U")) {
+      assertThatThrownBy(
+              () ->
+                  Tables.open(folder, "{path: a.csv, columns: {" + key + ": U95}}")
+                      .check(UNCERTAINTY))
+          .hasMessageContainingAll("records.columns", key, "Did you mean 'expanded'?");
+    }
+  }
+
+  @Test
   void aFolderMayHoldNotesButNoStrayCopy() {
     write("in/a 12:30.csv", ONE_RECORD);
     write("in/README.txt", "notes");

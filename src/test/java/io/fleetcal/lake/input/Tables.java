@@ -28,10 +28,7 @@ final class Tables {
     String job = (yaml.contains("output:") ? "" : "output: out\n") + "records: " + yaml;
     Node root = JobFile.parse(job, folder.resolve("job.yaml").toString()).root();
     return InputTable.open(
-        TableSpec.read(root.require("records")),
-        Settings.read(root, "records"),
-        Harness.spark().sparkContext().hadoopConfiguration(),
-        Harness::spark);
+        TableSpec.read(root.require("records")), Settings.read(root, "records"), Harness.context());
   }
 
   /** The sorted rows, which must be the same through Spark and on the driver. */
