@@ -27,8 +27,7 @@ final class EvenBins extends Histogram {
     this.offset = offset;
   }
 
-  static @Nullable Histogram ifSuited(double[] pilot, double coverage) {
-    int n = pilot.length;
+  static @Nullable Histogram ifSuited(double[] pilot, int n, double coverage) {
     double min = pilot[0];
     double max = min;
     int ties = 0;
@@ -49,8 +48,8 @@ final class EvenBins extends Histogram {
     }
     int[] cells = new int[CELLS + 1];
     double perCell = CELLS / (max - min);
-    for (double value : pilot) {
-      cells[(int) ((value - min) * perCell)]++;
+    for (int i = 0; i < n; i++) {
+      cells[(int) ((pilot[i] - min) * perCell)]++;
     }
     double ends = Math.max(0.05, 1.2 * (1 - coverage)) * n;
     int before = 0;

@@ -36,16 +36,12 @@ abstract sealed class Histogram implements Serializable permits EvenBins, Knotte
 
   /** Empty bins that suit the first n values of the pilot. */
   static Histogram suitedTo(double[] pilot, int n, double coverage) {
-    double[] finite = new double[n];
-    int count = 0;
-    for (int i = 0; i < n; i++) {
-      if (Double.isFinite(pilot[i])) {
-        finite[count++] = pilot[i];
-      }
+    if (n > 0 && Double.isFinite(Sums.of(pilot, n))) {
+      Histogram even = EvenBins.ifSuited(pilot, n, coverage);
+      return even != null ? even : KnottedBins.of(Arrays.copyOf(pilot, n), coverage);
     }
-    double[] values = count == n && n > 0 ? finite : Arrays.copyOf(finite, Math.max(1, count));
-    Histogram even = EvenBins.ifSuited(values, coverage);
-    return even != null ? even : KnottedBins.of(values, coverage);
+    double[] finite = Arrays.stream(pilot, 0, n).filter(Double::isFinite).toArray();
+    return KnottedBins.of(finite.length == 0 ? new double[1] : finite, coverage);
   }
 
   /** The same bins with no draws. */

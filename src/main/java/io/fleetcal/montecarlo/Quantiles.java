@@ -11,9 +11,12 @@ public final class Quantiles {
   private static final int FIT = 10;
   private static final int BARS = 100;
 
+  /** The bins in one entry of the index. */
+  private static final int RUN = 16;
+
   private final Histogram histogram;
 
-  /** The draws up to the end of each bin: those of the lower tail, the middle, the upper tail. */
+  /** The draws before each run of bins: those of the lower tail, the middle, the upper tail. */
   private final long[] cumulative;
 
   private final int firstMiddle;
@@ -30,22 +33,23 @@ public final class Quantiles {
     this.histogram = histogram;
     firstMiddle = histogram.below.size();
     firstAbove = firstMiddle + histogram.counts.length;
-    cumulative = new long[firstAbove + histogram.above.size()];
+    int bins = firstAbove + histogram.above.size();
+    cumulative = new long[(bins + RUN - 1) / RUN];
     long sum = 0;
-    for (int i = 0; i < firstMiddle; i++) {
-      sum += histogram.below.count(firstMiddle - 1 - i);
-      cumulative[i] = sum;
-    }
-    long[] counts = histogram.counts;
-    for (int i = 0; i < counts.length; i++) {
-      sum += counts[i];
-      cumulative[firstMiddle + i] = sum;
-    }
-    for (int i = firstAbove; i < cumulative.length; i++) {
-      sum += histogram.above.count(i - firstAbove);
-      cumulative[i] = sum;
+    for (int bin = 0; bin < bins; bin++) {
+      if ((bin & (RUN - 1)) == 0) {
+        cumulative[bin / RUN] = sum;
+      }
+      sum += count(bin);
     }
     draws = sum;
+  }
+
+  private long count(int bin) {
+    if (bin < firstMiddle) {
+      return histogram.below.count(firstMiddle - 1 - bin);
+    }
+    return bin < firstAbove ? histogram.counts[bin - firstMiddle] : histogram.above.count(bin - firstAbove);
   }
 
   /** The value below which the share p of the draws lies; NaN if there are none. */
@@ -55,13 +59,17 @@ public final class Quantiles {
     }
     double rank = Math.max(0, Math.min(1, p)) * draws;
     long whole = Math.min((long) rank, draws - 1);
-    int bin = 0;
+    int run = 0;
     for (int size = cumulative.length; size > 1; size -= size >> 1) {
       int half = size >> 1;
-      bin += half & (int) ((cumulative[bin + half - 1] - whole - 1) >> 63);
+      run += half & (int) ((cumulative[run + half] - whole - 1) >> 63);
     }
-    long before = bin == 0 ? 0 : cumulative[bin - 1];
-    double fraction = (rank - before) / (cumulative[bin] - before);
+    int bin = run * RUN;
+    long before = cumulative[run];
+    while (before + count(bin) <= whole) {
+      before += count(bin++);
+    }
+    double fraction = (rank - before) / count(bin);
     if (bin < firstMiddle) {
       double distance = histogram.below.distance(firstMiddle - 1 - bin, 1 - fraction);
       return Math.max(histogram.min, histogram.start - distance);

@@ -106,9 +106,4 @@ public final class Measurement implements Serializable {
         new Dependence(IntStream.range(0, n).toArray(), matrix, factor, isCommon, List.of());
     return new Measurement(id, group, row, normals, moved, joint, limits);
   }
-
-  /** The same, with no input kept. */
-  public Measurement asNormal(double[] estimates, double[][] loadings) {
-    return asNormal(estimates, loadings, new boolean[quantities.length]);
-  }
 }

@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 public final class Prior implements Knowledge {
   private static final long serialVersionUID = 1L;
 
+  /** Kept, since making it anew for each row of a table would cost more than a block of draws. */
+  private static final ThreadLocal<JointDraws.Scratch> SCRATCH = ThreadLocal.withInitial(JointDraws.Scratch::new);
+
   private final List<Measurement> measurements;
   private final List<Row> rows = new ArrayList<>();
 
@@ -57,7 +60,7 @@ public final class Prior implements Knowledge {
 
   @Override
   public Sampler sampler() {
-    JointDraws.Scratch scratch = new JointDraws.Scratch();
+    JointDraws.Scratch scratch = SCRATCH.get();
     return (block, index, inputs, n, tallies) -> {
       Row row = rows.get(index);
       if (row.draws != null) {
