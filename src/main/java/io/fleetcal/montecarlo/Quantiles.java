@@ -49,7 +49,9 @@ public final class Quantiles {
     if (bin < firstMiddle) {
       return histogram.below.count(firstMiddle - 1 - bin);
     }
-    return bin < firstAbove ? histogram.counts[bin - firstMiddle] : histogram.above.count(bin - firstAbove);
+    return bin < firstAbove
+        ? histogram.counts[bin - firstMiddle]
+        : histogram.above.count(bin - firstAbove);
   }
 
   /** The value below which the share p of the draws lies; NaN if there are none. */

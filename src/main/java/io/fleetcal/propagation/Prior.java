@@ -14,7 +14,8 @@ public final class Prior implements Knowledge {
   private static final long serialVersionUID = 1L;
 
   /** Kept, since making it anew for each row of a table would cost more than a block of draws. */
-  private static final ThreadLocal<JointDraws.Scratch> SCRATCH = ThreadLocal.withInitial(JointDraws.Scratch::new);
+  private static final ThreadLocal<JointDraws.Scratch> SCRATCH =
+      ThreadLocal.withInitial(JointDraws.Scratch::new);
 
   private final List<Measurement> measurements;
   private final List<Row> rows = new ArrayList<>();
