@@ -29,7 +29,7 @@ record Axis(String title, double low, double high, boolean isLog, List<Tick> tic
   }
 
   static Axis linear(String title, double low, double high) {
-    BigDecimal step = step((high - low) / 6);
+    BigDecimal step = step((high - low) / 6.5);
     List<BigDecimal> values = new ArrayList<>();
     BigDecimal value = BigDecimal.valueOf(Math.ceil(low / step.doubleValue())).multiply(step);
     for (; value.doubleValue() <= high && values.size() < 12; value = value.add(step)) {
@@ -50,7 +50,7 @@ record Axis(String title, double low, double high, boolean isLog, List<Tick> tic
 
   /** An axis from 0 for counts, whose ticks are whole. */
   static Axis counts(String title, double most) {
-    return linear(title, 0, Math.max(4, most * 1.12));
+    return linear(title, 0, Math.max(5, most * 1.12));
   }
 
   static Axis log(String title, double low, double high) {

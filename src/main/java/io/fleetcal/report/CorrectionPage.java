@@ -5,7 +5,6 @@ import static io.fleetcal.report.Cells.number;
 import static io.fleetcal.report.Cells.rounded;
 import static io.fleetcal.report.Cells.text;
 import static org.apache.spark.sql.functions.col;
-import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.numeric.Rounding;
 import java.util.List;
@@ -28,7 +27,7 @@ final class CorrectionPage {
     List<Row> rows =
         selection
             .filter(corrected, "corrected")
-            .orderBy(expr("length(id)"), col("id"))
+            .orderBy(Show.numerically("id"), col("id"))
             .takeAsList(4 * Parts.LISTED);
     String interval = "#" + Parts.level(run.coverage()) + " interval";
     HtmlTable table =

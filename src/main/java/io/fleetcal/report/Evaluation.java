@@ -28,12 +28,14 @@ final class Evaluation {
 
   private final Results run;
   private final Row evaluation;
+  private final String place;
   private final List<Row> summaries;
   private final List<String> quantities;
 
   Evaluation(Results run, Row evaluation) {
     this.run = run;
     this.evaluation = evaluation;
+    place = run.job().has("measurements") ? "Row " + text(evaluation, "id") + " · " : "";
     summaries = run.table("summaries").where(isThis("id")).orderBy("method").takeAsList(MAX_ROWS);
     List<String> stated = new ArrayList<>();
     for (String key : List.of("outputs", "inputs")) {
@@ -61,7 +63,7 @@ final class Evaluation {
       String status = text(evaluation, "status");
       String prefix =
           status.equals("failed") ? "Failed: " : status.equals("warning") ? "Warning: " : "";
-      html.add(Html.of("p.warning", Html.of("b", prefix), text(evaluation, "message")));
+      html.add(Html.of("p.warning", Html.of("b", place, prefix), text(evaluation, "message")));
     }
     List<String> shown = quantities.stream().limit(QUANTITIES).toList();
     List<Row> densities = rows("densities", shown).orderBy("low").takeAsList(MAX_ROWS);
@@ -75,7 +77,8 @@ final class Evaluation {
       Row any = sampled.or(() -> gum).orElseThrow();
       String unit = text(any, "unit");
       html.add(
-          Html.of("h2", quantity, text(any, "kind").equals("input") ? " (input, updated)" : ""),
+          Html.of(
+              "h2", place, quantity, text(any, "kind").equals("input") ? " (input, updated)" : ""),
           certificate(quantity, unit, gum, sampled),
           methods(of(summaries, quantity)),
           new Density(quantity, unit, gum, sampled, of(densities, quantity))
@@ -222,7 +225,8 @@ final class Evaluation {
           Rounding.percent(share),
           bar);
     }
-    String note = least < 0 ? " A negative share is a correlation that lowers the variance." : "";
+    String note =
+        least < -0.0005 ? " A negative share is a correlation that lowers the variance." : "";
     return Html.group(
         Html.of("h3", "Uncertainty budget"),
         Html.of("p.lead", "Each input's share of the variance, to first order." + note),
@@ -250,7 +254,7 @@ final class Evaluation {
         maps.add(Html.of("div", Html.of("h4", methodName(rows.get(0))), matrix.heatMap()));
       }
     }
-    return pairs.isEmpty() ? Html.group() : Html.group(Html.of("h2", "Correlations"), maps);
+    return pairs.isEmpty() ? Html.group() : Html.group(Html.of("h2", place, "Correlations"), maps);
   }
 
   private Html diagnostics() {

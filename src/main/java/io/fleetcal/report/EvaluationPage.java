@@ -5,9 +5,9 @@ import static io.fleetcal.report.Cells.number;
 import static io.fleetcal.report.Cells.rounded;
 import static io.fleetcal.report.Cells.text;
 import static org.apache.spark.sql.functions.col;
-import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.numeric.Rounding;
+import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -15,6 +15,7 @@ import org.apache.spark.sql.Row;
 /** The report of {@code evaluate}: one evaluation in full, or a table's with a few in full. */
 final class EvaluationPage {
   private static final int IN_FULL = 3;
+  private static final int MAPPED = 14;
   private static final int RESULTS = 4 * Parts.LISTED;
 
   private EvaluationPage() {}
@@ -45,11 +46,9 @@ final class EvaluationPage {
       body.add(
           Html.of("h2", "Needs attention"), trouble(evaluations, troubled), Parts.rejects(reasons));
     }
-    body.add(Html.of("h2", "Results"), results(run));
+    body.add(Html.of("h2", "Results"), results(run), betweenRows(run));
     for (Row evaluation : chosen(evaluations, named)) {
-      body.add(
-          Html.of("h1.row", "Row " + text(evaluation, "id")),
-          new Evaluation(run, evaluation).html());
+      body.add(new Evaluation(run, evaluation).html());
     }
     if (named.isEmpty() && count(counts, "n") > IN_FULL) {
       body.add(
@@ -66,7 +65,7 @@ final class EvaluationPage {
     if (named.isEmpty()) {
       return evaluations
           .where("status <> 'failed'")
-          .orderBy(col("status").desc(), expr("length(id)"), col("id"))
+          .orderBy(col("status").desc(), Show.numerically("id"), col("id"))
           .takeAsList(IN_FULL);
     }
     List<Row> rows =
@@ -87,6 +86,39 @@ final class EvaluationPage {
     return Html.group(Html.of("h3", "Failures and warnings"), table.html(total, "evaluations"));
   }
 
+  /** The first output in the rows of the first group that shares an input. */
+  private static Html betweenRows(Results run) {
+    Dataset<Row> pairs =
+        run.table("correlations").where("id_a <> id_b and quantity_a = quantity_b");
+    List<Row> first = pairs.orderBy(Show.order(pairs)).takeAsList(1);
+    if (first.isEmpty()) {
+      return Html.group();
+    }
+    String id = text(first.get(0), "id_a");
+    String quantity = text(first.get(0), "quantity_a");
+    Dataset<Row> same =
+        pairs.where(
+            col("quantity_a")
+                .equalTo(quantity)
+                .and(col("method").equalTo(text(first.get(0), "method"))));
+    List<String> ids = new ArrayList<>(List.of(id));
+    same.where(col("id_a").equalTo(id).or(col("id_b").equalTo(id)))
+        .orderBy(Show.order(same))
+        .takeAsList(MAPPED - 1)
+        .forEach(row -> ids.add(text(row, text(row, "id_a").equals(id) ? "id_b" : "id_a")));
+    Matrix matrix = new Matrix(ids);
+    same.where(Selection.isIn("id_a", ids).and(Selection.isIn("id_b", ids)))
+        .collectAsList()
+        .forEach(
+            row -> matrix.put(text(row, "id_a"), text(row, "id_b"), number(row, "correlation")));
+    return Html.group(
+        Html.of("h3", "Correlations between rows"),
+        Html.of(
+            "p.lead",
+            "Of " + quantity + ", in the first rows of one group, through their shared inputs."),
+        matrix.heatMap());
+  }
+
   private static Html results(Results run) {
     Dataset<Row> summaries = run.table("summaries");
     String interval = "#" + Parts.level(run.coverage()) + " interval";
@@ -96,7 +128,7 @@ final class EvaluationPage {
         summaries
             .orderBy(
                 col("p_conform").asc_nulls_last(),
-                expr("length(id)"),
+                Show.numerically("id"),
                 col("id"),
                 col("quantity"),
                 col("method"))

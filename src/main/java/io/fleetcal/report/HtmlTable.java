@@ -1,46 +1,54 @@
 package io.fleetcal.report;
 
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
+import java.util.stream.IntStream;
 
-/** A table of a page. A heading that begins with {@code #} marks a column of numbers. */
+/**
+ * A table of a page. A heading that begins with {@code #} marks a column of numbers, and a column
+ * with nothing in it is left out.
+ */
 final class HtmlTable {
   private final List<String> headings;
-  private final Html body = Html.of("tbody");
-  private int rows;
+  private final List<List<Object>> rows = new ArrayList<>();
 
   HtmlTable(String... headings) {
     this.headings = List.of(headings);
   }
 
   HtmlTable row(Object... cells) {
-    Html row = Html.of("tr");
-    for (int c = 0; c < headings.size(); c++) {
-      row.add(Html.of(cell("td", c), cells[c]));
-    }
-    body.add(row);
-    rows++;
+    rows.add(List.of(cells));
     return this;
   }
 
   Html html() {
-    Html head = Html.of("tr");
-    for (int c = 0; c < headings.size(); c++) {
-      head.add(Html.of(cell("th", c), headings.get(c).replaceFirst("^#", "")));
+    if (rows.isEmpty()) {
+      return Html.of("p.note", "There are no rows.");
     }
+    int[] columns =
+        IntStream.range(0, headings.size())
+            .filter(c -> rows.stream().anyMatch(row -> !row.get(c).equals("")))
+            .toArray();
+    Html body = Html.of("tbody");
+    rows.forEach(row -> body.add(line("td", columns, row)));
+    Html head = line("th", columns, headings.stream().map(h -> h.replaceFirst("^#", "")).toList());
     return Html.of("div.scroll", Html.of("table", Html.of("thead", head), body));
   }
 
   /** The table and, if it shows only some of {@code total} rows, where the others are. */
   Html html(long total, String table) {
-    if (total <= rows) {
+    if (total <= rows.size()) {
       return html();
     }
-    String more = String.format(Locale.ROOT, "%,d more are in the table ", total - rows);
-    return Html.group(html(), Html.of("p.note", more, Html.of("code", table), "."));
+    String more = "The table %s has %s more.".formatted(table, Cells.grouped(total - rows.size()));
+    return Html.group(html(), Html.of("p.note", more));
   }
 
-  private String cell(String name, int column) {
-    return headings.get(column).startsWith("#") ? name + ".number" : name;
+  private Html line(String element, int[] columns, List<?> cells) {
+    Html line = Html.of("tr");
+    for (int c : columns) {
+      line.add(Html.of(element + (headings.get(c).startsWith("#") ? ".number" : ""), cells.get(c)));
+    }
+    return line;
   }
 }

@@ -174,12 +174,17 @@ public final class Show {
     }
   }
 
+  /** Puts the id 2 before the id 10. */
+  static Column numerically(String id) {
+    return expr("try_cast(" + id + " as bigint)").asc_nulls_last();
+  }
+
   static Column[] order(Dataset<Row> table) {
     List<String> columns = List.of(table.columns());
     List<Column> order = new ArrayList<>();
     for (String key : KEYS.stream().filter(columns::contains).toList()) {
       if (key.matches("(instrument_)?id(_a|_b)?")) {
-        order.add(expr("try_cast(" + key + " as bigint)").asc_nulls_last());
+        order.add(numerically(key));
       }
       order.add(
           switch (key) {

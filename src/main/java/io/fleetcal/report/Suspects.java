@@ -34,14 +34,14 @@ final class Suspects {
       return Html.group();
     }
     boolean isLearnt = rows.stream().anyMatch(row -> number(row, "estimate") != 0);
-    String found = isLearnt ? "#Error found (u)" : "";
+
     HtmlTable table =
         new HtmlTable(
             "Standard",
             "Certificate from",
             "Term",
             "#Certified u",
-            found,
+            "#Error found (u)",
             "#Instruments",
             "#Conflicts");
     for (Row row : rows.stream().limit(Parts.LISTED).toList()) {
