@@ -7,6 +7,7 @@ import io.fleetcal.job.correct.CorrectJob;
 import io.fleetcal.job.evaluate.EvaluateJob;
 import io.fleetcal.job.plan.PlanJob;
 import io.fleetcal.job.recalibrate.RecalibrateJob;
+import io.fleetcal.job.tune.TuneJob;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -25,7 +26,7 @@ final class Commands {
 
       case "correct" -> new CorrectJob(file);
 
-      // tune
+      case "tune" -> new TuneJob(file);
 
       case "plan" -> PlanJob.of(file);
 

@@ -3,8 +3,8 @@ package io.fleetcal.job.plan;
 import io.fleetcal.calibration.Planning;
 import io.fleetcal.calibration.Planning.Approach;
 import io.fleetcal.config.JobFile;
-import io.fleetcal.config.Locations;
 import io.fleetcal.config.PlanConfig;
+import io.fleetcal.job.Closing;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.TextTable;
@@ -61,11 +61,11 @@ public final class PlanJob implements Job {
           .putObject("plan")
           .put("u_standard", Math.sqrt(planning.standard()))
           .put("u_parameters", finiteOrNull(Math.sqrt(planning.parameters())));
-      run.finish(0, 0);
+
       context.out().println("The u of one later reading, and in brackets its ratio to u before.\n");
       printed.print(context.out());
-      context.out().println("\nResults: " + Locations.display(run.location()));
-      return Outcome.PUBLISHED;
+      context.out().println();
+      return Closing.publish(context, run, 0, 0);
     }
   }
 

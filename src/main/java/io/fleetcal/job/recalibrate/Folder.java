@@ -9,7 +9,6 @@ import io.fleetcal.calibration.Recalibration;
 import io.fleetcal.calibration.Rejection;
 import io.fleetcal.calibration.Unpacker;
 import io.fleetcal.calibration.Unsolvable;
-import io.fleetcal.lake.Rejects;
 import io.fleetcal.lake.Sink;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -239,20 +238,10 @@ final class Folder {
   private void close(Bundle bundle, Registration registration, Ledger ledger) {
     tally.records += ledger.records;
     tally.deferred += ledger.deferred;
-    tally.otherRows += bundle.rows.size();
     ledger.rejected.forEach(tally::reject);
     if (ledger.records > 0) {
       tally.needLogsSince(ledger.since);
     }
-    Rejection flaw = registration.flaw();
-    for (InstrumentRow row :
-        bundle.rows.subList(
-            Math.min(bundle.rows.size(), flaw == null ? 1 : 0), bundle.rows.size())) {
-      Rejection why =
-          flaw != null ? flaw : new Rejection(Rejection.DUPLICATE, "an equal row is used instead");
-      tally.reject(why.reason(), 1);
-      Rejects.write(
-          writer, "instruments", bundle.id, why.reason(), why.message(), row.json(bundle.id));
-    }
+    registration.rejectUnused(bundle.id, bundle.rows, writer, tally);
   }
 }

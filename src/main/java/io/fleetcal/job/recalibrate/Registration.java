@@ -3,6 +3,8 @@ package io.fleetcal.job.recalibrate;
 import io.fleetcal.calibration.Packer;
 import io.fleetcal.calibration.Rejection;
 import io.fleetcal.config.FleetSpec;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.Sink;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -58,6 +60,18 @@ record Registration(@Nullable InstrumentRow row, @Nullable Rejection flaw) {
         flaw == null
             ? "'" + id + "' is not in instruments; add it, or correct the record"
             : "the row of '" + id + "' in instruments was rejected; mend it");
+  }
+
+  /** Counts the id's rows of {@code instruments}, and rejects those that are not used. */
+  void rejectUnused(
+      @Nullable String id, List<InstrumentRow> rows, Sink.Writer writer, Tally tally) {
+    tally.otherRows += rows.size();
+    Rejection why =
+        flaw != null ? flaw : new Rejection(Rejection.DUPLICATE, "an equal row is used instead");
+    for (int i = flaw == null ? 1 : 0; i < rows.size(); i++) {
+      tally.reject(why.reason(), 1);
+      Rejects.write(writer, "instruments", id, why.reason(), why.message(), rows.get(i).json(id));
+    }
   }
 
   /** Bytes that differ whenever the records would fare differently. */

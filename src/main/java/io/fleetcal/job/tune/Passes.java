@@ -1,0 +1,125 @@
+package io.fleetcal.job.tune;
+
+import io.fleetcal.calibration.InstrumentType;
+import io.fleetcal.calibration.Laboratory;
+import io.fleetcal.calibration.SettingSearch;
+import io.fleetcal.calibration.Trial;
+import io.fleetcal.calibration.Trial.Scores;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.TypeTuning;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.recalibrate.Histories;
+import io.fleetcal.numeric.Keys;
+import java.io.Serializable;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.apache.spark.broadcast.Broadcast;
+
+/** The passes over the cached histories. One Spark job scores every candidate of every type. */
+record Passes(Context context, Histories histories, double coverage) {
+  /** A type with more than these finds its way on a sample, and ends on the whole fleet. */
+  private static final int SAMPLE_RECORDS = 30_000;
+
+  private static final int SAMPLE_INSTRUMENTS = 300;
+
+  /** {@code share} is that of the type's instruments that take part. */
+  private record Request(List<InstrumentType> candidates, boolean isRobust, double share)
+      implements Serializable {}
+
+  /** How well each type's visits were predicted under a job's settings. */
+  Map<String, Scores> backtest(FleetSpec spec) {
+    Map<String, Request> requests = new HashMap<>();
+    spec.types().forEach((name, type) -> requests.put(name, new Request(List.of(type), false, 1)));
+    return score(requests);
+  }
+
+  /** {@code sizes} is any backtest. */
+  Map<String, SettingSearch> search(
+      JobFile file, List<TypeTuning> tunings, Map<String, Scores> sizes) {
+    Map<String, SettingSearch> searches = new LinkedHashMap<>();
+    Map<String, Double> shares = new HashMap<>();
+    for (TypeTuning tuning : tunings) {
+      Scores size = Objects.requireNonNull(sizes.get(tuning.type()));
+      double share =
+          Math.max(
+              SAMPLE_RECORDS / (double) size.records(),
+              SAMPLE_INSTRUMENTS / (double) size.instruments());
+      shares.put(tuning.type(), share < 0.5 ? share : 1);
+      searches.put(tuning.type(), new SettingSearch(tuning.starts(), tuning.isRobust()));
+    }
+    for (int pass = 1; ; pass++) {
+      Map<String, Request> requests = new HashMap<>();
+      for (TypeTuning tuning : tunings) {
+        SettingSearch search = Objects.requireNonNull(searches.get(tuning.type()));
+        if (search.isDone() && shares.getOrDefault(tuning.type(), 1.0) < 1) {
+          shares.remove(tuning.type());
+          search.refine();
+        }
+        if (!search.isDone()) {
+          List<InstrumentType> candidates =
+              search.candidates().stream().map(values -> tuning.candidate(file, values)).toList();
+          requests.put(
+              tuning.type(),
+              new Request(candidates, tuning.isRobust(), shares.getOrDefault(tuning.type(), 1.0)));
+        }
+      }
+      if (requests.isEmpty()) {
+        return searches;
+      }
+      if (pass == 1 || pass % 10 == 0) {
+        context.progress("Searching for the settings" + (pass == 1 ? "" : ", pass " + pass));
+      }
+      score(requests)
+          .forEach((type, scores) -> Objects.requireNonNull(searches.get(type)).accept(scores));
+    }
+  }
+
+  private Map<String, Scores> score(Map<String, Request> requests) {
+    Broadcast<Laboratory> laboratory = histories.laboratory();
+    List<String> columns = histories.recordColumns();
+    double level = coverage;
+    double widest = requests.values().stream().mapToDouble(Request::share).max().orElse(1);
+    return histories
+        .of(id -> place(id) < widest)
+        .mapPartitions(
+            all -> {
+              Map<String, Trial> trials = new HashMap<>();
+              requests.forEach(
+                  (type, request) ->
+                      trials.put(
+                          type,
+                          new Trial(
+                              request.candidates,
+                              columns,
+                              laboratory.value(),
+                              request.isRobust,
+                              level)));
+              all.forEachRemaining(
+                  history -> {
+                    Request request = requests.get(history.type());
+                    if (request != null && place(history.id()) < request.share) {
+                      Objects.requireNonNull(trials.get(history.type()))
+                          .add(history.id(), history.time(), history.row(), history.records());
+                    }
+                  });
+              Map<String, Scores> scores = new HashMap<>();
+              trials.forEach((type, trial) -> scores.put(type, trial.scores()));
+              return List.of(scores).iterator();
+            })
+        .fold(
+            new HashMap<>(),
+            (a, b) -> {
+              b.forEach((type, scores) -> a.merge(type, scores, Scores::combine));
+              return a;
+            });
+  }
+
+  /** A number from 0 to 1 that depends on the id alone. */
+  private static double place(String id) {
+    return (Keys.of(0, id) >>> 11) * 0x1p-53;
+  }
+}

@@ -1,0 +1,210 @@
+package io.fleetcal.job.tune;
+
+import io.fleetcal.calibration.InstrumentType.OnConflict;
+import io.fleetcal.calibration.SettingSearch;
+import io.fleetcal.calibration.Trial.Scores;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Locations;
+import io.fleetcal.config.Node;
+import io.fleetcal.config.Settings;
+import io.fleetcal.config.TypeTuning;
+import io.fleetcal.config.TypeTuning.Setting;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.Job;
+import io.fleetcal.job.TextTable;
+import io.fleetcal.job.recalibrate.Histories;
+import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.Rows;
+import io.fleetcal.lake.Run;
+import io.fleetcal.lake.Table;
+import io.fleetcal.numeric.Rounding;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Estimates the types' noise and drift settings from the fleet's history. */
+public final class TuneJob implements Job {
+  private static final String TUNED = "tuned.yaml";
+  private static final Table SETTINGS =
+      Table.named("settings")
+          .text("type", "setting")
+          .number("estimate", "u", "start")
+          .bool("is_factor")
+          .text("message");
+  private static final Table BACKTEST =
+      Table.named("backtest")
+          .text("type")
+          .count("visits")
+          .number("covered", "covered_before")
+          .count("conflicts");
+
+  private final JobFile file;
+  private final FleetSpec spec;
+  private final List<TypeTuning> tunings;
+  private final Settings settings;
+
+  public TuneJob(JobFile file) {
+    this.file = file;
+    this.spec = FleetSpec.read(file);
+    this.tunings = TypeTuning.read(file);
+    // Its runs and its views stand beside those of recalibrate, and must not replace them.
+    JobFile apart = file;
+    if (!file.root().require("output").isFromCommandLine()) {
+      apart =
+          apart.withText(
+              List.of("output"), spec.settings().output().replaceFirst("/+$", "") + "-tuned");
+    }
+    Node views = file.root().get("views").orElse(null);
+    if (views != null && !views.isFromCommandLine()) {
+      apart = apart.withText(List.of("views"), views.text() + "_tuned");
+    }
+    this.settings = FleetSpec.read(apart).settings();
+  }
+
+  @Override
+  public void check(Context context) {
+    Histories.check(context, file, spec);
+  }
+
+  @Override
+  public Outcome run(Context context) {
+    try (Run run =
+            Run.begin("tune", file, settings, List.of(SETTINGS, BACKTEST, Rejects.TABLE), context);
+        Histories histories = new Histories(context, run, file, spec)) {
+      context.progress("Reading the histories");
+      Passes passes = new Passes(context, histories, settings.coverage());
+      JobFile started = file;
+      for (TypeTuning tuning : tunings) {
+        started = tuning.apply(started, tuning.starts());
+      }
+      Map<String, Scores> before = passes.backtest(FleetSpec.read(started));
+      Map<String, SettingSearch> searches = passes.search(file, tunings, before);
+
+      JobFile tuned = file;
+      TextTable found = new TextTable("type", "setting", "start", "estimate", "u", "");
+      for (TypeTuning tuning : tunings) {
+        SettingSearch search = Objects.requireNonNull(searches.get(tuning.type()));
+        boolean hasVisits = Objects.requireNonNull(before.get(tuning.type())).visits() > 0;
+        if (hasVisits) {
+          tuned =
+              tuning.apply(
+                  tuned, Arrays.stream(search.estimates()).map(TuneJob::shortened).toArray());
+        }
+        run.write(writer -> writeSettings(tuning, search, hasVisits, writer.rows(SETTINGS), found));
+      }
+      context.progress("Backtesting");
+      FleetSpec result = FleetSpec.read(tuned);
+      TextTable tested = backtest(context, run, before, passes.backtest(result));
+      histories.writeRejects(result);
+      run.writeFile(TUNED, withOwnOutput(tuned).toYaml());
+      run.manifest().put("coverage", settings.coverage());
+      context.out().println(found + "\n" + tested);
+      Outcome outcome = histories.publish(context);
+      context.out().println("The tuned job: " + Locations.display(run.location()) + "/" + TUNED);
+      return outcome;
+    }
+  }
+
+  private static double shortened(double value) {
+    return new BigDecimal(value).round(new MathContext(6)).doubleValue();
+  }
+
+  /** An output on the command line is where this run goes, not where recalibrate's should. */
+  private JobFile withOwnOutput(JobFile tuned) {
+    if (!file.root().require("output").isFromCommandLine()) {
+      return tuned;
+    }
+    String own =
+        file.asWritten()
+            .root()
+            .get("output")
+            .map(Node::location)
+            .orElse(settings.output() + "-fleet");
+    return tuned.withText(List.of("output"), own);
+  }
+
+  private static void writeSettings(
+      TypeTuning tuning, SettingSearch search, boolean hasVisits, Rows rows, TextTable printed) {
+    for (int i = 0; i < tuning.settings().size(); i++) {
+      Setting setting = tuning.settings().get(i);
+      double start = tuning.starts()[i];
+      double estimate = hasVisits ? shortened(search.estimates()[i]) : Double.NaN;
+      double u = hasVisits && search.isSettled() ? search.u(i) : Double.NaN;
+      String message =
+          hasVisits
+              ? message(search, estimate, u)
+              : "no visit could be tested against a prediction";
+      rows.text(tuning.type()).text(setting.name()).number(estimate).number(u).number(start);
+      rows.bool(setting.shape() != null).text(message).end();
+      printed.row(
+          tuning.type(),
+          setting.name() + (setting.shape() == null ? "" : " (factor)"),
+          Rounding.significant(start, 3),
+          !hasVisits
+              ? "-"
+              : Double.isNaN(u) ? Rounding.significant(estimate, 3) : Rounding.value(estimate, u),
+          Double.isNaN(u) ? "-" : Rounding.u(u),
+          Objects.toString(message, ""));
+    }
+  }
+
+  private static @Nullable String message(SettingSearch search, double estimate, double u) {
+    if (!search.isSettled()) {
+      return "the search did not settle; tune fewer settings, or start nearer";
+    }
+    if (Double.isNaN(u)) {
+      return "the histories do not determine it apart from the other settings; fix it, or one of them";
+    }
+    return u > estimate ? "the histories cannot tell it from 0" : null;
+  }
+
+  private TextTable backtest(
+      Context context, Run run, Map<String, Scores> before, Map<String, Scores> after) {
+    String level = Rounding.percent(settings.coverage());
+    TextTable printed =
+        new TextTable(
+            "type", "visits", "inside the " + level + " prediction", "at the start", "conflicts");
+    run.write(
+        writer -> {
+          for (TypeTuning tuning : tunings) {
+            Scores scores = Objects.requireNonNull(after.get(tuning.type()));
+            double earlier = Objects.requireNonNull(before.get(tuning.type())).covered();
+            Rows rows = writer.rows(BACKTEST).text(tuning.type()).count(scores.visits());
+            rows.number(scores.covered()).number(earlier).count(scores.conflicts()).end();
+            printed.row(
+                tuning.type(),
+                Long.toString(scores.visits()),
+                percent(scores.covered()),
+                percent(earlier),
+                Long.toString(scores.conflicts()));
+            advise(context, tuning, scores);
+          }
+        });
+    return printed;
+  }
+
+  private static String percent(double share) {
+    return Double.isNaN(share) ? "-" : Rounding.percent(share);
+  }
+
+  private void advise(Context context, TypeTuning tuning, Scores scores) {
+    double coverage = settings.coverage();
+    double scatter = Math.sqrt(coverage * (1 - coverage) / (double) scores.visits());
+    if (scores.covered() < coverage - 0.03 - 3 * scatter) {
+      boolean keeps =
+          Objects.requireNonNull(spec.types().get(tuning.type())).onConflict() == OnConflict.KEEP;
+      context.warn(
+          "the predictions for '"
+              + tuning.type()
+              + "' hold too seldom. "
+              + (keeps
+                  ? "A jump or a typing error spoils those after it: try `on_conflict: restart`."
+                  : "Tune more settings, or check its equation."));
+    }
+  }
+}

@@ -1,0 +1,290 @@
+package io.fleetcal.inference;
+
+import static io.fleetcal.inference.Answer.normal;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.fleetcal.inference.Answer.Moments;
+import io.fleetcal.propagation.Evaluation.Result;
+import io.fleetcal.propagation.Method;
+import java.util.Arrays;
+import java.util.Random;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.regression.OLSMultipleLinearRegression;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Shapes that defeat a naive sampler, and posteriors that do not exist. */
+class HardPosteriorsTest {
+  private static String each(int count, String separator, IntFunction<String> text) {
+    return IntStream.range(0, count).mapToObj(text).collect(Collectors.joining(separator));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "{dist: flat}",
+        "{dist: flat, min: 0}",
+        "{value: 1e7, u: 1}",
+        "{value: 1e7, half_width: 1}",
+        "{value: 1e7, u: 1, dof: 3}",
+        "{value: 9999990, u: 1, dof: 200}"
+      })
+  void holdsForSharpDataOnALargeValue(String prior) {
+    Answer.to(
+            """
+            inputs: {f: %s}
+            outputs: {offset: f - 1e7}
+            observations: [{equation: f, readings: [10000000.25], noise: 1e-6}]
+            """
+                .formatted(prior))
+        .has("offset", 0.25, 1e-6);
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {1e-2, 1e-4, 1e-7})
+  void followsAThinCurvedRidge(double noise) {
+    Moments exact =
+        Moments.of(
+            a -> normal(a, 1, 0.2) * normal(2.5, 2 * a, Math.hypot(0.3 * a, noise)), 0.01, 3);
+    Answer answer =
+        Answer.to(
+            """
+            inputs: {a: {value: 1, u: 0.2}, b: {value: 2, u: 0.3}}
+            observations: [{equation: a*b, readings: [2.5], noise: %s}]
+            """
+                .formatted(noise));
+    assertThat(answer.has("a", exact).evaluation().logEvidence())
+        .isCloseTo(Math.log(exact.mass()), within(0.02));
+  }
+
+  @Test
+  void followsARidgeBetweenBounds() {
+    Answer.to(
+            """
+            inputs: {a: {min: 1, max: 3}, b: {min: 1, max: 3}}
+            observations: [{equation: a*b, readings: [2], noise: 1e-6}]
+            """)
+        .has("a", Moments.of(a -> 1 / a, 1, 2));
+  }
+
+  @Test
+  void goesRoundARing() {
+    Moments angle = Moments.of(t -> Math.exp(0.5 * Math.cos(t)), -Math.PI, Math.PI);
+    double mean =
+        Moments.of(t -> (2 + Math.cos(t)) * Math.exp(0.5 * Math.cos(t)), -Math.PI, Math.PI).mass()
+                / angle.mass()
+            - 2;
+    // For von Mises' distribution, the mean of sin^2 is that of cos over kappa.
+    Answer.to(
+            """
+            inputs: {x: {value: 0.5, u: 1}, y: {value: 0, u: 1}}
+            observations: [{equation: x^2 + y^2, readings: [1], noise: 1e-4}]
+            draws: 10000
+            """)
+        .has("y", 0, Math.sqrt(mean / 0.5))
+        .has("x", mean, Math.sqrt(1 - mean / 0.5 - mean * mean));
+  }
+
+  @Test
+  void weighsEveryMode() {
+    Answer.to(
+            """
+            inputs: {x: {value: 3, u: 6}, root: {value: 0.5, u: 2}}
+            observations:
+              - {equation: sin(x), readings: [0.5], noise: 0.01}
+              - {equation: root^2, readings: [4], noise: 1e-6}
+            """)
+        .has("x", Moments.of(x -> normal(x, 3, 6) * normal(0.5, Math.sin(x), 0.01), -40, 46))
+        .has("root", 2 * Math.tanh(0.25), 2 / Math.cosh(0.25));
+  }
+
+  @Test
+  void findsTwoClustersFarFromTheStart() {
+    Answer.to(
+            """
+            inputs: {mu: {dist: flat}}
+            observations: [{equation: mu, readings: [5000, 5000, 5010, 5010], noise: {u: 0.01, dof: 4}}]
+            """)
+        .has("mu", 5005, 5);
+  }
+
+  @Test
+  void findsAFrequencyAmongManyFalseOnes() {
+    double[] times = new Random(3).doubles(25, 0, 10).toArray();
+    double[] readings = Arrays.stream(times).map(t -> Math.sin(37.3 * t)).toArray();
+    double slopes = Arrays.stream(times).map(t -> Math.pow(t * Math.cos(37.3 * t), 2)).sum();
+    Answer.to(
+            "inputs: {w: {min: 1, max: 60}}\nobservations: [{equation: sin(w*t), readings: %s, with: {t: %s}, noise: 0.01}]"
+                .formatted(Arrays.toString(readings), Arrays.toString(times)))
+        .has("w", 37.3, 0.01 / Math.sqrt(slopes));
+  }
+
+  @Test
+  void aFlatPriorAtAVanishingSlopeIsStillProper() {
+    Answer.to("inputs: {x: {dist: flat}}\nobservations: [{equation: x^2, readings: [0], noise: 1}]")
+        .has("x", Moments.of(x -> normal(0, x * x, 1), -4, 4));
+  }
+
+  private static String regression(
+      double[][] design, double[] readings, String inputs, String noise) {
+    int size = design[0].length;
+    return "inputs: {%s%s}\nobservations: [{equation: %s, readings: %s, with: {%s}%s}]\ndraws: 20000"
+        .formatted(
+            each(size, ", ", j -> "b" + j + ": {dist: flat}"),
+            inputs,
+            each(size, " + ", j -> "b" + j + "*x" + j),
+            Arrays.toString(readings),
+            each(
+                size,
+                ", ",
+                j -> "x" + j + ": [" + each(design.length, ", ", i -> "" + design[i][j]) + "]"),
+            noise);
+  }
+
+  private static double[][] design(Random random, int rows, int columns) {
+    return IntStream.range(0, rows)
+        .mapToObj(i -> random.doubles(columns, -1, 1).toArray())
+        .toArray(double[][]::new);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void twentyUnknownsAndUnknownNoiseGiveAMultivariateT(boolean isNoiseAnInput) {
+    Random random = new Random(1);
+    double[][] design = design(random, 30, 20);
+    double[] readings =
+        Arrays.stream(design)
+            .mapToDouble(row -> Arrays.stream(row).sum() + 1e-6 * random.nextGaussian())
+            .toArray();
+    OLSMultipleLinearRegression fit = new OLSMultipleLinearRegression();
+    fit.setNoIntercept(true);
+    fit.newSampleData(readings, design);
+    Answer answer =
+        Answer.to(
+            regression(
+                design,
+                readings,
+                isNoiseAnInput ? ", s: {dist: jeffreys}" : "",
+                isNoiseAnInput ? ", noise: s" : ""));
+    for (int j = 0; j < 20; j++) {
+      double u = fit.estimateRegressionParametersStandardErrors()[j] * Math.sqrt(10 / 8.0);
+      answer.has("b" + j, fit.estimateRegressionParameters()[j], u);
+    }
+  }
+
+  /** A sum of 1 leaves the simplex, on which each is a beta with 1 and 19. */
+  @Test
+  void twentyBoundedUnknownsWithASharpSum() {
+    Answer.to(
+            "inputs: {%s}\nobservations: [{equation: %s, readings: [1], noise: 1e-6}]\ndraws: 10000"
+                .formatted(
+                    each(20, ", ", j -> "b" + j + ": {min: 0, max: 1}"),
+                    each(20, " + ", j -> "b" + j)))
+        .has("b0", 0.05, Math.sqrt(19 / 400.0 / 21))
+        .has("b19", 0.05, Math.sqrt(19 / 400.0 / 21));
+  }
+
+  /** Each combination is rectangular, so the posterior is a skewed box that no ellipse fits. */
+  @Test
+  void twentyUnknownsInABox() {
+    double[][] design = new double[20][20];
+    for (int i = 0; i < 20; i++) {
+      Arrays.fill(design[i], 0, i + 1, 1);
+    }
+    String job = regression(design, new double[20], "", ", noise: {half_width: 1}");
+    Answer.to(job.replace("20000", "60000"))
+        .has("b0", 0, Math.sqrt(1 / 3.0))
+        .has("b12", 0, Math.sqrt(2 / 3.0));
+  }
+
+  /** Each of 20 unknowns has two modes, and the ties between them are nil. */
+  @Test
+  void independentUnknownsDoNotMultiplyTheirModes() {
+    Answer.to(
+            "inputs: {%s}\nobservations: [%s]"
+                .formatted(
+                    each(20, ", ", j -> "b" + j + ": {value: 0, u: 1}"),
+                    each(20, ", ", j -> "{equation: b" + j + "^2, readings: [1], noise: 1e-3}")))
+        .has("b7", 0, 1);
+  }
+
+  /** If each check held 90 % of the time, 150 would miss this range for one seed in 2,000. */
+  @Test
+  void intervalsHoldATruthDrawnFromThePrior() {
+    Random random = new Random(7);
+    int[] held = new int[3];
+    for (int trial = 0; trial < 150; trial++) {
+      double[] truth = {
+        1 + 2 * random.nextDouble(),
+        0.5 + 0.3 * random.nextGaussian(),
+        0.05 + 0.25 * random.nextDouble()
+      };
+      String readings =
+          each(
+              4,
+              ", ",
+              t -> "" + (truth[0] * Math.exp(-truth[1] * t) + truth[2] * random.nextGaussian()));
+      Answer answer =
+          Answer.to(
+              """
+              inputs: {q0: {min: 1, max: 3}, q1: {value: 0.5, u: 0.3}, q2: {min: 0.05, max: 0.3}}
+              observations: [{equation: q0*exp(-q1*t), readings: [%s], with: {t: [0, 1, 2, 3]}, noise: q2}]
+              draws: 2000
+              coverage: 0.9
+              seed: %d
+              """
+                  .formatted(readings, trial));
+      for (int i = 0; i < 3; i++) {
+        Result result = answer.result(Method.MONTE_CARLO, "q" + i);
+        held[i] += result.symmetricLow() <= truth[i] && truth[i] <= result.symmetricHigh() ? 1 : 0;
+      }
+    }
+    assertThat(Arrays.stream(held)).allSatisfy(count -> assertThat(count).isBetween(121, 147));
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      value = {
+        "a: {dist: flat}, b: {dist: flat}|a + b|1, 2|, noise: 1|determine 'a', 'b'",
+        "a: {dist: flat}, b: {dist: flat}|a|1, 2|, noise: 1|determine 'b'",
+        "a: {dist: flat}, b: {dist: flat}|a*b|1, 2|, noise: 1|improper",
+        "a: {dist: flat, min: 0}, b: {dist: flat, min: 0}|a*b|10, 11|, noise: 0.1|improper",
+        "a: {dist: flat, min: 0}|exp(-a)|0.1|, noise: 0.1|determine 'a'",
+        "a: {dist: flat}|tanh(a)|0.9|, noise: 0.1|determine 'a'",
+        "a: {dist: jeffreys}|a|0.1|, noise: 0.1|determine 'a'",
+        "a: {dist: flat}|a|1||state `noise`",
+        "a: {value: 0, u: 1}|a|1, 1, 1||state `noise`",
+        "a: {dist: flat}, b: {dist: flat}|a + b*x|1, 2|, with: {x: [0, 1]}|state `noise`",
+        "a: {dist: flat}, s: {dist: jeffreys}|a|1|, noise: s|improper",
+        "a: {dist: flat}|a|1, 3|, noise: {half_width: 0.5}|bounds of its noise",
+        "a: {dist: flat}|sin(a)|0.5|, noise: 0.01|improper",
+        "a: {value: 1, u: 0.1, dist: gamma}|a|1000|, noise: 1e-6|no probability",
+        "a: {min: -2, max: -1}|ln(a)|1|, noise: 1|no finite value"
+      })
+  void failsWithAMessageAndNoNumber(
+      String inputs, String equation, String readings, String rest, String message) {
+    String job =
+        "inputs: {%s}\nobservations: [{equation: %s, readings: [%s]%s}]"
+            .formatted(inputs, equation, readings, rest == null ? "" : rest);
+    assertThat(Answer.to(job).failure()).contains(message);
+  }
+
+  @Test
+  void boundsMakeASumOfFlatInputsProper() {
+    Answer answer =
+        Answer.to(
+            """
+            inputs: {a: {dist: flat, min: 0}, b: {dist: flat, min: 0}}
+            observations: [{equation: a + b, readings: [6], noise: 1e-4}]
+            """);
+    assertThat(answer.has("a", 3, Math.sqrt(3)).correlation(Method.MONTE_CARLO, "a", "b"))
+        .isCloseTo(-1, within(1e-6));
+  }
+}
