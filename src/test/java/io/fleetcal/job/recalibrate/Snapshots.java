@@ -1,0 +1,33 @@
+package io.fleetcal.job.recalibrate;
+
+import io.fleetcal.Harness;
+import io.fleetcal.lake.OutputFolder;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** A published run as sorted text, in which equal text means equal bits. */
+final class Snapshots {
+  private Snapshots() {}
+
+  /** The tables that depend only on the job and its inputs, and the whole history of the logs. */
+  static Map<String, List<String>> of(Path output) {
+    Map<String, List<String>> tables = new TreeMap<>();
+    for (String name : List.of("summaries", "instruments", "correlations", "standards", "sensitivities", "source_covariances")) {
+      tables.put(name, lines(Harness.table(output, name)));
+    }
+    for (String name : List.of("visits", "rejects")) {
+      tables.put(
+          name,
+          lines(Logs.history(Harness.context(), OutputFolder.open(output.toString(), Harness.context().hadoop()), name).drop("run_id")));
+    }
+    return tables;
+  }
+
+  private static List<String> lines(Dataset<Row> table) {
+    return table.collectAsList().stream().map(Row::json).sorted().toList();
+  }
+}
