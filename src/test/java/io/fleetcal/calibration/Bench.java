@@ -23,7 +23,9 @@ final class Bench implements Recalibration.Log {
 
   /** For a type written as a YAML map, with results on day 0. */
   static Bench of(String type, Certificate... certificates) {
-    return new Bench("{records: r, output: o, as_of: 2020-01-01, types: {t: " + type + "}}", List.of(certificates));
+    return new Bench(
+        "{records: r, output: o, as_of: 2020-01-01, types: {t: " + type + "}}",
+        List.of(certificates));
   }
 
   static long day(double day) {
@@ -31,17 +33,36 @@ final class Bench implements Recalibration.Log {
   }
 
   static Certificate certificate(String standard, double u) {
-    return new Certificate(standard, Times.NONE, Long.MAX_VALUE, Double.NaN, u, 0, 0, 0, 0, null, 0);
+    return new Certificate(
+        standard, Times.NONE, Long.MAX_VALUE, Double.NaN, u, 0, 0, 0, 0, null, 0);
   }
 
   static CalibrationRecord record(double day, double reference, double reading) {
     return record(day, reference, reading, null, false, 0);
   }
 
-  static CalibrationRecord record(double day, double reference, double reading, String standard, boolean adjusted, double ambient) {
+  static CalibrationRecord record(
+      double day,
+      double reference,
+      double reading,
+      String standard,
+      boolean adjusted,
+      double ambient) {
     double none = Double.NaN;
     return new CalibrationRecord(
-        day(day), reading, reference, standard, none, none, none, adjusted, null, null, null, new double[] {ambient}, null);
+        day(day),
+        reading,
+        reference,
+        standard,
+        none,
+        none,
+        none,
+        adjusted,
+        null,
+        null,
+        null,
+        new double[] {ambient},
+        null);
   }
 
   Instrument instrument(long time) {
@@ -61,7 +82,10 @@ final class Bench implements Recalibration.Log {
   }
 
   static Estimate estimate(Assessment assessment, String quantity) {
-    return assessment.estimates().stream().filter(each -> each.quantity().equals(quantity)).findFirst().orElseThrow();
+    return assessment.estimates().stream()
+        .filter(each -> each.quantity().equals(quantity))
+        .findFirst()
+        .orElseThrow();
   }
 
   @Override

@@ -16,21 +16,43 @@ import org.junit.jupiter.params.provider.MethodSource;
 class DenseComparisonTest {
   static Stream<Arguments> fleets() {
     return Stream.of(Equation.values())
-        .flatMap(equation -> LongStream.range(0, 20).mapToObj(seed -> Arguments.of(equation, seed)));
+        .flatMap(
+            equation -> LongStream.range(0, 20).mapToObj(seed -> Arguments.of(equation, seed)));
   }
 
   private static Bench bench(RandomFleet fleet) {
     return new Bench(
         fleet.job(),
         fleet.papers.stream()
-            .map(it -> new Certificate(it.standard(), Bench.day(it.day()), Long.MAX_VALUE, Double.NaN, it.u(), it.uRel(), it.correction(), it.drift(), it.uDrift(), "lab", it.uTraceable()))
+            .map(
+                it ->
+                    new Certificate(
+                        it.standard(),
+                        Bench.day(it.day()),
+                        Long.MAX_VALUE,
+                        Double.NaN,
+                        it.u(),
+                        it.uRel(),
+                        it.correction(),
+                        it.drift(),
+                        it.uDrift(),
+                        "lab",
+                        it.uTraceable()))
             .toList());
   }
 
   private static List<CalibrationRecord> records(RandomFleet fleet, int instrument) {
     return fleet.readings.stream()
         .filter(it -> it.instrument() == instrument)
-        .map(it -> Bench.record(it.day(), it.reference(), it.value(), it.paper() < 0 ? null : fleet.papers.get(it.paper()).standard(), it.adjusted(), it.ambient()))
+        .map(
+            it ->
+                Bench.record(
+                    it.day(),
+                    it.reference(),
+                    it.value(),
+                    it.paper() < 0 ? null : fleet.papers.get(it.paper()).standard(),
+                    it.adjusted(),
+                    it.ambient()))
         .toList();
   }
 
@@ -65,20 +87,27 @@ class DenseComparisonTest {
       for (int j = 0; j <= i; j++) {
         String own = "I0/" + RandomFleet.QUANTITIES.get(j);
         String foreign = "I1/" + RandomFleet.QUANTITIES.get(j);
-        assertThat(first.covariance()[i][j]).isCloseTo(dense.covariance(name, own), within(2 * tolerance * u * (dense.u(own) + 1e-9)));
+        assertThat(first.covariance()[i][j])
+            .isCloseTo(
+                dense.covariance(name, own), within(2 * tolerance * u * (dense.u(own) + 1e-9)));
         assertThat(between(first, i, second, j, errors))
-            .isCloseTo(dense.covariance(name, other, foreign), within(2 * tolerance * u * (other.u(foreign) + 1e-9)));
+            .isCloseTo(
+                dense.covariance(name, other, foreign),
+                within(2 * tolerance * u * (other.u(foreign) + 1e-9)));
       }
     }
   }
 
-  private static double between(Assessment first, int a, Assessment second, int b, SourceErrors errors) {
+  private static double between(
+      Assessment first, int a, Assessment second, int b, SourceErrors errors) {
     double sum = 0;
     for (int s = 0; s < first.sources().size(); s++) {
       for (int t = 0; t < second.sources().size(); t++) {
-        sum += first.estimates().get(a).sensitivities()[s]
-            * errors.covariance(errors.place(first.sources().get(s)), errors.place(second.sources().get(t)))
-            * second.estimates().get(b).sensitivities()[t];
+        sum +=
+            first.estimates().get(a).sensitivities()[s]
+                * errors.covariance(
+                    errors.place(first.sources().get(s)), errors.place(second.sources().get(t)))
+                * second.estimates().get(b).sensitivities()[t];
       }
     }
     return sum;
@@ -90,11 +119,14 @@ class DenseComparisonTest {
     RandomFleet fleet = new RandomFleet(seed, equation);
     Bench bench = bench(fleet);
     List<CalibrationRecord> all = records(fleet, 0);
-    List<CalibrationRecord> early = all.stream().filter(row -> row.time() <= all.get(all.size() / 2).time()).toList();
+    List<CalibrationRecord> early =
+        all.stream().filter(row -> row.time() <= all.get(all.size() / 2).time()).toList();
     List<CalibrationRecord> late = all.subList(early.size(), all.size());
     Packer packer = new Packer();
     fold(bench, early).pack(packer);
-    Recalibration resumed = Recalibration.unpack(new Unpacker(packer.take()), bench.instrument(Bench.day(0)), bench.laboratory);
+    Recalibration resumed =
+        Recalibration.unpack(
+            new Unpacker(packer.take()), bench.instrument(Bench.day(0)), bench.laboratory);
     Recalibration whole = fold(bench, all);
 
     assertThat(resumed.canAdvance(all.subList(early.size() - 1, all.size()))).isFalse();

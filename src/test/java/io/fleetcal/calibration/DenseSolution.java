@@ -1,6 +1,7 @@
 package io.fleetcal.calibration;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import io.fleetcal.calibration.RandomFleet.Paper;
 import io.fleetcal.calibration.RandomFleet.Reading;
 import io.fleetcal.calibration.RandomFleet.Setting;
@@ -23,7 +24,6 @@ import org.apache.commons.math3.linear.RealVector;
  * walk, jump, visit and certificate error. It shares no code with the filter.
  */
 public final class DenseSolution {
-  
 
   /** A constant plus a combination of the unknowns. */
   private record Form(double constant, RealVector slopes) {
@@ -44,7 +44,7 @@ public final class DenseSolution {
   private final Form[] errors;
   private final Map<String, Form> results = new HashMap<>();
   private final int size;
-private RealVector mode;
+  private RealVector mode;
   private RealMatrix covariance;
   private double squares;
   private double logDeterminant;
@@ -52,15 +52,27 @@ private RealVector mode;
   /** From the chosen readings alone. */
   public DenseSolution(RandomFleet fleet, Predicate<Reading> chosen) {
     this.fleet = fleet;
-size = 35 + 35 * (int) fleet.readings.stream().filter(chosen).map(Reading::instrument).distinct().count();
-mode = new ArrayRealVector(size);
+    size =
+        35
+            + 35
+                * (int)
+                    fleet.readings.stream()
+                        .filter(chosen)
+                        .map(Reading::instrument)
+                        .distinct()
+                        .count();
+    mode = new ArrayRealVector(size);
     errors = certificateErrors();
     for (int instrument = 0; instrument < fleet.instruments; instrument++) {
       int its = instrument;
-      follow(its, fleet.readings.stream().filter(chosen).filter(it -> it.instrument() == its).toList());
+      follow(
+          its,
+          fleet.readings.stream().filter(chosen).filter(it -> it.instrument() == its).toList());
     }
     int steps = 0;
- while (step() > 1e-12) { assertThat(++steps).as("Gauss-Newton steps").isLessThan(200); }
+    while (step() > 1e-12) {
+      assertThat(++steps).as("Gauss-Newton steps").isLessThan(200);
+    }
   }
 
   private Form constant(double value) {
@@ -84,7 +96,8 @@ mode = new ArrayRealVector(size);
     for (int i = 0; i < papers.size(); i++) {
       Paper it = papers.get(i);
       for (int j = 0; j < papers.size(); j++) {
-        offsets.setEntry(i, j, i == j ? it.u() * it.u() : it.uTraceable() * papers.get(j).uTraceable());
+        offsets.setEntry(
+            i, j, i == j ? it.u() * it.u() : it.uTraceable() * papers.get(j).uTraceable());
       }
       forms[3 * i] = constant(0);
       forms[3 * i + 1] = unknown(it.uRel());
@@ -104,7 +117,9 @@ mode = new ArrayRealVector(size);
     Setting[] settings = fleet.settings;
     double r = fleet.correlation;
     Form[] now = {unknown(settings[0].u()), unknown(settings[1].u()), null};
-    now[2] = unknown(settings[2].u() * Math.sqrt(1 - r * r)).plus(now[1], r * settings[2].u() / settings[1].u());
+    now[2] =
+        unknown(settings[2].u() * Math.sqrt(1 - r * r))
+            .plus(now[1], r * settings[2].u() / settings[1].u());
     Form rate = constant(0.004).plus(unknown(fleet.driftU), 1);
     Reading last = new Reading(instrument, 0, false, -1, 0, 0, 0);
     Form common = constant(0);
@@ -163,7 +178,8 @@ mode = new ArrayRealVector(size);
         linear = linear.plus(equation.variables[i], (indicated(above) - indicated(below)) / 2e-5);
       }
       jacobian.setRowVector(row, linear.slopes.mapDivide(RandomFleet.NOISE));
-      residuals.setEntry(row, (equation.reading - indicated(at) - equation.common.at(mode)) / RandomFleet.NOISE);
+      residuals.setEntry(
+          row, (equation.reading - indicated(at) - equation.common.at(mode)) / RandomFleet.NOISE);
     }
     RealMatrix information = jacobian.transpose().multiply(jacobian);
     RealVector pull = jacobian.preMultiply(residuals);
@@ -208,7 +224,8 @@ mode = new ArrayRealVector(size);
     double sum = 0;
     for (int i = 0; i < size; i++) {
       int unknown = i;
-      boolean isOfCertificate = Arrays.stream(errors).anyMatch(error -> error.slopes.getEntry(unknown) != 0);
+      boolean isOfCertificate =
+          Arrays.stream(errors).anyMatch(error -> error.slopes.getEntry(unknown) != 0);
       sum += isOfCertificate ? mine.getEntry(i) * theirs.getEntry(i) : 0;
     }
     return sum;

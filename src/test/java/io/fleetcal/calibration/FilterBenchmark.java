@@ -36,14 +36,17 @@ public class FilterBenchmark implements Recalibration.Log {
             """
             {equation: reference + offset + gain*(reference - 20), noise: 0.01, parameters: {
               offset: {value: 0, u: 0.05, walk: 0.004, drift: {value: 0, u: 0.01}}, gain: {value: 0, u: 1e-3}}}""",
-            new Certificate("S", Times.NONE, Long.MAX_VALUE, Double.NaN, 0.005, 1e-5, 0, 0, 0, null, 0));
+            new Certificate(
+                "S", Times.NONE, Long.MAX_VALUE, Double.NaN, 0.005, 1e-5, 0, 0, 0, null, 0));
     Random random = new Random(1);
     for (int instrument = 0; instrument < INSTRUMENTS; instrument++) {
       List<CalibrationRecord> history = new ArrayList<>();
       for (int i = 0; i < VISITS * POINTS; i++) {
         double reference = 25 * (i % POINTS);
         int visit = i / POINTS;
-        history.add(Bench.record(183.0 * visit, reference, reference + 0.01 * random.nextGaussian(), "S", false, 0));
+        history.add(
+            Bench.record(
+                183.0 * visit, reference, reference + 0.01 * random.nextGaussian(), "S", false, 0));
       }
       histories.add(history);
     }
@@ -53,7 +56,10 @@ public class FilterBenchmark implements Recalibration.Log {
   @OperationsPerInvocation(INSTRUMENTS * VISITS * POINTS)
   public double record() {
     for (List<CalibrationRecord> history : histories) {
-      sum += Recalibration.of(bench.instrument(Times.NONE), bench.laboratory, history, this).posterior().mean()[0];
+      sum +=
+          Recalibration.of(bench.instrument(Times.NONE), bench.laboratory, history, this)
+              .posterior()
+              .mean()[0];
     }
     return sum;
   }

@@ -22,7 +22,10 @@ class FleetEquationsTest {
       connections.combine(link);
     }
     return new FleetEquations(
-        new Standards(IntStream.range(0, length).mapToObj(i -> Bench.certificate("S" + i, 1)).toList(), List.of()), connections);
+        new Standards(
+            IntStream.range(0, length).mapToObj(i -> Bench.certificate("S" + i, 1)).toList(),
+            List.of()),
+        connections);
   }
 
   @Test
@@ -40,7 +43,8 @@ class FleetEquationsTest {
     for (int a = 0; a < n; a++) {
       assertThat(solved.mean(cause(a))).isCloseTo((a == 7 ? 1 : 0) - 1.0 / (n + 1), within(1e-12));
       for (int b = 0; b < n; b += 13) {
-        assertThat(solved.covariance(cause(a), cause(b))).isCloseTo((a == b ? 1 : 0) - 1.0 / (n + 1), within(1e-12));
+        assertThat(solved.covariance(cause(a), cause(b)))
+            .isCloseTo((a == b ? 1 : 0) - 1.0 / (n + 1), within(1e-12));
       }
     }
   }

@@ -18,8 +18,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** One instrument against closed forms. */
 class RecalibrationTest {
-  private static final String FLAT_OFFSET = "equation: reference + offset, parameters: {offset: {dist: flat}}";
-  private static final String LINE = "equation: a + b*reference, parameters: {a: {dist: flat}, b: {dist: flat}}, noise: 0.1";
+  private static final String FLAT_OFFSET =
+      "equation: reference + offset, parameters: {offset: {dist: flat}}";
+  private static final String LINE =
+      "equation: a + b*reference, parameters: {a: {dist: flat}, b: {dist: flat}}, noise: 0.1";
 
   @Test
   void oneStandardIsNeverAveragedAway() {
@@ -27,7 +29,13 @@ class RecalibrationTest {
     Bench bench = Bench.of("{" + FLAT_OFFSET + ", noise: 2e-6}", Bench.certificate("S", 1e-6));
     double step = 0x1p-18;
     Estimate offset =
-        estimate(bench.assess(bench.fold(IntStream.range(0, 400).mapToObj(day -> record(day, 1e7, 1e7 + step * (day % 2), "S", false, 0)).toList())), "offset");
+        estimate(
+            bench.assess(
+                bench.fold(
+                    IntStream.range(0, 400)
+                        .mapToObj(day -> record(day, 1e7, 1e7 + step * (day % 2), "S", false, 0))
+                        .toList())),
+            "offset");
     assertThat(offset.u()).isCloseTo(Math.sqrt(1e-12 + 4e-12 / 400), withinPercentage(1e-9));
     assertThat(offset.value()).isCloseTo(step / 2, within(1e-9));
     assertThat(offset.sensitivities()).hasSize(1);
@@ -42,18 +50,28 @@ class RecalibrationTest {
     double variance = 1 / (1 / 0.09 + 1 / 0.16);
     double move = variance / 0.16;
     assertThat(score.chi2()).isCloseTo(4, within(1e-12));
-    assertThat(score.pValue()).isCloseTo(2 * new NormalDistribution().cumulativeProbability(-2), within(1e-12));
-    assertThat(score.logEvidence()).isCloseTo(new NormalDistribution(1, 0.5).logDensity(2), within(1e-12));
+    assertThat(score.pValue())
+        .isCloseTo(2 * new NormalDistribution().cumulativeProbability(-2), within(1e-12));
+    assertThat(score.logEvidence())
+        .isCloseTo(new NormalDistribution(1, 0.5).logDensity(2), within(1e-12));
     assertThat(score.informationBits() * Math.log(2))
-        .isCloseTo(((variance + move * move) / 0.09 - 1 + Math.log(0.09 / variance)) / 2, within(1e-12));
+        .isCloseTo(
+            ((variance + move * move) / 0.09 - 1 + Math.log(0.09 / variance)) / 2, within(1e-12));
   }
 
   @Test
   void aQuadraticOverThirteenDecadesKeepsItsDigits() {
     Bench bench =
-        Bench.of("{equation: a + b*reference + c*reference^2, noise: 2e-4, parameters: {a: {dist: flat}, b: {dist: flat}, c: {dist: flat}}}");
+        Bench.of(
+            "{equation: a + b*reference + c*reference^2, noise: 2e-4, parameters: {a: {dist: flat}, b: {dist: flat}, c: {dist: flat}}}");
     Assessment fit =
-        bench.assess(bench.fold(IntStream.rangeClosed(1, 20).mapToObj(i -> record(i, 1.5e5 * i, 7e-4 + 7e-7 * 1.5e5 * i - 3e-15 * 2.25e10 * i * i)).toList()));
+        bench.assess(
+            bench.fold(
+                IntStream.rangeClosed(1, 20)
+                    .mapToObj(
+                        i ->
+                            record(i, 1.5e5 * i, 7e-4 + 7e-7 * 1.5e5 * i - 3e-15 * 2.25e10 * i * i))
+                    .toList()));
     assertThat(estimate(fit, "a").value()).isCloseTo(7e-4, withinPercentage(1e-7));
     assertThat(estimate(fit, "c").value()).isCloseTo(-3e-15, withinPercentage(1e-7));
     assertThat(bench.visits.stream().map(visit -> visit.score().dof())).startsWith(0, 0, 0, 1);
@@ -62,7 +80,9 @@ class RecalibrationTest {
   @Test
   void repeatsOfOnePointNeverDetermineALine() {
     Bench bench = Bench.of("{" + LINE + ", outputs: {there: a + 0.3*b, elsewhere: a + b}}");
-    Assessment fit = bench.assess(bench.fold(IntStream.range(0, 999).mapToObj(i -> record(i / 7, 0.3, 1.1)).toList()));
+    Assessment fit =
+        bench.assess(
+            bench.fold(IntStream.range(0, 999).mapToObj(i -> record(i / 7, 0.3, 1.1)).toList()));
     assertThat(fit.status()).isEqualTo(Status.UNDETERMINED);
     assertThat(estimate(fit, "b").value()).isNaN();
     assertThat(estimate(fit, "elsewhere").u()).isNaN();
@@ -71,7 +91,9 @@ class RecalibrationTest {
 
   @Test
   void anAdjustmentThatLeavesItUndeterminedPointsToJump() {
-    Assessment fit = Bench.of("{" + LINE + "}").assess(record(0, 0, 0), record(0, 1, 1), record(0, 1, 1, null, true, 0));
+    Assessment fit =
+        Bench.of("{" + LINE + "}")
+            .assess(record(0, 0, 0), record(0, 1, 1), record(0, 1, 1, null, true, 0));
     assertThat(fit.status()).isEqualTo(Status.UNDETERMINED);
     assertThat(fit.message()).contains("`jump`");
   }
@@ -103,7 +125,11 @@ class RecalibrationTest {
   @Test
   void aVisitTooLongToHoldGivesTheSameMean() {
     Bench bench = Bench.of("{" + FLAT_OFFSET + ", noise: 1, reproducibility: 0.01}");
-    Estimate offset = estimate(bench.assess(bench.fold(IntStream.range(0, 60_000).mapToObj(i -> record(0, 0, i % 3)).toList())), "offset");
+    Estimate offset =
+        estimate(
+            bench.assess(
+                bench.fold(IntStream.range(0, 60_000).mapToObj(i -> record(0, 0, i % 3)).toList())),
+            "offset");
     assertThat(offset.value()).isCloseTo(1, within(1e-10));
     assertThat(offset.u()).isCloseTo(Math.sqrt(1e-4 + 1.0 / 60_000), within(1e-10));
   }
@@ -120,25 +146,33 @@ class RecalibrationTest {
     double root = (Math.sqrt(b * b + 0.4) - b) / 0.2;
     // A walk since long before makes the nonlinear output need its draws today.
     long since = days == 0 ? 0 : -200;
-    Assessment fit = bench.assess(Recalibration.of(bench.instrument(Bench.day(since)), bench.laboratory, List.of(), bench));
+    Assessment fit =
+        bench.assess(
+            Recalibration.of(
+                bench.instrument(Bench.day(since)), bench.laboratory, List.of(), bench));
     assertThat(estimate(fit, "y").isSampled()).isEqualTo(days > 0);
-    assertThat(fit.due().toEpochDay() - RandomFleet.DAY_ZERO.toEpochDay()).isCloseTo((long) (root * root * 365.25) + since, within((long) days));
+    assertThat(fit.due().toEpochDay() - RandomFleet.DAY_ZERO.toEpochDay())
+        .isCloseTo((long) (root * root * 365.25) + since, within((long) days));
   }
 
   @Test
   void autoSamplesOnlyWhatIsMarkedlyNonlinear() {
     Assessment fit =
-        Bench.of("{equation: x, noise: 0.5, draws: 400000, parameters: {x: {dist: flat}}, outputs: {bent: exp(x), mild: exp(x/1000)}}")
+        Bench.of(
+                "{equation: x, noise: 0.5, draws: 400000, parameters: {x: {dist: flat}}, outputs: {bent: exp(x), mild: exp(x/1000)}}")
             .assess(record(0, 0, 0.3));
     assertThat(estimate(fit, "mild").isSampled()).isFalse();
     assertThat(estimate(fit, "bent").isSampled()).isTrue();
-    assertThat(estimate(fit, "bent").value()).isCloseTo(Math.exp(0.3 + 0.125), withinPercentage(0.4));
+    assertThat(estimate(fit, "bent").value())
+        .isCloseTo(Math.exp(0.3 + 0.125), withinPercentage(0.4));
     assertThat(fit.covariance()[1][0]).isCloseTo(0.25 * Math.exp(0.3 + 0.125), withinPercentage(1));
   }
 
   @Test
   void anOutputOutsideItsDomainFailsByNameAndSparesTheParameters() {
-    Assessment fit = Bench.of("{equation: x, noise: 1, parameters: {x: {dist: flat}}, outputs: {y: sqrt(x)}}").assess(record(0, 0, 1));
+    Assessment fit =
+        Bench.of("{equation: x, noise: 1, parameters: {x: {dist: flat}}, outputs: {y: sqrt(x)}}")
+            .assess(record(0, 0, 1));
     assertThat(fit.status()).isEqualTo(Status.FAILED);
     assertThat(fit.message()).contains("sqrt");
     assertThat(estimate(fit, "y").value()).isNaN();
@@ -147,7 +181,9 @@ class RecalibrationTest {
 
   @Test
   void aRowOutsideTheEquationsDomainIsRejectedAlone() {
-    Bench bench = Bench.of("{equation: ln(reference)/r, noise: 1e-4, method: gum, parameters: {r: {dist: flat}}}");
+    Bench bench =
+        Bench.of(
+            "{equation: ln(reference)/r, noise: 1e-4, method: gum, parameters: {r: {dist: flat}}}");
     Assessment fit = bench.assess(record(0, -1, 1), record(0, Math.E, 0.25));
     assertThat(bench.reasons).containsExactly("outside_domain");
     assertThat(estimate(fit, "r").value()).isCloseTo(4, within(1e-6));
@@ -157,8 +193,14 @@ class RecalibrationTest {
   void tooManyCertificatesFailOneInstrumentByName() {
     int count = StateLayout.MAX_CAUSES + 1;
     Bench bench =
-        Bench.of("{" + FLAT_OFFSET + ", noise: 1}", IntStream.range(0, count).mapToObj(i -> Bench.certificate("S" + i, 1)).toArray(Certificate[]::new));
-    Recalibration failed = bench.fold(IntStream.range(0, count).mapToObj(i -> record(0, 0, 0, "S" + i, false, 0)).toList());
+        Bench.of(
+            "{" + FLAT_OFFSET + ", noise: 1}",
+            IntStream.range(0, count)
+                .mapToObj(i -> Bench.certificate("S" + i, 1))
+                .toArray(Certificate[]::new));
+    Recalibration failed =
+        bench.fold(
+            IntStream.range(0, count).mapToObj(i -> record(0, 0, 0, "S" + i, false, 0)).toList());
     assertThat(failed.failure()).contains("more than 600 certificate errors");
     assertThat(bench.reasons).hasSize(count).containsOnly("instrument_failed");
   }

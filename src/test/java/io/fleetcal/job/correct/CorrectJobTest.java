@@ -18,7 +18,9 @@ class CorrectJobTest {
   @BeforeAll
   static void recalibrateAndCorrect() {
     Harness.write(folder.resolve("standards.csv"), "standard_id,u\nS,0.05\n");
-    Harness.write(folder.resolve("instruments.csv"), "instrument_id,type\nA,meter\nB,meter\nN,meter\nL,logarithmic\nQ,square\n");
+    Harness.write(
+        folder.resolve("instruments.csv"),
+        "instrument_id,type\nA,meter\nB,meter\nN,meter\nL,logarithmic\nQ,square\n");
     Harness.write(
         folder.resolve("records.csv"),
         """
@@ -55,7 +57,11 @@ class CorrectJobTest {
         no root,Q,2020-01-02,-1,,,
         two roots,Q,2020-01-02,1,,,
         """);
-    Harness.run("correct", Harness.write(folder.resolve("job.yaml"), "{calibration: fleet, measurements: field.csv, output: out, max_rejected: 1}"))
+    Harness.run(
+            "correct",
+            Harness.write(
+                folder.resolve("job.yaml"),
+                "{calibration: fleet, measurements: field.csv, output: out, max_rejected: 1}"))
         .succeeds();
   }
 
@@ -68,14 +74,17 @@ class CorrectJobTest {
     // Tuninsky (35).
     double shared = 0.05 * 0.05 + (0.01 / 2 + 0.04 * 100 / 365.25) / 4;
     assertThat(value("corrected", "id = 'a1'", "estimate")).isCloseTo(15, within(1e-12));
-    assertThat(value("corrected", "id = 'a1'", "u_systematic")).isCloseTo(Math.sqrt(shared), within(1e-12));
+    assertThat(value("corrected", "id = 'a1'", "u_systematic"))
+        .isCloseTo(Math.sqrt(shared), within(1e-12));
     assertThat(value("corrected", "id = 'a2'", "u_random")).isCloseTo(0.15, within(1e-12));
-    assertThat(value("correlations", "id_a = 'a1' and id_b = 'a2'", "covariance")).isCloseTo(shared, within(1e-12));
+    assertThat(value("correlations", "id_a = 'a1' and id_b = 'a2'", "covariance"))
+        .isCloseTo(shared, within(1e-12));
   }
 
   @Test
   void readingsOfTwoInstrumentsShareTheirStandard() {
-    assertThat(value("correlations", "id_a = 'a2' and id_b = 'b'", "covariance")).isCloseTo(0.05 * 0.05, within(1e-12));
+    assertThat(value("correlations", "id_a = 'a2' and id_b = 'b'", "covariance"))
+        .isCloseTo(0.05 * 0.05, within(1e-12));
   }
 
   @Test
@@ -84,8 +93,10 @@ class CorrectJobTest {
     Row bent = Harness.row(folder.resolve("out"), "corrected", "id = 'bent'");
     assertThat(bent.<String>getAs("method")).isEqualTo("monte_carlo");
     assertThat(bent.<Double>getAs("estimate")).isCloseTo(Math.exp(1.09), withinPercentage(0.3));
-    assertThat(bent.<Double>getAs("u")).isCloseTo(Math.exp(1.09) * Math.sqrt(Math.expm1(0.18)), withinPercentage(1));
-    assertThat(Math.hypot(bent.getAs("u_random"), bent.getAs("u_systematic"))).isCloseTo(bent.getAs("u"), within(1e-12));
+    assertThat(bent.<Double>getAs("u"))
+        .isCloseTo(Math.exp(1.09) * Math.sqrt(Math.expm1(0.18)), withinPercentage(1));
+    assertThat(Math.hypot(bent.getAs("u_random"), bent.getAs("u_systematic")))
+        .isCloseTo(bent.getAs("u"), within(1e-12));
   }
 
   @Test
@@ -93,8 +104,14 @@ class CorrectJobTest {
     assertThat(Harness.rows(folder.resolve("out"), "rejects", "true"))
         .extracting(row -> row.getAs("id") + ": " + row.getAs("reason"))
         .containsExactlyInAnyOrder(
-            "early: before_last_visit", "unknown: unknown_instrument", "undetermined: undetermined", "no ambient: missing_value",
-            "no root: no_solution", "two roots: several_solutions");
-    assertThat(Harness.row(folder.resolve("out"), "rejects", "id = 'early'").<String>getAs("message")).contains("earlier as_of");
+            "early: before_last_visit",
+            "unknown: unknown_instrument",
+            "undetermined: undetermined",
+            "no ambient: missing_value",
+            "no root: no_solution",
+            "two roots: several_solutions");
+    assertThat(
+            Harness.row(folder.resolve("out"), "rejects", "id = 'early'").<String>getAs("message"))
+        .contains("earlier as_of");
   }
 }

@@ -20,20 +20,30 @@ class CoverageTest {
   @TempDir Path folder;
 
   private List<Row> query(String sql, Path truth) {
-    Harness.table(folder.resolve("out"), "correlations").createOrReplaceTempView("coverage_correlations");
-    var known = truth.toString().endsWith(".csv") ? Harness.spark().read().option("header", true).csv(truth.toString()) : Harness.spark().read().parquet(truth.toString());
+    Harness.table(folder.resolve("out"), "correlations")
+        .createOrReplaceTempView("coverage_correlations");
+    var known =
+        truth.toString().endsWith(".csv")
+            ? Harness.spark().read().option("header", true).csv(truth.toString())
+            : Harness.spark().read().parquet(truth.toString());
     Harness.table(folder.resolve("out"), "summaries")
         .join(known, new String[] {"instrument_id", "quantity"})
-        .selectExpr("instrument_id", "quantity", "(estimate - double(value))/u as z", "int(double(value) between low and high) as held")
+        .selectExpr(
+            "instrument_id",
+            "quantity",
+            "(estimate - double(value))/u as z",
+            "int(double(value) between low and high) as held")
         .createOrReplaceTempView("coverage_errors");
     return Harness.spark().sql(sql).collectAsList();
   }
 
   @Test
   void intervalsHoldTheTruthOfASimulatedFleet() {
-    Harness.run("simulate", "--instruments", 4000, "--visits", 4, "--seed", 11, "--output", folder).succeeds();
+    Harness.run("simulate", "--instruments", 4000, "--visits", 4, "--seed", 11, "--output", folder)
+        .succeeds();
     Harness.run("recalibrate", folder.resolve("job.yaml")).succeeds();
-    Row all = query("select avg(held), count(*) from coverage_errors", folder.resolve("truth")).get(0);
+    Row all =
+        query("select avg(held), count(*) from coverage_errors", folder.resolve("truth")).get(0);
     assertThat(all.getLong(1)).isGreaterThan(12_000);
     // Instruments share their standards' errors, so the scatter is over the binomial one.
     assertThat(all.getDouble(0)).isCloseTo(0.95, within(0.015));
@@ -59,8 +69,15 @@ class CoverageTest {
         for (int visit = 0; visit < 3; visit++) {
           double common = 0.01 * random.nextGaussian();
           for (int stated : new int[] {0, 10}) {
-            double reading = (stated + error + scale * stated) * (1 + gain) + offset + common + 0.02 * random.nextGaussian();
-            records.append("%s,%s,S%d,%d,%s\n".formatted(id, LocalDate.of(2020, 1, 1).plusDays(100 * visit), pair, stated, reading));
+            double reading =
+                (stated + error + scale * stated) * (1 + gain)
+                    + offset
+                    + common
+                    + 0.02 * random.nextGaussian();
+            records.append(
+                "%s,%s,S%d,%d,%s\n"
+                    .formatted(
+                        id, LocalDate.of(2020, 1, 1).plusDays(100 * visit), pair, stated, reading));
           }
           offset += 0.02 * Math.sqrt(100 / 365.25) * random.nextGaussian();
         }
@@ -83,7 +100,10 @@ class CoverageTest {
 
     assertThat(query("select avg(held) from coverage_errors group by quantity", known))
         .hasSize(2)
-        .allSatisfy(row -> assertThat(row.getDouble(0)).isCloseTo(0.95, within(4 * Math.sqrt(0.95 * 0.05 / pairs))));
+        .allSatisfy(
+            row ->
+                assertThat(row.getDouble(0))
+                    .isCloseTo(0.95, within(4 * Math.sqrt(0.95 * 0.05 / pairs))));
     List<Row> kinds =
         query(
             """
@@ -94,6 +114,12 @@ class CoverageTest {
             """,
             known);
     assertThat(kinds).hasSize(6).anySatisfy(row -> assertThat(row.getDouble(0)).isGreaterThan(0.5));
-    assertThat(kinds).allSatisfy(row -> assertThat(row.getDouble(1)).isCloseTo(row.getDouble(0), within(4 * (1 - Math.pow(row.getDouble(0), 2)) / Math.sqrt(pairs))));
+    assertThat(kinds)
+        .allSatisfy(
+            row ->
+                assertThat(row.getDouble(1))
+                    .isCloseTo(
+                        row.getDouble(0),
+                        within(4 * (1 - Math.pow(row.getDouble(0), 2)) / Math.sqrt(pairs))));
   }
 }

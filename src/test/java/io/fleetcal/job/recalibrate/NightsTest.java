@@ -45,7 +45,11 @@ class NightsTest {
   }
 
   private String night(Object... more) {
-    return Harness.run(Stream.concat(Stream.of("recalibrate", folder.resolve("job.yaml"), "--set", "max_rejected=1"), Stream.of(more)).toArray())
+    return Harness.run(
+            Stream.concat(
+                    Stream.of("recalibrate", folder.resolve("job.yaml"), "--set", "max_rejected=1"),
+                    Stream.of(more))
+                .toArray())
         .succeeds()
         .out();
   }
@@ -53,13 +57,15 @@ class NightsTest {
   /** Every event comes once, in a random order, with each night's new records. */
   @ParameterizedTest
   @CsvSource({"1, BILINEAR, instrument", "2, BENT, fleet"})
-  void randomNightsGiveTheTablesOfAFullRun(long seed, Equation equation, String learning) throws IOException {
+  void randomNightsGiveTheTablesOfAFullRun(long seed, Equation equation, String learning)
+      throws IOException {
     Random random = new Random(seed);
     RandomFleet fleet = new RandomFleet(seed, equation);
     Harness.write(fleet.write(folder), fleet.job() + "learning: " + learning + "\nkeep_runs: 1\n");
     List<Event> events = new ArrayList<>(List.of(Event.values()));
     Collections.shuffle(events, random);
-    List<Reading> early = new ArrayList<>(fleet.readings.stream().filter(it -> it.day() <= 300).toList());
+    List<Reading> early =
+        new ArrayList<>(fleet.readings.stream().filter(it -> it.day() <= 300).toList());
     Reading late = early.remove(1);
     Harness.write(folder.resolve("records/first.csv"), fleet.csv(early.subList(0, 1)));
     Harness.write(folder.resolve("records/second.csv"), fleet.csv(early.subList(1, 2)));
@@ -70,25 +76,38 @@ class NightsTest {
       int from = 300 + 70 * i;
       Harness.write(
           folder.resolve("records/night" + i + ".csv"),
-          fleet.csv(fleet.readings.stream().filter(it -> it.day() > from && it.day() <= from + 70).toList()));
+          fleet.csv(
+              fleet.readings.stream()
+                  .filter(it -> it.day() > from && it.day() <= from + 70)
+                  .toList()));
       Path extra = folder.resolve("records/extra" + i + ".csv");
       switch (events.get(i)) {
         case LATE_RECORDS -> Harness.write(extra, fleet.csv(List.of(late)));
         case REDELIVERY -> Harness.write(extra, fleet.csv(early.subList(2, 4)));
-        case UNEQUAL_COPY -> Harness.write(extra, fleet.csv(early.subList(4, 5)).replace(",2020-", ",2023-"));
-        case BAD_ROWS -> Harness.write(extra, "instrument_id,time,reference,reading\nI1,soon,1,1\nI9,2021-01-01,1,1\n,2021-01-01,1,1\n");
+        case UNEQUAL_COPY ->
+            Harness.write(extra, fleet.csv(early.subList(4, 5)).replace(",2020-", ",2023-"));
+        case BAD_ROWS ->
+            Harness.write(
+                extra,
+                "instrument_id,time,reference,reading\nI1,soon,1,1\nI9,2021-01-01,1,1\n,2021-01-01,1,1\n");
         case REWRITTEN_FILE -> replace("records/first.csv", ",false,", ",true,");
         case DELETED_FILE -> Files.delete(folder.resolve("records/second.csv"));
         case CORRECTED_CERTIFICATE -> replace("standards.csv", ",0.01,0.003,", ",0.02,0.003,");
         case CHANGED_TYPE -> replace("job.yaml", "noise: 0.01", "noise: 0.012");
-        case CHANGED_INSTRUMENT -> replace("instruments.csv", "I2,g,2020-01-01", "I2,g,2019-06-01\nI9,h,");
+        case CHANGED_INSTRUMENT ->
+            replace("instruments.csv", "I2,g,2020-01-01", "I2,g,2019-06-01\nI9,h,");
         default -> assertThat(extra).doesNotExist();
       }
-      String asOf = "as_of=" + RandomFleet.DAY_ZERO.plusDays(events.get(i) == Event.EARLIER_AS_OF ? 150 : from + 50);
+      String asOf =
+          "as_of="
+              + RandomFleet.DAY_ZERO.plusDays(
+                  events.get(i) == Event.EARLIER_AS_OF ? 150 : from + 50);
       reusing += night("--set", asOf).contains("reused") ? 1 : 0;
       if (i % 2 == 0) {
         night("--set", asOf, "--full", "--output", folder.resolve("full"));
-        assertThat(Snapshots.of(folder.resolve("out"))).as("after %s", events.subList(0, i + 1)).isEqualTo(Snapshots.of(folder.resolve("full")));
+        assertThat(Snapshots.of(folder.resolve("out")))
+            .as("after %s", events.subList(0, i + 1))
+            .isEqualTo(Snapshots.of(folder.resolve("full")));
       }
     }
     assertThat(reusing).isEqualTo(events.size() - 2);
@@ -102,8 +121,12 @@ class NightsTest {
           equation: reference + offset, parameters: {offset: {dist: flat}}, noise: 0.01,
           outputs: {error: {equation: offset, limits: [-0.1, 0.1]}}}}}
         """);
-    Harness.write(folder.resolve("standards.csv"), "standard_id,valid_from,u,correction\nS,2020-01-01,0.01,0\nT,2020-01-01,0.01,0.0\n");
-    Harness.write(folder.resolve("records/a.csv"), "instrument_id,time,standard_id,reference,reading\nA,2020-02-01,S,1,1\nB,2020-02-01,T,1,1\n");
+    Harness.write(
+        folder.resolve("standards.csv"),
+        "standard_id,valid_from,u,correction\nS,2020-01-01,0.01,0\nT,2020-01-01,0.01,0.0\n");
+    Harness.write(
+        folder.resolve("records/a.csv"),
+        "instrument_id,time,standard_id,reference,reading\nA,2020-02-01,S,1,1\nB,2020-02-01,T,1,1\n");
     night();
   }
 
@@ -128,9 +151,16 @@ class NightsTest {
     var modified = Files.getLastModifiedTime(old);
     Files.write(old, new byte[(int) Files.size(old)]);
     Files.setLastModifiedTime(old, modified);
-    Harness.write(folder.resolve("records/b.csv"), "instrument_id,time,standard_id,reference,reading\nA,2020-03-01,S,1,1.02\n");
+    Harness.write(
+        folder.resolve("records/b.csv"),
+        "instrument_id,time,standard_id,reference,reading\nA,2020-03-01,S,1,1.02\n");
     assertThat(night()).contains("1 reused, 1 advanced, 0 replayed");
-    assertThat(Harness.row(folder.resolve("out"), "summaries", "instrument_id = 'A' and quantity = 'offset'").<Double>getAs("estimate"))
+    assertThat(
+            Harness.row(
+                    folder.resolve("out"),
+                    "summaries",
+                    "instrument_id = 'A' and quantity = 'offset'")
+                .<Double>getAs("estimate"))
         .isCloseTo(0.01, within(1e-12));
     assertThat(Harness.rows(folder.resolve("out"), "visits", "true")).hasSize(1);
   }
@@ -140,7 +170,11 @@ class NightsTest {
     twoMeters();
     var before = Snapshots.of(folder.resolve("out"));
     try (Stream<Path> files = Files.walk(Harness.latest(folder.resolve("out")))) {
-      Path state = files.filter(file -> file.toString().matches(".*filters/part[^/]*parquet")).findFirst().orElseThrow();
+      Path state =
+          files
+              .filter(file -> file.toString().matches(".*filters/part[^/]*parquet"))
+              .findFirst()
+              .orElseThrow();
       byte[] bytes = Files.readAllBytes(state);
       bytes[bytes.length / 4] ^= 1;
       Files.write(state, bytes);

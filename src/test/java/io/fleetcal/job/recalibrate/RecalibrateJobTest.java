@@ -22,12 +22,16 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class RecalibrateJobTest {
-  private static final String METER = "{meter: {equation: reference + offset, parameters: {offset: {dist: flat}}, noise: 0.1, unit: V}}";
+  private static final String METER =
+      "{meter: {equation: reference + offset, parameters: {offset: {dist: flat}}, noise: 0.1, unit: V}}";
 
   @TempDir Path folder;
 
   private Harness.Result run(String keys) {
-    return Harness.run("recalibrate", Harness.write(folder.resolve("job.yaml"), "{records: records.csv, output: out, " + keys + "}"));
+    return Harness.run(
+        "recalibrate",
+        Harness.write(
+            folder.resolve("job.yaml"), "{records: records.csv, output: out, " + keys + "}"));
   }
 
   private void table(String name, String text) {
@@ -35,7 +39,10 @@ class RecalibrateJobTest {
   }
 
   private List<String> lines(String table, String columns) {
-    return Harness.table(folder.resolve("out"), table).selectExpr("concat_ws(' ', " + columns + ")").collectAsList().stream()
+    return Harness.table(folder.resolve("out"), table)
+        .selectExpr("concat_ws(' ', " + columns + ")")
+        .collectAsList()
+        .stream()
         .map(row -> row.getString(0))
         .toList();
   }
@@ -49,26 +56,42 @@ class RecalibrateJobTest {
     DenseSolution dense = new DenseSolution(fleet, reading -> true);
     Path out = folder.resolve("out");
 
-    assertThat(Harness.rows(out, "summaries", "true")).hasSize(15).allSatisfy(row -> {
-      String name = row.getString(0) + "/" + row.getAs("quantity");
-      double u = dense.u(name) + 1e-9;
-      assertThat(row.<Double>getAs("estimate")).isCloseTo(dense.estimate(name), within(tolerance * u));
-      assertThat(row.<Double>getAs("u")).isCloseTo(dense.u(name), within(tolerance * u));
-    });
-    assertThat(Harness.rows(out, "correlations", "true")).hasSize(15 * 14 / 2).allSatisfy(row -> {
-      String a = row.getString(0) + "/" + row.getString(1);
-      String b = row.getString(2) + "/" + row.getString(3);
-      assertThat(row.getDouble(4)).isCloseTo(dense.covariance(a, b), within(2 * tolerance * (dense.u(a) * dense.u(b) + 1e-12)));
-    });
-    Row first = Harness.row(out, "standards", "standard_id = 'S0' and term = 'offset' and year(valid_from) = 2020");
-    assertThat(first.<Double>getAs("estimate")).isCloseTo(dense.offsetError(0), within(tolerance * 0.02));
+    assertThat(Harness.rows(out, "summaries", "true"))
+        .hasSize(15)
+        .allSatisfy(
+            row -> {
+              String name = row.getString(0) + "/" + row.getAs("quantity");
+              double u = dense.u(name) + 1e-9;
+              assertThat(row.<Double>getAs("estimate"))
+                  .isCloseTo(dense.estimate(name), within(tolerance * u));
+              assertThat(row.<Double>getAs("u")).isCloseTo(dense.u(name), within(tolerance * u));
+            });
+    assertThat(Harness.rows(out, "correlations", "true"))
+        .hasSize(15 * 14 / 2)
+        .allSatisfy(
+            row -> {
+              String a = row.getString(0) + "/" + row.getString(1);
+              String b = row.getString(2) + "/" + row.getString(3);
+              assertThat(row.getDouble(4))
+                  .isCloseTo(
+                      dense.covariance(a, b),
+                      within(2 * tolerance * (dense.u(a) * dense.u(b) + 1e-12)));
+            });
+    Row first =
+        Harness.row(
+            out, "standards", "standard_id = 'S0' and term = 'offset' and year(valid_from) = 2020");
+    assertThat(first.<Double>getAs("estimate"))
+        .isCloseTo(dense.offsetError(0), within(tolerance * 0.02));
   }
 
   @ParameterizedTest
   @CsvSource({"instrument", "fleet"})
   void rowOrderAndPartitioningChangeNoBit(String learning) {
     RandomFleet fleet = new RandomFleet(7, Equation.BENT);
-    Path job = Harness.write(fleet.write(folder), fleet.job().replace("method: gum", "method: monte_carlo") + "learning: " + learning);
+    Path job =
+        Harness.write(
+            fleet.write(folder),
+            fleet.job().replace("method: gum", "method: monte_carlo") + "learning: " + learning);
     table("records/all", fleet.csv(fleet.readings));
     Harness.run("recalibrate", job).succeeds();
     List<Reading> shuffled = new ArrayList<>(fleet.readings);
@@ -78,17 +101,29 @@ class RecalibrateJobTest {
     String partitions = Harness.spark().conf().get("spark.sql.shuffle.partitions");
     Harness.spark().conf().set("spark.sql.shuffle.partitions", "5");
     try {
-      Harness.run("recalibrate", job, "--set", "records=" + folder.resolve("shuffled"), "--output", folder.resolve("other")).succeeds();
+      Harness.run(
+              "recalibrate",
+              job,
+              "--set",
+              "records=" + folder.resolve("shuffled"),
+              "--output",
+              folder.resolve("other"))
+          .succeeds();
     } finally {
       Harness.spark().conf().set("spark.sql.shuffle.partitions", partitions);
     }
-    assertThat(Snapshots.of(folder.resolve("other"))).isEqualTo(Snapshots.of(folder.resolve("out")));
+    assertThat(Snapshots.of(folder.resolve("other")))
+        .isEqualTo(Snapshots.of(folder.resolve("out")));
   }
 
   @Test
   void everyUnusedRowIsRejectedWithItsReason() {
-    table("instruments", "instrument_id,type,time\nA,meter,2020-01-01\nA,meter,2020-01-01\nB,gauge,\n");
-    table("standards", "standard_id,valid_from,valid_to,u\nS,2020-01-01,2020-03-01,0\nT,2020-01-01,,0.1\nT,2020-06-01,,-1\n");
+    table(
+        "instruments",
+        "instrument_id,type,time\nA,meter,2020-01-01\nA,meter,2020-01-01\nB,gauge,\n");
+    table(
+        "standards",
+        "standard_id,valid_from,valid_to,u\nS,2020-01-01,2020-03-01,0\nT,2020-01-01,,0.1\nT,2020-06-01,,-1\n");
     table(
         "records",
         """
@@ -109,17 +144,33 @@ class RecalibrateJobTest {
         C,2020-02-01,S,1,1.5,,,
         A,2030-01-01,S,1,1.5,,,
         """);
-    String keys = "instruments: instruments.csv, standards: standards.csv, as_of: 2021-01-01, types: " + METER;
-    assertThat(run(keys).exits(3).out()).contains("Rejected 14 of 21 rows", "2 duplicate", "later run: 1 record");
+    String keys =
+        "instruments: instruments.csv, standards: standards.csv, as_of: 2021-01-01, types: "
+            + METER;
+    assertThat(run(keys).exits(3).out())
+        .contains("Rejected 14 of 21 rows", "2 duplicate", "later run: 1 record");
     assertThat(folder.resolve("out/LATEST")).doesNotExist();
     run(keys + ", max_rejected: 0.7").succeeds();
     assertThat(lines("rejects", "source, id, reason"))
         .containsExactlyInAnyOrder(
-            "instruments A duplicate", "instruments B unknown_type", "standards T negative_u", "records A duplicate",
-            "records A conflicting_copies", "records A conflicting_copies", "records A no_certificate", "records A no_certificate",
-            "records A unknown_standard", "records A before_instrument", "records A missing_value", "records A negative_u",
-            "records A no_noise", "records A wrong_unit", "records B unknown_instrument", "records C unknown_instrument");
-    assertThat(lines("instruments", "instrument_id, status, visits")).containsExactlyInAnyOrder("A ok 1", "B failed 0");
+            "instruments A duplicate",
+            "instruments B unknown_type",
+            "standards T negative_u",
+            "records A duplicate",
+            "records A conflicting_copies",
+            "records A conflicting_copies",
+            "records A no_certificate",
+            "records A no_certificate",
+            "records A unknown_standard",
+            "records A before_instrument",
+            "records A missing_value",
+            "records A negative_u",
+            "records A no_noise",
+            "records A wrong_unit",
+            "records B unknown_instrument",
+            "records C unknown_instrument");
+    assertThat(lines("instruments", "instrument_id, status, visits"))
+        .containsExactlyInAnyOrder("A ok 1", "B failed 0");
   }
 
   @Test
@@ -139,7 +190,11 @@ class RecalibrateJobTest {
     run("timezone: Europe/Berlin, types: " + METER).succeeds();
     assertThat(lines("visits", "instrument_id, date_format(time, 'dd HH:mm'), adjusted, readings"))
         .containsExactlyInAnyOrder(
-            "day 01 22:30 false 1", "day 01 23:30 false 2", "day 01 23:30 true 1", "ids 01 09:00 false 1", "ids 01 10:00 false 2");
+            "day 01 22:30 false 1",
+            "day 01 23:30 false 2",
+            "day 01 23:30 true 1",
+            "ids 01 09:00 false 1",
+            "ids 01 10:00 false 2");
   }
 
   @Test
@@ -148,8 +203,20 @@ class RecalibrateJobTest {
     table(
         "records",
         IntStream.range(0, count)
-            .mapToObj(i -> "A," + RandomFleet.DAY_ZERO.plusDays(i / 100) + ",0," + (i % 2) / 10.0 + "," + i + "\n")
-            .collect(Collectors.joining("", "instrument_id,time,reference,reading,record_id\nA,2020-01-01,0,0.0,0\n", "")));
+            .mapToObj(
+                i ->
+                    "A,"
+                        + RandomFleet.DAY_ZERO.plusDays(i / 100)
+                        + ",0,"
+                        + (i % 2) / 10.0
+                        + ","
+                        + i
+                        + "\n")
+            .collect(
+                Collectors.joining(
+                    "",
+                    "instrument_id,time,reference,reading,record_id\nA,2020-01-01,0,0.0,0\n",
+                    "")));
     run("types: " + METER).succeeds();
     Row offset = Harness.row(folder.resolve("out"), "summaries", "true");
     assertThat(offset.<Double>getAs("estimate")).isCloseTo(0.05, within(1e-12));
@@ -158,12 +225,21 @@ class RecalibrateJobTest {
 
   @Test
   void theFleetNamesAStandardThatIsOffItsCertificate() {
-    table("standards", "standard_id,u\nS1,0.05\nS2,0.05\nS3,0.05\nS4,0.05\nS5,0.05\nS6,0.05\nS7,0.05\nBAD,0.05\n");
+    table(
+        "standards",
+        "standard_id,u\nS1,0.05\nS2,0.05\nS3,0.05\nS4,0.05\nS5,0.05\nS6,0.05\nS7,0.05\nBAD,0.05\n");
     table(
         "records",
         IntStream.range(0, 320)
-            .mapToObj(i -> "I" + i / 8 + ",2020-01-01," + (i % 8 == 0 ? "BAD,0,0.5" : "S" + i % 8 + ",0,0") + "\n")
-            .collect(Collectors.joining("", "instrument_id,time,standard_id,reference,reading\n", "")));
+            .mapToObj(
+                i ->
+                    "I"
+                        + i / 8
+                        + ",2020-01-01,"
+                        + (i % 8 == 0 ? "BAD,0,0.5" : "S" + i % 8 + ",0,0")
+                        + "\n")
+            .collect(
+                Collectors.joining("", "instrument_id,time,standard_id,reference,reading\n", "")));
     assertThat(run("standards: standards.csv, learning: fleet, types: " + METER).succeeds().out())
         .containsOnlyOnce("is off its certificate")
         .contains("Standard BAD is off");
@@ -181,7 +257,8 @@ class RecalibrateJobTest {
       })
   void aTypeThatCannotWorkIsRefusedAndNothingIsWritten(String type, String message) {
     table("records", "instrument_id,time,reference,reading\nA,2020-01-01,0,0\n");
-    assertThat(run("types: {t: {" + type + "}}").exits(2).err()).contains("job.yaml, line 1", message);
+    assertThat(run("types: {t: {" + type + "}}").exits(2).err())
+        .contains("job.yaml, line 1", message);
     assertThat(folder.resolve("out")).doesNotExist();
   }
 }

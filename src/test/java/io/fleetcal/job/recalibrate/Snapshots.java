@@ -16,13 +16,25 @@ final class Snapshots {
   /** The tables that depend only on the job and its inputs, and the whole history of the logs. */
   static Map<String, List<String>> of(Path output) {
     Map<String, List<String>> tables = new TreeMap<>();
-    for (String name : List.of("summaries", "instruments", "correlations", "standards", "sensitivities", "source_covariances")) {
+    for (String name :
+        List.of(
+            "summaries",
+            "instruments",
+            "correlations",
+            "standards",
+            "sensitivities",
+            "source_covariances")) {
       tables.put(name, lines(Harness.table(output, name)));
     }
     for (String name : List.of("visits", "rejects")) {
       tables.put(
           name,
-          lines(Logs.history(Harness.context(), OutputFolder.open(output.toString(), Harness.context().hadoop()), name).drop("run_id")));
+          lines(
+              Logs.history(
+                      Harness.context(),
+                      OutputFolder.open(output.toString(), Harness.context().hadoop()),
+                      name)
+                  .drop("run_id")));
     }
     return tables;
   }
