@@ -16,6 +16,11 @@ public final class Nearest {
     return candidates.stream().min(Comparator.comparingDouble(c -> score(fold(word), fold(c))));
   }
 
+  /** Whether one word is near enough to the other to be a slip of the finger. */
+  public static boolean isSlip(String word, String meant) {
+    return 4 * distance(fold(word), fold(meant)) <= meant.length();
+  }
+
   private static String fold(String word) {
     return word.substring(0, Math.min(word.length(), COMPARED)).toLowerCase(Locale.ROOT);
   }

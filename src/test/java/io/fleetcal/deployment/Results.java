@@ -23,12 +23,18 @@ final class Results {
         ("copy (select n::uinteger as id, if(n = 3, 'nan'::float, n / 10)::float as \"Load\","
                 + " timestamp_ns '2020-07-01 10:00:00.000000001' as taken, 0.25::decimal(9,2) as spread,"
                 + " [1, 2, 4, n]::double[] as series from range(40) t(n)) to '%s'")
-            .formatted(folder.resolve("loads.parquet")));
+            .formatted(folder.resolve("loads-1.parquet")));
+    // Spark's own files take another way through the reader.
+    Harness.spark()
+        .sql(
+            "select 77 as id, 0.1f as load, timestamp_ntz'2020-01-01 10:00' as taken, 0.5 as spread, array(1, 2, 4, 9) as series")
+        .write()
+        .parquet(folder.resolve("loads-2").toString());
     return Harness.write(
         folder.resolve("evaluation.yaml"),
         """
         measurements:
-          path: loads.parquet
+          path: loads-*
           columns: {clock: unix_timestamp(taken) % 86400 / 3600}
           where: id <> 5
         timezone: Europe/Berlin

@@ -3,6 +3,8 @@ package io.fleetcal.lake.input;
 import java.io.Serializable;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * A column as a file stores it.
@@ -24,6 +26,11 @@ record Field(String name, DataType type, Scan scan, boolean isZoneless) implemen
 
   static Field text(String name, Scan scan) {
     return new Field(name, DataTypes.StringType, scan, false);
+  }
+
+  /** Whether it is a struct or a map, which only Spark's scan can hand to SQL. */
+  boolean isNested() {
+    return type instanceof StructType || type instanceof MapType;
   }
 
   boolean isText() {

@@ -85,13 +85,19 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
   }
 
   /** Whether Spark's own scan can read the file, which is several times as fast as a cursor. */
-  boolean suitsScan() {
+  boolean suitsScan(String sparkVersion) {
     // Spark passes over hidden files, and cannot tell names apart by their case.
     if (file.csv() != null || file.file().name().matches("[._].*|.*:.*")) {
       return false;
     }
-    return binding.fields().stream()
-        .map(file.fields()::get)
+    List<Field> needed = binding.fields().stream().map(file.fields()::get).toList();
+    // DuckDB pads its bit-packed runs, which Spark 3.5.10 takes for corruption in a short page.
+    if (sparkVersion.startsWith("3.")
+        && file.writer().startsWith("DuckDB")
+        && needed.stream().noneMatch(Field::isNested)) {
+      return false;
+    }
+    return needed.stream()
         .allMatch(
             field ->
                 field.scan() != Field.Scan.NEVER

@@ -167,32 +167,31 @@ public final class InputTable {
       Frame frame = sql.apply(StoredFrames.catalog(catalog, spec), binding, Map.of(), names);
       return WantedRows.of(frame, conversion, zone, false);
     }
+    SparkSession session = host.spark();
     List<FilePlan> direct = new ArrayList<>();
     Map<List<Object>, List<FilePlan>> alike = new LinkedHashMap<>();
     for (FilePlan plan : plans(wanted, chosen)) {
-      if (plan.suitsScan() || plan.binding().hasSql()) {
+      boolean isScanned = plan.suitsScan(session.version());
+      if (isScanned || plan.binding().hasSql()) {
         List<Object> key =
             List.of(
-                plan.suitsScan(),
-                plan.file().fields(),
-                plan.binding(),
-                plan.conversion(),
-                plan.typed());
+                isScanned, plan.file().fields(), plan.binding(), plan.conversion(), plan.typed());
         alike.computeIfAbsent(key, unused -> new ArrayList<>()).add(plan);
       } else {
         direct.add(plan);
       }
     }
-    SparkSession session = host.spark();
+
     List<Dataset<Row>> parts = new ArrayList<>();
     for (List<FilePlan> group : alike.values()) {
       FilePlan plan = group.get(0);
+      boolean isScanned = plan.suitsScan(session.version());
       Frame stored =
-          plan.suitsScan()
+          isScanned
               ? StoredFrames.scanned(session, group, spec, zone)
               : StoredFrames.cursored(session, group, zone);
       Frame frame = sql.apply(stored, plan.binding(), plan.typed(), plan.file().names());
-      parts.add(WantedRows.of(frame, plan.conversion(), zone, !plan.suitsScan()));
+      parts.add(WantedRows.of(frame, plan.conversion(), zone, !isScanned));
     }
     if (!direct.isEmpty()) {
       JavaSparkContext context = JavaSparkContext.fromSparkContext(session.sparkContext());
@@ -267,7 +266,7 @@ public final class InputTable {
       String unused = "%s.columns: the job reads no column '%s'.".formatted(spec.name(), key);
       Optional<String> near =
           Nearest.to(key.equals("U") ? "expanded" : key, unmapped).filter(name -> !isColumn(name));
-      if (near.isPresent() && (key.length() > 3 || key.equals("U"))) {
+      if (near.isPresent() && (key.equals("U") || Nearest.isSlip(key, near.get()))) {
         throw new InputException(unused + " Did you mean '" + near.get() + "'?");
       }
       warnOnce("columns." + key, unused);

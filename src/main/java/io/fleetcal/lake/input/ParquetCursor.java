@@ -12,6 +12,7 @@ import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.example.data.simple.convert.GroupRecordConverter;
 import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.apache.parquet.hadoop.util.HadoopStreams;
 import org.apache.parquet.io.ColumnIOFactory;
 import org.apache.parquet.io.RecordReader;
@@ -41,11 +42,9 @@ final class ParquetCursor implements Cursor {
     reader.setRequestedSchema(schema);
   }
 
-  static List<Field> fields(InputFile file, Configuration hadoop) throws IOException {
+  static FileMetaData footer(InputFile file, Configuration hadoop) throws IOException {
     try (ParquetFileReader reader = open(file, hadoop)) {
-      return reader.getFileMetaData().getSchema().getFields().stream()
-          .map(ParquetTypes::field)
-          .toList();
+      return reader.getFileMetaData();
     }
   }
 

@@ -82,7 +82,7 @@ final class StoredFrames {
         values.add(Value.NULL);
         continue;
       }
-      if (type instanceof StructType || type.typeName().equals("map")) {
+      if (plan.file().fields().get(i).isNested()) {
         throw new InputException(
             "%s: SQL cannot read the nested column '%s' beside this file's other columns. Flatten it."
                 .formatted(plan.file().file().display(), plan.file().names().get(i)));

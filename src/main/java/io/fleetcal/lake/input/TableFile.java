@@ -20,6 +20,7 @@ import java.util.zip.GZIPInputStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.Path;
+import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,17 +28,25 @@ import org.jspecify.annotations.Nullable;
  *
  * @param fields its own columns, then those of the key=value folders above it
  * @param csv null for Parquet
+ * @param writer the program that a Parquet file says it came from
  */
 record TableFile(
-    InputFile file, List<Field> fields, Map<String, String> folderValues, @Nullable CsvFormat csv)
+    InputFile file,
+    List<Field> fields,
+    Map<String, String> folderValues,
+    @Nullable CsvFormat csv,
+    String writer)
     implements Serializable {
 
   static TableFile inspect(InputFile file, TableSpec spec, Configuration hadoop) {
     try {
       CsvFormat csv = null;
+      String writer = "";
       List<Field> fields = new ArrayList<>();
       if (isParquet(file, hadoop)) {
-        fields.addAll(ParquetCursor.fields(file, hadoop));
+        FileMetaData footer = ParquetCursor.footer(file, hadoop);
+        footer.getSchema().getFields().forEach(type -> fields.add(ParquetTypes.field(type)));
+        writer = String.valueOf(footer.getCreatedBy());
       } else {
         try (InputStream in = bytes(file, 0, hadoop)) {
           csv = CsvFormat.of(in.readNBytes(CsvFormat.HEAD_BYTES), spec);
@@ -49,7 +58,7 @@ record TableFile(
           .keySet()
           .removeIf(key -> fields.stream().anyMatch(field -> field.name().equalsIgnoreCase(key)));
       folderValues.keySet().forEach(key -> fields.add(Field.text(key, Field.Scan.FOLDER)));
-      return new TableFile(file, fields, folderValues, csv);
+      return new TableFile(file, fields, folderValues, csv, writer);
     } catch (IOException | RuntimeException e) {
       throw unreadable(file, e);
     }

@@ -54,6 +54,22 @@ class ParquetInputTest {
   }
 
   @Test
+  void dictionariesAndEveryUsualCodecAreRead() throws IOException {
+    Files.createDirectory(folder.resolve("in"));
+    for (String options :
+        List.of("compression zstd", "compression gzip", "compression lz4", "parquet_version v2")) {
+      DuckDb.query(
+          ("copy (select 'A' || n %% 3 as instrument_id, date '2020-01-01' + (n %% 2)::int as time,"
+                  + " nullif(n %% 4, 0)::double as reading from range(100) t(n)) to '%s/in/%s.parquet' (%<s)")
+              .formatted(folder, options));
+    }
+    assertThat(Tables.bothWays(Tables.open(folder, "in"), RECORDS))
+        .hasSize(400)
+        .filteredOn(row -> row.endsWith("-02T00:00:00Z|3.0"))
+        .hasSize(100);
+  }
+
+  @Test
   void unusedExoticColumnsAreLeftAlone() throws IOException {
     write(
         "in/a.parquet",
