@@ -21,7 +21,7 @@ types:
     outputs:
       error_at_0: {equation: offset - 20*gain, limits: [-0.15, 0.15], unit: K}
       error_at_100: {equation: offset + 80*gain, limits: [-0.15, 0.15], unit: K}
-    tune: [reproducibility, offset.walk, offset.drift.u]     # read by `fleetcal tune` only
+    tune: [offset.walk, offset.drift.u]     # read by `fleetcal tune` only
 
   multimeter:                # each channel is an instrument, and the device is their group
     unit: V

@@ -11,6 +11,9 @@ import com.tngtech.archunit.core.domain.JavaField;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import io.fleetcal.cli.Main;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -81,7 +84,14 @@ class ArchitectureTest {
   }
 
   @Test
-  void aTypeIsPublicOnlyIfAnotherPackageUsesIt() {
+  void aTypeIsPublicOnlyIfAnotherPackageUsesIt() throws IOException {
+    // The compiler copies constants into their users, so only the imports show that use.
+    Set<String> lines = new HashSet<>();
+    try (Stream<Path> files = Files.walk(Path.of("src/main/java"))) {
+      files
+          .filter(Files::isRegularFile)
+          .forEach(file -> Harness.read(file).lines().forEach(lines::add));
+    }
     Set<JavaClass> used = new HashSet<>();
     for (JavaClass user : PRODUCT) {
       usedBy(user)
@@ -94,7 +104,8 @@ class ArchitectureTest {
                 .filter(type -> type.getModifiers().contains(JavaModifier.PUBLIC))
                 .filter(type -> !type.getPackageName().equals("io.fleetcal.api"))
                 .filter(type -> !used.contains(type))
-                .map(JavaClass::getName))
+                .map(JavaClass::getName)
+                .filter(name -> !lines.contains("import " + name + ";")))
         .as("public types that only their own package uses")
         .isEmpty();
   }

@@ -71,7 +71,7 @@ record Axis(String title, double low, double high, boolean isLog, List<Tick> tic
     LocalDate start = LocalDate.ofEpochDay((long) Math.ceil(low));
     List<Tick> ticks = new ArrayList<>();
     if (high - low < 70) {
-      long step = 1 + (long) (high - low) / 5;
+      long step = 1 + (long) (high - low) / 4;
       for (LocalDate day = start; day.toEpochDay() <= high; day = day.plusDays(step)) {
         ticks.add(new Tick((double) day.toEpochDay(), day.toString()));
       }

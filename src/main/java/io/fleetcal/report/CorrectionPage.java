@@ -56,9 +56,9 @@ final class CorrectionPage {
     return Html.group(
         Html.of(
             "div.tiles",
-            Parts.tile(count(counts, "n"), "corrected readings", ""),
-            Parts.tile(count(counts, "instruments"), "instruments", ""),
-            Parts.tile(Parts.total(reasons), "rejected rows", "warn")),
+            Parts.tile(count(counts, "n"), "corrected reading(s)", ""),
+            Parts.tile(count(counts, "instruments"), "instrument(s)", ""),
+            Parts.tile(Parts.total(reasons), "rejected row(s)", "warn")),
         Parts.rejects(reasons),
         Html.of("h2", "Corrected values"),
         Html.of(

@@ -37,10 +37,10 @@ final class EvaluationPage {
         Html.group(
             Html.of(
                 "div.tiles",
-                Parts.tile(count(counts, "n"), "evaluations", ""),
+                Parts.tile(count(counts, "n"), "evaluation(s)", ""),
                 Parts.tile(count(counts, "failed"), "failed", "bad"),
                 Parts.tile(count(counts, "warned"), "with a warning", "warn"),
-                Parts.tile(Parts.total(reasons), "rejected rows", "warn")));
+                Parts.tile(Parts.total(reasons), "rejected row(s)", "warn")));
     long troubled = count(counts, "failed") + count(counts, "warned");
     if (troubled > 0 || !reasons.isEmpty()) {
       body.add(

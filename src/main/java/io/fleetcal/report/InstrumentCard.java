@@ -89,6 +89,7 @@ record InstrumentCard(
     List<Row> charted =
         (outputs.isEmpty() ? having(summaries, "kind", "parameter") : outputs)
             .stream()
+                .filter(row -> number(row, "u") != 0)
                 .sorted(Comparator.comparingDouble(row -> number(row, "p_conform")))
                 .limit(CHARTS)
                 .toList();

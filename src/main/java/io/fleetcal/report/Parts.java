@@ -22,10 +22,11 @@ final class Parts {
 
   private Parts() {}
 
-  /** A headline count, which takes its colour only when it is not 0. */
+  /** A headline count, which takes its colour only when it is not 0. The label may hold "(s)". */
   static Html tile(long count, String label, String colour) {
     String style = count > 0 && !colour.isEmpty() ? "div.tile." + colour : "div.tile";
-    return Html.of(style, Html.of("b", grouped(count)), label);
+    return Html.of(
+        style, Html.of("b", grouped(count)), label.replace("(s)", count == 1 ? "" : "s"));
   }
 
   /** The rejected rows by reason, each with an example. */

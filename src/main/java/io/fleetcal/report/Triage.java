@@ -128,11 +128,8 @@ final class Triage {
             Parts.tile(total("due"), total("out") > 0 ? "more due now" : "due now", "warn"),
             Parts.tile(total("soon"), "more due within " + SOON_DAYS + " days", "warn"),
             Parts.tile(total("conflict"), "in conflict", "bad"),
-            Parts.tile(
-                suspects.count(),
-                suspects.count() == 1 ? "suspect standard" : "suspect standards",
-                "bad"),
-            Parts.tile(Parts.total(reasons), "rejected rows", "warn")),
+            Parts.tile(suspects.count(), "suspect standard(s)", "bad"),
+            Parts.tile(Parts.total(reasons), "rejected row(s)", "warn")),
         Html.of("h2", "Needs attention"),
         lists.toString().isEmpty() ? Html.of("p", "Nothing.") : lists);
   }

@@ -28,13 +28,13 @@ final class TunePage {
             "The share of visits that fell inside the %s prediction made before them. The line marks %s, and the grey band is where an exact model lands 99 times in 100 with so many visits."
                 .formatted(level, level)),
         backtest(run),
-        Parts.rejects(Parts.reasons(run.table("rejects"))),
         Html.of("h2", "Settings"),
         settings(run),
         Html.of(
             "p",
             "To use them: ",
-            Html.of("code", "fleetcal recalibrate " + run.folder() + "/tuned.yaml")));
+            Html.of("code", "fleetcal recalibrate " + run.folder() + "/tuned.yaml")),
+        Parts.rejects(Parts.reasons(run.table("rejects"))));
   }
 
   private static Html backtest(Results run) {

@@ -45,7 +45,6 @@ final class SampleFleet {
 
   private final Map<String, StringBuilder> files = new TreeMap<>();
   private int instruments;
-  private int fieldReadings;
 
   private SampleFleet() {}
 
@@ -190,7 +189,7 @@ final class SampleFleet {
       add(
           "field-readings.csv",
           "id,instrument_id,time,reading,ambient,group",
-          name("F-%02d", ++fieldReadings),
+          name("W%d-%s", week, id),
           id,
           day + "T12:00:00",
           Rounding.fixed(instrument.indication(temperature, ambient) + noise, 3),
