@@ -168,24 +168,19 @@ final class Curvature {
     return below > above ? below : above;
   }
 
-  /** The second-order term across one sd of the posterior, in units of the readings' noise. */
-  double across(double[] spread) {
-    double term = 0;
-    for (int row = 0; row < curved.length; row++) {
-      double ofCauses = 0;
-      for (int slot = reference + 1; slot < size; slot++) {
-        ofCauses += sums[slot * width + 2 + 3 * row];
-      }
-      double slopeChange = Math.sqrt(ofCauses);
-      for (int b = 0; b < curved.length; b++) {
-        if (curved[b] != reference) {
-          slopeChange +=
-              spread[b] * Math.sqrt(sums[StateLayout.slotOf(curved[b]) * width + 2 + 3 * row]);
-        }
-      }
-      term += spread[row] * slopeChange;
+  /**
+   * The root sum of squares over the records of a second derivative, in units of their noise. Both
+   * a and b are places among the curved unknowns.
+   */
+  double bend(int a, int b) {
+    if (curved[b] != reference) {
+      return Math.sqrt(sums[StateLayout.slotOf(curved[b]) * width + 2 + 3 * a]);
     }
-    return term;
+    double ofCauses = 0;
+    for (int slot = reference + 1; slot < size; slot++) {
+      ofCauses += sums[slot * width + 2 + 3 * a];
+    }
+    return Math.sqrt(ofCauses);
   }
 
   /** Leaves out the slots that no record has bent, which are most. */

@@ -4,6 +4,7 @@ import io.fleetcal.distribution.Distribution;
 import io.fleetcal.distribution.Quantity;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 
 /**
@@ -15,6 +16,7 @@ final class GaussianCheck {
   /** In sds. A bound nearer than this cuts off enough to move an interval by the tolerance. */
   private static final double REACH = 3.5;
 
+  private static final double MARGIN = 5;
   private static final int NODES_PER_SD = 2;
 
   private GaussianCheck() {}
@@ -72,33 +74,78 @@ final class GaussianCheck {
       return 0;
     }
     double[] spread = new Linearisation(state.layout).spread(state);
-    int[] pairs = model.curvedPairs();
-    for (int pair = 0; pair < pairs.length; pair += 3) {
-      int parameter = pairs[pair + 1];
-      if (curved[pairs[pair]] == parameter
-          && parameter < model.parameters()
-          && mayFold(state, gaussian, pairs[pair], spread[pairs[pair]])) {
+    for (int a = 0; a < curved.length; a++) {
+      if (curved[a] < model.parameters() && mayFold(state, gaussian, a, spread[a])) {
         return Double.POSITIVE_INFINITY;
       }
     }
-    return state.curvature.across(spread);
+    double[] relief = new double[curved.length];
+    Arrays.fill(relief, 1);
+    double plain = secondOrder(state, spread, relief);
+    if (plain <= TOLERANCE / 2) {
+      return plain;
+    }
+    // Where unknowns trade off, such as an offset and its standard's error, each moves the readings
+    // by many times their noise, and it is that first-order term which the second must be small
+    // beside. Gaussian draws would leave such a thin ridge, so no output may need them.
+    Arrays.setAll(relief, a -> Math.max(1, firstOrder(state, curved[a], spread[a]) / MARGIN));
+    double relieved = secondOrder(state, spread, relief);
+    return relieved <= TOLERANCE && hasLinearOutputs(state.instrument, gaussian) ? relieved : plain;
+  }
+
+  /** The second-order term across one sd of the posterior, in units of the readings' noise. */
+  private static double secondOrder(FilterState state, double[] spread, double[] relief) {
+    double term = 0;
+    for (int a = 0; a < spread.length; a++) {
+      for (int b = 0; b < spread.length; b++) {
+        term += spread[a] * spread[b] * state.curvature.bend(a, b) / Math.max(relief[a], relief[b]);
+      }
+    }
+    return term;
+  }
+
+  /** The first-order term of one parameter, or of the reference, in the same units. */
+  private static double firstOrder(FilterState state, int unknown, double sd) {
+    boolean isReference = unknown == state.instrument.model().parameters();
+    if (!isReference && state.exact[unknown]) {
+      return 0;
+    }
+    int from = isReference ? state.layout.firstCause() : StateLayout.slotOf(unknown);
+    double squares = 0;
+    for (int slot = from; slot < (isReference ? state.layout.size() : from + 1); slot++) {
+      for (int row = 1; row <= slot; row++) {
+        double entry = state.information.upper(row, slot);
+        squares += state.information.weight(row) * entry * entry;
+      }
+    }
+    return sd * Math.sqrt(squares);
+  }
+
+  private static boolean hasLinearOutputs(Instrument instrument, Posterior gaussian) {
+    OutputModel reported = instrument.model().outputs();
+    reported.linearise(instrument, gaussian.mean());
+    return IntStream.range(reported.quantities, reported.names.size())
+        .allMatch(
+            i ->
+                reported.isLinear(i)
+                    || Linearity.holds(
+                        at -> reported.evaluate(instrument, at)[i - reported.quantities],
+                        gaussian.mean(),
+                        gaussian.root(),
+                        gaussian.loadings(reported.gradients[i])));
   }
 
   /** Whether the equation may turn back within the prior's range, and so have a second solution. */
-  private static boolean mayFold(FilterState state, Posterior gaussian, int row, double sd) {
-    int parameter = state.instrument.model().curved()[row];
+  private static boolean mayFold(FilterState state, Posterior gaussian, int place, double sd) {
+    int parameter = state.instrument.model().curved()[place];
     Quantity prior = state.instrument.priors().get(parameter);
-    if (prior.isFlat() || sd == 0) {
+    double bend = state.curvature.bend(place, place);
+    if (prior.isFlat() || sd == 0 || bend == 0) {
       return false;
     }
-    // The second difference of the term leaves the parameter's own second derivative.
-    double[] probe = new double[state.instrument.model().curved().length];
-    probe[row] = sd;
-    double once = state.curvature.across(probe);
-    probe[row] = 2 * sd;
-    double bend = state.curvature.across(probe) / 2 - once;
-    double range = Math.abs(gaussian.mean()[parameter] - prior.estimate()) + 4 * prior.u();
-    return 2 * sd < bend * range;
+    double slope = Math.max(1, firstOrder(state, parameter, sd)) / sd;
+    return 2 * slope
+        < bend * (Math.abs(gaussian.mean()[parameter] - prior.estimate()) + 4 * prior.u());
   }
 
   /** The filter took the prior as normal, or as flat without bounds. */

@@ -71,7 +71,13 @@ record Stencil(double[] gradient, double[][] hessian) {
    * Each coordinate's sd; NaN if the loss does not curve along it, or along some trade with others.
    */
   double[] uncertainties() {
-    double[][] inverse = inverse(hessian, FLAT / 1000);
+    // Variances add, so a trade between two is straight in those, and what is left of the gradient
+    // would bend it in logarithms. A setting at 0 has no curvature but that.
+    double[][] curvature = Arrays.stream(hessian).map(double[]::clone).toArray(double[][]::new);
+    for (int i = 0; i < gradient.length; i++) {
+      curvature[i][i] -= 4 * Math.abs(gradient[i]) < hessian[i][i] ? 2 * gradient[i] : 0;
+    }
+    double[][] inverse = inverse(curvature, FLAT / 1000);
     double[] sds = new double[gradient.length];
     for (int i = 0; i < sds.length; i++) {
       boolean isDetermined = hessian[i][i] > 1e-9 && inverse[i][i] * hessian[i][i] < 1 / FLAT;
