@@ -20,12 +20,17 @@ public final class Sessions {
   private static final String HADOOP_PREFIX = "spark.hadoop.";
   private static final String LOOPBACK = "127.0.0.1";
 
-  /** Results depend on these, so they hold on any cluster. */
+  /** These hold on any cluster: results depend on them, and Kryo cannot serialize a record. */
   private static final Map<String, String> REQUIRED =
       Map.of(
-          "spark.sql.session.timeZone", "UTC",
-          "spark.sql.legacy.parquet.nanosAsLong", "true",
-          "spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS");
+          "spark.serializer",
+          "org.apache.spark.serializer.JavaSerializer",
+          "spark.sql.session.timeZone",
+          "UTC",
+          "spark.sql.legacy.parquet.nanosAsLong",
+          "true",
+          "spark.sql.parquet.outputTimestampType",
+          "TIMESTAMP_MICROS");
 
   private static @Nullable SparkSession session;
 
