@@ -13,11 +13,11 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads {@code outputs}. */
-public final class OutputReader {
+final class OutputReader {
   private OutputReader() {}
 
   /** The {@code outputs} of this map, which may have none, over the quantities named. */
-  public static Outputs read(Node parent, List<String> quantities) {
+  static Outputs read(Node parent, List<String> quantities) {
     Optional<Node> stated = parent.get("outputs");
     Map<String, Node> entries = stated.map(Node::entries).orElse(Map.of());
     entries.forEach(OutputReader::refuseCutExpression);
@@ -30,7 +30,7 @@ public final class OutputReader {
   }
 
   /** An equation in which {@code pi} is the user's, if a quantity has that name. */
-  public static Expression equation(Node node, Set<String> quantities) {
+  static Expression equation(Node node, Set<String> quantities) {
     return node.within(() -> Expression.parse(node.text(), quantities));
   }
 

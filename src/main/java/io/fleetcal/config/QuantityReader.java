@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** Reads what a job file states about quantities and their correlations. */
-public final class QuantityReader {
+final class QuantityReader {
   private static final Map<String, String> DIST_ALIASES =
       Map.of(
           "uniform", "rectangular",
@@ -24,7 +24,7 @@ public final class QuantityReader {
   private QuantityReader() {}
 
   /** A quantity. The {@code callerKeys} may stand beside its own, and the caller reads them. */
-  public static Spelling read(Node node, String... callerKeys) {
+  static Spelling read(Node node, String... callerKeys) {
     if (!node.isMap()) {
       if (!node.isScalar()) {
         throw node.error(
@@ -36,7 +36,7 @@ public final class QuantityReader {
   }
 
   /** A zero-mean quantity, such as a noise. */
-  public static Spelling readZeroMean(Node node) {
+  static Spelling readZeroMean(Node node) {
     return zeroMean(node, true);
   }
 
@@ -109,7 +109,7 @@ public final class QuantityReader {
   }
 
   /** A list of numbers, or the name of an array column. */
-  public static NumberList list(Node node) {
+  static NumberList list(Node node) {
     if (node.isScalar() && node.expression() instanceof Expression.Variable column) {
       return NumberList.ofColumn(column.name());
     }
@@ -117,7 +117,7 @@ public final class QuantityReader {
   }
 
   /** The {@code correlations} of this map, if it has any, among the quantities named. */
-  public static Correlations correlations(Node parent, Collection<String> quantities) {
+  static Correlations correlations(Node parent, Collection<String> quantities) {
     Optional<Node> stated = parent.get("correlations");
     if (stated.isEmpty()) {
       return Correlations.NONE;

@@ -109,6 +109,28 @@ public final class Copula {
     return possible;
   }
 
+  /**
+   * Whether b is a scaled copy of a: the two have components of the same shapes and proportions,
+   * and r is ±1. Their scores alone cannot tie them so tightly, so one must be drawn as the copy.
+   */
+  public static boolean isCopy(Quantity a, Quantity b, double r) {
+    if (Math.abs(r) != 1 || a.hasDistribution() || a.parts().size() != b.parts().size()) {
+      return false;
+    }
+    for (int p = 0; p < a.parts().size(); p++) {
+      Part first = a.parts().get(p);
+      Part second = b.parts().get(p);
+      Shape shape = first.distribution().shape();
+      boolean isTurned = first.distribution().isMirrored() != second.distribution().isMirrored();
+      if (!shape.equals(second.distribution().shape())
+          || !(Math.abs(first.u() / a.u() - second.u() / b.u()) < 1e-12)
+          || !(shape instanceof Shape.Symmetric || isTurned == (r < 0))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   private static double adjust(Link link, double r, String a, String b) {
     double least = link.correlation(-1);
     double most = link.correlation(1);

@@ -19,9 +19,9 @@ import java.util.function.Consumer;
  * paired ones from a multivariate t (JCGM 102 5.3.2).
  *
  * @param factor that of the correlations of the members' normal scores
+ * @param originals for each member, the member that it is drawn as a copy of; mostly itself
  */
-record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] factor)
-    implements Serializable {
+record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] factor, int[] originals) implements Serializable {
 
   /** What an input's further streams are for. */
   private static final long COMPONENTS = 1;
@@ -46,7 +46,7 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
       Model model, List<Quantity> inputs, Dependence dependence, Consumer<String> warnings) {
     int[] members = dependence.members();
     if (members.length == 0) {
-      return new JointDraws(inputs, dependence, new double[0][]);
+      return new JointDraws(inputs, dependence, new double[0][], members);
     }
     for (int[] set : dependence.sets()) {
       if (dof(inputs, set) < 1) {
@@ -60,12 +60,31 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
     }
     // The readings' correlations are those of the normal scores as they stand.
     List<Quantity> shapes =
-        Arrays.stream(members)
-            .mapToObj(i -> dependence.set(i) < 0 ? inputs.get(i) : Quantity.normal(0, 1))
-            .toList();
+        Arrays.stream(members).mapToObj(i -> dependence.set(i) < 0 ? inputs.get(i) : Quantity.normal(0, 1)).toList();
+    int[] originals = new int[members.length];
+    Arrays.setAll(originals, m -> original(shapes, dependence, m));
+    double[][] stated = new double[members.length][members.length];
+    for (int a = 0; a < members.length; a++) {
+      for (int b = 0; b < members.length; b++) {
+        boolean isKept = a == b || (originals[a] == a && originals[b] == b);
+        stated[a][b] = isKept ? dependence.matrix()[a][b] : 0;
+      }
+    }
     List<String> names = Arrays.stream(members).mapToObj(model.names()::get).toList();
-    double[][] scores = Copula.scores(shapes, dependence.matrix(), names, warnings);
-    return new JointDraws(inputs, dependence, Correlations.factor(scores, dependence.isCommon()));
+    double[][] scores = Copula.scores(shapes, stated, names, warnings);
+    return new JointDraws(inputs, dependence, Correlations.factor(scores, dependence.isCommon()), originals);
+  }
+
+  /** The first of a member's copies, a shared one before any other. */
+  private static int original(List<Quantity> shapes, Dependence dependence, int member) {
+    int first = -1;
+    for (int m = 0; m < shapes.size(); m++) {
+      boolean isAlike = m == member || Copula.isCopy(shapes.get(m), shapes.get(member), dependence.matrix()[m][member]);
+      if (isAlike && (first < 0 || (dependence.isCommon()[m] && !dependence.isCommon()[first]))) {
+        first = m;
+      }
+    }
+    return first;
   }
 
   /** The readings less the inputs of a paired set. */
@@ -108,6 +127,15 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
         double[][] parts = scratch.arrays(input.parts().size());
         RandomStream stream = further(scratch, keys[member], block, COMPONENTS);
         Copula.draw(input, out[member], stream, parts, out[member], n);
+      }
+    }
+    for (int m = 0; m < members.length; m++) {
+      if (originals[m] != m) {
+        Quantity original = inputs.get(members[originals[m]]);
+        Quantity copy = inputs.get(members[m]);
+        double scale = dependence.matrix()[m][originals[m]] * copy.u() / original.u();
+        Vectors.add(out[members[originals[m]]], -original.estimate(), out[members[m]], n);
+        Vectors.affine(copy.estimate(), scale, out[members[m]], out[members[m]], n);
       }
     }
     for (int[] set : dependence.sets()) {

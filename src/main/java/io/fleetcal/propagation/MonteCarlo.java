@@ -68,7 +68,7 @@ final class MonteCarlo {
       }
     }
     Arrays.setAll(wanted, row -> wanted(rules[row], tally.summaries[row], knowledge, row));
-    double most = Math.max(stage * Blocks.SIZE, Arrays.stream(wanted).max().orElse(0));
+    double most = Math.max((double) stage * Blocks.SIZE, Arrays.stream(wanted).max().orElse(0));
     return new Plan(rows, knowledge, tally, stage, (long) Math.min(most, (double) draws), wanted);
   }
 

@@ -10,7 +10,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The inputs as they were stated. */
-public final class Prior implements Knowledge {
+final class Prior implements Knowledge {
   private static final long serialVersionUID = 1L;
 
   /** Kept, since making it anew for each row of a table would cost more than a block of draws. */
@@ -25,7 +25,7 @@ public final class Prior implements Knowledge {
       implements Serializable {}
 
   /** A row that cannot be drawn gets draws that are all NaN, and {@link #report} fails it. */
-  public Prior(Model model, List<Measurement> measurements, Options options) {
+  Prior(Model model, List<Measurement> measurements, Options options) {
     this.measurements = measurements;
     for (int r = 0; options.method() != Method.GUM && r < measurements.size(); r++) {
       Measurement row = measurements.get(r);

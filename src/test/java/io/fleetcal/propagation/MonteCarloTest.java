@@ -32,6 +32,7 @@ class MonteCarloTest {
           {value: 1, min: 0}                        | {value: 1, max: 3}                     | 0.6
           {value: 1, min: 0}                        | {value: 1, max: 3}                     | -1
           {value: 1, u: 1, dist: gamma}             | {value: 0, u: 1, dof: 8}               | 0.8
+          {min: 0, max: 9, components: {p: {u: 1}}} | {min: 2, max: 20, components: {p: {u: 2}}} | -1
           {samples: [1, 1, 4, 9]}                   | {samples: [0, 1]}                      | 0.7
           {value: 1, u: 0.7, min: 0}                | {value: 0, u: 1}                       | 0.9
           {min: 0, max: 9, components: {p: {u: 1}}} | {value: 0, components: {p: {u: 1}, q: {half_width: 3, dist: arcsine}}} | 0.8

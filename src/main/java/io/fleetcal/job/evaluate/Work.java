@@ -22,6 +22,9 @@ record Work(Model model, Options options, @Nullable Update update) implements Se
   /** How much more a value costs when it is solved for, or drawn from a posterior. */
   private static final double DEARER = 20;
 
+  /** With more results than this, a group's tally is too large to ship for each of its pieces. */
+  private static final int MOST_SHIPPED = 400;
+
   Engine engine() {
     return new Engine(model, options, update);
   }
@@ -56,6 +59,6 @@ record Work(Model model, Options options, @Nullable Update update) implements Se
     double values = (double) rows * (model.inputs().size() + model.outputs().size());
     double quantities = (double) rows * width();
     double cost = values * (isDear ? DEARER : 1) + quantities * quantities / 8;
-    return options.method() != Method.GUM && cost * draws >= HEAVY;
+    return options.method() != Method.GUM && (rows == 1 || quantities <= MOST_SHIPPED) && cost * draws >= HEAVY;
   }
 }

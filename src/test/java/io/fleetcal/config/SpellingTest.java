@@ -1,12 +1,14 @@
-package io.fleetcal.distribution;
+package io.fleetcal.config;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.fleetcal.InputException;
-import io.fleetcal.config.JobFile;
-import io.fleetcal.config.QuantityReader;
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.distribution.Distribution;
+import io.fleetcal.distribution.Quantity;
+import io.fleetcal.distribution.Spelling;
 import io.fleetcal.numeric.Gaussian;
 import io.fleetcal.numeric.Keys;
 import io.fleetcal.numeric.RandomStream;
