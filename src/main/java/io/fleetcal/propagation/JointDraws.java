@@ -21,7 +21,8 @@ import java.util.function.Consumer;
  * @param factor that of the correlations of the members' normal scores
  * @param originals for each member, the member that it is drawn as a copy of; mostly itself
  */
-record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] factor, int[] originals) implements Serializable {
+record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] factor, int[] originals)
+    implements Serializable {
 
   /** What an input's further streams are for. */
   private static final long COMPONENTS = 1;
@@ -60,7 +61,9 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
     }
     // The readings' correlations are those of the normal scores as they stand.
     List<Quantity> shapes =
-        Arrays.stream(members).mapToObj(i -> dependence.set(i) < 0 ? inputs.get(i) : Quantity.normal(0, 1)).toList();
+        Arrays.stream(members)
+            .mapToObj(i -> dependence.set(i) < 0 ? inputs.get(i) : Quantity.normal(0, 1))
+            .toList();
     int[] originals = new int[members.length];
     Arrays.setAll(originals, m -> original(shapes, dependence, m));
     double[][] stated = new double[members.length][members.length];
@@ -72,14 +75,17 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
     }
     List<String> names = Arrays.stream(members).mapToObj(model.names()::get).toList();
     double[][] scores = Copula.scores(shapes, stated, names, warnings);
-    return new JointDraws(inputs, dependence, Correlations.factor(scores, dependence.isCommon()), originals);
+    return new JointDraws(
+        inputs, dependence, Correlations.factor(scores, dependence.isCommon()), originals);
   }
 
   /** The first of a member's copies, a shared one before any other. */
   private static int original(List<Quantity> shapes, Dependence dependence, int member) {
     int first = -1;
     for (int m = 0; m < shapes.size(); m++) {
-      boolean isAlike = m == member || Copula.isCopy(shapes.get(m), shapes.get(member), dependence.matrix()[m][member]);
+      boolean isAlike =
+          m == member
+              || Copula.isCopy(shapes.get(m), shapes.get(member), dependence.matrix()[m][member]);
       if (isAlike && (first < 0 || (dependence.isCommon()[m] && !dependence.isCommon()[first]))) {
         first = m;
       }

@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -21,6 +22,7 @@ final class Targets {
   private final Path scratch;
   private final Stopwatch stopwatch;
   private final Scoreboard board = new Scoreboard();
+  private final Map<Workload, Double> oneCore = new EnumMap<>(Workload.class);
 
   /** What every size is divided by. */
   private final int shrink;
@@ -92,7 +94,7 @@ final class Targets {
   private void monteCarlo() {
     List<Workload> workloads = List.of(Workload.values());
     Map<String, Double> numpy = stopwatch.numpy(workloads.stream().map(w -> w.baseline).toList());
-    double[] jobs = evaluations("local[1]", workloads);
+    double[] jobs = onOneCore(workloads);
     for (int i = 0; i < jobs.length; i++) {
       Workload workload = workloads.get(i);
       double baseline = numpy.getOrDefault(workload.baseline, Double.NaN);
@@ -107,11 +109,22 @@ final class Targets {
 
   private void twoCores() {
     List<Workload> workloads = List.of(Workload.MASS, Workload.ROWS);
-    double[] one = evaluations("local[1]", workloads);
+    double[] one = onOneCore(workloads);
     double[] two = evaluations("local[2]", workloads);
     for (int i = 0; i < one.length; i++) {
       board.faster(2, workloads.get(i).title + ", two cores", two[i], one[i], "s", "one core", 1.8);
     }
+  }
+
+  /** Two targets need these, and each is measured once. */
+  private double[] onOneCore(List<Workload> workloads) {
+    if (!oneCore.keySet().containsAll(workloads)) {
+      double[] seconds = evaluations("local[1]", workloads);
+      for (int i = 0; i < seconds.length; i++) {
+        oneCore.put(workloads.get(i), seconds[i]);
+      }
+    }
+    return workloads.stream().mapToDouble(oneCore::get).toArray();
   }
 
   /** The seconds of each workload's job, run once to warm the JVM and then the better of two. */

@@ -59,6 +59,8 @@ record Work(Model model, Options options, @Nullable Update update) implements Se
     double values = (double) rows * (model.inputs().size() + model.outputs().size());
     double quantities = (double) rows * width();
     double cost = values * (isDear ? DEARER : 1) + quantities * quantities / 8;
-    return options.method() != Method.GUM && (rows == 1 || quantities <= MOST_SHIPPED) && cost * draws >= HEAVY;
+    return options.method() != Method.GUM
+        && (rows == 1 || quantities <= MOST_SHIPPED)
+        && cost * draws >= HEAVY;
   }
 }
