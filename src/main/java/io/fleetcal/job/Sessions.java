@@ -18,6 +18,11 @@ import org.jspecify.annotations.Nullable;
 /** The process's one Spark session: spark-submit's, or an embedded one. */
 public final class Sessions {
   private static final String HADOOP_PREFIX = "spark.hadoop.";
+  private static final String PARTITIONS = "spark.sql.shuffle.partitions";
+
+  /** Marks a number of partitions as FleetCal's default, and not the user's choice. */
+  private static final String OWN_PARTITIONS = "spark.fleetcal.defaultPartitions";
+
   private static final String LOOPBACK = "127.0.0.1";
 
   /** These hold on any cluster: results depend on them, and Kryo cannot serialize a record. */
@@ -89,11 +94,24 @@ public final class Sessions {
       conf.setIfMissing("spark.driver.bindAddress", LOOPBACK);
     }
     if (isLocal) {
-      int cores = Runtime.getRuntime().availableProcessors();
-      conf.setIfMissing("spark.sql.shuffle.partitions", String.valueOf(4 * cores));
+      if (!conf.contains(PARTITIONS)) {
+        String few = String.valueOf(4 * Runtime.getRuntime().availableProcessors());
+        conf.set(PARTITIONS, few).set(OWN_PARTITIONS, few);
+      }
     } else {
       conf.setIfMissing("spark.jars", String.join(",", JavaSparkContext.jarOfClass(Job.class)));
     }
+  }
+
+  static int shufflePartitions(SparkSession spark) {
+    return Integer.parseInt(spark.conf().get(PARTITIONS));
+  }
+
+  /** Whether the user has set {@link #shufflePartitions}. */
+  static boolean arePartitionsChosen(SparkSession spark) {
+    SparkConf conf = spark.sparkContext().getConf();
+    String unchosen = conf.get(OWN_PARTITIONS, conf.contains(PARTITIONS) ? "" : "200");
+    return !spark.conf().get(PARTITIONS).equals(unchosen);
   }
 
   static Configuration hadoop() {

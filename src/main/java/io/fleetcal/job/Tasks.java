@@ -14,8 +14,6 @@ public final class Tasks {
   /** Compressed, this is about a million rows, which sort in memory on any executor. */
   private static final long BYTES_A_TASK = 16 << 20;
 
-  private static final String PARTITIONS = "spark.sql.shuffle.partitions";
-
   /** One partition's work, which gives what the driver must know of it. */
   public interface Work<T, R extends Serializable> extends Serializable {
     R run(Iterator<T> items, Sink.Writer writer);
@@ -45,7 +43,7 @@ public final class Tasks {
 
   /** As many as the user has set; else more than are needed, in whole waves over the cores. */
   public static int partitions(Context context, long needed) {
-    if (context.javaSpark().getConf().contains(PARTITIONS) || stated(context) != 200) {
+    if (Sessions.arePartitionsChosen(context.spark())) {
       return stated(context);
     }
     int cores = context.javaSpark().defaultParallelism();
@@ -59,6 +57,6 @@ public final class Tasks {
   }
 
   private static int stated(Context context) {
-    return Integer.parseInt(context.spark().conf().get(PARTITIONS));
+    return Sessions.shufflePartitions(context.spark());
   }
 }
