@@ -8,10 +8,10 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The row that names a file's columns, its line, and the delimiter that splits it. */
@@ -30,10 +30,7 @@ record Header(List<String> names, long line, char delimiter) implements Serializ
           "reading",
           "reference",
           "type",
-          "valid_from",
-          "u",
-          "expanded",
-          "k");
+          "valid_from");
 
   /** A row, with the marks that tell a header from a title above it and from the data below. */
   private record Candidate(Header header, long knownNames, boolean isAsWideAsNext, long words) {}
@@ -47,10 +44,8 @@ record Header(List<String> names, long line, char delimiter) implements Serializ
   static Header find(byte[] head, Encoding encoding, TableSpec spec) throws IOException {
     String delimiters = delimiters(head, encoding, spec.text().delimiter());
     Integer stated = spec.text().headerRow();
-    Predicate<String> isKnown =
-        cell ->
-            USUAL_NAMES.contains(cell.toLowerCase(Locale.ROOT).replace(' ', '_'))
-                || spec.columns().values().stream().anyMatch(cell::equalsIgnoreCase);
+    Set<String> known = new HashSet<>(USUAL_NAMES);
+    spec.columns().values().forEach(name -> known.add(folded(name)));
     Candidate best = null;
     List<CsvException> faults = new ArrayList<>();
     for (int d = 0; d < delimiters.length(); d++) {
@@ -59,13 +54,16 @@ record Header(List<String> names, long line, char delimiter) implements Serializ
       for (int i = 0; i < rows.size() && (stated == null || rows.get(i).line() == stated); i++) {
         List<String> cells = rows.get(i).names();
         int next = i + 1 < rows.size() ? rows.get(i + 1).names().size() : cells.size();
+        long knownNames =
+            cells.stream().map(Header::folded).filter(known::contains).distinct().count();
+        if (best != null && knownNames < best.knownNames()) {
+          continue;
+        }
         long words = cells.stream().filter(Header::isWord).distinct().count();
         // Only the last row lacks a next one, and it is a header only if it is the first as well.
         boolean isAsWide =
             cells.size() > 1 && next == cells.size() && (i + 1 < rows.size() || i == 0);
-        Candidate candidate =
-            new Candidate(
-                rows.get(i), cells.stream().filter(isKnown).distinct().count(), isAsWide, words);
+        Candidate candidate = new Candidate(rows.get(i), knownNames, isAsWide, words);
         if (words > 0 && (best == null || LIKELIHOOD.compare(candidate, best) > 0)) {
           best = candidate;
         }
@@ -107,7 +105,8 @@ record Header(List<String> names, long line, char delimiter) implements Serializ
       for (List<String> cells = reader.next();
           cells != null && rows.size() < SEARCHED_ROWS;
           cells = reader.next()) {
-        if (reader.line() >= firstLine && !cells.get(0).matches("(?is)sep=.?")) {
+        if (reader.line() >= firstLine
+            && !(cells.get(0).length() <= 5 && folded(cells.get(0)).startsWith("sep="))) {
           rows.add(new Header(List.copyOf(cells), reader.line(), delimiter));
         }
       }
@@ -116,6 +115,10 @@ record Header(List<String> names, long line, char delimiter) implements Serializ
       faults.add(e);
     }
     return rows;
+  }
+
+  private static String folded(String name) {
+    return name.toLowerCase(Locale.ROOT).replace(' ', '_');
   }
 
   private static boolean isWord(String cell) {

@@ -12,6 +12,7 @@ import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -86,12 +87,21 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
     return sources.stream().anyMatch(source -> source.field() == field);
   }
 
-  /** Whether the SQL of a column uses this field. */
-  boolean isMapped(int field) {
-    return sources.stream()
-        .filter(source -> source.sql() != null)
-        .flatMap(source -> SqlText.words(String.valueOf(source.sql())).stream())
-        .anyMatch(word -> words.getOrDefault(word, Names.ABSENT) == field);
+  /**
+   * The fields that SQL must see as they were written: those it treats as text, and those from
+   * which it makes an id without comparing anything.
+   */
+  Set<Integer> textFields(List<Wanted> wanted) {
+    Set<String> text = new HashSet<>(SqlText.textWords(where == null ? "" : where));
+    for (int i = 0; i < sources.size(); i++) {
+      String sql = sources.get(i).sql();
+      if (sql != null) {
+        boolean isId =
+            wanted.get(i).kind() == Kind.TEXT && !sql.matches("(?is).*([<>=]|between).*");
+        text.addAll(isId ? SqlText.words(sql) : SqlText.textWords(sql));
+      }
+    }
+    return text.stream().filter(words::containsKey).map(words::get).collect(Collectors.toSet());
   }
 
   /** The fields that must be read. */

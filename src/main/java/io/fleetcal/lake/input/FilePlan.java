@@ -160,11 +160,12 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
       if (binding.words().containsValue(field) && file.fields().get(field).isText()) {
         if (kind == Kind.TEXT) {
           typed.remove(field);
-        } else if (kind != Kind.NUMBERS && !(kind.isTime() && binding.isMapped(field))) {
+        } else if (kind != Kind.NUMBERS) {
           typed.put(field, cells(kind.isTime() ? Kind.TIME : kind, field, survey, zone));
         }
       }
     }
+    typed.keySet().removeAll(binding.textFields(wanted));
     return new FilePlan(
         file, binding, conversion(file.names(), binding, wanted, survey, zone), typed);
   }

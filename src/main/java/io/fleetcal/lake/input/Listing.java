@@ -6,12 +6,12 @@ import io.fleetcal.config.TableSpec;
 import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
@@ -64,9 +64,12 @@ final class Listing {
   static void refuseOverlap(TableSpec spec, String[] files, String output, Configuration hadoop) {
     try {
       String outputFolder = canonical(output, hadoop);
-      for (String file : files) {
-        String folder = canonical(new Path(URI.create(file)).getParent().toString(), hadoop);
-        refuseOverlap(spec, folder, outputFolder);
+      for (Path folder :
+          Stream.of(files)
+              .map(file -> new Path(Folders.path(file)).getParent())
+              .distinct()
+              .toList()) {
+        refuseOverlap(spec, canonical(folder.toString(), hadoop), outputFolder);
       }
     } catch (IOException | IllegalArgumentException e) {
       throw new InputException(

@@ -21,6 +21,10 @@ final class ParquetTypes {
 
   static Field field(Type type) {
     String name = type.getName();
+    if (type.isPrimitive() && isAnnotated(type, "UNKNOWN")) {
+      // What pandas and Polars write for a column in which every value is null.
+      return new Field(name, DataTypes.NullType, Field.Scan.AS_IS, false);
+    }
     if (type.getLogicalTypeAnnotation() instanceof TimestampLogicalTypeAnnotation time
         && !type.isRepetition(Type.Repetition.REPEATED)) {
       // Scanned as the stored count, since Spark's versions differ in the units that they take.

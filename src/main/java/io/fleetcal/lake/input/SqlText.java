@@ -1,5 +1,7 @@
 package io.fleetcal.lake.input;
 
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.LinkedHashSet;
 import java.util.Set;
 import java.util.regex.Matcher;
@@ -10,25 +12,59 @@ final class SqlText {
   private static final Pattern TOKEN =
       Pattern.compile(
           "'(?:[^'\\\\]++|\\\\.)*+'|\"(?:[^\"\\\\]++|\\\\.)*+\"|`(?<quoted>(?:[^`]++|``)*+)`"
-              + "|(?<word>[\\p{L}\\p{N}_]++)(?<call>\\s*+\\()?");
+              + "|(?<word>[\\p{L}\\p{N}_]++)(?<call>\\s*+\\()?|(?<bracket>[()])");
+
+  /** The functions that take text, and the operators that take it on their left. */
+  private static final Pattern TEXT_FUNCTION =
+      Pattern.compile(
+          "(?i)replace|translate|regexp.*|concat.*|substr.*|split.*|[lrb]?trim|[lr]pad|left|right"
+              + "|upper|lower|length|instr|contains|startswith|endswith|string"
+              + "|(try_)?to_(number|date|timestamp.*)|unix_timestamp");
+
+  private static final Pattern TEXT_OPERATOR =
+      Pattern.compile(
+          "(?i)\\s*(\\|\\||(not\\s+)?[ri]?like\\b|regexp\\b|(as\\s+|::\\s*)(string|varchar))");
 
   private SqlText() {}
 
   static Set<String> words(String sql) {
-    Set<String> words = new LinkedHashSet<>();
-    Matcher token = TOKEN.matcher(sql);
-    while (token.find()) {
-      String word = token.group("word");
-      if (token.group("quoted") != null) {
-        words.add(token.group("quoted").replace("``", "`"));
-      } else if (word != null && token.group("call") == null && !word.matches("\\d+")) {
-        words.add(word);
-      }
-    }
-    return words;
+    return words(sql, false);
+  }
+
+  /** The words that the expression takes apart or joins as text. */
+  static Set<String> textWords(String sql) {
+    return words(sql, true);
   }
 
   static String quoted(String name) {
     return "`" + name.replace("`", "``") + "`";
+  }
+
+  private static Set<String> words(String sql, boolean isTextOnly) {
+    Set<String> words = new LinkedHashSet<>();
+    Deque<String> calls = new ArrayDeque<>();
+    Matcher token = TOKEN.matcher(sql);
+    while (token.find()) {
+      String quoted = token.group("quoted");
+      String word = quoted == null ? token.group("word") : quoted.replace("``", "`");
+      if (token.group("call") != null || "(".equals(token.group("bracket"))) {
+        calls.push(word == null ? "" : word);
+      } else if (token.group("bracket") != null) {
+        calls.poll();
+      } else if (word != null && (quoted != null || !word.matches("\\d+"))) {
+        String call =
+            calls.stream()
+                .filter(name -> !name.matches("(?i)coalesce|nvl|ifnull|nullif"))
+                .findFirst()
+                .orElse("");
+        if (!isTextOnly
+            || TEXT_FUNCTION.matcher(call).matches()
+            || TEXT_OPERATOR.matcher(sql).region(token.end(), sql.length()).lookingAt()
+            || sql.substring(0, token.start()).stripTrailing().endsWith("||")) {
+          words.add(word);
+        }
+      }
+    }
+    return words;
   }
 }

@@ -46,7 +46,9 @@ final class StoredFrames {
     List<Value> values = new ArrayList<>();
     StructType schema = new StructType();
     for (Field field : plan.file().fields()) {
-      boolean isNeeded = plan.binding().fields().contains(values.size());
+      boolean isNeeded =
+          plan.binding().fields().contains(values.size())
+              && !field.type().equals(DataTypes.NullType);
       values.add(isNeeded ? new Value(column(field, spec, zone), field.type()) : Value.NULL);
       if (isNeeded && field.scan() != Field.Scan.FOLDER) {
         schema =

@@ -31,6 +31,10 @@ record Numeral(String plain, char decimal, char grouping, boolean isDoubtful) {
     if (simple != null) {
       return simple;
     }
+    char first = signed.charAt(0);
+    if ((first > '9' || first < '+') || signed.indexOf('-', 1) > 0) {
+      return null;
+    }
     if (SI_SPACED.matcher(signed).matches()) {
       return certain(signed.replaceAll("\\h", ""), NONE);
     }

@@ -61,8 +61,8 @@ public final class Survey {
       }
       return;
     }
-    WrittenTime time = WrittenTime.of(text);
-    if (time != null && time.order() == null) {
+    WrittenTime time = WrittenTime.unordered(text);
+    if (time != null) {
       boolean isDayFirst = time.date(DateOrder.DMY) != null;
       boolean isMonthFirst = time.date(DateOrder.MDY) != null;
       if (isDayFirst != isMonthFirst && !WrittenTime.hidesItsYear(text)) {

@@ -53,6 +53,10 @@ public record TimeStyle(@Nullable DateOrder order, @Nullable String format)
         // Another column, or another file of the table, may have a spelling that needs no format.
       }
     }
+    Temporal usual = IsoTime.parse(text);
+    if (usual != null) {
+      return usual;
+    }
     WrittenTime written = WrittenTime.of(text);
     if (written == null) {
       throw bad(

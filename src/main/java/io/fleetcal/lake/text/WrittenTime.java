@@ -49,12 +49,14 @@ record WrittenTime(
   }
 
   private static final String SMALL = "\\d{1,2}";
+  private static final Form UNORDERED =
+      Form.of(WEEKDAY + "%s(?<mark>[-/.]) ?%s\\k<mark> ?%s", null, SMALL, SMALL, YEAR);
   private static final List<Form> FORMS =
       List.of(
           Form.of(
               "%s[-/.\u5e74] ?%s[-/.\u6708] ?%s[.\u65e5]?",
               DateOrder.YMD, "\\d{4}", SMALL + "|" + NAME, SMALL),
-          Form.of(WEEKDAY + "%s(?<mark>[-/.]) ?%s\\k<mark> ?%s", null, SMALL, SMALL, YEAR),
+          UNORDERED,
           Form.of("%s%s%s", DateOrder.YMD, "(?:19|20)\\d{2}", "\\d{2}", "\\d{2}"),
           Form.of(
               WEEKDAY + "%s" + ORDINAL + "\\.?(?: de |[-/ ])?%s\\.?,?(?: de |[-/ ])?%s",
@@ -74,11 +76,24 @@ record WrittenTime(
 
   /** Null if the text is spelled like no time. */
   static @Nullable WrittenTime of(String text) {
-    if (text.length() < 6 || text.length() > 80) {
-      return null;
+    return text.length() < 6 || text.length() > 80 ? null : matching(text, FORMS);
+  }
+
+  /** Null unless the text is spelled like 01/02/2020, whose order its spelling does not tell. */
+  static @Nullable WrittenTime unordered(String text) {
+    int marks = 0;
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      marks += c == '-' || c == '/' || c == '.' ? 1 : 0;
     }
+    return marks < 2 || text.length() > 80 || IsoTime.parse(text) != null
+        ? null
+        : matching(text, List.of(UNORDERED));
+  }
+
+  private static @Nullable WrittenTime matching(String text, List<Form> forms) {
     String spaced = text.replace('\u00a0', ' ').replace('\u202f', ' ').replace('\u2212', '-');
-    for (Form form : FORMS) {
+    for (Form form : forms) {
       Matcher found = form.pattern().matcher(spaced);
       if (found.matches()) {
         try {

@@ -55,6 +55,15 @@ class InputTableTest {
   }
 
   @Test
+  void sqlThatTreatsANumberAsTextSeesItAsWritten() {
+    write("a.csv", "rack;slot;time;raw\nR;1.10;2020-01-01;1.234,5\n");
+    String columns =
+        "{instrument_id: rack || slot, reading: \"replace(replace(raw, '.', ''), ',', '.')\"}";
+    assertThat(Tables.rows(Tables.open(folder, "{path: a.csv, columns: " + columns + "}"), RECORDS))
+        .containsExactly("R1.10|2020-01-01T00:00:00Z|1234.5");
+  }
+
+  @Test
   void aColumnThatAFileLacksIsNullInSqlButAMisspeltOneIsRefused() {
     write("in/a.csv", ONE_RECORD);
     write("in/b.csv", "instrument_id,time,reading,site\nB,2020-01-01,2,north\n");

@@ -191,11 +191,11 @@ class ParquetInputTest {
     return file;
   }
 
-  /** As older versions of Spark write times, and without the column of readings. */
+  /** As older versions of Spark write times, and as pandas writes a column of nulls. */
   private void int96(String id, NanoTime time) throws IOException {
     MessageType schema =
         MessageTypeParser.parseMessageType(
-            "message m { required binary instrument_id (STRING); required int96 time; }");
+            "message m { required binary instrument_id (STRING); required int96 time; optional int32 reading (UNKNOWN); }");
     Path file = folder.resolve("in/" + id + ".parquet");
     try (var out =
         ExampleParquetWriter.builder(new LocalOutputFile(file)).withType(schema).build()) {
