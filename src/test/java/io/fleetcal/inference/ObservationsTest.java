@@ -45,6 +45,31 @@ class ObservationsTest {
     assertThat(answer.evaluation().informationBits()).isCloseTo(nats / Math.log(2), within(1e-9));
   }
 
+  /** Iuculano's (30) and (31). */
+  @Test
+  void knownNoiseGivesTheMeanOfTheReadings() {
+    Answer.to(
+            "inputs: {x: {dist: flat}}\nobservations: [{equation: x, readings: [1, 2, 3, 6], noise: 3}]")
+        .has("x", 3, 1.5);
+  }
+
+  /** Tuninsky's (11) and (15). In units of 1e-12, V is [[1, 1], [1, 4]], and Var(k) is 1/2. */
+  @Test
+  void recalibratesAProductAsTuninskyDoes() {
+    Answer answer =
+        Answer.to(
+            """
+            inputs: {a: {value: 1, u: 1e-6}, b: {value: 1, u: 2e-6}}
+            correlations: [[a, b, 0.5]]
+            observations: [{equation: a*b, readings: [1.000002, 1.000004], noise: 1e-6}]
+            """);
+    double mean = 1 + 1e-6 * 3 * 5 / 7.5;
+    double u = 1e-6 * Math.sqrt(4 - 25 / 7.5);
+    Result gum = answer.has("b", mean, u).result(Method.GUM, "b");
+    assertThat(gum.estimate()).isCloseTo(mean, within(1e-4 * u));
+    assertThat(gum.u()).isCloseTo(u, within(1e-4 * u));
+  }
+
   @Test
   void integratesOutACommonOffsetAsDagostiniDoes() {
     Answer answer =
