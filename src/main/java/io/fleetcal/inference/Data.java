@@ -2,8 +2,12 @@ package io.fleetcal.inference;
 
 import io.fleetcal.InputException;
 import io.fleetcal.distribution.Quantity;
+import io.fleetcal.expression.Evaluator;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.expression.Program;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -24,6 +28,9 @@ record Data(
     double[][] given,
     @Nullable Expression sd,
     List<Quantity> errors) {
+
+  private static final int DEEPEST = 100;
+  private static final int MOST_TERMS = 200;
 
   static Data of(
       String label,
@@ -94,8 +101,52 @@ record Data(
   }
 
   Likelihood likelihood(List<String> quantities) {
+    Data ready = precomputed();
     return errors.isEmpty()
-        ? new NormalReadings(this, quantities)
-        : new ShapedReadings(this, quantities);
+        ? new NormalReadings(ready, quantities)
+        : new ShapedReadings(ready, quantities);
+  }
+
+  /**
+   * The same, with terms such as cos(3*x) worked out once for each reading and not for each draw.
+   */
+  private Data precomputed() {
+    List<String> givens = givens();
+    List<Expression> terms = new ArrayList<>();
+    Expression shorter = hoist(equation, givens, terms, 0);
+    Evaluator evaluator = Program.compile(terms, givens).evaluator();
+    double[] results = new double[terms.size()];
+    double[][] wider = new double[given.length][];
+    for (int i = 0; i < wider.length; i++) {
+      evaluator.evaluate(given[i], results);
+      wider[i] = Arrays.copyOf(given[i], givens.size() + results.length);
+      System.arraycopy(results, 0, wider[i], givens.size(), results.length);
+    }
+    return new Data(label, shorter, readings, wider, sd, errors);
+  }
+
+  private static Expression hoist(
+      Expression node, List<String> givens, List<Expression> terms, int depth) {
+    Set<String> names = node.names();
+    if (node instanceof Expression.Variable
+        || depth > DEEPEST
+        || Collections.disjoint(names, givens)) {
+      return node;
+    }
+    if (givens.containsAll(names)) {
+      terms.add(node);
+      return Expression.variable(given(givens.size() + terms.size() - 1));
+    }
+    if (node instanceof Expression.Unary unary) {
+      return new Expression.Unary(
+          unary.operation(), hoist(unary.argument(), givens, terms, depth + 1));
+    }
+    Expression.Binary binary = (Expression.Binary) node;
+    return terms.size() > MOST_TERMS
+        ? node
+        : new Expression.Binary(
+            binary.operation(),
+            hoist(binary.left(), givens, terms, depth + 1),
+            hoist(binary.right(), givens, terms, depth + 1));
   }
 }

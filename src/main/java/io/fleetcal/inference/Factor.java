@@ -25,6 +25,7 @@ final class Factor implements Serializable {
   private final boolean hasProperNoise;
   private final double logTiltIntegral;
   private final double[] tailOrders;
+  private final List<String> warnings = new ArrayList<>();
 
   Factor(Unknowns unknowns, List<String> set, List<Solution> tilts, List<Data> data, long key) {
     this.prior = unknowns.prior(set);
@@ -41,7 +42,8 @@ final class Factor implements Serializable {
     PosteriorDensity density = new PosteriorDensity(prior, likelihoods);
     checkSize(density);
     RandomStream stream = new RandomStream(Keys.with(key, "fit"));
-    this.posterior = fit(density, likelihoods, stream);
+    this.posterior = Sampler.fit(density, stream);
+    checkFit(likelihoods, stream);
     this.tailOrders = prior.names().stream().mapToDouble(unknowns::tailOrder).toArray();
     if (!likelihoods.isEmpty()) {
       // Only a t, or a noise that is itself uncertain, can leave a tail that falls as a power.
@@ -67,23 +69,30 @@ final class Factor implements Serializable {
     }
   }
 
-  private Sampler fit(Target density, List<Likelihood> likelihoods, RandomStream stream) {
-    Sampler fitted = Sampler.fit(density, stream);
+  /** A posterior exists even for readings that the model cannot explain, so one draw is checked. */
+  private void checkFit(List<Likelihood> likelihoods, RandomStream stream) {
+    double[] values = new double[prior.names().size()];
+    prior.values(posterior.chain(stream).next(), values);
     for (Likelihood likelihood : likelihoods) {
-      if (likelihood instanceof ShapedReadings readings) {
-        Chain chain = fitted.chain(stream);
-        double[] values = new double[prior.names().size()];
-        prior.values(chain.next(), values);
-        if (!readings.isPossibleAt(values)) {
-          throw new InferenceException(
-              "no values of the inputs bring "
-                  + readings.label()
-                  + " within the bounds of its noise for every reading; check the readings, or"
-                  + " widen `noise`");
-        }
+      if (likelihood instanceof NormalReadings readings) {
+        readings.misfitAt(values).ifPresent(warnings::add);
+      } else if (likelihood instanceof ShapedReadings readings && !readings.isPossibleAt(values)) {
+        throw new InferenceException(
+            "no values of the inputs bring "
+                + readings.label()
+                + " within the bounds of its noise for every reading; check the readings, or widen `noise`");
       }
     }
-    return fitted;
+    if (posterior.bordersUndefined()) {
+      warnings.add(
+          "An equation has no value for some likely values of "
+              + String.join(", ", names())
+              + "; those were taken as impossible. Bound the inputs with `min` or `max`.");
+    }
+  }
+
+  List<String> warnings() {
+    return warnings;
   }
 
   List<String> names() {

@@ -191,12 +191,7 @@ final class Inferred implements Knowledge {
             "The posterior is hard to sample, and under 5 % of the draws are effective. See"
                 + " `mc_error`, and raise `draws` if it is too large.");
       }
-      if (factor.posterior().bordersUndefined()) {
-        evaluation.warn(
-            "An equation has no value for some likely values of "
-                + String.join(", ", factor.names())
-                + "; those were taken as impossible. Bound the inputs with `min` or `max`.");
-      }
+      factor.warnings().forEach(evaluation::warn);
       if (factor.posterior().hasRoughEvidence() && !Double.isNaN(information)) {
         evaluation.note("The evidence and the information are good to some tenths only.");
       }

@@ -5,12 +5,14 @@ import io.fleetcal.expression.Expression;
 import io.fleetcal.inference.sampling.InferenceException;
 import io.fleetcal.inference.sampling.Rows;
 import io.fleetcal.numeric.Gaussian;
+import io.fleetcal.numeric.Rounding;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.commons.math3.special.Gamma;
 import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
@@ -78,6 +80,21 @@ final class NormalReadings implements Likelihood {
             + label
             + " can match its readings exactly, so they say nothing of their noise; state `noise`,"
             + " or add readings that scatter");
+  }
+
+  /** A warning, if the readings lie absurdly far from the equation at these values. */
+  Optional<String> misfitAt(double[] values) {
+    if (sd == null) {
+      return Optional.empty();
+    }
+    StatedSd fit = new StatedSd(sd);
+    double log = fit.log(values);
+    double chi2 = 2 * (fit.logHeight - log);
+    return chi2 > 100 + 10.0 * count
+        ? Optional.of(
+            "The readings of %s lie about %s times their noise from the best that the priors allow. Check the equation, the noise and the bounds."
+                .formatted(label, Rounding.significant(Math.sqrt(chi2 / count), 2)))
+        : Optional.empty();
   }
 
   @Override

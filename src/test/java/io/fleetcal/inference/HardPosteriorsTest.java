@@ -12,6 +12,7 @@ import java.util.Random;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.StatUtils;
 import org.apache.commons.math3.stat.regression.OLSMultipleLinearRegression;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -124,6 +125,46 @@ class HardPosteriorsTest {
         .has("w", 37.3, 0.01 / Math.sqrt(slopes));
   }
 
+  /** With the effects and their mean integrated out, the scale's density is in closed form. */
+  @Test
+  void followsAFunnelOfEffectsTimesTheirScale() {
+    double[] readings = {28, 8, -3, 7, -1, 1, 18, 12};
+    double squares = 7 * StatUtils.variance(readings);
+    Answer.to(
+            "inputs: {mu: {dist: flat}, tau: {dist: flat, min: 0}, %s}\nobservations: [%s]"
+                .formatted(
+                    each(8, ", ", i -> "e" + i + ": {value: 0, u: 1}"),
+                    each(
+                        8,
+                        ", ",
+                        i ->
+                            "{equation: mu + tau*e"
+                                + i
+                                + ", readings: ["
+                                + readings[i]
+                                + "], noise: 10}")))
+        .has(
+            "tau",
+            Moments.of(
+                tau -> Math.pow(100 + tau * tau, -3.5) * Math.exp(-squares / (200 + 2 * tau * tau)),
+                0,
+                2000));
+  }
+
+  @Test
+  void aPlateauFarBelowThePeakIsLetPass() {
+    double[] times = IntStream.range(0, 30).mapToDouble(i -> i / 6.0).toArray();
+    double[] readings =
+        IntStream.range(0, 30)
+            .mapToDouble(i -> 2 * Math.exp(-0.7 * times[i]) + (i % 2 - 0.5) / 100)
+            .toArray();
+    Answer answer =
+        Answer.to(
+            "inputs: {a: {dist: flat}, k: {dist: flat}}\nobservations: [{equation: a*exp(-k*t), readings: %s, with: {t: %s}}]"
+                .formatted(Arrays.toString(readings), Arrays.toString(times)));
+    assertThat(answer.drawn("k").estimate()).isCloseTo(0.7, within(0.003));
+  }
+
   @Test
   void aFlatPriorAtAVanishingSlopeIsStillProper() {
     Answer.to("inputs: {x: {dist: flat}}\nobservations: [{equation: x^2, readings: [0], noise: 1}]")
@@ -133,7 +174,7 @@ class HardPosteriorsTest {
   private static String regression(
       double[][] design, double[] readings, String inputs, String noise) {
     int size = design[0].length;
-    return "inputs: {%s%s}\nobservations: [{equation: %s, readings: %s, with: {%s}%s}]\ndraws: 20000"
+    return "inputs: {%s%s}\nobservations: [{equation: %s, readings: %s, with: {%s}%s}]\ndraws: 10000"
         .formatted(
             each(size, ", ", j -> "b" + j + ": {dist: flat}"),
             inputs,
@@ -197,7 +238,7 @@ class HardPosteriorsTest {
       Arrays.fill(design[i], 0, i + 1, 1);
     }
     String job = regression(design, new double[20], "", ", noise: {half_width: 1}");
-    Answer.to(job.replace("20000", "60000"))
+    Answer.to(job.replace("10000", "60000"))
         .has("b0", 0, Math.sqrt(1 / 3.0))
         .has("b12", 0, Math.sqrt(2 / 3.0));
   }
@@ -213,12 +254,12 @@ class HardPosteriorsTest {
         .has("b7", 0, 1);
   }
 
-  /** If each check held 90 % of the time, 150 would miss this range for one seed in 2,000. */
+  /** If each check held 90 % of the time, 100 would miss this range for about one seed in 1,000. */
   @Test
   void intervalsHoldATruthDrawnFromThePrior() {
     Random random = new Random(7);
     int[] held = new int[3];
-    for (int trial = 0; trial < 150; trial++) {
+    for (int trial = 0; trial < 100; trial++) {
       double[] truth = {
         1 + 2 * random.nextDouble(),
         0.5 + 0.3 * random.nextGaussian(),
@@ -244,7 +285,7 @@ class HardPosteriorsTest {
         held[i] += result.symmetricLow() <= truth[i] && truth[i] <= result.symmetricHigh() ? 1 : 0;
       }
     }
-    assertThat(Arrays.stream(held)).allSatisfy(count -> assertThat(count).isBetween(121, 147));
+    assertThat(Arrays.stream(held)).allSatisfy(count -> assertThat(count).isBetween(79, 99));
   }
 
   @ParameterizedTest

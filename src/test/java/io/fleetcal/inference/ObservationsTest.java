@@ -292,6 +292,16 @@ class ObservationsTest {
   }
 
   @Test
+  void warnsOfReadingsThatTheModelCannotExplain() {
+    Answer answer =
+        Answer.to(
+            "inputs: {x: {min: 0, max: 1}}\nobservations: [{equation: x, readings: [6], noise: 0.1}]");
+    assertThat(answer.evaluation().status()).isEqualTo(Status.WARNING);
+    assertThat(answer.evaluation().messages())
+        .anyMatch(text -> text.contains("about 50 times their noise"));
+  }
+
+  @Test
   void warnsWhereTheEquationHasNoValue() {
     Answer answer =
         Answer.to(

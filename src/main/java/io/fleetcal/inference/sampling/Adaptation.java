@@ -55,7 +55,16 @@ final class Adaptation {
       if (first.efficiency > GOOD) {
         return first;
       }
-      best = adapt(plain.get());
+      Proposal start = plain.get();
+      Optional<Trial> sliced = atlas.sliced().map(proposal -> trial(proposal, pilot(proposal)));
+      // On a thin ridge a slice is short, and so loses mass.
+      if (sliced.isPresent()
+          && sliced.get().efficiency > 1.2 * first.efficiency
+          && sliced.get().beats(first)) {
+        first = sliced.get();
+        start = first.proposal;
+      }
+      best = first.efficiency > GOOD ? first : adapt(start);
       // A poor start can adapt to one short piece of a ridge, and look good there. Heavy tails
       // make the curved charts worth their cost too, while the problem is small.
       boolean small = target.dimension() <= 6;

@@ -11,7 +11,7 @@ import org.apache.commons.math3.linear.Array2DRowRealMatrix;
 import org.apache.commons.math3.linear.SingularValueDecomposition;
 import org.apache.commons.math3.util.FastMath;
 
-/** Covers the modes with charts, in one of three ways, to make a first proposal. */
+/** Covers the modes with charts, in one of four ways, to make a first proposal. */
 final class Atlas {
   private static final int MOST_CHARTS = 128;
   private static final int MOST_PATCHES = 16;
@@ -30,6 +30,23 @@ final class Atlas {
   /** Laplace's approximation at each mode. */
   Optional<Proposal> plain() {
     return cover(mode -> Chart.at(mode, List.of(), false));
+  }
+
+  /** Laplace's approximation, bent to the density's shape along each axis. */
+  Optional<Proposal> sliced() {
+    Target.Density density = target.density();
+    return cover(
+        mode -> {
+          double[] widths = Mode.widths(mode.root());
+          List<Slice> slices =
+              IntStream.range(0, widths.length)
+                  .boxed()
+                  .flatMap(i -> Slice.of(density, mode, i, widths[i]).stream())
+                  .toList();
+          return slices.size() == widths.length
+              ? Chart.sliced(mode, widths, slices)
+              : Chart.at(mode, List.of(), false);
+        });
   }
 
   /** Charts that draw the conditionally Gaussian coordinates exactly. */
@@ -114,7 +131,7 @@ final class Atlas {
     for (Mode mode : survey.modes()) {
       double mass = FastMath.exp(mode.logMass() - heaviest.logMass());
       int chart = 0;
-      while (chart < charts.size() && !covers(charts.get(chart), density, mode.point())) {
+      while (chart < charts.size() && !charts.get(chart).covers(density, mode.point())) {
         chart++;
       }
       if (chart == MOST_CHARTS) {
@@ -139,12 +156,6 @@ final class Atlas {
             List.copyOf(charts),
             Collections.nCopies(charts.size(), Mixture.standard(target.dimension())),
             Dense.shares(Arrays.copyOf(masses, charts.size()), Proposal.DEFENSIVE)));
-  }
-
-  private static boolean covers(Chart chart, Target.Density density, double[] point) {
-    double[] local = new double[point.length];
-    double stretch = chart.reader(density).toLocal(point, local) - chart.logVolume();
-    return Dense.dot(local, local) < 1 && Math.abs(stretch) < 0.15;
   }
 
   /** A chart as wide as the prior, to see mass that lies under no sharp mode. */

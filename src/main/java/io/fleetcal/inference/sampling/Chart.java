@@ -22,13 +22,18 @@ final class Chart implements Serializable {
   private final int stiff;
   private final boolean isLinear;
 
+  /** One for each coordinate, applied last; or none. */
+  private final List<Slice> slices;
+
   private Chart(
       double[] origin,
       double[][] axes,
       double[][] duals,
       double logVolume,
       int stiff,
-      boolean isLinear) {
+      boolean isLinear,
+      List<Slice> slices) {
+    this.slices = slices;
     this.isLinear = isLinear;
     this.origin = origin;
     this.axes = axes;
@@ -61,7 +66,30 @@ final class Chart implements Serializable {
         Dense.addScaled(basis[i][j], root[j], duals[i]);
       }
     }
-    return new Chart(mode.point(), axes, duals, -Dense.logDiagonal(root), stiff, isLinear);
+    return new Chart(
+        mode.point(), axes, duals, -Dense.logDiagonal(root), stiff, isLinear, List.of());
+  }
+
+  /** The chart whose coordinates have the mode's correlations, and the shapes of the slices. */
+  static Chart sliced(Mode mode, double[] widths, List<Slice> slices) {
+    double[][] root = new double[widths.length][widths.length];
+    for (int i = 0; i < root.length; i++) {
+      double[] row = mode.root()[i];
+      Arrays.setAll(root[i], j -> row[j] * widths[j]);
+    }
+    Chart plain = at(new Mode(new double[widths.length], 0, root, 0), List.of(), false);
+    return new Chart(plain.origin, plain.axes, plain.duals, plain.logVolume, 0, false, slices);
+  }
+
+  /**
+   * Whether a point is near enough to need no chart of its own. Linear coordinates hold anywhere.
+   */
+  boolean covers(Target.Density density, double[] point) {
+    double[] local = new double[point.length];
+    double stretch = reader(density).toLocal(point, local) - logVolume;
+    Arrays.fill(local, 0, isLinear ? stiff : 0, 0);
+    return Dense.dot(local, local) < 1
+        && (isLinear || !slices.isEmpty() || Math.abs(stretch) < 0.15);
   }
 
   /** One step of Gram-Schmidt, done twice over for accuracy. Returns how many vectors it added. */
@@ -76,10 +104,6 @@ final class Chart implements Serializable {
     }
     basis[size] = Arrays.stream(vector).map(value -> value / length).toArray();
     return 1;
-  }
-
-  double logVolume() {
-    return logVolume;
   }
 
   Reader reader(Target.Density density) {
@@ -101,7 +125,11 @@ final class Chart implements Serializable {
     double toPoint(double[] local, double[] point) {
       place(local, point);
       if (stiff == 0) {
-        return logVolume;
+        double volume = logVolume;
+        for (int i = 0; i < slices.size(); i++) {
+          volume += slices.get(i).bend(point, i);
+        }
+        return volume;
       }
       boolean found = findCentre(point);
       double[] offset = Arrays.copyOf(local, stiff);
@@ -118,11 +146,15 @@ final class Chart implements Serializable {
       for (int i = 0; i < scratch.length; i++) {
         scratch[i] = point[i] - origin[i];
       }
+      double volume = logVolume;
+      for (int i = 0; i < slices.size(); i++) {
+        volume += slices.get(i).straighten(scratch, i);
+      }
       for (int i = 0; i < local.length; i++) {
         local[i] = Dense.dot(duals[i], scratch);
       }
       if (stiff == 0) {
-        return logVolume;
+        return volume;
       }
       place(local, scratch);
       if (!findCentre(scratch)) {

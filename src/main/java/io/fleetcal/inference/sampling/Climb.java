@@ -1,5 +1,6 @@
 package io.fleetcal.inference.sampling;
 
+import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +22,12 @@ final class Climb {
   /** The top, or null if the density is zero or undefined at the start. */
   @Nullable Place from(double[] start) {
     Place here = at(start);
+    Place heaviest = here;
+    double lastMass = Double.NEGATIVE_INFINITY;
     for (int i = 0; here != null && i < STEPS; i++) {
+      double mass = logMass(here);
+      heaviest = mass > logMass(heaviest) ? here : heaviest;
+      lastMass = Double.isFinite(mass) ? mass : lastMass;
       double[] whitened = here.model.whitenedStep();
       Place next = Dense.dot(whitened, whitened) > 1e-10 ? advance(here) : null;
       if (next == null) {
@@ -33,7 +39,18 @@ final class Climb {
         break;
       }
     }
-    return here;
+    // In a funnel, such as that of effects times their scale, the density rises where no mass is.
+    boolean mayBeFunnel =
+        IntStream.range(0, start.length).anyMatch(target::isConditionallyGaussian);
+    return mayBeFunnel && logMass(heaviest) > Math.max(logMass(here), lastMass) + 8
+        ? heaviest
+        : here;
+  }
+
+  private static double logMass(@Nullable Place place) {
+    return place == null || place.model.undetermined() >= 0
+        ? Double.NEGATIVE_INFINITY
+        : place.value - Dense.logDiagonal(place.model.root);
   }
 
   private @Nullable Place advance(Place here) {

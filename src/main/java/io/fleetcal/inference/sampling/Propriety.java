@@ -11,7 +11,10 @@ import org.apache.commons.math3.util.FastMath;
 /** Refuses a posterior whose mass is not finite. */
 final class Propriety {
   /** How far out, in standard deviations, a tail must have started to fall. */
-  private static final double FAR = 1e9;
+  static final double FAR = 1e9;
+
+  /** The log of the fall from the peak below which a plateau is let pass. */
+  static final double LOW_PLATEAU = FastMath.log(1000 * FAR);
 
   private Propriety() {}
 
@@ -86,7 +89,7 @@ final class Propriety {
       double near = density.log(Dense.along(mode.point(), sign * FAR / 10, direction));
       double far = density.log(Dense.along(mode.point(), sign * FAR, direction));
       boolean slow = far - near > -1.05 * FastMath.log(10);
-      if (far == Double.POSITIVE_INFINITY || (slow && far > peak - FastMath.log(1000 * FAR))) {
+      if (far == Double.POSITIVE_INFINITY || (slow && far > peak - LOW_PLATEAU)) {
         return true;
       }
     }

@@ -5,6 +5,7 @@ import io.fleetcal.numeric.RandomStream;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 
 /**
@@ -29,7 +30,7 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
     int budget = Math.max(LEAST_STARTS, MOST_STARTS / (1 + target.dimension() / 4));
     boolean complete = false;
     for (int start = 0; start < budget && !complete; start++) {
-      Mode near = start % 3 == 2 && !modes.isEmpty() ? weighty(modes).get(0) : null;
+      Mode near = start % 3 == 2 && !modes.isEmpty() ? weighty(target, modes).get(0) : null;
       double[] from = near == null ? scatter(target, start, stream) : around(target, near, stream);
       Place landmark = start > 0 && from.length > 1 ? climb.settle(from) : null;
       if (landmark != null && landmark.model().undetermined() < 0) {
@@ -52,14 +53,14 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
               && (gaussian
                   || (enough
                       && start >= 12 * modes.size()
-                      && weighty(modes).stream().allMatch(mode -> mode.hits() > 1)));
+                      && weighty(target, modes).stream().allMatch(mode -> mode.hits() > 1)));
     }
     if (modes.isEmpty()) {
       throw new InferenceException(
           "the equations have no finite value anywhere that was tried; check them, and give each"
               + " flat input a `value` near its expected size");
     }
-    List<Mode> weighty = weighty(modes);
+    List<Mode> weighty = weighty(target, modes);
     if (!gaussian) {
       Propriety.checkTails(target, weighty.get(0));
     }
@@ -109,11 +110,26 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
     modes.add(found);
   }
 
-  private static List<Mode> weighty(List<Mode> modes) {
-    double heaviest = modes.stream().mapToDouble(Mode::logMass).max().orElseThrow();
-    return modes.stream()
+  private static List<Mode> weighty(Target target, List<Mode> modes) {
+    List<Mode> peaks = new ArrayList<>(modes);
+    Mode highest = modes.stream().max(Comparator.comparingDouble(Mode::value)).orElseThrow();
+    peaks.removeIf(mode -> isLowPlateau(target, mode, highest));
+    double heaviest = peaks.stream().mapToDouble(Mode::logMass).max().orElseThrow();
+    return peaks.stream()
         .filter(mode -> mode.logMass() >= heaviest + NEGLIGIBLE)
         .sorted(Comparator.comparingDouble(Mode::logMass).reversed())
         .toList();
+  }
+
+  /** One that owes its mass to a flat prior's endless width, which {@link Propriety} lets pass. */
+  private static boolean isLowPlateau(Target target, Mode mode, Mode highest) {
+    if (mode.value() > highest.value() - Propriety.LOW_PLATEAU
+        || mode.logMass() < highest.logMass() + NEGLIGIBLE) {
+      return false;
+    }
+    double[] widths = Mode.widths(mode.root());
+    double[] narrow = Mode.widths(highest.root());
+    return IntStream.range(0, widths.length)
+        .anyMatch(i -> !target.axis(i).isProper() && !(widths[i] < Propriety.FAR * narrow[i]));
   }
 }
