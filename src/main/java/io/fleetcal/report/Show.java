@@ -174,9 +174,10 @@ public final class Show {
     }
   }
 
-  /** Puts the id 2 before the id 10. */
+  /** Puts the id 2 before the id 10. A cast would throw and catch in every comparison of names. */
   static Column numerically(String id) {
-    return expr("try_cast(" + id + " as bigint)").asc_nulls_last();
+    return expr("if(%1$s >= '0' and %1$s < ':', length(%1$s), null)".formatted(id))
+        .asc_nulls_last();
   }
 
   static Column[] order(Dataset<Row> table) {
