@@ -1,0 +1,50 @@
+package io.fleetcal.deployment;
+
+import java.io.File;
+import java.io.IOException;
+import java.net.URI;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RawLocalFileSystem;
+
+/**
+ * A local folder as fixture:///, where CSV files never age. A stored run knows its inputs by path
+ * and time, and here those are the same in every checkout.
+ */
+public final class FixtureFileSystem extends RawLocalFileSystem {
+  private static volatile File root = new File("");
+
+  static void mount(java.nio.file.Path folder) {
+    root = folder.toFile();
+  }
+
+  @Override
+  public URI getUri() {
+    return URI.create("fixture:///");
+  }
+
+  @Override
+  public String getScheme() {
+    return "fixture";
+  }
+
+  @Override
+  public File pathToFile(Path path) {
+    return new File(root, path.toUri().getPath());
+  }
+
+  @Override
+  public FileStatus getFileStatus(Path path) throws IOException {
+    FileStatus real = super.getFileStatus(path);
+    long modified = path.getName().endsWith(".csv") ? 0 : real.getModificationTime();
+    return new FileStatus(
+        real.getLen(), real.isDirectory(), 1, real.getBlockSize(), modified, makeQualified(path));
+  }
+
+  @Override
+  public FileStatus[] listStatus(Path path) throws IOException {
+    return pathToFile(path).isFile()
+        ? new FileStatus[] {getFileStatus(path)}
+        : super.listStatus(path);
+  }
+}
