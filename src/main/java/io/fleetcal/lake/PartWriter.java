@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.zip.CRC32C;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
-import org.apache.parquet.column.ColumnWriteStore;
-import org.apache.parquet.column.ColumnWriter;
+import org.apache.parquet.bytes.HeapByteBufferAllocator;
+import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.column.ParquetProperties;
 import org.apache.parquet.hadoop.CodecFactory;
 import org.apache.parquet.hadoop.ColumnChunkPageWriteStore;
@@ -24,18 +24,18 @@ final class PartWriter {
   private static final long ROW_GROUP_BYTES = 16 << 20;
 
   private static final int PAGE_BYTES = 256 << 10;
-  private static final int ROWS_BETWEEN_CHECKS = 64;
+  private static final int ROWS_BETWEEN_CHECKS = 32;
 
   private final Table table;
   private final Path path;
   private final MessageType schema;
-  private final ParquetProperties properties;
+
   private final CodecFactory codecs;
   private final Output out;
   private final ParquetFileWriter file;
-  private final ColumnWriter[] columns;
+  private final ColumnChunk[] columns;
   private ColumnChunkPageWriteStore pages;
-  private ColumnWriteStore store;
+
   private long rowsInGroup;
   private long rows;
 
@@ -43,40 +43,36 @@ final class PartWriter {
     this.table = table;
     this.path = path;
     schema = table.parquetSchema();
-    ParquetProperties.Builder builder =
-        ParquetProperties.builder().withPageSize(PAGE_BYTES).withDictionaryEncoding(false);
-    for (Table.Column column : table.columns()) {
-      if (column.type() == Table.Type.TEXT) {
-        builder.withDictionaryEncoding(column.name(), true);
-      } else if (column.type() == Table.Type.BINARY) {
-        builder.withMinRowCountForPageSizeCheck(1).withMaxRowCountForPageSizeCheck(100);
-      }
-    }
-    properties = builder.build();
     codecs = new CodecFactory(hadoop, PAGE_BYTES);
     out = new Output(new BufferedOutputStream(storage.create(path), 1 << 16));
     file =
         new ParquetFileWriter(
             out, schema, ParquetFileWriter.Mode.OVERWRITE, ROW_GROUP_BYTES, 0, 64, 256, true);
     file.start();
-    columns = new ColumnWriter[table.columns().size()];
+    columns = new ColumnChunk[table.columns().size()];
     beginGroup();
   }
 
   /** The current writer of each column. The array stays the same from group to group. */
-  ColumnWriter[] columns() {
+  ColumnChunk[] columns() {
     return columns;
   }
 
   void endRow() {
-    store.endRecord();
-    if (++rowsInGroup % ROWS_BETWEEN_CHECKS == 0 && store.getBufferedSize() > ROW_GROUP_BYTES) {
-      try {
-        endGroup();
-      } catch (IOException e) {
-        throw StorageException.writing(path, e);
+    if (++rowsInGroup % ROWS_BETWEEN_CHECKS != 0) {
+      return;
+    }
+    try {
+      long bytes = 0;
+      for (ColumnChunk column : columns) {
+        bytes += column.writeIfFull();
       }
-      beginGroup();
+      if (bytes > ROW_GROUP_BYTES) {
+        endGroup();
+        beginGroup();
+      }
+    } catch (IOException e) {
+      throw StorageException.writing(path, e);
     }
   }
 
@@ -106,23 +102,26 @@ final class PartWriter {
         new ColumnChunkPageWriteStore(
             codecs.getCompressor(CompressionCodecName.SNAPPY),
             schema,
-            properties.getAllocator(),
-            properties.getColumnIndexTruncateLength(),
+            HeapByteBufferAllocator.getInstance(),
+            ParquetProperties.DEFAULT_COLUMN_INDEX_TRUNCATE_LENGTH,
             true);
-    store = properties.newColumnWriteStore(schema, pages);
+
     for (int i = 0; i < columns.length; i++) {
-      columns[i] = store.getColumnWriter(schema.getColumns().get(i));
+      ColumnDescriptor column = schema.getColumns().get(i);
+      columns[i] = new ColumnChunk(column, pages.getPageWriter(column));
     }
   }
 
   private void endGroup() throws IOException {
     if (rowsInGroup > 0) {
       file.startBlock(rowsInGroup);
-      store.flush();
+      for (ColumnChunk column : columns) {
+        column.finish();
+      }
       pages.flushToFileWriter(file);
       file.endBlock();
     }
-    store.close();
+
     rows += rowsInGroup;
     rowsInGroup = 0;
   }
