@@ -14,7 +14,7 @@ final class History {
   /**
    * One visit in its place.
    *
-   * @param jumps how often {@code jump} applies before it: for an adjustment, and for a restart
+   * @param jumps how often the parameters jump before it: for an adjustment, and for a restart
    * @param used false if it was skipped
    */
   record Step(int index, Visit visit, int jumps, boolean used) {}

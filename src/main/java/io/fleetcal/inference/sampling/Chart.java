@@ -88,7 +88,7 @@ final class Chart implements Serializable {
     double[] local = new double[point.length];
     double stretch = reader(density).toLocal(point, local) - logVolume;
     Arrays.fill(local, 0, isLinear ? stiff : 0, 0);
-    return Dense.dot(local, local) < 1
+    return Dense.dot(local, local) < (isLinear ? 9 : 1)
         && (isLinear || !slices.isEmpty() || Math.abs(stretch) < 0.15);
   }
 
