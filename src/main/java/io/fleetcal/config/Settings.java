@@ -46,10 +46,7 @@ public record Settings(
         root.get("views").map(Settings::database).orElse(null));
   }
 
-  /** The same settings with another output. */
-  public Settings withOutput(String location) {
-    return new Settings(location, coverage, seed, maxRejected, keepRuns, timezone, views);
-  }
+  
 
   private static double share(Node node) {
     double share = node.number();

@@ -98,10 +98,15 @@ final class FleetPage {
             at - 0.4,
             at + 0.4,
             (double) counts[m + 1],
-            grouped(counts[m + 1]));
+            brief(counts[m + 1]));
       }
     }
     return Html.group(chart.html(), note);
+  }
+
+  /** A count that fits above a month's bar. */
+  private static String brief(long count) {
+    return count < 10_000 ? grouped(count) : Math.round(count / 1000.0) + "k";
   }
 
   private static Html health(Results run, Triage triage) {
