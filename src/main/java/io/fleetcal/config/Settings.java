@@ -46,8 +46,6 @@ public record Settings(
         root.get("views").map(Settings::database).orElse(null));
   }
 
-  
-
   private static double share(Node node) {
     double share = node.number();
     if (share < 0 || share > 1) {

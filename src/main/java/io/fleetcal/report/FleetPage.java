@@ -35,7 +35,7 @@ final class FleetPage {
             Html.of("h2", "Due dates by month"),
             dueByMonth(run, triage),
             Html.of("h2", "Health of each type"),
-            health(run, triage));
+            health(triage));
     if (!cards.isEmpty()) {
       body.add(
           Html.of(
@@ -109,7 +109,7 @@ final class FleetPage {
     return count < 10_000 ? grouped(count) : Math.round(count / 1000.0) + "k";
   }
 
-  private static Html health(Results run, Triage triage) {
+  private static Html health(Triage triage) {
     Dataset<Row> visits =
         triage
             .visits()
