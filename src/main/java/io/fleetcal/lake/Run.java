@@ -198,7 +198,7 @@ public final class Run implements AutoCloseable {
   }
 
   /** The finished run. */
-  public StoredRun stored() {
+  StoredRun stored() {
     return output.run(id).orElseThrow();
   }
 

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
 import org.apache.hadoop.fs.Path;
 
 /** The output's file system failed. The message is complete without a stack trace. */
@@ -31,6 +32,9 @@ public final class StorageException extends UncheckedIOException {
     String first = String.valueOf(cause.getMessage()).lines().findFirst().orElse("");
     if (cause instanceof AccessDeniedException) {
       return "permission denied for " + first;
+    }
+    if (cause instanceof NoSuchFileException) {
+      return first + " cannot be created";
     }
     return cause instanceof FileAlreadyExistsException ? first + " is not a folder" : first;
   }

@@ -6,6 +6,7 @@ import io.fleetcal.Harness;
 import io.fleetcal.lake.DuckDb;
 import io.fleetcal.lake.FaultyFileSystem;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -75,6 +76,16 @@ class JobFaultsTest {
         .contains("cannot write", ".parquet", "No space left on device");
     assertOnlyTheFirstNightIsThere();
     assertTheNextRunWorks();
+  }
+
+  @Test
+  void aGuessedCodePageIsWarnedOf() throws IOException {
+    Files.writeString(
+        folder.resolve("in/3.csv"),
+        "instrument_id,time,reading\nPrüfling,2020-01-01,1\n",
+        StandardCharsets.ISO_8859_1);
+    assertThat(Harness.run("check", job).succeeds().err())
+        .contains("3.csv is not UTF-8", "'encoding'");
   }
 
   @Test

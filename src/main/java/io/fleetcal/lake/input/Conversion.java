@@ -28,9 +28,9 @@ record Conversion(List<Wanted> wanted, List<String> labels, List<Cells> cells)
       schema = schema.add(column.name(), column.kind().type());
     }
     return schema
-        .add(InputTable.REASON, DataTypes.StringType)
-        .add(InputTable.MESSAGE, DataTypes.StringType)
-        .add(InputTable.ROW, DataTypes.StringType);
+        .add("_reason", DataTypes.StringType)
+        .add("_message", DataTypes.StringType)
+        .add("_row", DataTypes.StringType);
   }
 
   /** Place and JSON are asked for only if the row has a problem. */

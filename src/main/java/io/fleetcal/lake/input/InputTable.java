@@ -12,7 +12,6 @@ import io.fleetcal.lake.Run;
 import io.fleetcal.lake.text.Survey;
 import java.time.ZoneId;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -35,17 +34,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * One input table of a job, on the driver. Its rows hold the wanted columns in order, with null for
  * what is absent or cannot be read, and then three columns that are null unless a value could not
- * be read. A file is opened only when it is needed.
+ * be read: the code for {@code rejects}, a message, and the stored row as JSON. A file is opened
+ * only when it is needed.
  */
 public final class InputTable {
-  /** The column with the code for {@code rejects}. */
-  public static final String REASON = "_reason";
-
-  /** The column that names file, column, value and remedy. */
-  public static final String MESSAGE = "_message";
-
-  /** The column with the stored row as JSON. */
-  public static final String ROW = "_row";
 
   private final TableSpec spec;
   private final ZoneId zone;
@@ -145,17 +137,12 @@ public final class InputTable {
   /** Opens every file, and raises what reading would raise before it meets the rows. */
   public void check(List<Wanted> wanted) {
     require(wanted);
-    if (isCatalog() || plans(wanted, files).stream().anyMatch(plan -> plan.binding().hasSql())) {
-      read(wanted, files);
+    if (isCatalog() || plans(wanted).stream().anyMatch(plan -> plan.binding().hasSql())) {
+      read(wanted);
     }
   }
 
   public Dataset<Row> read(List<Wanted> wanted) {
-    return read(wanted, files);
-  }
-
-  /** Reads some of {@link #files}, or the whole of a catalog table. */
-  public Dataset<Row> read(List<Wanted> wanted, Collection<InputFile> chosen) {
     TableSql sql = new TableSql(spec, zone, this::isColumn);
     if (catalog != null) {
       checkMappings(wanted);
@@ -170,7 +157,7 @@ public final class InputTable {
     SparkSession session = host.spark();
     List<FilePlan> direct = new ArrayList<>();
     Map<List<Object>, List<FilePlan>> alike = new LinkedHashMap<>();
-    for (FilePlan plan : plans(wanted, chosen)) {
+    for (FilePlan plan : plans(wanted)) {
       boolean isScanned = plan.suitsScan(session.version());
       if (isScanned || plan.binding().hasSql()) {
         List<Object> key =
@@ -206,7 +193,7 @@ public final class InputTable {
 
   /** A small table's rows on the driver, without Spark where that is possible. */
   public List<Row> collect(List<Wanted> wanted, int maxRows) {
-    List<FilePlan> plans = plans(wanted, files);
+    List<FilePlan> plans = plans(wanted);
     List<Row> rows = new ArrayList<>();
     if (isCatalog()
         || plans.stream().anyMatch(plan -> plan.binding().hasSql())
@@ -244,13 +231,13 @@ public final class InputTable {
     return json;
   }
 
-  private List<FilePlan> plans(List<Wanted> wanted, Collection<InputFile> chosen) {
+  private List<FilePlan> plans(List<Wanted> wanted) {
     checkMappings(wanted);
-    eachOf(chosen, this::inspect);
+    eachFile(this::inspect);
     if (whole == null) {
       require(wanted);
     }
-    return eachOf(chosen, file -> plan(inspect(file), List.copyOf(wanted)));
+    return eachFile(file -> plan(inspect(file), List.copyOf(wanted)));
   }
 
   /** A misspelt key would otherwise leave an optional column, such as standard_id, unread. */
@@ -298,8 +285,8 @@ public final class InputTable {
   }
 
   /** In parallel, since a file on an object store takes some 100 ms to open. */
-  private static <T> List<T> eachOf(Collection<InputFile> chosen, Function<InputFile, T> step) {
-    return (chosen.size() > 8 ? chosen.parallelStream() : chosen.stream()).map(step).toList();
+  private <T> List<T> eachFile(Function<InputFile, T> step) {
+    return (files.size() > 8 ? files.parallelStream() : files.stream()).map(step).toList();
   }
 
   private TableFile inspect(InputFile file) {

@@ -39,7 +39,11 @@ final class Listing {
   private Listing(TableSpec spec, String output, Configuration hadoop) throws IOException {
     this.spec = spec;
     this.fs = fileSystem(new Path(spec.source()), hadoop);
-    this.output = canonical(output, hadoop);
+    try {
+      this.output = canonical(output, hadoop);
+    } catch (IOException | IllegalArgumentException e) {
+      throw new InputException("output: cannot reach " + output + ": " + e.getMessage(), e);
+    }
   }
 
   /** The files, in the order of their paths. */
