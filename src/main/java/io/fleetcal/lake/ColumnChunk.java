@@ -176,7 +176,7 @@ final class ColumnChunk {
   }
 
   private static BytesInput written(ByteBuffer buffer) {
-    return BytesInput.from(buffer.array(), 0, buffer.position());
+    return BytesInput.from(buffer.array(), buffer.arrayOffset(), buffer.position());
   }
 
   private RunLengthBitPackingHybridEncoder encoder(int width) {
