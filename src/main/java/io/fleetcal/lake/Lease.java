@@ -67,7 +67,8 @@ public final class Lease implements AutoCloseable {
       long renewed = storage.modified(holder.isEmpty() ? folder : file);
       return System.currentTimeMillis() - renewed < LAPSE.toMillis();
     } catch (FileNotFoundException e) {
-      return false;
+      // A lease that this user may not read is not theirs to sweep up.
+      return storage.exists(folder);
     }
   }
 

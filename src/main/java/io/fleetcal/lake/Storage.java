@@ -61,13 +61,17 @@ final class Storage {
   }
 
   Optional<String> text(Path path) throws IOException {
-    try (InputStream in = open(path)) {
-      return Optional.of(new String(in.readAllBytes(), UTF_8));
+    try {
+      return Optional.of(read(path));
     } catch (FileNotFoundException e) {
-      if (exists(path)) {
-        throw e;
-      }
-      return Optional.empty();
+      // It is either forbidden, or another process has only just made it.
+      return exists(path) ? Optional.of(read(path)) : Optional.empty();
+    }
+  }
+
+  private String read(Path path) throws IOException {
+    try (InputStream in = open(path)) {
+      return new String(in.readAllBytes(), UTF_8);
     }
   }
 
