@@ -32,7 +32,9 @@ class JobCommand extends SparkCommand {
 
   @Override
   int run(Context context) {
-    Job.Outcome outcome = Commands.job(spec.name(), read(context), isFull()).run(context);
+    JobFile file = read(context);
+    JobKind.refuseAnother(spec.name(), file);
+    Job.Outcome outcome = Commands.job(spec.name(), file, isFull()).run(context);
     return outcome == Job.Outcome.PUBLISHED ? ExitCodes.DONE : ExitCodes.WITHHELD;
   }
 

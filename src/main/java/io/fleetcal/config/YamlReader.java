@@ -210,9 +210,16 @@ final class YamlReader {
   }
 
   private Tree sequence(Event start, int depth) {
+    Commas commas = new Commas();
     List<Tree> items = new ArrayList<>();
     for (Event e = events.next(); e.getEventId() != Event.ID.SequenceEnd; e = events.next()) {
       items.add(node(e, depth + 1));
+      commas.add(e);
+    }
+    if (commas.areDecimal()) {
+      throw error(
+          start,
+          "this list seems to have decimal commas, and 1,5 is two numbers. Write decimals with a point, or put a space after every comma.");
     }
     return new Tree.Sequence(items, line(start));
   }
@@ -250,6 +257,34 @@ final class YamlReader {
 
   private int line(Event event) {
     return commandLine ? Tree.COMMAND_LINE : event.getStartMark().map(Mark::getLine).orElse(0) + 1;
+  }
+
+  /** Tells [1,5, 1,7] by its spacing from [1,5,1,7] and [1, 5, 1, 7], which are whole numbers. */
+  private static final class Commas {
+    private int end = -1;
+    private int tight;
+    private boolean wasTight;
+    private boolean isOtherList;
+
+    void add(Event item) {
+      if (isOtherList) {
+        return;
+      }
+      boolean isTight = end >= 0 && item.getStartMark().map(Mark::getIndex).orElse(0) == end + 1;
+      isOtherList |=
+          (isTight && wasTight)
+              || !(item instanceof ScalarEvent scalar
+                  && scalar
+                      .getValue()
+                      .matches(isTight ? "\\d+([eE][-+]?\\d+)?" : "[-+\u2212]?\\d+"));
+      tight += isTight ? 1 : 0;
+      wasTight = isTight;
+      end = item.getEndMark().map(Mark::getIndex).orElse(-1);
+    }
+
+    boolean areDecimal() {
+      return !isOtherList && tight > 1;
+    }
   }
 
   private InputException error(Event event, String message) {

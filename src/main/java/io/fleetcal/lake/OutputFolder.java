@@ -141,10 +141,25 @@ public final class OutputFolder {
 
   private InputException nothingPublished() {
     String place = Locations.display(root.toString());
+    String remedy =
+        newestRun()
+            .map(
+                id ->
+                    "Its newest run rejected too many rows. See why with: fleetcal show %s rejects --run %s"
+                        .formatted(place, id))
+            .orElse("Give the 'output' of a job that has run.");
     return new InputException(
         latestId()
             .map(id -> "%s: the manifest of the run %s is missing or damaged.".formatted(place, id))
             .map(fault -> fault + " Run the job again.")
-            .orElse(place + " holds no published run. Give the 'output' of a job that has run."));
+            .orElse(place + " holds no published run. " + remedy));
+  }
+
+  private Optional<String> newestRun() {
+    try {
+      return ids(runs()).stream().filter(id -> run(id).isPresent()).reduce((older, newer) -> newer);
+    } catch (IOException e) {
+      throw StorageException.reading(runs(), e);
+    }
   }
 }

@@ -1,8 +1,6 @@
 package io.fleetcal.lake;
 
-import io.fleetcal.InputException;
 import java.util.function.Consumer;
-import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.SparkSession;
 
 /** The catalog views that give lake users stable names for the published run's tables. */
@@ -42,16 +40,8 @@ final class Views {
   }
 
   private void execute(String statement) {
-    try {
-      spark.sql(statement);
-    } catch (Exception e) {
-      // Spark throws its checked AnalysisException undeclared.
-      if (e instanceof AnalysisException refusal) {
-        throw new InputException(
-            "views: the catalog refused '%s': %s".formatted(statement, refusal.getSimpleMessage()),
-            e);
-      }
-      throw e;
-    }
+    SqlFault.explained(
+        () -> spark.sql(statement),
+        cause -> "views: the catalog refused '%s': %s".formatted(statement, cause));
   }
 }

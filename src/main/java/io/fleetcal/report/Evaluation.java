@@ -202,8 +202,13 @@ final class Evaluation {
         rows.stream().mapToDouble(row -> number(row, "share")).filter(Double::isFinite).toArray();
     double least = Math.min(0, Arrays.stream(shares).min().orElse(0));
     double scale = BAR / (Math.max(1e-9, Arrays.stream(shares).max().orElse(1)) - least);
+    double largest =
+        rows.stream().mapToDouble(row -> Math.abs(number(row, "contribution"))).max().orElse(0);
     for (Row row : rows.stream().limit(Parts.LISTED).toList()) {
-      double share = number(row, "share");
+      // What rounding leaves of a term that vanishes.
+      boolean isNoise =
+          number(row, "u") > 0 && Math.abs(number(row, "contribution")) < 1e-12 * largest;
+      double share = isNoise ? 0 : number(row, "share");
       Html bar = Chart.canvas("Share of the variance", BAR, 12).with("height", 12);
       if (Double.isFinite(share)) {
         bar.add(
@@ -220,8 +225,8 @@ final class Evaluation {
           Rounding.u(number(row, "u")),
           text(row, "distribution"),
           dof(row),
-          Rounding.significant(number(row, "sensitivity"), 4),
-          Rounding.u(number(row, "contribution")),
+          Rounding.significant(isNoise ? 0 : number(row, "sensitivity"), 4),
+          Rounding.u(isNoise ? 0 : number(row, "contribution")),
           Rounding.percent(share),
           bar);
     }

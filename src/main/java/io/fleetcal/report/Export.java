@@ -17,7 +17,8 @@ final class Export {
   private static final Pattern NOT_SAFE_AS_TEXT =
       Pattern.compile(
           "(?s)\\s*[=+\\-@＝＋－＠].*|[\\t\\r].*|0\\d+|\\d{12,}|[\\d.]+[eE][-+]?\\d+|\\d*\\.\\d*0"
-              + "|\\d{1,4}([-/:]\\d{1,4}){1,2}");
+              + "|\\d{1,4}([-/:.,]\\d{1,4}){1,2}%?|\\d+%|\\(\\d+\\)"
+              + "|(?i:true|false|(\\d\\d?[- ]?)?(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)[- ]?\\d{1,4})");
 
   private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",;\\t\\r\\n]|^\\s|\\s$");
   private static final int ROWS_BETWEEN_CHECKS = 10_000;

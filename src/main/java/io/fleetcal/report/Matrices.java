@@ -69,6 +69,12 @@ final class Matrices {
     if (members.isEmpty()) {
       throw new InputException("no row of the table " + name + " matches, so there is no matrix");
     }
+    if (members.size() <= MAX_SIZE && hasQuantities) {
+      Selection.requireAll(
+          selection.all(),
+          members.stream().map(row -> text(row, key)).toList(),
+          isFleet ? "results for the instrument" : "results for the row");
+    }
     if (selection.isEmpty() && members.size() > UNASKED_SIZE) {
       String first = text(members.get(0), key);
       List<Row> few =

@@ -41,7 +41,7 @@ final class Matrix {
   Html heatMap() {
     int n = labels.size();
     List<String> names = labels.stream().map(label -> Html.shorten(label, MAX_LABEL)).toList();
-    double left = 8 + CHARACTER * names.stream().skip(1).mapToInt(String::length).max().orElse(0);
+    double left = 16 + CHARACTER * names.stream().skip(1).mapToInt(String::length).max().orElse(0);
     double width = left + CELL * (n - 1);
     for (int c = 0; c < n - 1; c++) {
       width = Math.max(width, left + CELL * c + 8 + CHARACTER * names.get(c).length());

@@ -57,7 +57,7 @@ final class Printout {
           "mc_error" ->
           Rounding.u(x);
       case "p_conform", "p_conform_before" -> Cells.probability(x);
-      case "share", "covered" -> Rounding.percent(x);
+      case "share", "covered", "covered_before" -> Rounding.percent(x);
       case "correlation", "ratio" -> Rounding.fixed(x, 3);
       case "k", "chi2", "log_evidence", "information_bits" -> Rounding.fixed(x, 2);
       case "p_value" -> Rounding.significant(x, 2);

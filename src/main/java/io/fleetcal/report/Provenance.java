@@ -36,6 +36,12 @@ final class Provenance {
         && run.job().get("as_of").map(Node::text).orElse("now").equals("now")) {
       command += " --set as_of=" + run.asOf();
     }
+    if (manifest.has("calibration")) {
+      // The job names an output folder, whose latest run is another one by tomorrow.
+      String calibration = Locations.display(manifest.path("calibration").asText());
+      facts.row("Calibration", calibration);
+      command += " --set 'calibration=" + calibration + "'";
+    }
     String job = manifest.path("job").asText();
     return Html.group(
         Html.of("h2", "To repeat this run"),

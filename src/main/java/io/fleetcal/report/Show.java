@@ -3,20 +3,20 @@ package io.fleetcal.report;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
-import io.fleetcal.InputException;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.TextTable;
+import io.fleetcal.lake.SqlFault;
 import io.fleetcal.numeric.Rounding;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.RuntimeConfig;
 import org.jspecify.annotations.Nullable;
 
 /** Prints one table of a run, or a correlation matrix. */
@@ -27,6 +27,7 @@ public final class Show {
     JSON
   }
 
+  private static final String ANSI = "spark.sql.ansi.enabled";
   private static final int ROWS_FOR_PEOPLE = 50;
   private static final int MOST_ROWS_FOR_PEOPLE = 100_000;
 
@@ -161,16 +162,19 @@ public final class Show {
     }
   }
 
+  /** Without ANSI mode, as in a job's 'where': id = 7 must not fail on an id that is no number. */
   private static Dataset<Row> filter(Dataset<Row> table, String where) {
+    RuntimeConfig conf = table.sparkSession().conf();
+    String before = conf.get(ANSI);
+    conf.set(ANSI, "false");
     try {
-      return table.where(where);
-    } catch (Exception e) {
-      // Scala throws this checked exception without declaring it.
-      if (!(e instanceof AnalysisException analysis)) {
-        throw e;
-      }
-      String problem = analysis.getSimpleMessage().strip().lines().findFirst().orElse("");
-      throw new InputException("--where " + where + ": " + problem, e);
+      return SqlFault.explained(
+          () -> table.where(where),
+          cause ->
+              "--where %s: %s The table has the columns %s. Put text in single quotes."
+                  .formatted(where, cause, String.join(", ", table.columns())));
+    } finally {
+      conf.set(ANSI, before);
     }
   }
 

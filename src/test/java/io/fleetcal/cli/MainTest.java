@@ -84,6 +84,8 @@ class MainTest {
                 .err())
         .contains("'mass'");
     assertThat(folder.resolve("out")).doesNotExist();
+    assertThat(Harness.run("plan", job).exits(2).err())
+        .contains("is a job for evaluate, not for plan");
     Harness.write(job, "inptus: {a: 1}\n");
     assertThat(Harness.run("check", job).exits(2).err()).contains("Did you mean 'inputs'?");
     assertThat(Harness.run("check", folder).exits(2).err()).contains("it is a folder");

@@ -70,6 +70,8 @@ class JobFileTest {
         "output: a\\nsede: 1 | line 2: unknown key 'sede'. Did you mean 'seed'?",
         "output: a\\noutput: b | line 2: duplicate key 'output', first in line 1",
         "{output: a, coverage: 0,95} | write decimals with a point",
+        "output: a\\nreadings: [1,5, 2, 1,75] | line 2: this list seems to have decimal commas",
+        "output: a\\nreadings: [[1,5,1,7], [1,2, 3]] | unknown key 'readings'",
         "output: a\\ncoverage: 95 | line 2: coverage: expected a fraction between 0 and 1",
         "output: a\\ncoverage: .nan | expected a number",
         "output: a\\nkeep_runs: 0 | expected 'all' or at least 1",

@@ -119,7 +119,8 @@ class ReportTest {
     Path file =
         report("correct", "calibration: " + TwoNights.OUTPUT + "\nmeasurements: field.csv\n");
     assertThat(inBrowser(file))
-        .containsSubsequence("3.000", "0.064", "0.040", "0.050", "Correlations", "0.61");
+        .containsSubsequence("3.000", "0.064", "0.040", "0.050", "Correlations", "0.61")
+        .contains("calibration=" + Harness.latest(TwoNights.OUTPUT));
   }
 
   @Test

@@ -69,11 +69,19 @@ class ShowTest {
                 "a,\"b\"\nc"))
         .isEqualTo(
             "x\n'=A1\n'+1\n'-x\n'@x\n' =1\n'007\n'1E5\n'3-4\n12\nT-1\n-1.5\n\"a,\"\"b\"\"\nc\"\n");
+    assertThat(csv(false, "MAR1", "TRUE", "1.2", "5%", "MARK1"))
+        .isEqualTo("x\n'MAR1\n'TRUE\n'1.2\n'5%\nMARK1\n");
     assertThat(csv(true, "=A1", "007")).isEqualTo("x\n=A1\n007\n");
   }
 
   @Test
   void aSlipIsNamed() {
+    assertThat(
+            Harness.run("show", OUTPUT, "--matrix", "--instrument", "007", "--instrument", "008x")
+                .exits(2)
+                .err())
+        .contains("'008x'");
+    assertThat(show("instruments", "--where", "instrument_id = 7")).contains("007");
     assertThat(Harness.run("show", OUTPUT, "sumaries").exits(2).err())
         .contains("Did you mean 'summaries'?");
     assertThat(Harness.run("show", OUTPUT, "--where", "nope > 1").exits(2).err()).contains("nope");

@@ -8,6 +8,7 @@ import java.io.Reader;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** How one CSV file is written, as its first bytes and the table's settings tell. */
@@ -16,6 +17,8 @@ public final class CsvFormat implements Serializable {
   public static final int HEAD_BYTES = 1 << 20;
 
   private static final long serialVersionUID = 1L;
+  private static final Pattern SPLIT_NUMBER =
+      Pattern.compile("(^|,)[-+\u2212]?\\d+,\\d[\\d.eE+-]*,");
 
   /** Opens the file at a byte. */
   public interface Opener {
@@ -97,12 +100,21 @@ public final class CsvFormat implements Serializable {
       }
       hasShortRows |= cells.size() < width;
       fault = null;
-      if (cells.size() > width && !String.join("", cells.subList(width, cells.size())).isEmpty()) {
+      if (cells.size() > width
+          && (!String.join("", cells.subList(width, cells.size())).isEmpty()
+              || maySplitANumber(cells))) {
         fault =
             "the row has %d values, and the header %d. Put quotes round a value that holds '%s'."
                 .formatted(cells.size(), width, delimiter());
       }
       return cells;
+    }
+
+    /** An unquoted 1,5 pushes an empty last cell over the edge, and would be read as 1. */
+    private boolean maySplitANumber(List<String> cells) {
+      return delimiter() == ','
+          && cells.size() > header.width()
+          && SPLIT_NUMBER.matcher(String.join(",", cells)).find();
     }
 
     public long line() {

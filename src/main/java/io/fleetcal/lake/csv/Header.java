@@ -14,8 +14,12 @@ import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The row that names a file's columns, its line, and the delimiter that splits it. */
-record Header(List<String> names, long line, char delimiter) implements Serializable {
+/**
+ * The row that names a file's columns, its line, and the delimiter that splits it.
+ *
+ * @param width the cells that most rows near it have, which a trailing delimiter adds to
+ */
+record Header(List<String> names, long line, char delimiter, int width) implements Serializable {
   private static final int SEARCHED_ROWS = 100;
 
   /** The tab comes first, so that the values of a file with one column keep their commas. */
@@ -63,7 +67,7 @@ record Header(List<String> names, long line, char delimiter) implements Serializ
         // Only the last row lacks a next one, and it is a header only if it is the first as well.
         boolean isAsWide =
             cells.size() > 1 && next == cells.size() && (i + 1 < rows.size() || i == 0);
-        Candidate candidate = new Candidate(rows.get(i), knownNames, isAsWide, words);
+        Candidate candidate = new Candidate(withUsualWidth(rows, i), knownNames, isAsWide, words);
         if (words > 0 && (best == null || LIKELIHOOD.compare(candidate, best) > 0)) {
           best = candidate;
         }
@@ -78,6 +82,13 @@ record Header(List<String> names, long line, char delimiter) implements Serializ
           : faults.get(0);
     }
     return best.header();
+  }
+
+  private static Header withUsualWidth(List<Header> rows, int at) {
+    Header header = rows.get(at);
+    int[] below = rows.stream().skip(at + 1L).mapToInt(Header::width).sorted().toArray();
+    int usual = below.length == 0 ? 0 : below[(below.length - 1) / 2];
+    return new Header(header.names, header.line, header.delimiter, Math.max(header.width, usual));
   }
 
   private static String delimiters(byte[] head, Encoding encoding, @Nullable Character stated)
@@ -107,7 +118,7 @@ record Header(List<String> names, long line, char delimiter) implements Serializ
           cells = reader.next()) {
         if (reader.line() >= firstLine
             && !(cells.get(0).length() <= 5 && folded(cells.get(0)).startsWith("sep="))) {
-          rows.add(new Header(List.copyOf(cells), reader.line(), delimiter));
+          rows.add(new Header(List.copyOf(cells), reader.line(), delimiter, cells.size()));
         }
       }
     } catch (CsvException e) {

@@ -104,6 +104,24 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
     return text.stream().filter(words::containsKey).map(words::get).collect(Collectors.toSet());
   }
 
+  /** The fields from which plain arithmetic makes a number, so that text in them is a fault. */
+  Set<Integer> operands(List<Wanted> wanted) {
+    Set<Integer> operands = new HashSet<>();
+    for (int i = 0; i < sources.size(); i++) {
+      String sql = sources.get(i).sql();
+      if (sql != null
+          && wanted.get(i).kind() == Kind.NUMBER
+          && !wanted.get(i).isLenient()
+          && SqlText.isArithmetic(sql)) {
+        SqlText.words(sql).stream()
+            .filter(words::containsKey)
+            .map(words::get)
+            .forEach(operands::add);
+      }
+    }
+    return operands;
+  }
+
   /** The fields that must be read. */
   SortedSet<Integer> fields() {
     SortedSet<Integer> fields = new TreeSet<>(words.values());

@@ -5,11 +5,13 @@ import io.fleetcal.lake.text.TimeStyle;
 import io.fleetcal.lake.text.Unreadable;
 import java.io.Serializable;
 import java.math.BigDecimal;
+import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -19,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a column's stored values into the kind that the job wants. */
 record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) implements Serializable {
+  /** What is trimmed from an id: a pasted one may end in any of these. */
+  static final String BLANKS = " \t\r\n\u00a0";
+
   private static final long MICROS = 1_000_000;
 
   /** What R, pandas and databases write for a value that is absent. */
@@ -40,7 +45,7 @@ record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) imple
       return text(stored);
     }
     Object value = stored instanceof String text ? text.strip() : stored;
-    if (value instanceof String text && text.length() <= 4 && ABSENT.contains(text)) {
+    if (value instanceof String text && isAbsent(text)) {
       return null;
     }
     return switch (kind) {
@@ -50,6 +55,10 @@ record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) imple
       case BOOLEAN -> bool(value);
       case TIME, END_TIME -> time(value);
     };
+  }
+
+  static boolean isAbsent(String text) {
+    return text.length() <= 4 && ABSENT.contains(text);
   }
 
   static Instant instant(long micros) {
@@ -72,10 +81,10 @@ record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) imple
     if (value instanceof String text) {
       int from = 0;
       int to = text.length();
-      while (from < to && text.charAt(from) == ' ') {
+      while (from < to && BLANKS.indexOf(text.charAt(from)) >= 0) {
         from++;
       }
-      while (from < to && text.charAt(to - 1) == ' ') {
+      while (from < to && BLANKS.indexOf(text.charAt(to - 1)) >= 0) {
         to--;
       }
       return from == to ? null : text.substring(from, to);
@@ -120,7 +129,7 @@ record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) imple
       throw new Unreadable("bad_number", "is not a number. Correct it, or map another column.");
     }
     if (!Double.isFinite(number)) {
-      throw new Unreadable("not_finite", "is not finite. Correct it, or leave it empty.");
+      throw new Unreadable("not_finite", "is not finite. Correct it, or remove the row.");
     }
     return number;
   }
@@ -159,18 +168,23 @@ record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) imple
       time = times.parse(text);
     }
     try {
+      ZonedDateTime at = null;
       if (time instanceof LocalDate day) {
-        return kind == Kind.END_TIME
-            ? micros(day.plusDays(1).atStartOfDay(zone).toInstant()) - 1
-            : micros(day.atStartOfDay(zone).toInstant());
+        at = day.atStartOfDay(zone);
+      } else if (time instanceof LocalDateTime local) {
+        at = local.atZone(zone);
+      } else if (time instanceof Instant instant) {
+        at = instant.atZone(zone);
       }
-      if (time instanceof LocalDateTime local) {
-        return micros(local.atZone(zone).toInstant());
+      if (at != null) {
+        // pandas and spreadsheets store a date as its midnight.
+        boolean isWholeDay =
+            kind == Kind.END_TIME && at.equals(at.toLocalDate().atStartOfDay(zone));
+        return isWholeDay
+            ? micros(at.toLocalDate().plusDays(1).atStartOfDay(zone).toInstant()) - 1
+            : micros(at.toInstant());
       }
-      if (time instanceof Instant instant) {
-        return micros(instant);
-      }
-    } catch (ArithmeticException e) {
+    } catch (ArithmeticException | DateTimeException e) {
       throw new Unreadable("bad_time", "lies too far from today. Correct it.");
     }
     throw new Unreadable("bad_time", "is not a date or time. Correct it, or map another column.");

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param labels for each wanted column, its name in the file
  */
-record Conversion(List<Wanted> wanted, List<String> labels, List<Cells> cells)
+record Conversion(List<Wanted> wanted, List<String> labels, List<Cells> cells, boolean isCsv)
     implements Serializable {
   private static final int SHOWN_CHARACTERS = 60;
 
@@ -48,6 +48,9 @@ record Conversion(List<Wanted> wanted, List<String> labels, List<Cells> cells)
     for (int i = 0; i < count; i++) {
       try {
         if (stored[i] instanceof String id && wanted.get(i).kind() == Kind.TEXT) {
+          if (standsForNull(id, wanted.get(i))) {
+            continue;
+          }
           Cells.refuseRoundedId(id);
         }
         row[i] = cells.get(i).read(stored[i]);
@@ -67,6 +70,17 @@ record Conversion(List<Wanted> wanted, List<String> labels, List<Cells> cells)
       row[count + 2] = json.get();
     }
     return RowFactory.create(row);
+  }
+
+  /**
+   * CSV has no null, and a visit_id of NULL in every row would make one visit of a whole history. A
+   * standard may well be called NA, and to drop it would make its references exact.
+   */
+  private boolean standsForNull(String text, Wanted column) {
+    return isCsv
+        && !column.isRequired()
+        && Cells.isAbsent(text)
+        && !(text.equals("NA") && column.name().equals("standard_id"));
   }
 
   /** The stored values of the wanted columns, as JSON. */

@@ -14,6 +14,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -39,7 +40,7 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
       ZoneId zone,
       Configuration hadoop) {
     boolean hasSemicolons = file.csv() != null && file.csv().delimiter() == ';';
-    Survey survey = new Survey(spec.text(), file.fields().size(), hasSemicolons);
+
     SortedSet<Integer> parsed = new TreeSet<>();
     for (int i = 0; i < wanted.size(); i++) {
       Binding.Source source = binding.sources().get(i);
@@ -50,6 +51,7 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
         parsed.add(source.field());
       }
     }
+    Survey survey = new Survey(spec.text(), file.fields().size(), parsed, hasSemicolons);
     if (parsed.isEmpty() && file.csv() == null) {
       return surveyed(file, binding, wanted, survey, zone);
     }
@@ -73,7 +75,12 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
 
   /** The conversion of each wanted column, in the styles that the survey found. */
   static Conversion conversion(
-      List<String> names, Binding binding, List<Wanted> wanted, Survey survey, ZoneId zone) {
+      List<String> names,
+      Binding binding,
+      List<Wanted> wanted,
+      Survey survey,
+      ZoneId zone,
+      boolean isCsv) {
     List<String> labels = new ArrayList<>();
     List<Cells> cells = new ArrayList<>();
     for (int i = 0; i < wanted.size(); i++) {
@@ -81,7 +88,7 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
       labels.add(source.isField() ? names.get(source.field()) : wanted.get(i).name());
       cells.add(cells(wanted.get(i).kind(), source.field(), survey, zone));
     }
-    return new Conversion(wanted, labels, cells);
+    return new Conversion(wanted, labels, cells, isCsv);
   }
 
   /** Whether Spark's own scan can read the file, which is several times as fast as a cursor. */
@@ -149,8 +156,9 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
   private static FilePlan surveyed(
       TableFile file, Binding binding, List<Wanted> wanted, Survey survey, ZoneId zone) {
     Map<Integer, Cells> typed = new TreeMap<>();
+    Set<Integer> operands = binding.operands(wanted);
     for (int field : binding.words().values()) {
-      if (file.csv() != null && survey.holdsFractions(field)) {
+      if (file.csv() != null && (survey.holdsFractions(field) || operands.contains(field))) {
         typed.put(field, cells(Kind.NUMBER, field, survey, zone));
       }
     }
@@ -167,7 +175,10 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
     }
     typed.keySet().removeAll(binding.textFields(wanted));
     return new FilePlan(
-        file, binding, conversion(file.names(), binding, wanted, survey, zone), typed);
+        file,
+        binding,
+        conversion(file.names(), binding, wanted, survey, zone, file.csv() != null),
+        typed);
   }
 
   private static Cells cells(Kind kind, int field, Survey survey, ZoneId zone) {

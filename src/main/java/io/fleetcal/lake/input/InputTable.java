@@ -9,6 +9,7 @@ import io.fleetcal.config.Nearest;
 import io.fleetcal.config.Settings;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.lake.Run;
+import io.fleetcal.lake.SqlFault;
 import io.fleetcal.lake.text.Survey;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -25,7 +26,6 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -149,8 +149,9 @@ public final class InputTable {
       require(wanted);
       List<String> names = List.of(catalog.columns());
       Binding binding = Binding.of(names, wanted, spec, this::isColumn, place());
-      Survey nothingSeen = new Survey(spec.text(), names.size(), false);
-      Conversion conversion = FilePlan.conversion(names, binding, wanted, nothingSeen, zone);
+      warnOfLookalikes(names, wanted, binding, place());
+      Survey nothingSeen = new Survey(spec.text(), names.size(), Set.of(), false);
+      Conversion conversion = FilePlan.conversion(names, binding, wanted, nothingSeen, zone, false);
       Frame frame = sql.apply(StoredFrames.catalog(catalog, spec), binding, Map.of(), names);
       return WantedRows.of(frame, conversion, zone, false);
     }
@@ -237,7 +238,10 @@ public final class InputTable {
     if (whole == null) {
       require(wanted);
     }
-    return eachFile(file -> plan(inspect(file), List.copyOf(wanted)));
+    // pandas saves a night without records as a file without columns.
+    return eachFile(file -> plan(inspect(file), List.copyOf(wanted))).stream()
+        .filter(plan -> plan.file().hasOwnColumns())
+        .toList();
   }
 
   /** A misspelt key would otherwise leave an optional column, such as standard_id, unread. */
@@ -258,6 +262,12 @@ public final class InputTable {
       }
       warnOnce("columns." + key, unused);
     }
+  }
+
+  private void warnOfLookalikes(
+      List<String> names, List<Wanted> wanted, Binding binding, String place) {
+    Lookalikes.warnings(names, wanted, binding)
+        .forEach(warning -> warnOnce(warning, place + ": " + warning));
   }
 
   private void warnOnce(String subject, String message) {
@@ -281,6 +291,7 @@ public final class InputTable {
           file.file().display()
               + " is not UTF-8, and is read as windows-1252. Set 'encoding' on the table to confirm that, or to name another.");
     }
+    warnOfLookalikes(file.names(), wanted, binding, file.file().display());
     return FilePlan.of(file, binding, wanted, spec, zone, hadoop);
   }
 
@@ -332,30 +343,25 @@ public final class InputTable {
   private InputException lacking(String name) {
     List<String> columns = columns();
     return new InputException(
-        "%s has no column '%s'. It has %s. Name the right one with 'columns: {%s: %s}'."
+        "%s has no column '%s'. It has %s. %s"
             .formatted(
                 place(),
                 name,
                 String.join(", ", columns),
-                name,
-                Nearest.to(name, columns).orElse("NAME")));
+                Lookalikes.among(columns, name)
+                    .map(
+                        near ->
+                            "Name the right one with 'columns: {%s: %s}'."
+                                .formatted(name, Lookalikes.inYaml(near)))
+                    .orElse(
+                        "Name the right one with 'columns: {%s: NAME}' or, if those are not its headings, set 'header_row' or 'delimiter'."
+                            .formatted(name))));
   }
 
   private static Dataset<Row> lookUp(TableSpec spec, SparkSession spark) {
-    try {
-      return spark.table(spec.source());
-    } catch (Exception e) {
-      // Spark throws its checked AnalysisException undeclared.
-      if (e instanceof AnalysisException refusal) {
-        throw new InputException(
-            "%s: the catalog has no table '%s': %s"
-                .formatted(
-                    spec.name(),
-                    spec.source(),
-                    refusal.getSimpleMessage().lines().findFirst().orElse("")),
-            e);
-      }
-      throw e;
-    }
+    return SqlFault.explained(
+        () -> spark.table(spec.source()),
+        cause ->
+            "%s: the catalog has no table '%s': %s".formatted(spec.name(), spec.source(), cause));
   }
 }

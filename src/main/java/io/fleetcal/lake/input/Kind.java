@@ -12,7 +12,7 @@ public enum Kind {
   BOOLEAN,
   /** Microseconds since 1970, as a long. A bare date means its day's start. */
   TIME,
-  /** As {@link #TIME}, but a bare date means its day's last microsecond. */
+  /** As {@link #TIME}, but a bare date, or its midnight, means that day's last microsecond. */
   END_TIME;
 
   DataType type() {

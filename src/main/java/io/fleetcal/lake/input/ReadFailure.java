@@ -11,6 +11,7 @@ public final class ReadFailure {
   /** How Spark 3.5 and 4 both report a file that fails in the middle of a scan. */
   private static final Pattern SCAN = Pattern.compile("error while reading file (\\S+)\\.(\\s|$)");
 
+  private static final Pattern CODEC = Pattern.compile("(Brotli|Lzo)Codec");
   private static final int MAX_CAUSES = 30;
 
   private ReadFailure() {}
@@ -34,6 +35,13 @@ public final class ReadFailure {
             .flatMap(message -> message.lines().findFirst())
             .map(line -> line.replaceFirst("\\.? Expected magic number.*", ""))
             .orElse(root.getClass().getSimpleName());
+    Matcher codec = CODEC.matcher(detail);
+    if (codec.find()) {
+      return new InputException(
+          "%s is compressed with %s, which this Spark cannot read. Write it with snappy, zstd, gzip or lz4."
+              .formatted(file, codec.group(1)),
+          cause);
+    }
     return new InputException(
         ("%s cannot be read (%s). If it is corrupt or half-written, deliver it again or move it out"
                 + " of the table.")

@@ -36,6 +36,12 @@ final class SqlText {
     return words(sql, true);
   }
 
+  /** Whether it has only names, numbers, brackets and the four operations. */
+  static boolean isArithmetic(String sql) {
+    String shape = sql.replaceAll("`[^`]*`|[\\p{L}\\p{N}_.]+", "x").replaceAll("\\s", "");
+    return shape.matches("[-+*/()x]+") && !shape.contains("xx") && !shape.contains("x(");
+  }
+
   static String quoted(String name) {
     return "`" + name.replace("`", "``") + "`";
   }

@@ -80,6 +80,10 @@ record TableFile(
     return fields.stream().map(Field::name).toList();
   }
 
+  boolean hasOwnColumns() {
+    return fields.size() > folderValues.size();
+  }
+
   boolean canBeSplit() {
     return csv != null && csv.canBeSplit() && !isZipped(file);
   }

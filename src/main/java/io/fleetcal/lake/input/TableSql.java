@@ -7,6 +7,7 @@ import static org.apache.spark.sql.functions.lit;
 
 import io.fleetcal.InputException;
 import io.fleetcal.config.TableSpec;
+import io.fleetcal.lake.SqlFault;
 import io.fleetcal.lake.input.Frame.Value;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -17,7 +18,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -143,33 +143,17 @@ final class TableSql {
 
   private Dataset<Row> analysed(
       String key, String sql, List<String> names, Supplier<Dataset<Row>> step) {
-    try {
-      return step.get();
-    } catch (Exception e) {
-      // Spark throws its checked AnalysisException undeclared.
-      if (!(e instanceof AnalysisException refusal)) {
-        throw e;
-      }
-      String cause =
-          refusal
-              .getSimpleMessage()
-              .strip()
-              .lines()
-              .findFirst()
-              .orElse("")
-              .replaceFirst("^\\[[A-Z_.]+] ", "")
-              .replaceFirst("\\s*(Did you mean|SQLSTATE|; line ).*", "");
-      throw new InputException(
-          ("%s.%s: '%s' is %s valid Spark SQL: %s The table has the columns %s. In SQL, put a name"
-                  + " with spaces in backticks, and text in single quotes.")
-              .formatted(
-                  spec.name(),
-                  key,
-                  sql,
-                  key.equals("where") ? "not" : "neither a column nor",
-                  cause,
-                  String.join(", ", names)),
-          e);
-    }
+    return SqlFault.explained(
+        step,
+        cause ->
+            ("%s.%s: '%s' is %s valid Spark SQL: %s The table has the columns %s. In SQL, put a name"
+                    + " with spaces in backticks, and text in single quotes.")
+                .formatted(
+                    spec.name(),
+                    key,
+                    sql,
+                    key.equals("where") ? "not" : "neither a column nor",
+                    cause,
+                    String.join(", ", names)));
   }
 }

@@ -3,6 +3,7 @@ package io.fleetcal.lake.input;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.isnan;
 import static org.apache.spark.sql.functions.lit;
+import static org.apache.spark.sql.functions.not;
 import static org.apache.spark.sql.functions.struct;
 import static org.apache.spark.sql.functions.timestamp_micros;
 import static org.apache.spark.sql.functions.trim;
@@ -88,7 +89,7 @@ final class WantedRows {
     return switch (kind) {
       case TEXT -> {
         if (type.equals(DataTypes.StringType)) {
-          yield when(trim(column).notEqual(""), trim(column));
+          yield trimmed(column);
         }
         boolean isWhole = type.equals(DataTypes.IntegerType) || type.equals(DataTypes.LongType);
         yield isWhole ? column.cast(DataTypes.StringType) : null;
@@ -99,16 +100,25 @@ final class WantedRows {
         yield type instanceof NumericType ? number.cast(DataTypes.DoubleType) : null;
       }
       case BOOLEAN -> type.equals(DataTypes.BooleanType) ? column : null;
-      case TIME, END_TIME -> {
+      case TIME -> {
         if (type.equals(DataTypes.DateType)) {
-          long end = kind == Kind.END_TIME ? 1 : 0;
-          Column day = unix_date(column).cast(DataTypes.LongType).plus(end);
-          yield StoredFrames.zoned(day.multiply(MICROS_A_DAY), zone).minus(end);
+          yield StoredFrames.zoned(
+              unix_date(column).cast(DataTypes.LongType).multiply(MICROS_A_DAY), zone);
         }
         yield type.equals(DataTypes.TimestampType) ? unix_micros(column) : null;
       }
-      case NUMBERS -> null;
+      case NUMBERS, END_TIME -> null;
     };
+  }
+
+  /** Spark trims a set of characters slowly, so only text that needs it goes that way. */
+  private static Column trimmed(Column text) {
+    Column isClean = text.geq("!").and(text.lt("\u0080"));
+    for (char blank : Cells.BLANKS.toCharArray()) {
+      isClean = isClean.and(not(text.endsWith(String.valueOf(blank))));
+    }
+    Column bare = trim(text, Cells.BLANKS);
+    return when(isClean, text).when(bare.notEqual(""), bare);
   }
 
   /** The value in one of the few types that {@link RowReader} knows. */

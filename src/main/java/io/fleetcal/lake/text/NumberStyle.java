@@ -33,7 +33,7 @@ public record NumberStyle(Meaning point, Meaning comma, boolean isStated) implem
       if (text.matches("(?i)[+\\-\u2212]?(nan|inf|infinity|\u221e)")) {
         return Double.NaN;
       }
-      throw new Unreadable("bad_number", "is not a number. Correct it, or leave the cell empty.");
+      throw new Unreadable("bad_number", "is not a number. Correct it, or remove the row.");
     }
     Meaning meaning = meaningOf(numeral.decimal());
     if (numeral.isDoubtful() && meaning == Meaning.UNKNOWN) {

@@ -32,11 +32,19 @@ public final class Survey {
 
   private final TableSpec.Text stated;
   private final char usualMark;
+  private final Set<Integer> parsed;
   private final List<Column> columns = new ArrayList<>();
   private final Set<Sign> file = EnumSet.noneOf(Sign.class);
 
-  /** Semicolons separate a file's values because its writer's decimal mark is the comma. */
-  public Survey(TableSpec.Text stated, int columnCount, boolean hasSemicolons) {
+  /**
+   * Semicolons separate a file's values because its writer's decimal mark is the comma.
+   *
+   * @param parsed the columns known to hold numbers or times. In any other, 192.168.100.200 may be
+   *     an address and 1.13.20 a version, so they say nothing of the file.
+   */
+  public Survey(
+      TableSpec.Text stated, int columnCount, Set<Integer> parsed, boolean hasSemicolons) {
+    this.parsed = parsed;
     this.stated = stated;
     this.usualMark = hasSemicolons ? ',' : '.';
     for (int i = 0; i < columnCount; i++) {
@@ -54,10 +62,13 @@ public final class Survey {
       if (numeral.isDoubtful()) {
         doubt(column, numeral.decimal() == '.' ? 0 : 1, text);
       } else if (numeral.decimal() != Numeral.NONE) {
-        see(column, decimal(numeral.decimal()));
+        see(column, decimal(numeral.decimal()), true);
       }
       if (numeral.grouping() != Numeral.NONE) {
-        see(column, grouping(numeral.grouping()));
+        see(
+            column,
+            grouping(numeral.grouping()),
+            parsed.contains(index) || numeral.decimal() != Numeral.NONE);
       }
       return;
     }
@@ -66,7 +77,10 @@ public final class Survey {
       boolean isDayFirst = time.date(DateOrder.DMY) != null;
       boolean isMonthFirst = time.date(DateOrder.MDY) != null;
       if (isDayFirst != isMonthFirst && !WrittenTime.hidesItsYear(text)) {
-        see(column, isDayFirst ? Sign.DAY_FIRST : Sign.MONTH_FIRST);
+        see(
+            column,
+            isDayFirst ? Sign.DAY_FIRST : Sign.MONTH_FIRST,
+            parsed.contains(index) || time.third().length() == 4);
       } else if (Integer.parseInt(time.first()) != Integer.parseInt(time.second())) {
         doubt(column, 2, text);
       }
@@ -102,7 +116,8 @@ public final class Survey {
     if (signs.contains(Sign.DAY_FIRST) == signs.contains(Sign.MONTH_FIRST)) {
       return new TimeStyle(null, null);
     }
-    return new TimeStyle(signs.contains(Sign.DAY_FIRST) ? DateOrder.DMY : DateOrder.MDY, null);
+    return new TimeStyle(
+        signs.contains(Sign.DAY_FIRST) ? DateOrder.DMY : DateOrder.MDY, null, false);
   }
 
   /**
@@ -111,7 +126,7 @@ public final class Survey {
   private Meaning meaning(Set<Sign> own, char mark) {
     Sign same = decimal(mark);
     Sign other = decimal(mark == '.' ? ',' : '.');
-    if (file.contains(grouping(mark))) {
+    if (file.contains(grouping(mark)) || own.contains(grouping(mark))) {
       return file.contains(same) ? Meaning.UNKNOWN : Meaning.THOUSANDS;
     }
     if (own.contains(same) || own.contains(other)) {
@@ -126,9 +141,11 @@ public final class Survey {
     return index < 0 ? Set.of() : columns.get(index).signs;
   }
 
-  private void see(Column column, Sign sign) {
+  private void see(Column column, Sign sign, boolean speaksForFile) {
     column.signs.add(sign);
-    file.add(sign);
+    if (speaksForFile) {
+      file.add(sign);
+    }
   }
 
   private static void doubt(Column column, int kind, String text) {

@@ -27,13 +27,19 @@ import org.jspecify.annotations.Nullable;
  *
  * @param order that of 01/02/2020, if the job file states it or the file shows it
  * @param format the table's {@code date_format}
+ * @param isStated false if the order was taken from the file's first rows, which a later one may
+ *     belie
  */
-public record TimeStyle(@Nullable DateOrder order, @Nullable String format)
+public record TimeStyle(@Nullable DateOrder order, @Nullable String format, boolean isStated)
     implements Serializable {
   private static final Map<String, DateTimeFormatter> PATTERNS = new ConcurrentHashMap<>();
   private static final LocalDate EXCEL_EPOCH = LocalDate.of(1899, 12, 30);
   private static final double LAST_EXCEL_DAY = 2_958_466;
   private static final double LAST_EPOCH_SECOND = 253_402_300_800d;
+
+  TimeStyle(@Nullable DateOrder order, @Nullable String format) {
+    this(order, format, true);
+  }
 
   /** Whether the text is spelled like a time. */
   public static boolean isTime(String text) {
@@ -59,6 +65,10 @@ public record TimeStyle(@Nullable DateOrder order, @Nullable String format)
     }
     WrittenTime written = WrittenTime.of(text);
     if (written == null) {
+      if (text.matches("(?i)\\d{1,2}(:\\d\\d){1,2}( ?[ap]m)?")) {
+        throw bad(
+            "is a time of day without a date. Map the date's column, as in 'columns: {time: Date}', or join the two: \"concat(Date, ' ', Time)\".");
+      }
       throw bad(
           NumberStyle.isNumber(text)
               ? "is a number and not a time. Set 'date_format' on the table to excel,"
@@ -82,7 +92,14 @@ public record TimeStyle(@Nullable DateOrder order, @Nullable String format)
       return written.date(written.order());
     }
     if (order != null) {
-      return written.date(order);
+      LocalDate date = written.date(order);
+      if (date == null
+          && !isStated
+          && written.date(order == DateOrder.DMY ? DateOrder.MDY : DateOrder.DMY) != null) {
+        throw Unreadable.ambiguous(
+            "has day and month in another order than the file's earlier dates. Set 'date_order: dmy' or 'date_order: mdy' on the table.");
+      }
+      return date;
     }
     if (format != null && !TableSpec.Text.COUNTS.contains(format)) {
       boolean isYearFirst = format.matches("[yu].*");

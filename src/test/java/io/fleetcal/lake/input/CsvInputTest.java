@@ -211,6 +211,56 @@ class CsvInputTest {
     assertThat(totals.getString(2)).contains("line " + (2 + 26 * (count - 1)) + ",");
   }
 
+  @Test
+  void anAddressOrAVersionInAnotherColumnSettlesNothing() {
+    String header = "instrument_id,time,reading,note\n";
+    assertThat(Tables.rows(table(header + "A,2020-01-01,20.012,192.168.100.200\n", ""), RECORDS))
+        .containsExactly("A|2020-01-01T00:00:00Z|20.012");
+    assertThatThrownBy(() -> table(header + "A,01.02.2020,1,1.13.20\n", "").check(RECORDS))
+        .hasMessageContaining("date_order");
+  }
+
+  @Test
+  void aLateDateThatBeliesTheOrderStopsTheJob() {
+    String text =
+        HEADER + "A,13/02/2020,1\n" + "A,01/02/2020,1\n".repeat(1500) + "A,02/13/2020,1\n";
+    assertThatThrownBy(() -> table(text, "").collect(RECORDS, 2000))
+        .hasMessageContainingAll("line 1503", "date_order");
+  }
+
+  @Test
+  void aDecimalCommaBeforeAnEmptyLastCellIsNotReadAsAWholeNumber() {
+    String text =
+        "instrument_id,time,reading,note\nA,2020-01-01,1.5,\nB,2020-01-01,1,5,\nC,2020-01-01,2.5,,\nD,2020-01-01,3,\n";
+    assertThat(Tables.rows(table(text, ""), RECORDS))
+        .map(row -> row.substring(row.lastIndexOf('|') + 1))
+        .containsExactly("1.5", "malformed_row", "2.5", "3.0");
+    assertThat(Tables.rows(table("instrument_id,time,reading,n\nA,2020-01-01,1,5,\n", ""), RECORDS))
+        .containsExactly("A|2020-01-01T00:00:00Z|1.0");
+  }
+
+  @Test
+  void aWordForNullEmptiesAnOptionalIdButNoRequiredOne() {
+    List<Wanted> wanted =
+        List.of(
+            Wanted.required("instrument_id", Kind.TEXT),
+            Wanted.optional("visit_id", Kind.TEXT),
+            Wanted.optional("standard_id", Kind.TEXT));
+    assertThat(
+            Tables.rows(
+                table("instrument_id,visit_id,standard_id\nNA,NA,NA\nNULL,NULL,NULL\n", ""),
+                wanted))
+        .containsExactly("NA|null|NA", "NULL|null|null");
+  }
+
+  @Test
+  void textInAColumnOfArithmeticSpoilsItsRow() {
+    String text = "instrument_id,time,mV\nA,2020-01-01,5\nB,2020-01-01,high\n";
+    assertThat(Tables.rows(table(text, "columns: {reading: mV / 1000}"), RECORDS))
+        .containsExactly(
+            "A|2020-01-01T00:00:00Z|0.005", "B|2020-01-01T00:00:00Z|null|malformed_row");
+  }
+
   private InputTable table(String text, String settings) {
     Harness.write(folder.resolve("a.csv"), text);
     return Tables.open(folder, "{path: a.csv, " + settings + "}");

@@ -8,13 +8,20 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.fleetcal.Harness;
 import io.fleetcal.InputException;
 import io.fleetcal.lake.DuckDb;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.parquet.example.data.simple.NanoTime;
 import org.apache.parquet.example.data.simple.SimpleGroup;
+import org.apache.parquet.format.FileMetaData;
+import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.Util;
 import org.apache.parquet.hadoop.example.ExampleParquetWriter;
 import org.apache.parquet.io.LocalOutputFile;
 import org.apache.parquet.schema.MessageType;
@@ -176,6 +183,58 @@ class ParquetInputTest {
     assertThat(tonight.has("ambient")).isFalse();
     assertThat(Tables.rows(tonight, RECORDS)).containsExactly("B|2020-01-01T00:00:00Z|2.0");
     assertThat(table.only(List.of()).read(RECORDS).count()).isZero();
+  }
+
+  @Test
+  void aDateStoredAsMidnightEndsWithItsDayToo() throws IOException {
+    write("in/a.parquet", "timestamp_ns '2020-07-01 00:00:00' valid_to");
+    write("in/b.parquet", "timestamp '2020-07-03 12:00:00' valid_to");
+    assertThat(
+            Tables.bothWays(
+                Tables.open(folder, "in\ntimezone: Europe/Berlin"),
+                List.of(Wanted.required("valid_to", Kind.END_TIME))))
+        .containsExactly("2020-07-01T21:59:59.999999Z", "2020-07-03T10:00:00Z");
+  }
+
+  @Test
+  void aPastedIdLosesItsBlanks() throws IOException {
+    write(
+        "in/a.parquet",
+        "unnest(['A' || chr(160), chr(9) || 'A ', 'A' || chr(13), chr(196), chr(160)]) id");
+    assertThat(
+            Tables.bothWays(Tables.open(folder, "in"), List.of(Wanted.required("id", Kind.TEXT))))
+        .containsExactly("A", "A", "A", "null", "\u00c4");
+  }
+
+  @Test
+  void aFileWithoutColumnsHasNoRows() throws IOException {
+    write("in/a.parquet", "'A' instrument_id, date '2020-01-01' as time, 1 reading");
+    // By hand, since Parquet's own writer refuses what pandas writes.
+    ByteArrayOutputStream footer = new ByteArrayOutputStream();
+    Util.writeFileMetaData(
+        new FileMetaData(2, List.of(new SchemaElement("schema").setNum_children(0)), 0, List.of()),
+        footer);
+    byte[] magic = "PAR1".getBytes(StandardCharsets.US_ASCII);
+    Files.write(
+        folder.resolve("in/b.parquet"),
+        ByteBuffer.allocate(footer.size() + 12)
+            .order(ByteOrder.LITTLE_ENDIAN)
+            .put(magic)
+            .put(footer.toByteArray())
+            .putInt(footer.size())
+            .put(magic)
+            .array());
+    assertThat(Tables.bothWays(Tables.open(folder, "in"), RECORDS))
+        .containsExactly("A|2020-01-01T00:00:00Z|1.0");
+  }
+
+  @Test
+  void aCodecThatSparkLacksIsNotCalledCorruption() {
+    assertThat(
+            ReadFailure.of(
+                "a.parquet",
+                new ClassNotFoundException("org.apache.hadoop.io.compress.BrotliCodec")))
+        .hasMessageContainingAll("a.parquet is compressed with Brotli", "zstd");
   }
 
   private Path record(String name, String id, String time, String reading) throws IOException {

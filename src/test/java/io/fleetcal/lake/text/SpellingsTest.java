@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.config.TableSpec.Decimal;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -12,7 +13,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SpellingsTest {
   private static final NumberStyle NUMBERS =
-      new Survey(TableSpec.Text.DETECTED, 0, false).numberStyle(-1);
+      new Survey(TableSpec.Text.DETECTED, 0, Set.of(), false).numberStyle(-1);
   private static final TimeStyle TIMES = new TimeStyle(null, null);
 
   @ParameterizedTest

@@ -1,0 +1,68 @@
+package io.fleetcal.cli;
+
+import io.fleetcal.InputException;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Nearest;
+import io.fleetcal.config.Node;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeSet;
+
+/** Tells from its keys which command a job file is for. */
+final class JobKind {
+  private static final Map<String, String> COMMAND_OF_KEY =
+      Map.of(
+          "records", "recalibrate",
+          "types", "recalibrate",
+          "inputs", "evaluate",
+          "outputs", "evaluate",
+          "observations", "evaluate",
+          "calibration", "correct",
+          "equation", "plan",
+          "parameters", "plan");
+
+  private JobKind() {}
+
+  /** Otherwise the file's first key would be called a misspelling of some other. */
+  static void refuseAnother(String command, JobFile file) {
+    List<String> meant = commands(file.root());
+    if (!meant.isEmpty() && !meant.contains(command.equals("tune") ? "recalibrate" : command)) {
+      throw new InputException(
+          "%s is a job for %s, not for %s. Run 'fleetcal %2$s' on it."
+              .formatted(file.name(), meant.get(0), command));
+    }
+  }
+
+  static String commandOf(JobFile file) {
+    Node root = file.root();
+    List<String> meant = commands(root);
+    if (!meant.isEmpty()) {
+      return meant.get(0).equals("recalibrate") && asksForTuning(root) ? "tune" : meant.get(0);
+    }
+    // With its telling key misspelt, the likeliest job's own reader gives the best message.
+    for (String key : root.entries().keySet()) {
+      String near = Nearest.to(key, new TreeSet<>(COMMAND_OF_KEY.keySet())).orElseThrow();
+      if (!key.equals("output") && key.regionMatches(true, 0, near, 0, 2)) {
+        return COMMAND_OF_KEY.getOrDefault(near, near);
+      }
+    }
+    throw new InputException(
+        file.name()
+            + ": cannot tell which job this is. Give 'records' and 'types' (recalibrate, tune),"
+            + " 'inputs' (evaluate), 'calibration' (correct) or 'equation' (plan).");
+  }
+
+  private static boolean asksForTuning(Node root) {
+    return root.get("types").filter(Node::isMap).stream()
+        .flatMap(types -> types.entries().values().stream())
+        .anyMatch(type -> type.isMap() && type.has("tune"));
+  }
+
+  private static List<String> commands(Node root) {
+    return root.entries().keySet().stream()
+        .map(COMMAND_OF_KEY::get)
+        .filter(Objects::nonNull)
+        .toList();
+  }
+}

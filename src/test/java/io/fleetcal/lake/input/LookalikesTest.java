@@ -1,0 +1,45 @@
+package io.fleetcal.lake.input;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.fleetcal.config.TableSpec;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class LookalikesTest {
+  private static final List<Wanted> WANTED =
+      Stream.of("standard_id", "record_id", "reference", "adjusted", "u", "expanded", "k")
+          .map(name -> Wanted.optional(name, Kind.TEXT))
+          .toList();
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          Standard      | {standard_id: Standard}
+          Reference (V) | {reference: Reference (V)}
+          refernce      | {reference: refernce}
+          Adjusted?     | {adjusted: "Adjusted?"}
+          Uncertainty   | {u: Uncertainty}
+          u,k           | is not applied
+          """)
+  void aColumnThatWasMeantToBeReadIsNamed(String header, String warning) {
+    assertThat(warnings(header)).singleElement().asString().contains(warning);
+  }
+
+  @Test
+  void otherColumnsDrawNoWarning() {
+    assertThat(warnings("standard_id,Standard,U,k,Uncertainty,operator,recorded")).isEmpty();
+  }
+
+  private static List<String> warnings(String header) {
+    List<String> names = List.of(header.split(",", -1));
+    TableSpec spec = new TableSpec("records", "a", false, Map.of(), null, TableSpec.Text.DETECTED);
+    return Lookalikes.warnings(names, WANTED, Binding.of(names, WANTED, spec, name -> false, "a"));
+  }
+}
