@@ -56,7 +56,9 @@ record GammaShape(double k) implements Shape {
   @Override
   public double quantile(double p) {
     // Solved for the log, since a small k puts the lower quantiles many decades below the mean.
-    double log = Monotone.root(t -> cdf(FastMath.exp(t)) - p, 0, Math.min(sd(), 1), -745, 100);
+    double log =
+        Monotone.root(
+            t -> Shape.logRatio(cdf(FastMath.exp(t)), p), 0, Math.min(sd(), 1), -745, 100);
     return FastMath.exp(log);
   }
 

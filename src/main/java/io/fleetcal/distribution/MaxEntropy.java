@@ -33,6 +33,12 @@ final class MaxEntropy implements Shape {
     double mass() {
       return above[0];
     }
+
+    /** The probability from z to an end, given the panels' mass there. They stop at 1e-24. */
+    double share(double inPanels, double z, double end) {
+      boolean isFar = inPanels < 1e-18 * mass();
+      return Math.min(1, (isFar ? density.tailMass(z, end) : inPanels) / mass());
+    }
   }
 
   MaxEntropy(double lower, double upper, boolean hasUnitSd) {
@@ -145,11 +151,10 @@ final class MaxEntropy implements Shape {
     Solution s = solution();
     int i = floor(s.starts, z);
     if (i < 0) {
-      return 0;
+      return s.share(0, z, lower);
     }
     Panel panel = s.density.panels().get(i);
-    return Math.min(
-        1, (s.below[i] + s.density.mass(panel.from(), Math.min(z, panel.to()))) / s.mass());
+    return s.share(s.below[i] + s.density.mass(panel.from(), Math.min(z, panel.to())), z, lower);
   }
 
   @Override
@@ -160,7 +165,7 @@ final class MaxEntropy implements Shape {
       return 1;
     }
     double to = s.density.panels().get(i).to();
-    return Math.min(1, (s.above[i + 1] + s.density.mass(Math.min(z, to), to)) / s.mass());
+    return s.share(s.above[i + 1] + s.density.mass(Math.min(z, to), to), z, upper);
   }
 
   /** Chooses a panel by its mass, then a point in it by rejection. */

@@ -43,16 +43,31 @@ final class Panels {
       return;
     }
     top = Math.max(top, (a + b * peak) * peak);
-    double direction = Math.signum(end - peak);
-    double slope = Math.abs(a + 2 * b * peak);
     double near = peak;
     for (int i = 1; i <= STEPS && near != end; i++) {
-      double fall = i * FALL;
-      double distance = 2 * fall / (slope + Math.sqrt(slope * slope - 4 * b * fall));
-      double far = distance < Math.abs(end - peak) ? peak + direction * distance : end;
+      double far = fallen(peak, end, i * FALL);
       panels.add(new Panel(Math.min(near, far), Math.max(near, far)));
       near = far;
     }
+  }
+
+  /** Where, on the way from a point to an end, the exponent has fallen by so much. */
+  private double fallen(double from, double end, double fall) {
+    double slope = Math.abs(a + 2 * b * from);
+    double distance = 2 * fall / (slope + Math.sqrt(slope * slope - 4 * b * fall));
+    return distance < Math.abs(end - from) ? from + Math.copySign(distance, end - from) : end;
+  }
+
+  /** The mass from a point of a far tail out to its end, which the panels may not reach. */
+  double tailMass(double from, double end) {
+    double mass = 0;
+    double near = from;
+    for (int fall = 4; fall <= 32 && near != end; fall += 4) {
+      double far = fallen(from, end, fall);
+      mass += mass(Math.min(near, far), Math.max(near, far));
+      near = far;
+    }
+    return mass;
   }
 
   List<Panel> panels() {

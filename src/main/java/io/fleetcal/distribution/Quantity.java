@@ -11,8 +11,14 @@ import java.util.List;
  *
  * @param estimate the best estimate or, for a flat prior, where a search starts
  * @param u the standard uncertainty of the GUM method; infinite for a flat prior
+ * @param start where a search starts under a prior that only its bounds make proper; NaN if
+ *     unstated
  */
-public record Quantity(double estimate, double u, List<Part> parts) implements Serializable {
+public record Quantity(double estimate, double u, List<Part> parts, double start)
+    implements Serializable {
+  public Quantity(double estimate, double u, List<Part> parts) {
+    this(estimate, u, parts, Double.NaN);
+  }
 
   /**
    * An elementary input.
@@ -31,6 +37,15 @@ public record Quantity(double estimate, double u, List<Part> parts) implements S
 
   static Quantity of(double estimate, Distribution distribution, double u, double dof) {
     return new Quantity(estimate, u, List.of(new Part("", distribution, u, dof)));
+  }
+
+  Quantity startingAt(double value) {
+    return new Quantity(estimate, u, parts, value);
+  }
+
+  /** The normal quantity with this estimate and u. */
+  public Quantity toFirstOrder() {
+    return normal(estimate, u).startingAt(start);
   }
 
   public boolean isExact() {
@@ -72,6 +87,11 @@ public record Quantity(double estimate, double u, List<Part> parts) implements S
       sd = StrictMath.hypot(sd, part.distribution.sd());
     }
     return sd;
+  }
+
+  /** The fraction of u that comes from the first part: for {@code readings}, their scatter. */
+  public double ownFraction() {
+    return isExact() ? 0 : parts.get(0).u / u;
   }
 
   /** The moments of this order and above do not exist. */

@@ -196,7 +196,7 @@ record Resolver(Spelling spelling, Columns row, double reference) {
         isScale
             ? new Distribution(0, min, new LogUniform(max / min))
             : new Distribution(min / 2 + max / 2, max / 2 - min / 2, new Trapezoid(1));
-    return shaped(proper.mean(), proper);
+    return shaped(proper.mean(), proper).startingAt(has("value") ? start : Double.NaN);
   }
 
   private static double start(double min, double max) {

@@ -51,7 +51,8 @@ interface Shape extends Serializable {
   /** Fills the first n elements with draws of location + scale * this. */
   void sample(RandomStream stream, double location, double scale, double[] out, int n);
 
-  private static double logRatio(double a, double b) {
+  /** A gap between probabilities that a root finder can follow down to the least double. */
+  static double logRatio(double a, double b) {
     return FastMath.log(Math.max(a, Double.MIN_VALUE))
         - FastMath.log(Math.max(b, Double.MIN_VALUE));
   }

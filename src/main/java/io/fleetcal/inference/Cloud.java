@@ -20,8 +20,13 @@ import org.apache.commons.math3.util.FastMath;
 record Cloud(
     List<Constraint> constraints, double[] multipliers, double[][] gaps, double[] logWeights) {
 
-  /** The dual at some multipliers: its value, gradient and Hessian. */
-  record Dual(double[] multipliers, double value, double[] means, double[][] covariance) {
+  /**
+   * The dual at some multipliers: its value, gradient and Hessian.
+   *
+   * @param spreads each gap's sd, or less where a heavy tail makes the sd meaninglessly large
+   */
+  record Dual(
+      double[] multipliers, double value, double[] means, double[][] covariance, double[] spreads) {
     double sd(int j) {
       return Math.sqrt(covariance[j][j]);
     }
@@ -40,9 +45,12 @@ record Cloud(
     double total = Arrays.stream(weights).sum();
     double[] means = new double[n];
     double[][] covariance = new double[n][n];
+    double[] spreads = new double[n];
     for (int j = 0; j < n; j++) {
+      double roots = 0;
       for (int i = 0; i < weights.length; i++) {
         means[j] += weights[i] / total * gaps[j][i];
+        roots += weights[i] / total * Math.sqrt(Math.sqrt(Math.abs(gaps[j][i])));
       }
       for (int k = 0; k <= j; k++) {
         double sum = 0;
@@ -52,8 +60,9 @@ record Cloud(
         covariance[j][k] = sum / total;
         covariance[k][j] = sum / total;
       }
+      spreads[j] = Math.min(Math.sqrt(covariance[j][j]), 10 * FastMath.pow(roots, 4));
     }
-    return new Dual(others, highest + FastMath.log(total), means, covariance);
+    return new Dual(others, highest + FastMath.log(total), means, covariance, spreads);
   }
 
   /**
@@ -112,11 +121,12 @@ record Cloud(
   }
 
   /**
-   * By how many of its sds a constraint is missed. A bound with a multiplier must be met exactly.
+   * By how many of its spreads a constraint is missed. A bound with a multiplier must be met
+   * exactly.
    */
   double miss(Dual dual, int j) {
     double mean = dual.means[j];
     boolean isSlack = dual.multipliers[j] == 0 && sign(j) * mean > 0;
-    return isSlack || mean == 0 ? 0 : Math.abs(mean) / dual.sd(j);
+    return isSlack || mean == 0 ? 0 : Math.abs(mean) / dual.spreads[j];
   }
 }

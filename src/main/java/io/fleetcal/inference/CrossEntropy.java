@@ -79,6 +79,7 @@ final class CrossEntropy {
     }
     Dual dual = cloud.at(start);
     Dual first = dual;
+    boolean hasLeftEdge = false;
     for (int step = 0; step < MOST_STEPS && dual.value() > first.value() - 1e9; step++) {
       if (hasCollapsed(first, dual)) {
         break;
@@ -96,6 +97,10 @@ final class CrossEntropy {
                 ? next
                 : null;
       }
+      if (next == null && !hasLeftEdge && prior.isProper()) {
+        hasLeftEdge = true;
+        next = withinDomain(first);
+      }
       if (next == null) {
         break;
       }
@@ -103,6 +108,30 @@ final class CrossEntropy {
       dual = cloud.at(cloud.multipliers());
     }
     throw unmet(cloud, dual);
+  }
+
+  /**
+   * Under a heavy tail the prior lies on the edge of the dual's domain, and Newton's step may lead
+   * out of it. This takes a small step in each multiplier that can bear one, such as a variance's.
+   */
+  private @Nullable Cloud withinDomain(Dual untilted) {
+    double[] multipliers = new double[constraints.size()];
+    Cloud inside = null;
+    for (int j = 0; j < multipliers.length; j++) {
+      for (int sign = -1; sign <= 1 && multipliers[j] == 0; sign += 2) {
+        double[] trial = multipliers.clone();
+        trial[j] = sign / untilted.spreads()[j];
+        Cloud cloud =
+            sign * constraints.get(j).relation().sign < 0
+                ? null
+                : cloud(trial, false, COARSE_DRAWS);
+        if (cloud != null) {
+          multipliers = trial;
+          inside = cloud;
+        }
+      }
+    }
+    return inside;
   }
 
   /** Meets the constraints exactly on one large cloud. */
@@ -129,7 +158,7 @@ final class CrossEntropy {
   private boolean hasCollapsed(Dual first, Dual dual) {
     double least = prior.isProper() ? 1e-14 : 0;
     return IntStream.range(0, constraints.size())
-        .anyMatch(j -> first.sd(j) > 0 && !(dual.sd(j) > least * first.sd(j)));
+        .anyMatch(j -> first.sd(j) > 0 && !(dual.sd(j) > least * first.spreads()[j]));
   }
 
   private double worstMiss(Cloud cloud, Dual dual) {

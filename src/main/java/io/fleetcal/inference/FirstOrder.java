@@ -16,8 +16,10 @@ import java.util.Objects;
  * equations linearised at the mode.
  *
  * @param logEvidence for each row, like {@code information}; NaN under a flat prior
+ * @param hasRival for each row, whether its posterior has a further mode that matters
  */
-record FirstOrder(List<Measurement> rows, double[] logEvidence, double[] information)
+record FirstOrder(
+    List<Measurement> rows, double[] logEvidence, double[] information, boolean[] hasRival)
     implements Serializable {
 
   /** Where an unknown's loadings start among the group's sources, and what they are. */
@@ -28,6 +30,7 @@ record FirstOrder(List<Measurement> rows, double[] logEvidence, double[] informa
     Map<String, Estimate> estimates = new HashMap<>();
     double[] logEvidence = new double[facts.rows().size()];
     double[] information = new double[logEvidence.length];
+    boolean[] hasRival = new boolean[logEvidence.length];
     int sources = 0;
     for (List<String> set : facts.sets(unknowns)) {
       JointPrior prior = unknowns.prior(set);
@@ -52,6 +55,7 @@ record FirstOrder(List<Measurement> rows, double[] logEvidence, double[] informa
       sources += prior.dimension();
       for (int row = 0; row < logEvidence.length; row++) {
         if (!likelihoods.isEmpty() && facts.touches(row, set)) {
+          hasRival[row] |= laplace.hasRival();
           logEvidence[row] += prior.isProper() ? laplace.logEvidence() : Double.NaN;
           information[row] += prior.isProper() ? laplace.information() : Double.NaN;
         }
@@ -61,7 +65,7 @@ record FirstOrder(List<Measurement> rows, double[] logEvidence, double[] informa
     for (int row = 0; row < logEvidence.length; row++) {
       rows.add(normal(facts, row, estimates, sources));
     }
-    return new FirstOrder(rows, logEvidence, information);
+    return new FirstOrder(rows, logEvidence, information, hasRival);
   }
 
   private static Measurement normal(

@@ -171,6 +171,10 @@ final class Inferred implements Knowledge {
     } else if (firstOrder != null) {
       double bits = firstOrder.information()[index] / LOG_TWO;
       evaluation.inferred(Double.NaN, firstOrder.logEvidence()[index], bits);
+      if (firstOrder.hasRival()[index]) {
+        evaluation.warn(
+            "The readings allow several solutions, and the GUM result describes only one. Use `method: both`, or narrow the priors.");
+      }
     }
   }
 

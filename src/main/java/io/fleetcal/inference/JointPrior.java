@@ -6,6 +6,7 @@ import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.distribution.Spelling;
 import io.fleetcal.inference.sampling.Axis;
+import io.fleetcal.numeric.Gaussian;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -26,6 +27,9 @@ public final class JointPrior implements Serializable {
   final Term[] terms;
   final List<Coordinate> coordinates;
   final List<StudentBlock> blocks;
+
+  /** By coordinate, the scores at which the user starts the search. */
+  final Map<Integer, Double> starts;
 
   /** One elementary input of a quantity. */
   record Term(int quantity, Link link, int[] coordinates, double[] loadings)
@@ -50,6 +54,7 @@ public final class JointPrior implements Serializable {
     terms = builder.terms.toArray(Term[]::new);
     coordinates = List.copyOf(builder.coordinates);
     blocks = List.copyOf(builder.blocks);
+    starts = Map.copyOf(builder.starts);
   }
 
   /** Quantities with stated Pearson correlations, joined by a Gaussian copula. */
@@ -133,6 +138,7 @@ public final class JointPrior implements Serializable {
     private final List<Term> terms = new ArrayList<>();
     private final List<Coordinate> coordinates = new ArrayList<>();
     private final List<StudentBlock> blocks = new ArrayList<>();
+    private final Map<Integer, Double> starts = new TreeMap<>();
 
     private Builder() {}
 
@@ -140,6 +146,11 @@ public final class JointPrior implements Serializable {
     void add(String name, Quantity quantity) {
       int index = name(name);
       if (quantity.hasDistribution()) {
+        if (!Double.isNaN(quantity.start()) && !quantity.isExact()) {
+          double below = quantity.distribution().cdf(quantity.start());
+          starts.put(
+              coordinates.size(), Gaussian.quantile(Math.max(1e-15, Math.min(1 - 1e-15, below))));
+        }
         alone(index, Link.of(quantity.distribution(), quantity.estimate()));
       } else {
         quantity.parts().forEach(part -> alone(index, Link.of(part.distribution(), 0)));

@@ -71,8 +71,7 @@ sealed interface Link extends Serializable {
 
     @Override
     public double value(double score) {
-      double bound = score < 0 ? distribution.lower() : distribution.upper();
-      if (Math.abs(score) > TABLE_END && Double.isInfinite(bound)) {
+      if (Math.abs(score) > TABLE_END) {
         double place = (Math.min(Math.abs(score), Axis.SCORE_RANGE) - TABLE_END) * PER_UNIT;
         int node = (int) place;
         double inner = tail(score, node);

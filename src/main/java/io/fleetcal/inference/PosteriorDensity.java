@@ -82,6 +82,11 @@ public final class PosteriorDensity implements Target {
   }
 
   @Override
+  public double start(int coordinate) {
+    return prior.starts.getOrDefault(coordinate, 0.0);
+  }
+
+  @Override
   public String name(int coordinate) {
     return "'" + prior.coordinates.get(coordinate).name() + "'";
   }

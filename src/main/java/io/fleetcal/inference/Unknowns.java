@@ -66,9 +66,7 @@ final class Unknowns {
       separate(set, names, stated, correlation);
     }
     List<Quantity> quantities =
-        stated.stream()
-            .map(q -> isFirstOrder && !q.isFlat() ? Quantity.normal(q.estimate(), q.u()) : q)
-            .toList();
+        stated.stream().map(q -> isFirstOrder && !q.isFlat() ? q.toFirstOrder() : q).toList();
     boolean[] isShared = new boolean[n];
     boolean[] isCorrelated = new boolean[n];
     for (int i = 0; i < n; i++) {
@@ -101,7 +99,9 @@ final class Unknowns {
         own[a][b] = correlation[set[a]][set[b]];
         if (a != b) {
           correlation[set[a]][set[b]] *=
-              isFirstOrder ? typeA(inputs.get(set[a])) * typeA(inputs.get(set[b])) : 0;
+              isFirstOrder
+                  ? inputs.get(set[a]).ownFraction() * inputs.get(set[b]).ownFraction()
+                  : 0;
         }
       }
     }
@@ -113,10 +113,6 @@ final class Unknowns {
       }
       sets.add(new Paired(Arrays.stream(set).mapToObj(names::get).toList(), own));
     }
-  }
-
-  private static double typeA(Quantity quantity) {
-    return quantity.isExact() ? 0 : quantity.parts().get(0).u() / quantity.u();
   }
 
   List<String> warnings() {

@@ -67,7 +67,11 @@ final class Budget {
                 gradient[i],
                 part.u() == 0 ? 0 : gradient[i] * part.u(),
                 u > 0 ? share : Double.NaN));
-        if (set < 0 && Math.abs(covaried) > 1e-9 && own > 0 && Double.isFinite(part.dof())) {
+        if (u > 0
+            && set < 0
+            && Math.abs(covaried) > 1e-9
+            && own > 0
+            && Double.isFinite(part.dof())) {
           evaluation.note(
               "The effective dof are approximate, since '"
                   + name

@@ -37,7 +37,9 @@ record Dependence(
           int b = Arrays.binarySearch(members, set[j]);
           if (a != b) {
             matrix[a][b] = Readings.correlation(readings[Math.min(i, j)], readings[Math.max(i, j)]);
-            whole[a][b] = matrix[a][b] * (typeA(quantities[set[i]]) * typeA(quantities[set[j]]));
+            whole[a][b] =
+                matrix[a][b]
+                    * (quantities[set[i]].ownFraction() * quantities[set[j]].ownFraction());
           }
         }
       }
@@ -49,11 +51,6 @@ record Dependence(
     }
     return new Dependence(
         members, matrix, Correlations.factor(whole, isShared), isShared, model.paired());
-  }
-
-  /** The fraction of an input's u that comes from its readings. */
-  private static double typeA(Quantity quantity) {
-    return quantity.isExact() ? 0 : quantity.parts().get(0).u() / quantity.u();
   }
 
   private static double[][] readings(Model model, int[] set, Columns row) {

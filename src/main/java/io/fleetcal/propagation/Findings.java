@@ -165,8 +165,8 @@ final class Findings {
   /** JCGM 101 8.2, with room for the noise of the draws, which must not condemn a sound result. */
   private boolean agrees(Gum.Line gum, Result drawn, Quantiles quantiles, double widening) {
     Result first = gum.result();
-    double u = Double.isNaN(drawn.u()) ? first.u() : drawn.u();
-    double tolerance = StoppingRule.tolerance(u, options.digits()) + gum.rounding();
+    // Not the draws' u, which a pole can inflate until any interval agrees.
+    double tolerance = StoppingRule.tolerance(first.u(), options.digits()) + gum.rounding();
     double tail = (1 - options.coverage()) / 2;
     return Math.abs(first.low() - drawn.symmetricLow())
             <= tolerance + NOISE * widening * quantiles.error(tail)

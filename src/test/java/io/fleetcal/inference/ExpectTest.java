@@ -136,4 +136,19 @@ class ExpectTest {
         .isInstanceOf(InputException.class)
         .hasMessageContaining(message);
   }
+
+  @Test
+  void aVarianceConfinesATWhoseOwnMomentsDoNotExist() {
+    String job = "inputs: {a: {value: 0, u: 1, dof: %d}}\nexpect: [%s]";
+    Answer.to(job.formatted(3, "{of: a^2, equals: 1}")).has("a", 0, 1);
+    Answer.to(job.formatted(1, "{of: a^2, at_most: 1}")).has("a", 0, 1);
+    Answer.to(job.formatted(9, "{of: a, equals: 1}, {of: (a - 1)^2, equals: 1}")).has("a", 1, 1);
+  }
+
+  @Test
+  void reachesAFarTailTowardABound() {
+    // A tilted gamma keeps its shape, and so its relative u.
+    Answer.to("inputs: {a: {value: 10, u: 0.1, dist: gamma}}\nexpect: [{of: a, equals: 8}]")
+        .has("a", 8, 0.08);
+  }
 }

@@ -298,6 +298,7 @@ class HardPosteriorsTest {
         "a: {dist: flat}, b: {dist: flat}|a*b|1, 2|, noise: 1|improper",
         "a: {dist: flat, min: 0}, b: {dist: flat, min: 0}|a*b|10, 11|, noise: 0.1|improper",
         "a: {dist: flat, min: 0}|exp(-a)|0.1|, noise: 0.1|determine 'a'",
+        "a: {dist: flat}, b: {value: 1, u: 0.3}|a*b|8, 8.5|, noise: 0.16|determine 'a'",
         "a: {dist: flat}|tanh(a)|0.9|, noise: 0.1|determine 'a'",
         "a: {dist: jeffreys}|a|0.1|, noise: 0.1|determine 'a'",
         "a: {dist: flat}|a|1||state `noise`",
@@ -327,5 +328,55 @@ class HardPosteriorsTest {
             """);
     assertThat(answer.has("a", 3, Math.sqrt(3)).correlation(Method.MONTE_CARLO, "a", "b"))
         .isCloseTo(-1, within(1e-6));
+  }
+
+  @Test
+  void followsTheDataFarTowardAPriorsBound() {
+    String job = "inputs: {x: {%s}}\nobservations: [{equation: x, readings: [%s], noise: 0.01}]";
+    double sigma = Math.sqrt(Math.log(1.01));
+    Answer.to(job.formatted("value: 1, u: 0.1, dist: lognormal", 0.38))
+        .has(
+            "x",
+            Moments.of(
+                x -> normal(Math.log(x), -sigma * sigma / 2, sigma) / x * normal(x, 0.38, 0.01),
+                0.3,
+                0.5));
+    Answer.to(job.formatted("value: 10, u: 0.1, dist: gamma", 9))
+        .has(
+            "x",
+            Moments.of(
+                x -> Math.exp(9999 * Math.log(x / 9) - 1000 * (x - 9)) * normal(x, 9, 0.01),
+                8.9,
+                9.1));
+    // A bound 100 u away leaves this prior normal.
+    for (double reading : new double[] {8.5, 11.5}) {
+      Answer.to(job.formatted("value: 10, u: 0.1, min: 0", reading))
+          .has("x", (10 + 100 * reading) / 101, 0.1 / Math.sqrt(101));
+    }
+  }
+
+  @Test
+  void aValueBetweenWideBoundsStartsTheSearch() {
+    Answer answer =
+        Answer.to(
+            """
+        inputs: {centre: {dist: flat, min: 0, max: 100000, value: 5000}}
+        observations:
+          - {equation: exp(-(x - centre)^2), readings: [0.105, 0.78, 0.78, 0.105], with: {x: [4999, 5000, 5001, 5002]}, noise: 0.01}
+        """);
+    double u = 0.01 / Math.sqrt(2 * (Math.exp(-0.5) + 9 * Math.exp(-4.5)));
+    answer.has("centre", 5000.5, u);
+    assertThat(answer.result(Method.GUM, "centre").estimate()).isCloseTo(5000.5, within(1e-6));
+  }
+
+  @Test
+  void theGumMethodAloneWarnsOfASecondSolution() {
+    String job =
+        "inputs: {x: {value: 2, u: %s}}\nobservations: [{equation: x^2, readings: [4], noise: 0.2}]\nmethod: gum";
+    assertThat(Answer.to(job.formatted(3)).evaluation().messages())
+        .singleElement()
+        .asString()
+        .contains("several solutions");
+    assertThat(Answer.to(job.formatted(0.5)).evaluation().messages()).isEmpty();
   }
 }

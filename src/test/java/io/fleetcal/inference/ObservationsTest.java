@@ -334,4 +334,22 @@ class ObservationsTest {
         .isInstanceOf(InputException.class)
         .hasMessageContaining(message);
   }
+
+  /** JCGM 100 H.3. With its noise unknown, the line is a t with 9 dof about the published fit. */
+  @Test
+  void calibratesTheThermometerOfJcgm100H3() {
+    Answer answer =
+        Answer.to(
+            """
+        inputs: {y1: {dist: flat}, y2: {dist: flat}}
+        observations:
+          - equation: y1 + y2*(t - 20)
+            readings: [-0.171, -0.169, -0.166, -0.159, -0.164, -0.165, -0.156, -0.157, -0.159, -0.161, -0.160]
+            with: {t: [21.521, 22.012, 22.512, 23.003, 23.507, 23.999, 24.513, 25.002, 25.503, 26.010, 26.511]}
+        outputs: {at_30: y1 + 10*y2}
+        """);
+    assertThat(answer.drawn("at_30").estimate()).isCloseTo(-0.1494, within(0.0002));
+    assertThat(answer.drawn("at_30").u() / Math.sqrt(9.0 / 7)).isCloseTo(0.0041, within(0.00015));
+    assertThat(answer.correlation(Method.MONTE_CARLO, "y1", "y2")).isCloseTo(-0.930, within(0.005));
+  }
 }

@@ -123,6 +123,11 @@ class MonteCarloTest {
   void aPoleIsWarnedOf() {
     assertThat(evaluate("inputs: {x: {value: 1, u: 1}}\noutputs: {y: 1/x}").messages().get(0))
         .contains("few extreme draws");
+    // The pole inflates the draws' u, and must not widen the check of the GUM interval with it.
+    assertThat(
+            gum(evaluate("inputs: {x: {value: 1, u: 0.4}}\noutputs: {y: 1/x}\ndigits: 1"), "y")
+                .isGumValid())
+        .isFalse();
   }
 
   @Test

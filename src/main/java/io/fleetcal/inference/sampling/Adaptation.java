@@ -50,6 +50,7 @@ final class Adaptation {
   private Trial bestOfModes(Atlas atlas) {
     Optional<Proposal> plain = atlas.plain();
     Trial best = null;
+    List<Supplier<Optional<Proposal>>> ways = List.of(atlas::conditional, atlas::ridge);
     if (plain.isPresent()) {
       Trial first = trial(plain.get(), pilot(plain.get()));
       if (first.efficiency > GOOD) {
@@ -64,16 +65,24 @@ final class Adaptation {
         first = sliced.get();
         start = first.proposal;
       }
-      best = first.efficiency > GOOD ? first : adapt(start);
+      boolean small = target.dimension() <= 6;
+      if (!small && first.efficiency < FAIR) {
+        // In many dimensions adapting is slow, and drawing the Gaussian part exactly may spare it.
+        best = atlas.conditional().map(this::adapt).orElse(null);
+        if (best != null && best.efficiency > FAIR && best.beats(first)) {
+          return best;
+        }
+        ways = List.of(atlas::ridge);
+      }
+      Trial adapted = first.efficiency > GOOD ? first : adapt(start);
+      best = adapted.beats(best) ? adapted : best;
       // A poor start can adapt to one short piece of a ridge, and look good there. Heavy tails
       // make the curved charts worth their cost too, while the problem is small.
-      boolean small = target.dimension() <= 6;
       if (best.efficiency > FAIR && first.efficiency > (small ? FAIR : 0.02)) {
         return best;
       }
     }
-    for (Supplier<Optional<Proposal>> way :
-        List.<Supplier<Optional<Proposal>>>of(atlas::conditional, atlas::ridge)) {
+    for (Supplier<Optional<Proposal>> way : ways) {
       Optional<Trial> trial = way.get().map(this::adapt);
       if (trial.isPresent() && trial.get().beats(best)) {
         best = trial.get();

@@ -1,6 +1,6 @@
 package io.fleetcal.inference.sampling;
 
-/** What a coordinate's prior is like. Every coordinate is unbounded, and its search starts at 0. */
+/** What a coordinate's prior is like. Every coordinate is unbounded. */
 public enum Axis {
   /** Standard normal, and the quantity is linear in it. */
   NORMAL,

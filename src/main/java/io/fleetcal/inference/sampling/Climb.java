@@ -17,7 +17,11 @@ final class Climb {
   }
 
   /** A point with its local model. {@code loose} says that only damping makes the model regular. */
-  record Place(double[] point, double value, LeastSquares model, int[] loose) {}
+  record Place(double[] point, double value, LeastSquares model, int[] loose) {
+    Mode asMode() {
+      return new Mode(point, value, model.root, 1);
+    }
+  }
 
   /** The top, or null if the density is zero or undefined at the start. */
   @Nullable Place from(double[] start) {
@@ -42,9 +46,17 @@ final class Climb {
     // In a funnel, such as that of effects times their scale, the density rises where no mass is.
     boolean mayBeFunnel =
         IntStream.range(0, start.length).anyMatch(target::isConditionallyGaussian);
-    return mayBeFunnel && logMass(heaviest) > Math.max(logMass(here), lastMass) + 8
-        ? heaviest
-        : here;
+    if (!mayBeFunnel
+        || here == null
+        || heaviest == null
+        || !(logMass(heaviest) > Math.max(logMass(here), lastMass) + 8)) {
+      return here;
+    }
+    // Far out on a ridge, a point seems heavy only for the width that a flat prior lends it.
+    boolean isPeak = here.model.undetermined() < 0;
+    return isPeak && Propriety.runaway(target, here.asMode(), heaviest.asMode()) >= 0
+        ? here
+        : heaviest;
   }
 
   private static double logMass(@Nullable Place place) {

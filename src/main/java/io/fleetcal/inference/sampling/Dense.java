@@ -2,7 +2,6 @@ package io.fleetcal.inference.sampling;
 
 import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;
-import org.jspecify.annotations.Nullable;
 
 /** The array arithmetic of the sampler's inner loops, which cannot afford matrix objects. */
 final class Dense {
@@ -61,22 +60,6 @@ final class Dense {
       sum += FastMath.log(Math.abs(matrix[i][i]));
     }
     return sum;
-  }
-
-  /** The lower Cholesky factor of a matrix's lower triangle, or null if it has none. */
-  static double @Nullable [][] cholesky(double[][] matrix) {
-    double[][] lower = new double[matrix.length][matrix.length];
-    for (int i = 0; i < matrix.length; i++) {
-      for (int j = 0; j < i; j++) {
-        lower[i][j] = (matrix[i][j] - dot(lower[i], lower[j], j)) / lower[j][j];
-      }
-      double rest = matrix[i][i] - dot(lower[i], lower[i], i);
-      if (!(rest > 0) || Double.isInfinite(rest)) {
-        return null;
-      }
-      lower[i][i] = Math.sqrt(rest);
-    }
-    return lower;
   }
 
   static double logSum(double a, double b) {

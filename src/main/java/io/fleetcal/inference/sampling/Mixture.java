@@ -5,6 +5,9 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.apache.commons.math3.linear.Array2DRowRealMatrix;
+import org.apache.commons.math3.linear.CholeskyDecomposition;
+import org.apache.commons.math3.linear.NonPositiveDefiniteMatrixException;
 import org.apache.commons.math3.util.FastMath;
 
 /** A mixture of bumps, fitted to weighted points by expectation-maximisation. */
@@ -142,9 +145,17 @@ record Mixture(List<Bump> bumps, double[] shares) implements Serializable {
     for (int j = 0; j < n; j++) {
       for (int k = 0; k <= j; k++) {
         covariance[j][k] += (1 - trust) * Dense.dot(old.scale[j], old.scale[k]);
+        covariance[k][j] = covariance[j][k];
       }
     }
-    double[][] scale = Dense.cholesky(covariance);
-    return scale == null ? old : new Bump(centre, scale, blend);
+    try {
+      double[][] scale =
+          new CholeskyDecomposition(new Array2DRowRealMatrix(covariance, false), 0, 0)
+              .getL()
+              .getData();
+      return Double.isFinite(Dense.logDiagonal(scale)) ? new Bump(centre, scale, blend) : old;
+    } catch (NonPositiveDefiniteMatrixException e) {
+      return old;
+    }
   }
 }

@@ -38,7 +38,7 @@ final class Propriety {
         throw beyondPrior(target, i);
       }
     }
-    Mode peak = new Mode(best.point(), best.value(), best.model().root, 1);
+    Mode peak = best.asMode();
     if (best.loose().length > 0
         && tops.stream()
                 .filter(top -> top.value() > best.value() - 1e-3 && !peak.holds(top.point()))
@@ -70,6 +70,34 @@ final class Propriety {
     if (Dense.dot(outward, outward) > 1 && staysHigh(density, mode, mode.point())) {
       throw improper(target, IntStream.range(0, widths.length).toArray());
     }
+  }
+
+  /**
+   * Refuses a curved ridge that runs on for ever, which no ray follows: that of a flat input times
+   * a factor that may well be 0.
+   *
+   * @param landmarks points on ridges, whose density is not far below the mode's
+   */
+  static void checkRidges(Target target, Mode mode, List<Mode> landmarks) {
+    for (Mode landmark : landmarks) {
+      int coordinate = runaway(target, mode, landmark);
+      if (coordinate >= 0) {
+        throw improper(target, coordinate);
+      }
+    }
+  }
+
+  /** A flat coordinate in which a point is both vastly far from a mode and vastly wider, or -1. */
+  static int runaway(Target target, Mode mode, Mode other) {
+    double[] narrow = Mode.widths(mode.root());
+    double[] wide = Mode.widths(other.root());
+    for (int i = 0; i < narrow.length; i++) {
+      double distance = Math.abs(other.point()[i] - mode.point()[i]);
+      if (target.axis(i) == Axis.FLAT && Math.min(distance, wide[i]) > 1e4 * narrow[i]) {
+        return i;
+      }
+    }
+    return -1;
   }
 
   private static boolean reachesEnd(Target.Density density, Mode mode, int coordinate) {

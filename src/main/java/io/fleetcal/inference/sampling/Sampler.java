@@ -32,7 +32,7 @@ public abstract sealed class Sampler implements Serializable
   public static Sampler fit(Target target, RandomStream stream) {
     Survey survey = Survey.of(target, stream);
     if (target.isGaussian()) {
-      return new GaussianSampler(target, Laplace.at(target, survey.modes().get(0)));
+      return new GaussianSampler(target, Laplace.at(target, survey));
     }
     Adaptation adaptation = new Adaptation(target, stream);
     Trial trial = adaptation.best(new Atlas(target, survey));

@@ -3,6 +3,7 @@ package io.fleetcal.inference.sampling;
 import io.fleetcal.inference.sampling.Climb.Place;
 import io.fleetcal.numeric.RandomStream;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -34,7 +35,7 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
       double[] from = near == null ? scatter(target, start, stream) : around(target, near, stream);
       Place landmark = start > 0 && from.length > 1 ? climb.settle(from) : null;
       if (landmark != null && landmark.model().undetermined() < 0) {
-        landmarks.add(new Mode(landmark.point(), landmark.value(), landmark.model().root, 1));
+        landmarks.add(landmark.asMode());
       }
       Place top = climb.from(landmark == null ? from : landmark.point());
       if (top != null) {
@@ -69,12 +70,21 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
         mark ->
             !(Math.min(mark.logMass() - heaviest.logMass(), mark.value() - heaviest.value())
                 > -10));
+    Propriety.checkRidges(target, heaviest, landmarks);
     landmarks.sort(Comparator.comparingDouble(Mode::logMass).reversed());
     return new Survey(weighty, complete, landmarks);
   }
 
   private static double[] scatter(Target target, int start, RandomStream stream) {
     double[] point = new double[target.dimension()];
+    Arrays.setAll(point, target::start);
+    if (start % 6 == 1 && Dense.dot(point, point) > 0) {
+      // Between wide bounds, the basin that a stated start points to may be a tiny part of the
+      // prior.
+      double nearby = FastMath.pow(10, -1 - 9 * stream.uniform());
+      Arrays.setAll(point, i -> point[i] + nearby * stream.normal());
+      return point;
+    }
     double spread = 1 + start / 3 % 3 * 0.6;
     double size = FastMath.pow(10, start % 2 == 0 ? 0.3 : 7 * stream.uniform() - 3);
     for (int i = 0; i < point.length && start > 0; i++) {
@@ -98,7 +108,7 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
   }
 
   private static void record(List<Mode> modes, Place top) {
-    Mode found = new Mode(top.point(), top.value(), top.model().root, 1);
+    Mode found = top.asMode();
     for (int i = 0; i < modes.size(); i++) {
       Mode known = modes.get(i);
       if (known.holds(found.point()) && found.holds(known.point())) {

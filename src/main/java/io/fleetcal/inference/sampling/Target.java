@@ -9,6 +9,9 @@ public interface Target extends Serializable {
 
   Axis axis(int coordinate);
 
+  /** Where the search starts: 0, unless the user has said otherwise. */
+  double start(int coordinate);
+
   /** The quantity that a message should name for this coordinate. */
   String name(int coordinate);
 

@@ -12,9 +12,11 @@ import io.fleetcal.propagation.Method;
 import io.fleetcal.propagation.Options;
 import java.io.PrintWriter;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /** Prints one evaluation as a certificate states it (JCGM 100 7.2). */
 record Certificate(Evaluation evaluation, Options options) {
@@ -151,10 +153,19 @@ record Certificate(Evaluation evaluation, Options options) {
     if (pairs.size() > MOST_CORRELATIONS) {
       out.println("The " + pairs.size() + " correlations are in the table `correlations`.");
     } else if (!pairs.isEmpty()) {
-      TextTable table = new TextTable("correlation of", "and", "GUM", "Monte Carlo");
-      pairs.values().forEach(table::row);
+      String[] heads = {"correlation of", "and", "GUM", "Monte Carlo"};
+      int[] filled =
+          IntStream.range(0, heads.length)
+              .filter(i -> pairs.values().stream().anyMatch(cells -> !cells[i].isEmpty()))
+              .toArray();
+      TextTable table = new TextTable(pick(heads, filled));
+      pairs.values().forEach(cells -> table.row(pick(cells, filled)));
       out.println(table);
     }
+  }
+
+  private static String[] pick(String[] cells, int[] places) {
+    return Arrays.stream(places).mapToObj(i -> cells[i]).toArray(String[]::new);
   }
 
   private static String dof(double dof) {

@@ -80,11 +80,11 @@ public final class EvaluateJob implements Job {
     if (!work.isHeavy(1, (plan.to() - plan.from()) * Blocks.SIZE)) {
       return engine.finish(plan).get(0);
     }
-    JavaPairRDD<Integer, Parcel<Plan>> plans =
-        context.javaSpark().parallelizePairs(List.of(new Tuple2<>(0, new Parcel<>(plan))), 1);
+    JavaPairRDD<Integer, Plan> plans =
+        context.javaSpark().parallelizePairs(List.of(new Tuple2<>(0, plan)), 1);
     context.progress("Sharing out " + Rounding.count(plan.draws(), "draw"));
     int cores = context.javaSpark().defaultParallelism();
-    return SharedDraws.draw(work, plans, 1, cores).collect().get(0).open().finish(engine).get(0);
+    return SharedDraws.draw(work, plans, 1, cores).collect().get(0).finish(engine).get(0);
   }
 
   private Outcome runTable(InputTable table, Context context) {

@@ -2,7 +2,6 @@ package io.fleetcal.job.evaluate;
 
 import io.fleetcal.InputException;
 import io.fleetcal.job.evaluate.RowLayout.Problem;
-import io.fleetcal.lake.Receipt;
 import io.fleetcal.lake.Rejects;
 import io.fleetcal.lake.Sink;
 import io.fleetcal.propagation.Engine;
@@ -37,8 +36,7 @@ final class RowTask {
   private boolean hasManyHeavy;
 
   /** What a task did, and the groups that it left undone. */
-  record Done(Receipt receipt, Totals totals, List<List<Measurement>> heavy)
-      implements Serializable {}
+  record Done(Totals totals, List<List<Measurement>> heavy) implements Serializable {}
 
   RowTask(Work work, RowLayout layout, Sink.Writer writer) {
     this.work = work;
@@ -82,17 +80,13 @@ final class RowTask {
       }
     }
     evaluate(members, current);
-    return done();
+    return new Done(totals, heavy);
   }
 
   /** Writes groups whose blocks were drawn by other tasks. */
-  Done finish(Iterator<Parcel<SharedDraws.Piece>> pieces) {
-    pieces.forEachRemaining(piece -> write(piece.open().finish(engine)));
-    return done();
-  }
-
-  private Done done() {
-    return new Done(writer.finish(), totals, heavy);
+  Totals finish(Iterator<SharedDraws.Piece> pieces) {
+    pieces.forEachRemaining(piece -> write(piece.finish(engine)));
+    return totals;
   }
 
   private void evaluate(List<Row> rows, @Nullable String group) {

@@ -35,13 +35,12 @@ final class SharedDraws {
   }
 
   /** Draws all that is left of {@code count} plans, numbered from 0, and gives a piece for each. */
-  static JavaRDD<Parcel<Piece>> draw(
-      Work work, JavaPairRDD<Integer, Parcel<Plan>> plans, int count, int cores) {
+  static JavaRDD<Piece> draw(Work work, JavaPairRDD<Integer, Plan> plans, int count, int cores) {
     int pieces = (TASKS_PER_CORE * cores + count - 1) / count;
     return plans
         .flatMapToPair(
             plan -> {
-              List<Tuple2<Integer, Parcel<Plan>>> copies = new ArrayList<>();
+              List<Tuple2<Integer, Plan>> copies = new ArrayList<>();
               for (int piece = 0; piece < pieces; piece++) {
                 copies.add(new Tuple2<>(plan._1() * pieces + piece, plan._2()));
               }
@@ -50,16 +49,15 @@ final class SharedDraws {
         .partitionBy(new HashPartitioner(count * pieces))
         .mapToPair(
             copy ->
-                new Tuple2<>(
-                    copy._1() / pieces, draw(work, copy._2().open(), copy._1() % pieces, pieces)))
-        .reduceByKey(new HashPartitioner(count), (a, b) -> new Parcel<>(a.open().combine(b.open())))
+                new Tuple2<>(copy._1() / pieces, draw(work, copy._2(), copy._1() % pieces, pieces)))
+        .reduceByKey(new HashPartitioner(count), Piece::combine)
         .values();
   }
 
-  private static Parcel<Piece> draw(Work work, Plan plan, int piece, int pieces) {
+  private static Piece draw(Work work, Plan plan, int piece, int pieces) {
     long blocks = plan.to() - plan.from();
     long from = plan.from() + blocks * piece / pieces;
     long to = plan.from() + blocks * (piece + 1) / pieces;
-    return new Parcel<>(new Piece(plan, from < to ? work.engine().draw(plan, from, to) : null));
+    return new Piece(plan, from < to ? work.engine().draw(plan, from, to) : null);
   }
 }

@@ -6,9 +6,9 @@ import static org.apache.spark.sql.functions.count;
 import static org.apache.spark.sql.functions.lit;
 
 import io.fleetcal.job.Context;
+import io.fleetcal.job.Tasks;
 import io.fleetcal.job.evaluate.RowTask.Done;
 import io.fleetcal.lake.Run;
-import io.fleetcal.lake.Sink;
 import io.fleetcal.lake.input.InputFile;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.numeric.Rounding;
@@ -40,26 +40,21 @@ final class TableEvaluation {
   }
 
   Totals evaluate(Work work, InputTable table, RowLayout layout) {
-    Sink sink = run.sink();
     int cores = context.javaSpark().defaultParallelism();
     context.progress("Evaluating the rows of measurements");
-    List<Parcel<List<Measurement>>> heavy =
-        accept(
-            arranged(work, table, layout, cores)
-                .javaRDD()
-                .mapPartitions(
-                    rows -> {
-                      try (Sink.Writer writer = sink.open()) {
-                        return List.of(new Parcel<>(new RowTask(work, layout, writer).read(rows)))
-                            .iterator();
-                      }
-                    }));
+    List<List<Measurement>> heavy = new ArrayList<>();
+    JavaRDD<Row> arranged = arranged(work, table, layout, cores).javaRDD();
+    for (Done done :
+        Tasks.run(arranged, run, (rows, writer) -> new RowTask(work, layout, writer).read(rows))) {
+      totals.combine(done.totals());
+      heavy.addAll(done.heavy());
+    }
     if (heavy.isEmpty()) {
       return totals;
     }
     context.progress(
         "Sharing out the draws of " + Rounding.count(heavy.size(), "large evaluation"));
-    JavaPairRDD<Integer, Parcel<Plan>> plans =
+    JavaPairRDD<Integer, Plan> plans =
         context
             .javaSpark()
             .parallelizePairs(
@@ -67,16 +62,12 @@ final class TableEvaluation {
                     .mapToObj(i -> new Tuple2<>(i, heavy.get(i)))
                     .toList(),
                 heavy.size())
-            .mapValues(group -> new Parcel<>(work.engine().plan(group.open())));
-    accept(
-        SharedDraws.draw(work, plans, heavy.size(), cores)
-            .mapPartitions(
-                pieces -> {
-                  try (Sink.Writer writer = sink.open()) {
-                    return List.of(new Parcel<>(new RowTask(work, layout, writer).finish(pieces)))
-                        .iterator();
-                  }
-                }));
+            .mapValues(group -> work.engine().plan(group));
+    Tasks.run(
+            SharedDraws.draw(work, plans, heavy.size(), cores),
+            run,
+            (pieces, writer) -> new RowTask(work, layout, writer).finish(pieces))
+        .forEach(totals::combine);
     return totals;
   }
 
@@ -100,17 +91,5 @@ final class TableEvaluation {
     return work.model().hasShared() && table.has("group")
         ? counted.repartition(tasks, coalesce(group, id)).sortWithinPartitions(group, id)
         : counted;
-  }
-
-  /** Runs the tasks, and gives the groups that they left undone. */
-  private List<Parcel<List<Measurement>>> accept(JavaRDD<Parcel<Done>> tasks) {
-    List<Parcel<List<Measurement>>> heavy = new ArrayList<>();
-    for (Parcel<Done> parcel : tasks.collect()) {
-      Done done = parcel.open();
-      run.accept(done.receipt());
-      totals.combine(done.totals());
-      done.heavy().forEach(group -> heavy.add(new Parcel<>(group)));
-    }
-    return heavy;
   }
 }

@@ -7,6 +7,7 @@ import io.fleetcal.config.PlanConfig;
 import io.fleetcal.job.Closing;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.Sessions;
 import io.fleetcal.job.TextTable;
 import io.fleetcal.lake.Rejects;
 import io.fleetcal.lake.Rows;
@@ -44,6 +45,10 @@ public final class PlanJob implements Job {
 
   @Override
   public Outcome run(Context context) {
+    if (Sessions.isSubmitted()) {
+      // YARN fails an application that never starts Spark.
+      context.spark();
+    }
     List<Table> tables = List.of(PLANS, Rejects.TABLE);
     try (Run run = Run.begin("plan", file, config.settings(), tables, context)) {
       TextTable printed =

@@ -54,7 +54,8 @@ class PublishedExamplesTest {
   @Test
   void impedanceOfJcgm100H2() {
     assertThat(run("impedance"))
-        .contains("127.732 ohm, u = 0.071 ohm", "dof = 4", "-0.588", "-0.485", "0.993");
+        .contains("127.732 ohm, u = 0.071 ohm", "dof = 4", "-0.588", "-0.485", "0.993")
+        .doesNotContain("Monte Carlo");
     check(summary("1", "X", "gum"), "estimate", 219.847, 0.001);
     check(summary("1", "X", "gum"), "u", 0.295, 0.001);
     check(summary("1", "Z", "gum"), "u", 0.236, 0.001);
@@ -105,13 +106,19 @@ class PublishedExamplesTest {
 
   /** The inputs are independent and the model is multilinear, so its variance has a closed form. */
   @Test
-  void gaugeBlockHasTheVarianceOfItsInputs() {
+  void gaugeBlockOfJcgm101Section95() {
     run("gauge-block");
+    Row first = summary("1", "deviation", "gum");
+    check(first, "u", 32, 0.5);
+    check(first, "low", 745, 1);
+    check(first, "high", 931, 1);
     double lengths = 625 * 18.0 / 16 + 36 * 24.0 / 22 + 16 * 5.0 / 3 + 49 * 8.0 / 6;
     double expansion = (1e-12 / 3 + 1e-14 / 9) * (0.01 + 0.04 + 0.125);
     double temperature = (11.5e-6 * 11.5e-6 + 4e-12 / 3) * (0.0025 / 3 + 0.000625 / 9);
     Row drawn = summary("1", "deviation", "monte_carlo");
     check(drawn, "estimate", 838, 0.2);
+    check(drawn, "low", 745, 1.5);
+    check(drawn, "high", 932, 1.5);
     check(drawn, "u", Math.sqrt(lengths + 2.5e15 * (expansion + temperature)), 0.2);
   }
 
