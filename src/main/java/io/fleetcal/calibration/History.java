@@ -28,6 +28,8 @@ final class History {
   private double[] trajectory = new double[0];
   private int visits;
   private int end;
+private long readings;
+private boolean isAdjusted;
 
   History(
       Supplier<VisitReader> readers,
@@ -44,8 +46,11 @@ final class History {
     return visits;
   }
 
-  void add(Visit visit) {
-    visits++;
+  boolean hasJumps() { return isAdjusted || !restarted.isEmpty(); }
+
+long readings() { return readings; }
+
+void add(Visit visit) { visits++; readings += visit.readings(); isAdjusted |= visit.adjusted();
     end = visit.end();
   }
 

@@ -265,11 +265,11 @@ public final class TypeModel {
     return type.equation().fault(name -> variables[names.indexOf(name)]).orElse("it overflows");
   }
 
-  /** Whether the equation and its slopes are finite at these parameters, for an ordinary row. */
-  boolean canStartAt(double[] parameterValues) {
+  /** How many parameters have a slope here, for an ordinary row; -1 if anything is not finite. */
+int slopesAt(double[] parameterValues) {
     double[] ordinary = new double[columns.size()];
     Arrays.setAll(ordinary, i -> 0.61 + 0.01 * i);
-    return Arrays.stream(linearise(parameterValues, 0.73, ordinary), 0, 1 + parameters)
-        .allMatch(Double::isFinite);
+    double[] terms = linearise(parameterValues, 0.73, ordinary);
+return Arrays.stream(terms, 0, 1 + parameters).allMatch(Double::isFinite) ? (int) Arrays.stream(terms, 1, 1 + parameters).filter(slope -> slope != 0).count() : -1;
   }
 }
