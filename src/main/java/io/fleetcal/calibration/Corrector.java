@@ -71,7 +71,7 @@ public final class Corrector {
     inversion.setRow(columns, range.length == 0 ? row.reading() : (range[0] + range[1]) / 2);
     double root = inversion.solve(at);
     inversion.setRow(columns, root);
-    double[] gradient = Double.isFinite(root) ? inversion.gradient(at) : null;
+    double[] gradient = Double.isFinite(root) ? inversion.gradient(at, columns, root) : null;
     if (!now.isDetermined(gradient == null ? everything(at.length) : gradient)) {
       return new Rejection(
           "undetermined",
@@ -82,10 +82,10 @@ public final class Corrector {
           "no_solution",
           "no reference gives this reading with a slope other than 0; check the reading and its unit");
     }
-    if (inversion.hasTwoRoots(at, columns, range, root)) {
+    if (inversion.hasSeveralRoots(at, columns, range, root)) {
       return new Rejection(
           "several_solutions",
-          "two references in the calibrated range give this reading; calibrate each branch as an instrument");
+          "several references in the calibrated range give this reading; calibrate each branch as an instrument");
     }
     double[] scatter = model.scatter(root, row.reading(), columns);
     Rejection noNoise = Screening.checkScatter(row, scatter);

@@ -17,14 +17,21 @@ final class Inversion {
   /** No expression can spell this name. */
   private static final String START = "`start`";
 
-  final int unknowns;
+  /** The calibrated range is searched for other roots in so many pieces. */
+private static final int PIECES = 16;
+
+final int unknowns;
   final boolean isLinear;
-  private final TypeModel model;
+  
+/** Whether it is linear in the reference, whatever it is in the parameters. */
+private final boolean isStraight;
+
+private final TypeModel model;
   private final Outputs outputs;
   private final Calculator calculator;
   private final double[] variables;
   private final double[] value = new double[1];
-  private final double[][] gradient;
+  
 
   /** For each variable past the unknowns, its place among the type's columns; -1 for the start. */
   private final int[] places;
@@ -49,11 +56,12 @@ final class Inversion {
             names);
     calculator = outputs.calculator();
     variables = new double[outputs.variables().size()];
-    gradient = new double[1][unknowns];
+    
     places = outputs.columns().stream().mapToInt(model.columns()::indexOf).toArray();
-    isLinear =
-        model.curved().length == 0
-            && !model.type().equation().hasKinkIn(Set.copyOf(model.unknowns()));
+    Expression equation = model.type().equation();
+isStraight = !equation.hasKinkIn(Set.of(InstrumentType.REFERENCE)) && equation.derivative(InstrumentType.REFERENCE).derivative(InstrumentType.REFERENCE).isZero();
+isLinear = model.curved().length == 0
+            && !equation.hasKinkIn(Set.copyOf(model.unknowns()));
   }
 
   /** Sets the row's columns, and where the search for the root starts. */
@@ -70,22 +78,34 @@ final class Inversion {
     return value[0];
   }
 
-  /** The root's derivatives by the unknowns. */
-  double[] gradient(double[] at) {
-    System.arraycopy(at, 0, variables, 0, unknowns);
-    calculator.gradients(variables, value, gradient);
-    return gradient[0].clone();
-  }
+  /** The root's derivatives by the unknowns, by the implicit function theorem. */
+double[] gradient(double[] at, double[] columns, double root) {
+double[] terms = model.linearise(at, root, columns);
+double slope = terms[1 + model.parameters()];
+double[] gradient = new double[unknowns];
+for (int i = 0; i < model.parameters(); i++) { gradient[i] = -terms[1 + i] / slope; }
+gradient[unknowns - 1] = 1 / slope;
+return gradient;
+}
 
-  /** Whether the equation turns within the range, and takes the reading on both sides. */
-  boolean hasTwoRoots(double[] at, double[] columns, double[] range, double root) {
-    if (range.length == 0 || root <= range[0] || root >= range[1] || isLinear) {
+  /** Whether the equation takes the reading at several places in the range. */
+  boolean hasSeveralRoots(double[] at, double[] columns, double[] range, double root) {
+    if (isStraight || range.length == 0 || root < range[0] || root > range[1]) {
       return false;
     }
     double reading = at[unknowns - 1];
-    double below = model.linearise(at, range[0], columns)[0] - reading;
-    double above = model.linearise(at, range[1], columns)[0] - reading;
-    return below * above > 0 && Math.min(Math.abs(below), Math.abs(above)) > 8 * Math.ulp(reading);
+    double last = 0;
+    int crossings = 0;
+boolean touches = false;
+    for (int i = 0; i <= PIECES; i++) {
+      double reference = range[0] + (range[1] - range[0]) * i / PIECES;
+      double excess = model.linearise(at, reference, columns)[0] - reading;
+      if (Math.abs(excess) > 8 * Math.ulp(reading)) {
+        crossings += last != 0 && (last < 0) != (excess < 0) ? 1 : 0;
+        last = excess; } else { touches = true; }
+    }
+    // An equation that ends on the side where it began has crossed twice, however closely.
+return crossings > 1 || (crossings == 0 && root > range[0] && root < range[1] && !touches);
   }
 
   /** Arrays for blocks of this row; the caller fills those of the unknowns. */
