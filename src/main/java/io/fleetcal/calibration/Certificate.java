@@ -103,7 +103,14 @@ public record Certificate(
     };
   }
 
-  double age(long time) {
+  /** The same with each of its uncertainties multiplied. */
+Certificate scaled(double factor) {
+return new Certificate(standardId, validFrom, validTo, value, factor * u, factor * uRel, correction, drift, factor * uDrift, traceableTo, factor * uTraceable);
+}
+
+boolean isExact() { return u == 0 && uRel == 0 && uDrift == 0; }
+
+double age(long time) {
     return validFrom == Times.NONE ? 0 : Times.years(validFrom, time);
   }
 

@@ -47,7 +47,7 @@ public final class Standards implements Serializable {
    * The validity of a certificate whose row was rejected. Records of that time are rejected too,
    * since falling back on an older certificate would give a wrong number in silence.
    */
-  public record Gap(String standardId, long validFrom, long validTo) {}
+  public record Gap(String standardId, long validFrom, long validTo) implements Serializable {}
 
   private record Claim(long from, long to, @Nullable Certificate certificate) {}
 
@@ -55,6 +55,7 @@ public final class Standards implements Serializable {
   private static final Period UNKNOWN = new Period(Times.NONE, null, Refusal.UNKNOWN);
 
   private final List<Certificate> certificates;
+private final List<Gap> gaps;
   private final Map<String, Period[]> periods = new HashMap<>();
   private final String[] keys;
   private final Map<String, Integer> labels = new HashMap<>();
@@ -68,7 +69,8 @@ public final class Standards implements Serializable {
                 Comparator.comparing(Certificate::standardId)
                     .thenComparingLong(Certificate::validFrom))
             .toList();
-    Map<String, List<Claim>> claims = new HashMap<>();
+    this.gaps = List.copyOf(gaps);
+Map<String, List<Claim>> claims = new HashMap<>();
     keys = new String[certificates.size() * TERMS];
     int place = 0;
     for (Certificate each : this.certificates) {
@@ -123,7 +125,12 @@ public final class Standards implements Serializable {
     return timeline.toArray(Period[]::new);
   }
 
-  /** The certificates, by standard and start. */
+  /** The same with every uncertainty multiplied. */
+Standards scaled(double factor) {
+return new Standards(certificates.stream().map(each -> each.scaled(factor)).toList(), gaps);
+}
+
+/** The certificates, by standard and start. */
   public List<Certificate> certificates() {
     return certificates;
   }

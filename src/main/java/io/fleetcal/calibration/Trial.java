@@ -1,5 +1,7 @@
 package io.fleetcal.calibration;
 
+import java.util.TreeMap;
+
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.montecarlo.ExactSum;
 import java.io.Serializable;
@@ -34,6 +36,10 @@ public final class Trial {
     private static final long serialVersionUID = 1L;
 
     private final ExactSum[] losses;
+
+/** For the place of each uncertain certificate, the instruments that met it. */
+private final Map<Integer, Long> meetings = new TreeMap<>();
+
     private long instruments;
     private long records;
     private long visits;
@@ -49,7 +55,8 @@ public final class Trial {
       for (int i = 0; i < losses.length; i++) {
         losses[i].combine(other.losses[i]);
       }
-      instruments += other.instruments;
+      other.meetings.forEach((place, count) -> meetings.merge(place, count, Long::sum));
+instruments += other.instruments;
       records += other.records;
       visits += other.visits;
       conflicts += other.conflicts;
@@ -71,7 +78,15 @@ public final class Trial {
       return records;
     }
 
-    /** Those that could be tested against a prediction. */
+    /** How many uncertain certificates serve the instruments, weighted by use; 0 if none is shared. */
+public double sharedCertificates() {
+double sum = 0;
+double squares = 0;
+for (long count : meetings.values()) { sum += (double) count; squares += (double) count * (double) count; }
+return squares > sum ? sum * sum / squares : 0;
+}
+
+/** Those that could be tested against a prediction. */
     public long visits() {
       return visits;
     }
@@ -112,8 +127,9 @@ public final class Trial {
       Pass pass = new Pass(i == 0 ? tests : null, conflicts);
       try {
         Instrument instrument = new Instrument(id, candidates.get(i), time, row);
-        boolean isSolved =
-            Recalibration.of(instrument, laboratory, records, pass).failure() == null;
+        Recalibration folded = Recalibration.of(instrument, laboratory, records, pass);
+if (i == 0) { folded.forEachCertificate((certificate, itsConflicts) -> meet(certificate)); }
+boolean isSolved = folded.failure() == null;
         losses[i] = isSolved && pass.visits == tests.size() ? pass.loss : Double.NaN;
       } catch (Unsolvable e) {
         losses[i] = Double.NaN;
@@ -135,7 +151,11 @@ public final class Trial {
     }
   }
 
-  /** What makes up for the sound visits that the test leaves out, which are those of large chi2. */
+  private void meet(Certificate certificate) {
+if (!certificate.isExact()) { scores.meetings.merge(laboratory.standards().place(certificate), 1L, Long::sum); }
+}
+
+/** What makes up for the sound visits that the test leaves out, which are those of large chi2. */
   private double inflation(int dof) {
     double level = candidates.get(0).type().conflictLevel();
     if (!isRobust || dof == 0 || level == 0) {

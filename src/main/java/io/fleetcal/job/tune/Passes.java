@@ -1,5 +1,7 @@
 package io.fleetcal.job.tune;
 
+import java.util.BitSet;
+
 import io.fleetcal.calibration.InstrumentType;
 import io.fleetcal.calibration.Laboratory;
 import io.fleetcal.calibration.SettingSearch;
@@ -26,14 +28,19 @@ record Passes(Context context, Histories histories, double coverage) {
 
   private static final int SAMPLE_INSTRUMENTS = 300;
 
-  /** {@code share} is that of the type's instruments that take part. */
-  private record Request(List<InstrumentType> candidates, boolean isRobust, double share)
+  /**
+ * One type's part in a pass.
+ *
+ * @param share that of the type's instruments that take part
+ * @param scale a factor on the certificates' uncertainties
+ */
+  private record Request(List<InstrumentType> candidates, boolean isRobust, double share, double scale)
       implements Serializable {}
 
   /** How well each type's visits were predicted under a job's settings. */
   Map<String, Scores> backtest(FleetSpec spec) {
     Map<String, Request> requests = new HashMap<>();
-    spec.types().forEach((name, type) -> requests.put(name, new Request(List.of(type), false, 1)));
+    spec.types().forEach((name, type) -> requests.put(name, new Request(List.of(type), false, 1, 1)));
     return score(requests);
   }
 
@@ -60,11 +67,7 @@ record Passes(Context context, Histories histories, double coverage) {
           search.refine();
         }
         if (!search.isDone()) {
-          List<InstrumentType> candidates =
-              search.candidates().stream().map(values -> tuning.candidate(file, values)).toList();
-          requests.put(
-              tuning.type(),
-              new Request(candidates, tuning.isRobust(), shares.getOrDefault(tuning.type(), 1.0)));
+          requests.put(tuning.type(), request(file, tuning, search.candidates(), shares.getOrDefault(tuning.type(), 1.0), 1));
         }
       }
       if (requests.isEmpty()) {
@@ -78,7 +81,32 @@ record Passes(Context context, Histories histories, double coverage) {
     }
   }
 
-  private Map<String, Scores> score(Map<String, Request> requests) {
+  /** For each type, the settings that its certificates' actual errors can move by more than u. */
+Map<String, BitSet> leaks(JobFile file, List<TypeTuning> tunings, Map<String, SettingSearch> found, Map<String, Scores> sizes) {
+Map<String, CertificateLeak> checks = new HashMap<>();
+Map<String, Request> requests = new HashMap<>();
+for (TypeTuning tuning : tunings) {
+SettingSearch search = Objects.requireNonNull(found.get(tuning.type()));
+double certificates = Objects.requireNonNull(sizes.get(tuning.type())).sharedCertificates();
+if (certificates > 0 && search.isSettled()) {
+CertificateLeak check = new CertificateLeak(search, certificates);
+checks.put(tuning.type(), check);
+requests.put(tuning.type(), request(file, tuning, check.candidates(), 1, check.scale()));
+}
+}
+Map<String, BitSet> leaks = new HashMap<>();
+if (!requests.isEmpty()) {
+score(requests).forEach((type, scores) -> leaks.put(type, Objects.requireNonNull(checks.get(type)).settings(scores)));
+}
+return leaks;
+}
+
+private static Request request(JobFile file, TypeTuning tuning, List<double[]> points, double share, double scale) {
+List<InstrumentType> candidates = points.stream().map(values -> tuning.candidate(file, values)).toList();
+return new Request(candidates, tuning.isRobust(), share, scale);
+}
+
+private Map<String, Scores> score(Map<String, Request> requests) {
     Broadcast<Laboratory> laboratory = histories.laboratory();
     List<String> columns = histories.recordColumns();
     double level = coverage;
@@ -95,7 +123,7 @@ record Passes(Context context, Histories histories, double coverage) {
                           new Trial(
                               request.candidates,
                               columns,
-                              laboratory.value(),
+                              laboratory.value().scaled(request.scale),
                               request.isRobust,
                               level)));
               all.forEachRemaining(
