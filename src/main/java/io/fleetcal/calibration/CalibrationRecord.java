@@ -25,7 +25,16 @@ public record CalibrationRecord(
     @Nullable Fault fault) {
 
   /** Why a row could not be read, with the row as JSON. */
-  public record Fault(String reason, String message, String row) {}
+  public record Fault(String reason, String message, String row) {
+    public Rejection rejection() {
+      return new Rejection(reason, message);
+    }
+  }
+
+  /** For a record that cannot be used: its own fault if it has one, or else the cause given. */
+  public Rejection rejection(Rejection otherwise) {
+    return fault == null ? otherwise : fault.rejection();
+  }
 
   /** Its own sd, or NaN. */
   double statedU() {

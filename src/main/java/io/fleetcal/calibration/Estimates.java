@@ -15,6 +15,9 @@ final class Estimates {
   /** The share of draws outside the domain above which a Monte Carlo result fails. */
   static final double MOST_INVALID = 1e-3;
 
+  /** In half-widths of the central 95 % of the draws. A normal has 0.5, and a t with 3 dof 0.54. */
+  private static final double WILD_U = 3;
+
   private final Instrument instrument;
   private final OutputModel reported;
   private final Posterior posterior;
@@ -25,6 +28,7 @@ final class Estimates {
   private final boolean[] isDetermined;
   private final boolean[] isDrawn;
   private final List<String> notes = new ArrayList<>();
+  private boolean hasInvalidDraws;
 
   /** {@code blanks} gives the names, kinds and units, and k the coverage factor. */
   Estimates(Instrument instrument, Posterior posterior, List<Estimate> blanks, double k) {
@@ -129,7 +133,8 @@ final class Estimates {
             .toArray();
     Summary summary = sampled.summarise(chosen, posterior.time(), coverage);
     long invalid = summary.invalidDraws();
-    if (invalid > 0) {
+    hasInvalidDraws = invalid > 0;
+    if (hasInvalidDraws) {
       notes.add(
           invalid
               + " of "
@@ -139,8 +144,8 @@ final class Estimates {
               + ")");
     }
     if (invalid > MOST_INVALID * (invalid + summary.draws())) {
-      dropOutputs();
-      chosen = Arrays.copyOf(chosen, quantities);
+      Arrays.stream(chosen).filter(i -> isDrawn[i] && sampled.isFaulty(i)).forEach(this::drop);
+      chosen = Arrays.stream(chosen).filter(i -> !sampled.isFaulty(i)).toArray();
       summary = sampled.summarise(chosen, posterior.time(), coverage);
     }
     Regression regression = new Regression(posterior, summary, isGaussian);
@@ -148,14 +153,16 @@ final class Estimates {
       int i = chosen[c];
       if (isDrawn[i]) {
         double p = hasLimits(i) ? summary.shareWithin(c) : Double.NaN;
+        Quantiles quantiles = summary.quantiles(c);
         set(
             i,
             true,
             summary.mean(c),
             summary.u(c),
-            summary.quantiles(c).shortest(coverage),
+            quantiles.shortest(coverage),
             p,
             regression.slopes(c));
+        noteTails(i, quantiles);
       }
       for (int d = 0; d <= c; d++) {
         int j = chosen[d];
@@ -167,15 +174,21 @@ final class Estimates {
     }
   }
 
-  private void dropOutputs() {
-    for (int i = reported.quantities; i < isDrawn.length; i++) {
-      if (isDrawn[i]) {
-        estimates[i] = blanks.get(i);
-        Arrays.fill(covariance[i], Double.NaN);
-        for (int j = i; j < isDrawn.length; j++) {
-          covariance[j][i] = Double.NaN;
-        }
-      }
+  private void noteTails(int i, Quantiles quantiles) {
+    Quantiles.Interval central = quantiles.symmetric(0.95);
+    double halfWidth = (central.high() - central.low()) / 2;
+    if (halfWidth > 0 && estimates[i].u() > WILD_U * halfWidth) {
+      notes.add(
+          "a few far draws rule the estimate and u of '%s', as when a divisor can be 0; rely on its interval"
+              .formatted(reported.names.get(i)));
+    }
+  }
+
+  private void drop(int i) {
+    estimates[i] = blanks.get(i);
+    Arrays.fill(covariance[i], Double.NaN);
+    for (int j = i; j < isDrawn.length; j++) {
+      covariance[j][i] = Double.NaN;
     }
   }
 
@@ -217,7 +230,7 @@ final class Estimates {
   }
 
   List<String> notes() {
-    if (notes.isEmpty() && hasFailed()) {
+    if (!hasInvalidDraws && hasFailed()) {
       notes.add(
           reported
               .calculator

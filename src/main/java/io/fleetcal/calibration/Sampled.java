@@ -7,6 +7,7 @@ import io.fleetcal.numeric.RandomStream;
 import io.fleetcal.numeric.Vectors;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +31,7 @@ final class Sampled {
   private final double[][] variables;
   private final double[][] outputs;
   private final List<Block> kept = new ArrayList<>();
+  private final BitSet faulty = new BitSet();
   private @Nullable String fault;
 
   Sampled(Instrument instrument, Posterior posterior, Draws draws, long from, long key) {
@@ -101,13 +103,28 @@ final class Sampled {
       Block block = block(index);
       predict(block, time);
       summary = summary == null ? Summary.suitedTo(values, block.size, coverage, limits) : summary;
+      long invalid = summary.invalidDraws();
       summary.accept(values, work, block.size);
-      if (fault == null && summary.invalidDraws() > 0) {
+      if (summary.invalidDraws() > invalid) {
         predict(block, time);
-        fault = firstFault(block.size);
+        noteFaults(block.size);
       }
     }
     return Objects.requireNonNull(summary);
+  }
+
+  private void noteFaults(int size) {
+    fault = fault == null ? firstFault(size) : fault;
+    for (int i = 0; i < outputs.length; i++) {
+      if (!Arrays.stream(outputs[i], 0, size).allMatch(Double::isFinite)) {
+        faulty.set(reported.quantities + i);
+      }
+    }
+  }
+
+  /** Whether one of the reported quantities had no value in some draw. */
+  boolean isFaulty(int quantity) {
+    return faulty.get(quantity);
   }
 
   private String firstFault(int size) {

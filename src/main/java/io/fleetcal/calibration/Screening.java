@@ -81,7 +81,7 @@ final class Screening {
   static @Nullable Rejection checkRow(CalibrationRecord row, TypeModel model) {
     Fault fault = row.fault();
     if (fault != null) {
-      return new Rejection(fault.reason(), fault.message());
+      return fault.rejection();
     }
     if (row.time() == Times.NONE) {
       return Rejection.ofMissing("time");

@@ -169,14 +169,25 @@ class RecalibrationTest {
   }
 
   @Test
-  void anOutputOutsideItsDomainFailsByNameAndSparesTheParameters() {
+  void anOutputOutsideItsDomainFailsByNameAndSparesTheRest() {
     Assessment fit =
-        Bench.of("{equation: x, noise: 1, parameters: {x: {dist: flat}}, outputs: {y: sqrt(x)}}")
+        Bench.of(
+                "{equation: x, noise: 1, parameters: {x: {dist: flat}}, outputs: {y: sqrt(x), z: exp(x/2)}}")
             .assess(record(0, 0, 1));
     assertThat(fit.status()).isEqualTo(Status.FAILED);
     assertThat(fit.message()).contains("sqrt");
     assertThat(estimate(fit, "y").value()).isNaN();
     assertThat(estimate(fit, "x").u()).isEqualTo(1);
+    assertThat(estimate(fit, "z").value()).isCloseTo(Math.exp(0.625), withinPercentage(3));
+  }
+
+  @Test
+  void anOutputWithNoVarianceSaysSo() {
+    Assessment fit =
+        Bench.of(
+                "{equation: x, noise: 1, parameters: {x: {dist: flat}}, outputs: {y: 1/x, z: exp(x)}}")
+            .assess(record(0, 0, 1));
+    assertThat(fit.message()).contains("'y'", "rely on its interval").doesNotContain("'z'");
   }
 
   @Test

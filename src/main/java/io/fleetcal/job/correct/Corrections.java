@@ -91,7 +91,7 @@ final class Corrections implements Serializable {
 
   private static Rejection unusable(Row row, CalibrationRecord reading, boolean isKnown) {
     if (reading.fault() != null) {
-      return new Rejection(reading.fault().reason(), reading.fault().message());
+      return reading.fault().rejection();
     }
     if (Readings.id(row) == null || Readings.instrumentId(row) == null) {
       return Rejection.ofMissing(Readings.id(row) == null ? "id" : "instrument_id");

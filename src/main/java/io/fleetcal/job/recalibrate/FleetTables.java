@@ -59,6 +59,10 @@ final class FleetTables {
     if (standards != null) {
       standards.require(StandardsTable.WANTED);
     }
+    if (standards != null && !isInRecords.test("standard_id")) {
+      context.warn(
+          "records has no column 'standard_id', so standards is not used and every reference counts as exact. Add the column, or map it under `columns`.");
+    }
     Predicate<String> isInInstruments = name -> instruments != null && instruments.has(name);
     for (InstrumentType type : spec.types().values()) {
       Node node = file.root().require("types").require(type.name());

@@ -218,8 +218,7 @@ final class Folder {
     }
     RunLog log = new RunLog(writer, id, ledger, types.recordColumns(), List.of());
     for (CalibrationRecord each : bundle.records) {
-      CalibrationRecord.Fault fault = each.fault();
-      log.reject(each, fault == null ? unused : new Rejection(fault.reason(), fault.message()));
+      log.reject(each, each.rejection(unused));
     }
     if (id != null && row != null && failed != null) {
       reporter.report(id, row, cause, ledger, null, failed);

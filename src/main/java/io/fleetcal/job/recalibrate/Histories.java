@@ -183,8 +183,7 @@ public final class Histories implements AutoCloseable {
       }
     }
     for (CalibrationRecord each : entry.records) {
-      CalibrationRecord.Fault fault = each.fault();
-      reject.accept(each, fault == null ? unused : new Rejection(fault.reason(), fault.message()));
+      reject.accept(each, each.rejection(unused));
     }
   }
 

@@ -37,7 +37,7 @@ record Registration(@Nullable InstrumentRow row, @Nullable Rejection flaw) {
       }
     }
     if (first.fault() != null) {
-      return new Rejection(first.fault().reason(), first.fault().message());
+      return first.fault().rejection();
     }
     if (Types.typeOf(spec, first.type()) != null) {
       return null;

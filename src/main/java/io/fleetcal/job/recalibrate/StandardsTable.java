@@ -127,7 +127,7 @@ final class StandardsTable {
   private static @Nullable Rejection flaw(Row row) {
     Fault fault = Cells.fault(row);
     if (fault != null) {
-      return new Rejection(fault.reason(), fault.message());
+      return fault.rejection();
     }
     double none = Double.NaN;
     Rejection stated =
@@ -159,8 +159,7 @@ final class StandardsTable {
 
   private void reject(Row row, Rejection otherwise) {
     Fault fault = Cells.fault(row);
-    Rejection rejection =
-        fault == null ? otherwise : new Rejection(fault.reason(), fault.message());
+    Rejection rejection = fault == null ? otherwise : fault.rejection();
     rejects.add(new Reject(Cells.text(row, 0), rejection, json(row)));
   }
 
