@@ -1,7 +1,7 @@
 package io.fleetcal.cli;
 
 import io.fleetcal.job.Context;
-import io.fleetcal.report.Results;
+import io.fleetcal.report.FinishedRun;
 import io.fleetcal.report.Selection;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,8 +35,8 @@ abstract class RunCommand extends SparkCommand {
       description = "An earlier or unpublished run, in place of the latest.")
   @Nullable String runId;
 
-  final Results open(Context context) {
-    return Results.open(context, directory, runId);
+  final FinishedRun open(Context context) {
+    return FinishedRun.open(context, directory, runId);
   }
 
   final Selection selection() {

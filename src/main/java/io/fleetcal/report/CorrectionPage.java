@@ -1,9 +1,9 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.rounded;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.Figures.rounded;
 import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.numeric.Rounding;
@@ -17,7 +17,7 @@ final class CorrectionPage {
 
   private CorrectionPage() {}
 
-  static Html body(Results run, Selection selection) {
+  static Html body(FinishedRun run, Selection selection) {
     Dataset<Row> corrected = run.table("corrected");
     Row counts =
         corrected
@@ -45,8 +45,8 @@ final class CorrectionPage {
       table.row(
           text(row, "id"),
           text(row, "instrument_id"),
-          run.minute(Cells.instant(row.getAs("time"))),
-          Evaluation.methodName(row),
+          run.minute(Fields.instant(row.getAs("time"))),
+          EvaluationCard.methodName(row),
           rounded(row, "estimate"),
           Rounding.u(number(row, "u")),
           Rounding.u(number(row, "u_random")),
@@ -69,7 +69,7 @@ final class CorrectionPage {
             run, rows.stream().limit(MAPPED).map(row -> text(row, "id")).distinct().toList()));
   }
 
-  private static Html correlations(Results run, List<String> ids) {
+  private static Html correlations(FinishedRun run, List<String> ids) {
     List<Row> pairs =
         run.table("correlations")
             .where(col("id_a").isin(ids.toArray()).and(col("id_b").isin(ids.toArray())))

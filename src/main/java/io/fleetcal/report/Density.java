@@ -1,6 +1,6 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.number;
+import static io.fleetcal.report.Fields.number;
 
 import io.fleetcal.report.Chart.Point;
 import java.util.ArrayList;
@@ -43,7 +43,7 @@ record Density(
     double width = high - low;
     Axis x =
         Axis.around(
-            Cells.withUnit(quantity, unit),
+            Figures.withUnit(quantity, unit),
             DoubleStream.concat(
                 DoubleStream.of(low - REACH * width, high + REACH * width),
                 DoubleStream.of(limits)

@@ -1,9 +1,9 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.rounded;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.Figures.rounded;
 import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.numeric.Rounding;
@@ -20,10 +20,10 @@ final class EvaluationPage {
 
   private EvaluationPage() {}
 
-  static Html body(Results run, List<String> named) {
+  static Html body(FinishedRun run, List<String> named) {
     Dataset<Row> evaluations = run.table("evaluations");
     if (!run.job().has("measurements")) {
-      return new Evaluation(run, evaluations.first()).html();
+      return new EvaluationCard(run, evaluations.first()).html();
     }
     Row counts =
         evaluations
@@ -48,7 +48,7 @@ final class EvaluationPage {
     }
     body.add(Html.of("h2", "Results"), results(run), betweenRows(run));
     for (Row evaluation : chosen(evaluations, named)) {
-      body.add(new Evaluation(run, evaluation).html());
+      body.add(new EvaluationCard(run, evaluation).html());
     }
     if (named.isEmpty() && count(counts, "n") > IN_FULL) {
       body.add(
@@ -87,7 +87,7 @@ final class EvaluationPage {
   }
 
   /** The first output in the rows of the first group that shares an input. */
-  private static Html betweenRows(Results run) {
+  private static Html betweenRows(FinishedRun run) {
     Dataset<Row> pairs =
         run.table("correlations").where("id_a <> id_b and quantity_a = quantity_b");
     List<Row> first = pairs.orderBy(Show.order(pairs)).takeAsList(1);
@@ -119,7 +119,7 @@ final class EvaluationPage {
         matrix.heatMap());
   }
 
-  private static Html results(Results run) {
+  private static Html results(FinishedRun run) {
     Dataset<Row> summaries = run.table("summaries");
     String interval = "#" + Parts.level(run.coverage()) + " interval";
     HtmlTable table =
@@ -135,13 +135,13 @@ final class EvaluationPage {
             .takeAsList(RESULTS)) {
       table.row(
           text(row, "id"),
-          Cells.withUnit(text(row, "quantity"), text(row, "unit")),
-          Evaluation.methodName(row),
+          Figures.withUnit(text(row, "quantity"), text(row, "unit")),
+          EvaluationCard.methodName(row),
           rounded(row, "estimate"),
           Rounding.u(number(row, "u")),
           Parts.interval(row, "low", "high"),
-          Cells.probability(number(row, "p_conform")),
-          Evaluation.isInvalid(row) ? Html.of("span.warn", "GUM not valid") : "");
+          Figures.probability(number(row, "p_conform")),
+          EvaluationCard.isInvalid(row) ? Html.of("span.warn", "GUM not valid") : "");
     }
     return table.html(summaries.count(), "summaries");
   }

@@ -1,9 +1,9 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.grouped;
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.Figures.grouped;
 import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.numeric.Rounding;
@@ -24,7 +24,7 @@ final class FleetPage {
 
   private FleetPage() {}
 
-  static Html body(Results run, List<String> named) {
+  static Html body(FinishedRun run, List<String> named) {
     Triage triage = new Triage(run);
     Map<String, InstrumentCard> cards =
         InstrumentCard.read(run, triage.mostImportant(named), triage.visits());
@@ -51,7 +51,7 @@ final class FleetPage {
     return body;
   }
 
-  private static Html dueByMonth(Results run, Triage triage) {
+  private static Html dueByMonth(FinishedRun run, Triage triage) {
     YearMonth first = YearMonth.from(run.today());
     String month =
         "case when due <= date'%s' then -1 when due is not null then least(%s, 12*year(due) + month(due) - %s) end"

@@ -1,7 +1,7 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.text;
 import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.calibration.Outlook;
@@ -34,7 +34,7 @@ final class HistoryChart {
   private final InstrumentCard card;
   private final Row summary;
   private final String quantity;
-  private final Results run;
+  private final FinishedRun run;
   private final List<Row> visits = new ArrayList<>();
   private final List<Knot> past = new ArrayList<>();
 
@@ -55,7 +55,7 @@ final class HistoryChart {
         double half = run.coverageFactor() * item(visit, "uncertainties", index);
         past.add(
             new Knot(
-                day(Cells.instant(visit.getAs("time"))), item(visit, "estimates", index), half));
+                day(Fields.instant(visit.getAs("time"))), item(visit, "estimates", index), half));
       }
     }
   }
@@ -80,8 +80,8 @@ final class HistoryChart {
     }
     return visits.collectAsList().stream()
         .sorted(
-            Comparator.comparing((Row row) -> Cells.instant(row.getAs("time")))
-                .thenComparing(row -> Cells.isTrue(row, "adjusted")))
+            Comparator.comparing((Row row) -> Fields.instant(row.getAs("time")))
+                .thenComparing(row -> Fields.isTrue(row, "adjusted")))
         .toList();
   }
 
@@ -101,7 +101,7 @@ final class HistoryChart {
     Axis x = Axis.dates(knots.get(0).day(), Math.max(now, knots.get(knots.size() - 1).day()));
     Axis y =
         Axis.around(
-            Cells.withUnit(quantity, text(summary, "unit")),
+            Figures.withUnit(quantity, text(summary, "unit")),
             DoubleStream.concat(
                 DoubleStream.of(limits),
                 knots.stream()
@@ -153,9 +153,9 @@ final class HistoryChart {
   }
 
   private static String style(Row visit) {
-    return Cells.isTrue(visit, "conflict")
+    return Fields.isTrue(visit, "conflict")
         ? "conflict"
-        : Cells.isTrue(visit, "adjusted") ? "adjusted" : "visit";
+        : Fields.isTrue(visit, "adjusted") ? "adjusted" : "visit";
   }
 
   private List<Knot> forecast(double now, double due) {
@@ -165,7 +165,7 @@ final class HistoryChart {
       return knots;
     }
     Object lastVisit = card.instrument().getAs("last_visit");
-    double from = lastVisit == null ? now : day(Cells.instant(lastVisit));
+    double from = lastVisit == null ? now : day(Fields.instant(lastVisit));
     double history = now - (past.isEmpty() ? from : past.get(0).day());
     double reach = Double.isNaN(due) ? now + Math.min(UNDATED_DAYS, history / 2) : due;
     double to = Math.max(reach, now) + Math.max(1, 0.04 * (history + reach - now));

@@ -40,7 +40,8 @@ final class HtmlTable {
     if (total <= rows.size()) {
       return html();
     }
-    String more = "The table %s has %s more.".formatted(table, Cells.grouped(total - rows.size()));
+    String more =
+        "The table %s has %s more.".formatted(table, Figures.grouped(total - rows.size()));
     return Html.group(html(), Html.of("p.note", more));
   }
 

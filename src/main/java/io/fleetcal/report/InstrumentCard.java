@@ -1,9 +1,9 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.rounded;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.Figures.rounded;
 import static io.fleetcal.report.Selection.isIn;
 import static org.apache.spark.sql.functions.col;
 
@@ -24,7 +24,7 @@ import org.apache.spark.sql.Row;
 
 /** One instrument in a fleet's report: its history, its prior and posterior, its correlations. */
 record InstrumentCard(
-    Results run,
+    FinishedRun run,
     Row instrument,
     List<Row> summaries,
     List<Row> pairs,
@@ -36,7 +36,7 @@ record InstrumentCard(
 
   /** The cards of these rows of {@code instruments}, by id and in their order. */
   static Map<String, InstrumentCard> read(
-      Results run, List<Row> instruments, Dataset<Row> allVisits) {
+      FinishedRun run, List<Row> instruments, Dataset<Row> allVisits) {
     List<String> ids = instruments.stream().map(row -> text(row, "instrument_id")).toList();
     Map<String, InstrumentCard> cards = new LinkedHashMap<>();
     if (ids.isEmpty()) {
@@ -72,7 +72,7 @@ record InstrumentCard(
     return "i" + HexFormat.of().formatHex(Html.shorten(id, 100).getBytes(StandardCharsets.UTF_8));
   }
 
-  static boolean isDue(Row instrument, Results run) {
+  static boolean isDue(Row instrument, FinishedRun run) {
     String due = text(instrument, "due");
     return !due.isEmpty() && !LocalDate.parse(due).isAfter(run.today());
   }
@@ -126,7 +126,7 @@ record InstrumentCard(
     if (!text(instrument, "p_conform").isEmpty()) {
       facts
           .append(" · conforms with probability ")
-          .append(Cells.probability(number(instrument, "p_conform")));
+          .append(Figures.probability(number(instrument, "p_conform")));
     }
     if (!text(instrument, "due").isEmpty() && !isDue(instrument, run)) {
       facts.append(" · due on ").append(text(instrument, "due"));
@@ -149,7 +149,7 @@ record InstrumentCard(
           outlook.map(known -> known.prior(quantity)).orElse(new double[] {Double.NaN, Double.NaN});
       boolean isFlat = Double.isInfinite(prior[1]);
       table.row(
-          Cells.withUnit(quantity, text(row, "unit")),
+          Figures.withUnit(quantity, text(row, "unit")),
           isFlat ? "flat" : Rounding.value(prior[0], prior[1]),
           isFlat ? "" : Rounding.u(prior[1]),
           rounded(row, "estimate"),

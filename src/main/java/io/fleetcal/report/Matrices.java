@@ -1,7 +1,7 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
 import static io.fleetcal.report.Selection.isIn;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
@@ -22,12 +22,12 @@ final class Matrices {
   private static final int MAX_SIZE = 400;
   private static final int UNASKED_SIZE = 24;
 
-  private final Results run;
+  private final FinishedRun run;
   private final boolean isFleet;
   private final boolean hasQuantities;
   private final String key;
 
-  Matrices(Results run) {
+  Matrices(FinishedRun run) {
     this.run = run;
     isFleet = run.command().equals("recalibrate");
     hasQuantities = !run.command().equals("correct");

@@ -1,8 +1,8 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.grouped;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.Figures.grouped;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
@@ -67,8 +67,8 @@ final class Parts {
   }
 
   static String interval(Row row, String low, String high) {
-    String from = Cells.rounded(row, low);
-    return from.isEmpty() ? "" : "[" + from + ", " + Cells.rounded(row, high) + "]";
+    String from = Figures.rounded(row, low);
+    return from.isEmpty() ? "" : "[" + from + ", " + Figures.rounded(row, high) + "]";
   }
 
   /** The limits that a job or a type states for an output; NaN if none, or if columns give them. */

@@ -1,8 +1,8 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
 
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.report.Chart.Point;
@@ -26,7 +26,7 @@ final class PlanPage {
 
   private PlanPage() {}
 
-  static Html body(Results run) {
+  static Html body(FinishedRun run) {
     List<Row> plans = run.table("plans").orderBy("readings", "noise").takeAsList(MAX_ROWS);
     Html charts = Html.of("div.beside");
     plans.stream()

@@ -1,6 +1,6 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.number;
+import static io.fleetcal.report.Fields.number;
 
 import io.fleetcal.job.TextTable;
 import io.fleetcal.numeric.Rounding;
@@ -44,7 +44,7 @@ final class Printout {
     return switch (column) {
       case "estimate", "low", "high", "symmetric_low", "symmetric_high" ->
           columns.contains("u")
-              ? Cells.rounded(row, column)
+              ? Figures.rounded(row, column)
               : Rounding.value(x, number(row, "high") - number(row, "low"));
       case "estimate_before" -> Rounding.value(x, number(row, "u_before"));
       case "u",
@@ -56,7 +56,7 @@ final class Printout {
           "contribution",
           "mc_error" ->
           Rounding.u(x);
-      case "p_conform", "p_conform_before" -> Cells.probability(x);
+      case "p_conform", "p_conform_before" -> Figures.probability(x);
       case "share", "covered", "covered_before" -> Rounding.percent(x);
       case "correlation", "ratio" -> Rounding.fixed(x, 3);
       case "k", "chi2", "log_evidence", "information_bits" -> Rounding.fixed(x, 2);

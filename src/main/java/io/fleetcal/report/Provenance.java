@@ -15,7 +15,7 @@ final class Provenance {
 
   private Provenance() {}
 
-  static Html html(Results run) {
+  static Html html(FinishedRun run) {
     JsonNode manifest = run.manifest();
     List<String> versions = new ArrayList<>();
     manifest
@@ -75,13 +75,13 @@ final class Provenance {
         table.row(
             i == 0 ? name : "",
             Locations.display(file.path("path").asText()),
-            Cells.grouped(file.path("size").asLong()),
+            Figures.grouped(file.path("size").asLong()),
             modified.isNumber() ? Instant.ofEpochMilli(modified.asLong()) : modified.asText());
       }
       if (files.size() > FILES) {
         table.row(
             "",
-            "and " + Cells.grouped(files.size() - FILES) + " more files, listed in manifest.json",
+            "and " + Figures.grouped(files.size() - FILES) + " more files, listed in manifest.json",
             "",
             "");
       }

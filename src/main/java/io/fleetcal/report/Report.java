@@ -19,7 +19,7 @@ public final class Report {
 
   /** Writes to a file, into a folder or, given neither, beside the run's {@code LATEST}. */
   public static void write(
-      Context context, Results run, Selection selection, @Nullable String output) {
+      Context context, FinishedRun run, Selection selection, @Nullable String output) {
     Path folder = new Path(run.location());
     // A run never changes, so its page stands above it, unless it was moved out on its own.
     boolean isInPlace = folder.getParent() != null && folder.getParent().getName().equals("runs");
@@ -33,7 +33,7 @@ public final class Report {
     context.out().println("The report is in " + file);
   }
 
-  private static String page(Results run, Selection selection) {
+  private static String page(FinishedRun run, Selection selection) {
     boolean hasRows = run.command().equals("correct") || run.job().has("measurements");
     if (!selection.isEmpty() && !hasRows && !run.command().equals("recalibrate")) {
       throw new InputException(
@@ -52,7 +52,7 @@ public final class Report {
     };
   }
 
-  private static String page(Results run, String title, Html content) {
+  private static String page(FinishedRun run, String title, Html content) {
     String started = run.minute(Instant.parse(run.manifest().path("started").asText()));
     String zone = run.zone().getId().equals("Z") ? "UTC" : run.zone().getId();
     String job = new Path(run.manifest().path("job_file").asText()).getName();

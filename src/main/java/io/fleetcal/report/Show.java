@@ -65,12 +65,12 @@ public final class Show {
           "row");
 
   private final Context context;
-  private final Results run;
+  private final FinishedRun run;
   private final Format format;
   private final boolean verbatim;
 
   /** With {@code verbatim}, a CSV export does not guard its text against spreadsheets. */
-  public Show(Context context, Results run, Format format, boolean verbatim) {
+  public Show(Context context, FinishedRun run, Format format, boolean verbatim) {
     this.context = context;
     this.run = run;
     this.format = format;
@@ -106,7 +106,7 @@ public final class Show {
     if (total > rows.size()) {
       out.printf(
           "%n%s of %s. Narrow them with --instrument, --id or --where, or use --limit or --format csv.%n",
-          Cells.grouped(rows.size()), Rounding.count(total, "row"));
+          Figures.grouped(rows.size()), Rounding.count(total, "row"));
     } else if (total == 0) {
       out.println("(no rows)");
     }

@@ -1,8 +1,8 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.grouped;
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.Figures.grouped;
 import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.numeric.Rounding;
@@ -13,10 +13,10 @@ import org.apache.spark.sql.Row;
 final class Suspects {
   private static final int MOST = 10_000;
 
-  private final Results run;
+  private final FinishedRun run;
   private final List<Row> rows;
 
-  Suspects(Results run) {
+  Suspects(FinishedRun run) {
     this.run = run;
     rows =
         run.table("standards")
@@ -56,8 +56,8 @@ final class Suspects {
                   + Rounding.u(number(row, "u"))
                   + ")"
               : "",
-          grouped(Cells.count(row, "instruments")),
-          grouped(Cells.count(row, "conflicts")));
+          grouped(Fields.count(row, "instruments")),
+          grouped(Fields.count(row, "conflicts")));
     }
     return Triage.section(
         "Suspect standards",

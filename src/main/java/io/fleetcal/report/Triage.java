@@ -1,10 +1,10 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.grouped;
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.rounded;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.Figures.grouped;
+import static io.fleetcal.report.Figures.rounded;
 import static io.fleetcal.report.Selection.isIn;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
@@ -30,7 +30,7 @@ final class Triage {
   private static final String CONFLICT = "status = 'conflict'";
   private static final String UNSOLVED = "status not in ('ok', 'conflict')";
 
-  private final Results run;
+  private final FinishedRun run;
   private final Dataset<Row> instruments;
   private final Dataset<Row> visits;
   private final List<Row> types;
@@ -38,7 +38,7 @@ final class Triage {
   private final List<Row> conflicts;
   private final List<Row> due;
 
-  Triage(Results run) {
+  Triage(FinishedRun run) {
     this.run = run;
     instruments = run.table("instruments");
     visits = run.history("visits");
@@ -163,11 +163,11 @@ final class Triage {
         table.row(
             link(row, cards),
             text(row, "type"),
-            Cells.withUnit(text(output, "quantity"), text(output, "unit")),
+            Figures.withUnit(text(output, "quantity"), text(output, "unit")),
             rounded(output, "estimate"),
             Rounding.u(number(output, "u")),
             Parts.limits(limits[0], limits[1]),
-            Html.of("span.bad", Cells.probability(number(row, "p_conform"))),
+            Html.of("span.bad", Figures.probability(number(row, "p_conform"))),
             run.day(row.getAs("last_visit")));
       }
     }
@@ -208,7 +208,7 @@ final class Triage {
           visit == null ? "" : Rounding.fixed(number(visit, "chi2"), 1),
           visit == null ? "" : text(visit, "dof"),
           visit == null ? "" : Rounding.significant(number(visit, "p_value"), 2),
-          Cells.probability(number(row, "p_conform")),
+          Figures.probability(number(row, "p_conform")),
           grouped(count(row, "conflicts")));
     }
     return section(
@@ -227,7 +227,7 @@ final class Triage {
           link(row, cards),
           text(row, "type"),
           InstrumentCard.isDue(row, run) ? Html.of("span.warn", "now") : text(row, "due"),
-          Cells.probability(number(row, "p_conform")),
+          Figures.probability(number(row, "p_conform")),
           run.day(row.getAs("last_visit")));
     }
     return section(
@@ -259,8 +259,8 @@ final class Triage {
           text(row, "cause"),
           Rounding.value(number(row, "estimate_before"), number(row, "u_before")),
           Rounding.value(number(row, "estimate"), number(row, "u")),
-          Cells.probability(number(row, "p_conform_before")),
-          Cells.probability(number(row, "p_conform")));
+          Figures.probability(number(row, "p_conform_before")),
+          Figures.probability(number(row, "p_conform")));
     }
     return section(
         "Changed conformance",

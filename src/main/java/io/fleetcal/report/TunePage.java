@@ -1,10 +1,10 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.grouped;
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.rounded;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.Figures.grouped;
+import static io.fleetcal.report.Figures.rounded;
 
 import io.fleetcal.numeric.Rounding;
 import java.util.List;
@@ -19,7 +19,7 @@ final class TunePage {
 
   private TunePage() {}
 
-  static Html body(Results run) {
+  static Html body(FinishedRun run) {
     String level = Parts.level(run.coverage());
     return Html.group(
         Html.of("h2", "Backtest"),
@@ -37,7 +37,7 @@ final class TunePage {
         Parts.rejects(Parts.reasons(run.table("rejects"))));
   }
 
-  private static Html backtest(Results run) {
+  private static Html backtest(FinishedRun run) {
     List<Row> rows = run.table("backtest").orderBy("type").takeAsList(ROWS);
     double lowest =
         rows.stream()
@@ -99,7 +99,7 @@ final class TunePage {
     return table.html();
   }
 
-  private static Html settings(Results run) {
+  private static Html settings(FinishedRun run) {
     HtmlTable table = new HtmlTable("Type", "Setting", "#Stated", "#Estimate", "#u", "");
     for (Row row : run.table("settings").orderBy("type", "setting").takeAsList(ROWS)) {
       double u = number(row, "u");
@@ -107,7 +107,7 @@ final class TunePage {
           text(row, "type"),
           Html.group(
               Html.of("code", text(row, "setting")),
-              Cells.isTrue(row, "is_factor") ? ", as a factor on its expression" : ""),
+              Fields.isTrue(row, "is_factor") ? ", as a factor on its expression" : ""),
           Rounding.significant(number(row, "start"), 3),
           Double.isNaN(u)
               ? Rounding.significant(number(row, "estimate"), 3)

@@ -10,7 +10,7 @@ import java.util.NoSuchElementException;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 
-/** One instrument of a {@link Fleet}, lived through visit by visit in constant memory. */
+/** One instrument of a {@link TrueFleet}, lived through visit by visit in constant memory. */
 final class Life {
   static final String RECORDS =
       "instrument_id string, time long, reading double, reference double, ambient double,"
@@ -21,11 +21,11 @@ final class Life {
   private static final long MINUTE_MICROS = 60_000_000L;
   private static final long OPENING_MICROS = 8 * 60 * MINUTE_MICROS;
 
-  private final Fleet fleet;
-  private final TypeModel type;
+  private final TrueFleet fleet;
+  private final SimulatedType type;
   private final String id;
   private final String standardId;
-  private final List<Fleet.Errors> errors;
+  private final List<TrueFleet.Errors> errors;
   private final TrueInstrument instrument;
   // Apart, so that the truth can be drawn again without the readings.
   private final Chance schedule;
@@ -36,7 +36,7 @@ final class Life {
   private long time;
   private boolean adjusted;
 
-  Life(Fleet fleet, long index) {
+  Life(TrueFleet fleet, long index) {
     this.fleet = fleet;
     type = fleet.type(index);
     id = fleet.id(index);
@@ -81,7 +81,7 @@ final class Life {
     while (hasMore) {
       hasMore = nextVisit();
     }
-    instrument.advanceTo(Fleet.END);
+    instrument.advanceTo(TrueFleet.END);
     return instrument.quantities().entrySet().stream()
         .map(quantity -> RowFactory.create(id, quantity.getKey(), quantity.getValue()))
         .iterator();
@@ -108,14 +108,14 @@ final class Life {
   }
 
   private List<Row> read() {
-    long pause = Math.min(MINUTE_MICROS, fleet.interval() / (4 * Fleet.READINGS));
+    long pause = Math.min(MINUTE_MICROS, fleet.interval() / (4 * TrueFleet.READINGS));
     double common = readings.normal(type.reproducibility());
     double ambient = Math.rint(10 * (23 + readings.normal(1.5))) / 10;
-    List<Row> rows = new ArrayList<>(Fleet.READINGS);
-    for (int i = 0; i < Fleet.READINGS; i++) {
-      long at = time + pause * (adjusted ? Fleet.READINGS + i : i);
+    List<Row> rows = new ArrayList<>(TrueFleet.READINGS);
+    for (int i = 0; i < TrueFleet.READINGS; i++) {
+      long at = time + pause * (adjusted ? TrueFleet.READINGS + i : i);
       double stated = type.points().get(i);
-      Fleet.Errors error = errors.get(fleet.certificateAt(at));
+      TrueFleet.Errors error = errors.get(fleet.certificateAt(at));
       double reference = stated + error.offset() + error.scale() * stated;
       double noise = readings.normal(type.noise().evaluate(name -> stated));
       double reading = instrument.indication(reference, ambient) + common + noise;

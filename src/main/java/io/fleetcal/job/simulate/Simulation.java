@@ -33,7 +33,7 @@ public final class Simulation {
   private static final long ROWS_PER_FILE = 1_250_000;
   private static final long MAX_FILES = 10_000;
 
-  private final Fleet fleet;
+  private final TrueFleet fleet;
   private final double later;
   private final String output;
 
@@ -48,7 +48,7 @@ public final class Simulation {
     if (!(later >= 0 && later < 1)) {
       throw new InputException("--later must be a share from 0 to below 1, such as 0.01");
     }
-    this.fleet = new Fleet(instruments, visits, seed);
+    this.fleet = new TrueFleet(instruments, visits, seed);
     this.later = later;
     this.output = Locations.fromCommandLine(output);
   }
@@ -110,7 +110,7 @@ public final class Simulation {
   }
 
   private void writeTables(Context context) {
-    Fleet layout = fleet;
+    TrueFleet layout = fleet;
     double cut = 1 - later;
     context.spark();
     context.progress("Writing " + Rounding.count(records(), "record"));
@@ -121,11 +121,11 @@ public final class Simulation {
       save(rest.repartition(files((long) (later * records()))), "later");
     }
     context.progress("Writing the instruments, the standards and the truth");
-    JavaRDD<Long> few = indices(context, files(fleet.instruments() * Fleet.READINGS));
-    save(table(context, few.map(layout::instrumentRow), Fleet.INSTRUMENTS), "instruments");
+    JavaRDD<Long> few = indices(context, files(fleet.instruments() * TrueFleet.READINGS));
+    save(table(context, few.map(layout::instrumentRow), TrueFleet.INSTRUMENTS), "instruments");
     save(table(context, few.flatMap(i -> new Life(layout, i).truth()), Life.TRUTH), "truth");
     JavaRDD<Row> standards = context.javaSpark().parallelize(fleet.standardRows(), 1);
-    save(table(context, standards, Fleet.STANDARDS), "standards");
+    save(table(context, standards, TrueFleet.STANDARDS), "standards");
   }
 
   private Dataset<Row> records(Context context, FlatMapFunction<Long, Row> draw) {
@@ -144,7 +144,7 @@ public final class Simulation {
   }
 
   private long records() {
-    return fleet.instruments() * fleet.visits() * Fleet.READINGS;
+    return fleet.instruments() * fleet.visits() * TrueFleet.READINGS;
   }
 
   /** Columns of type long hold times. */

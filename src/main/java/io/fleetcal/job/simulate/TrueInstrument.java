@@ -9,15 +9,15 @@ final class TrueInstrument {
   static final long DAY_MICROS = 86_400_000_000L;
   static final double YEAR_MICROS = 365.25 * DAY_MICROS;
 
-  private final TypeModel type;
-  private final List<TypeModel.Parameter> parameters;
+  private final SimulatedType type;
+  private final List<SimulatedType.Parameter> parameters;
   private final Chance chance;
   private final double[] values;
   private final double[] rates;
   private long time;
 
   /** The priors hold at {@code time}, in microseconds. */
-  TrueInstrument(TypeModel type, Chance chance, long time) {
+  TrueInstrument(SimulatedType type, Chance chance, long time) {
     this.type = type;
     this.parameters = type.parameters();
     this.chance = chance;

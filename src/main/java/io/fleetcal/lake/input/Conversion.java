@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param labels for each wanted column, its name in the file
  */
-record Conversion(List<Wanted> wanted, List<String> labels, List<Cells> cells, boolean isCsv)
+record Conversion(
+    List<Wanted> wanted, List<String> labels, List<ValueReader> readers, boolean isCsv)
     implements Serializable {
   private static final int SHOWN_CHARACTERS = 60;
 
@@ -51,9 +52,9 @@ record Conversion(List<Wanted> wanted, List<String> labels, List<Cells> cells, b
           if (standsForNull(id, wanted.get(i))) {
             continue;
           }
-          Cells.refuseRoundedId(id);
+          ValueReader.refuseRoundedId(id);
         }
-        row[i] = cells.get(i).read(stored[i]);
+        row[i] = readers.get(i).read(stored[i]);
       } catch (Unreadable e) {
         if (e.isAmbiguous() && fault == null) {
           throw new InputException(message(place.get(), labels.get(i), stored[i], e));
@@ -79,7 +80,7 @@ record Conversion(List<Wanted> wanted, List<String> labels, List<Cells> cells, b
   private boolean standsForNull(String text, Wanted column) {
     return isCsv
         && !column.isRequired()
-        && Cells.isAbsent(text)
+        && ValueReader.isAbsent(text)
         && !(text.equals("NA") && column.name().equals("standard_id"));
   }
 

@@ -28,7 +28,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param typed the text fields that the table's SQL sees as numbers or times
  */
-record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Integer, Cells> typed)
+record FilePlan(
+    TableFile file, Binding binding, Conversion conversion, Map<Integer, ValueReader> typed)
     implements Serializable {
   private static final int SAMPLED_ROWS = 1000;
 
@@ -82,13 +83,13 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
       ZoneId zone,
       boolean isCsv) {
     List<String> labels = new ArrayList<>();
-    List<Cells> cells = new ArrayList<>();
+    List<ValueReader> readers = new ArrayList<>();
     for (int i = 0; i < wanted.size(); i++) {
       Binding.Source source = binding.sources().get(i);
       labels.add(source.isField() ? names.get(source.field()) : wanted.get(i).name());
-      cells.add(cells(wanted.get(i).kind(), source.field(), survey, zone));
+      readers.add(reader(wanted.get(i).kind(), source.field(), survey, zone));
     }
-    return new Conversion(wanted, labels, cells, isCsv);
+    return new Conversion(wanted, labels, readers, isCsv);
   }
 
   /** Whether Spark's own scan can read the file, which is several times as fast as a cursor. */
@@ -155,11 +156,11 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
 
   private static FilePlan surveyed(
       TableFile file, Binding binding, List<Wanted> wanted, Survey survey, ZoneId zone) {
-    Map<Integer, Cells> typed = new TreeMap<>();
+    Map<Integer, ValueReader> typed = new TreeMap<>();
     Set<Integer> operands = binding.operands(wanted);
     for (int field : binding.words().values()) {
       if (file.csv() != null && (survey.holdsFractions(field) || operands.contains(field))) {
-        typed.put(field, cells(Kind.NUMBER, field, survey, zone));
+        typed.put(field, reader(Kind.NUMBER, field, survey, zone));
       }
     }
     for (int i = 0; i < wanted.size(); i++) {
@@ -169,7 +170,7 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
         if (kind == Kind.TEXT) {
           typed.remove(field);
         } else if (kind != Kind.NUMBERS) {
-          typed.put(field, cells(kind.isTime() ? Kind.TIME : kind, field, survey, zone));
+          typed.put(field, reader(kind.isTime() ? Kind.TIME : kind, field, survey, zone));
         }
       }
     }
@@ -181,19 +182,19 @@ record FilePlan(TableFile file, Binding binding, Conversion conversion, Map<Inte
         typed);
   }
 
-  private static Cells cells(Kind kind, int field, Survey survey, ZoneId zone) {
-    return new Cells(kind, survey.numberStyle(field), survey.timeStyle(field), zone);
+  private static ValueReader reader(Kind kind, int field, Survey survey, ZoneId zone) {
+    return new ValueReader(kind, survey.numberStyle(field), survey.timeStyle(field), zone);
   }
 
   /** The message for a value seen so far that still has two readings. */
   private Optional<String> doubt(Survey survey) {
-    Map<Integer, Cells> parsed = new TreeMap<>(typed);
+    Map<Integer, ValueReader> parsed = new TreeMap<>(typed);
     for (int i = 0; i < binding.sources().size(); i++) {
       if (binding.sources().get(i).isField()) {
-        parsed.putIfAbsent(binding.sources().get(i).field(), conversion.cells().get(i));
+        parsed.putIfAbsent(binding.sources().get(i).field(), conversion.readers().get(i));
       }
     }
-    for (Map.Entry<Integer, Cells> field : parsed.entrySet()) {
+    for (Map.Entry<Integer, ValueReader> field : parsed.entrySet()) {
       for (String text : survey.doubtful(field.getKey())) {
         try {
           field.getValue().read(text);

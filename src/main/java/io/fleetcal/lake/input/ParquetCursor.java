@@ -1,5 +1,8 @@
 package io.fleetcal.lake.input;
 
+import static org.apache.parquet.format.converter.ParquetMetadataConverter.NO_FILTER;
+import static org.apache.parquet.format.converter.ParquetMetadataConverter.SKIP_ROW_GROUPS;
+
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -11,6 +14,7 @@ import org.apache.parquet.HadoopReadOptions;
 import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.example.data.simple.convert.GroupRecordConverter;
+import org.apache.parquet.format.converter.ParquetMetadataConverter.MetadataFilter;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.apache.parquet.hadoop.util.HadoopStreams;
@@ -33,7 +37,7 @@ final class ParquetCursor implements Cursor {
   ParquetCursor(InputFile file, SortedSet<Integer> fields, int width, Configuration hadoop)
       throws IOException {
     this.width = width;
-    reader = open(file, hadoop);
+    reader = open(file, NO_FILTER, hadoop);
     MessageType whole = reader.getFileMetaData().getSchema();
     indices = List.copyOf(fields.headSet(whole.getFieldCount()));
     List<Type> types = new ArrayList<>();
@@ -43,7 +47,8 @@ final class ParquetCursor implements Cursor {
   }
 
   static FileMetaData footer(InputFile file, Configuration hadoop) throws IOException {
-    try (ParquetFileReader reader = open(file, hadoop)) {
+    // Parquet fails on the row group of a file without columns.
+    try (ParquetFileReader reader = open(file, SKIP_ROW_GROUPS, hadoop)) {
       return reader.getFileMetaData();
     }
   }
@@ -75,7 +80,8 @@ final class ParquetCursor implements Cursor {
     reader.close();
   }
 
-  private static ParquetFileReader open(InputFile file, Configuration hadoop) throws IOException {
+  private static ParquetFileReader open(InputFile file, MetadataFilter filter, Configuration hadoop)
+      throws IOException {
     Path path = new Path(file.path());
     FileSystem fs = Listing.fileSystem(path, hadoop);
     org.apache.parquet.io.InputFile source =
@@ -96,6 +102,10 @@ final class ParquetCursor implements Cursor {
           }
         };
     return ParquetFileReader.open(
-        source, HadoopReadOptions.builder(hadoop).usePageChecksumVerification(true).build());
+        source,
+        HadoopReadOptions.builder(hadoop)
+            .withMetadataFilter(filter)
+            .usePageChecksumVerification(true)
+            .build());
   }
 }

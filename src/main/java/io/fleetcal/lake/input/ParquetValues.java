@@ -1,5 +1,6 @@
 package io.fleetcal.lake.input;
 
+import io.fleetcal.calibration.Times;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
@@ -91,7 +92,7 @@ final class ParquetValues {
   private static Instant instant(long count, LogicalTypeAnnotation.TimeUnit unit) {
     return switch (unit) {
       case MILLIS -> Instant.ofEpochMilli(count);
-      case MICROS -> Cells.instant(count);
+      case MICROS -> Times.instant(count);
       case NANOS -> Instant.ofEpochSecond(0, count);
     };
   }

@@ -8,6 +8,7 @@ import static org.apache.spark.sql.functions.timestamp_micros;
 import static org.apache.spark.sql.functions.udf;
 
 import io.fleetcal.InputException;
+import io.fleetcal.calibration.Times;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.lake.Scans;
 import io.fleetcal.lake.input.Frame.Value;
@@ -108,25 +109,25 @@ final class StoredFrames {
   }
 
   /** A text column as the number, time or boolean that it spells, and null where it spells none. */
-  static Column parsed(Column text, Cells cells) {
+  static Column parsed(Column text, ValueReader reader) {
     UDF1<String, @Nullable Object> parse =
         value -> {
           try {
-            return cells.read(value);
+            return reader.read(value);
           } catch (Unreadable e) {
             return null;
           }
         };
-    Column parsed = udf(parse, cells.kind().type()).apply(text);
-    return cells.kind().isTime() ? timestamp_micros(parsed) : parsed;
+    Column parsed = udf(parse, reader.kind().type()).apply(text);
+    return reader.kind().isTime() ? timestamp_micros(parsed) : parsed;
   }
 
   /** Why {@link #parsed} gives null for text that is not empty. */
-  static Column fault(Column text, Cells cells, String name) {
+  static Column fault(Column text, ValueReader reader, String name) {
     UDF1<String, @Nullable String> explain =
         value -> {
           try {
-            cells.read(value);
+            reader.read(value);
             return null;
           } catch (Unreadable e) {
             return "in the column '%s', '%s' %s".formatted(name, value, e.getMessage());
@@ -135,13 +136,19 @@ final class StoredFrames {
     return udf(explain, DataTypes.StringType).apply(text);
   }
 
-  /** Microseconds on a zone's clocks, as microseconds since 1970. */
+  /** Microseconds on a zone's clocks, as microseconds since 1970; in a repeated hour, the first. */
   static Column zoned(Column localMicros, ZoneId zone) {
     if (zone.normalized() instanceof ZoneOffset fixed) {
       return localMicros.minus(fixed.getTotalSeconds() * 1_000_000L);
     }
     UDF1<@Nullable Long, @Nullable Long> shift =
-        local -> local == null ? null : Cells.zoned(local, zone);
+        local ->
+            local == null
+                ? null
+                : Times.micros(
+                    LocalDateTime.ofInstant(Times.instant(local), ZoneOffset.UTC)
+                        .atZone(zone)
+                        .toInstant());
     return udf(shift, DataTypes.LongType).apply(localMicros);
   }
 
@@ -178,10 +185,10 @@ final class StoredFrames {
       return items.stream().map(item -> external(item, array.elementType(), zone)).toArray();
     }
     if (value instanceof Instant instant) {
-      return Cells.micros(instant);
+      return Times.micros(instant);
     }
     if (value instanceof LocalDateTime local) {
-      return Cells.micros(local.atZone(zone).toInstant());
+      return Times.micros(local.atZone(zone).toInstant());
     }
     if (value instanceof LocalDate day) {
       return (int) day.toEpochDay();

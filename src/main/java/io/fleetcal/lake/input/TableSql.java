@@ -38,7 +38,7 @@ final class TableSql {
     this.isColumn = isColumn;
   }
 
-  Frame apply(Frame stored, Binding binding, Map<Integer, Cells> typed, List<String> names) {
+  Frame apply(Frame stored, Binding binding, Map<Integer, ValueReader> typed, List<String> names) {
     if (!binding.hasSql()) {
       List<Value> values =
           binding.sources().stream()
@@ -83,18 +83,19 @@ final class TableSql {
   private Frame evaluate(
       Frame stored,
       Binding binding,
-      Map<Integer, Cells> typed,
+      Map<Integer, ValueReader> typed,
       List<String> names,
       Set<String> absent) {
     List<Column> visible = new ArrayList<>();
     Column fault = stored.fault();
     for (Map.Entry<String, Integer> word : binding.words().entrySet()) {
       Column column = stored.values().get(word.getValue()).column();
-      Cells cells = typed.get(word.getValue());
-      if (cells != null && !binding.isWanted(word.getValue())) {
-        fault = coalesce(fault, StoredFrames.fault(column, cells, names.get(word.getValue())));
+      ValueReader reader = typed.get(word.getValue());
+      if (reader != null && !binding.isWanted(word.getValue())) {
+        fault = coalesce(fault, StoredFrames.fault(column, reader, names.get(word.getValue())));
       }
-      visible.add((cells == null ? column : StoredFrames.parsed(column, cells)).as(word.getKey()));
+      visible.add(
+          (reader == null ? column : StoredFrames.parsed(column, reader)).as(word.getKey()));
     }
     absent.forEach(word -> visible.add(lit(null).as(word)));
     Column isSpoilt = fault.isNotNull();
@@ -104,9 +105,9 @@ final class TableSql {
       Value value = field == Names.ABSENT ? Value.NULL : stored.values().get(field);
       visible.add(value.column().as(OWN + i));
       results.add(col(OWN + i));
-      Cells cells = typed.get(field);
-      if (cells != null) {
-        isSpoilt = isSpoilt.or(StoredFrames.fault(value.column(), cells, "").isNotNull());
+      ValueReader reader = typed.get(field);
+      if (reader != null) {
+        isSpoilt = isSpoilt.or(StoredFrames.fault(value.column(), reader, "").isNotNull());
       }
     }
     visible.addAll(

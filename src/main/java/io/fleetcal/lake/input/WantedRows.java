@@ -12,6 +12,7 @@ import static org.apache.spark.sql.functions.unix_date;
 import static org.apache.spark.sql.functions.unix_micros;
 import static org.apache.spark.sql.functions.when;
 
+import io.fleetcal.calibration.Times;
 import io.fleetcal.config.Locations;
 import io.fleetcal.lake.input.Frame.Value;
 import java.io.Serializable;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Turns a frame's values into the kinds that the job wants. Where Spark's own expressions can do
- * what {@link Cells} does, they do, and Java sees only the rows that have a problem.
+ * what {@link ValueReader} does, they do, and Java sees only the rows that have a problem.
  */
 final class WantedRows {
   private static final long MICROS_A_DAY = 86_400_000_000L;
@@ -114,10 +115,10 @@ final class WantedRows {
   /** Spark trims a set of characters slowly, so only text that needs it goes that way. */
   private static Column trimmed(Column text) {
     Column isClean = text.geq("!").and(text.lt("\u0080"));
-    for (char blank : Cells.BLANKS.toCharArray()) {
+    for (char blank : ValueReader.BLANKS.toCharArray()) {
       isClean = isClean.and(not(text.endsWith(String.valueOf(blank))));
     }
-    Column bare = trim(text, Cells.BLANKS);
+    Column bare = trim(text, ValueReader.BLANKS);
     return when(isClean, text).when(bare.notEqual(""), bare);
   }
 
@@ -176,7 +177,7 @@ final class WantedRows {
     private Object value(Row row, int i) {
       DataType type = types.get(i);
       if (type.equals(DataTypes.TimestampType)) {
-        return Cells.instant(row.getLong(i));
+        return Times.instant(row.getLong(i));
       }
       if (type.equals(DataTypes.DateType)) {
         return LocalDate.ofEpochDay(row.getInt(i));

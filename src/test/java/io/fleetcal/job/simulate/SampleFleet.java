@@ -14,22 +14,23 @@ import java.util.TreeMap;
 final class SampleFleet {
   private static final long SEED = 7;
   private static final LocalDate OPENING = LocalDate.of(2020, 7, 1);
-  private static final LocalDate NEXT_NIGHT = Fleet.AS_OF.plusDays(1);
+  private static final LocalDate NEXT_NIGHT = TrueFleet.AS_OF.plusDays(1);
   private static final String RECORDS =
       "instrument_id,time,reading,reference,ambient,standard_id,adjusted";
   private static final String DROPPED = "T-042";
 
-  private static final TypeModel BRIDGE =
-      new TypeModel(
+  private static final SimulatedType BRIDGE =
+      new SimulatedType(
           "bridge",
           "ohm",
           Expression.parse("reference / (r1 * r2)"),
           List.of(
-              new TypeModel.Parameter("r1", 1, 1e-6, 2e-7, 3e-7, 0),
-              new TypeModel.Parameter("r2", 1, 2e-6 * Math.sqrt(0.75), 2e-7, 0, 0)),
+              new SimulatedType.Parameter("r1", 1, 1e-6, 2e-7, 3e-7, 0),
+              new SimulatedType.Parameter("r2", 1, 2e-6 * Math.sqrt(0.75), 2e-7, 0, 0)),
           Expression.parse("3e-7*reference"),
           0,
-          new TypeModel.Output("relative_error", Expression.parse("1e6*(1/(r1*r2) - 1)"), 6, "ppm"),
+          new SimulatedType.Output(
+              "relative_error", Expression.parse("1e6*(1/(r1*r2) - 1)"), 6, "ppm"),
           List.of(100.0, 100.0, 100.0, 100.0));
 
   private record Standard(String id, double u, double relativeU, int decimals) {}
@@ -54,13 +55,13 @@ final class SampleFleet {
     sample.certify();
     for (int i = 1; i <= 120; i++) {
       Standard bath = STANDARDS.get(i % 12 == 0 ? 2 : i % 2);
-      sample.live(TypeModel.THERMOMETER, name("T-%03d", i), "", bath, i * 37 % 365);
+      sample.live(SimulatedType.THERMOMETER, name("T-%03d", i), "", bath, i * 37 % 365);
     }
     for (int i = 1; i <= 24; i++) {
       for (String channel : List.of("A", "B")) {
         String device = name("DMM-%02d", i);
         Standard calibrator = STANDARDS.get(3 + i % 2);
-        sample.live(TypeModel.MULTIMETER, device + channel, device, calibrator, i * 53 % 365);
+        sample.live(SimulatedType.MULTIMETER, device + channel, device, calibrator, i * 53 % 365);
       }
     }
     for (int i = 1; i <= 6; i++) {
@@ -87,7 +88,7 @@ final class SampleFleet {
     }
   }
 
-  private void live(TypeModel type, String id, String group, Standard standard, int firstDay) {
+  private void live(SimulatedType type, String id, String group, Standard standard, int firstDay) {
     int index = instruments++;
     add(
         "fleet/instruments/instruments.csv",
@@ -105,9 +106,9 @@ final class SampleFleet {
       instrument.shift("r2", instrument.value("r1") - 1);
     }
     LocalDate day = OPENING.plusDays(firstDay);
-    for (; !day.isAfter(Fleet.AS_OF); day = day.plusYears(1)) {
+    for (; !day.isAfter(TrueFleet.AS_OF); day = day.plusYears(1)) {
       instrument.advanceTo(micros(day));
-      if (id.equals(DROPPED) && day.plusYears(1).isAfter(Fleet.AS_OF)) {
+      if (id.equals(DROPPED) && day.plusYears(1).isAfter(TrueFleet.AS_OF)) {
         instrument.shift("offset", 0.06);
       }
       visit(type, id, instrument, standard, day, chance);
@@ -116,14 +117,14 @@ final class SampleFleet {
       instrument.advanceTo(micros(NEXT_NIGHT));
       visit(type, id, instrument, standard, NEXT_NIGHT, chance);
     }
-    if (type.equals(TypeModel.THERMOMETER) && index < 4) {
+    if (type.equals(SimulatedType.THERMOMETER) && index < 4) {
       readInTheField(type, id, instrument, chance);
     }
   }
 
   /** As found; then, if the error is near its limit, adjusted and read again. */
   private void visit(
-      TypeModel type,
+      SimulatedType type,
       String id,
       TrueInstrument instrument,
       Standard standard,
@@ -133,7 +134,7 @@ final class SampleFleet {
     boolean isNearLimit = Math.abs(instrument.output()) > 0.8 * type.output().limit();
     // Some owners decline the adjustment.
     if (isNearLimit && !type.equals(BRIDGE) && chance.uniform() < 0.7) {
-      for (TypeModel.Parameter parameter : type.parameters()) {
+      for (SimulatedType.Parameter parameter : type.parameters()) {
         if (parameter.jump() > 0) {
           double left = chance.normal(parameter.u() / 5);
           instrument.shift(parameter.name(), left - instrument.value(parameter.name()));
@@ -144,7 +145,7 @@ final class SampleFleet {
   }
 
   private void read(
-      TypeModel type,
+      SimulatedType type,
       String id,
       TrueInstrument instrument,
       Standard standard,
@@ -179,7 +180,8 @@ final class SampleFleet {
     }
   }
 
-  private void readInTheField(TypeModel type, String id, TrueInstrument instrument, Chance chance) {
+  private void readInTheField(
+      SimulatedType type, String id, TrueInstrument instrument, Chance chance) {
     for (int week = 1; week <= 3; week++) {
       LocalDate day = NEXT_NIGHT.plusWeeks(week);
       instrument.advanceTo(micros(day));
@@ -205,7 +207,7 @@ final class SampleFleet {
             "DMM-03A,2026-02-10T10:00:00,OVLD,10,22.8,CAL-2,false",
             "T-O55,2026-01-27T10:00:00,25.012,25,23.4,SPRT-2,false",
             "T-088,2026-06-02T10:00:00,74.981,75,22.6,SPRT-9,false")) {
-      add(recordsFile(Fleet.AS_OF), RECORDS, row);
+      add(recordsFile(TrueFleet.AS_OF), RECORDS, row);
     }
   }
 

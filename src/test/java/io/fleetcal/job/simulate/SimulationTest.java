@@ -34,7 +34,7 @@ class SimulationTest {
         .succeeds();
     List<Double> alone = new ArrayList<>();
     for (int i = 49; i >= 0; i--) {
-      new Life(new Fleet(50, 8, 3), i)
+      new Life(new TrueFleet(50, 8, 3), i)
           .records(0, 2)
           .forEachRemaining(r -> alone.add(r.getDouble(2)));
     }
@@ -49,10 +49,10 @@ class SimulationTest {
   /** The sample variance of 4,000 draws is off by 10 % once in 100,000 seeds. */
   @Test
   void theTruthSpreadsAsPriorWalkAndDriftSay() {
-    Fleet fleet = new Fleet(20_000, 1, 5);
+    TrueFleet fleet = new TrueFleet(20_000, 1, 5);
     SummaryStatistics offsets = new SummaryStatistics();
     SummaryStatistics changes = new SummaryStatistics();
-    double years = (Fleet.END - fleet.start()) / TrueInstrument.YEAR_MICROS;
+    double years = (TrueFleet.END - fleet.start()) / TrueInstrument.YEAR_MICROS;
     for (int i = 0; i < fleet.instruments(); i += 5) {
       Map<String, Double> truth = new HashMap<>();
       new Life(fleet, i).truth().forEachRemaining(r -> truth.put(r.getString(1), r.getDouble(2)));
@@ -68,10 +68,10 @@ class SimulationTest {
   @Test
   void aCrowdedHistoryStaysInOrderAndBeforeAsOf() {
     List<Row> rows = new ArrayList<>();
-    new Life(new Fleet(1, 5000, 1), 0).records(0, 2).forEachRemaining(rows::add);
+    new Life(new TrueFleet(1, 5000, 1), 0).records(0, 2).forEachRemaining(rows::add);
     List<Long> times = rows.stream().map(row -> row.getLong(1)).toList();
     assertThat(times).hasSize(25_000).isSorted();
-    assertThat(times.get(times.size() - 1)).isLessThan(Fleet.END);
+    assertThat(times.get(times.size() - 1)).isLessThan(TrueFleet.END);
   }
 
   @Test

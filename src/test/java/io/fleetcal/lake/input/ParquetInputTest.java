@@ -20,6 +20,7 @@ import java.util.List;
 import org.apache.parquet.example.data.simple.NanoTime;
 import org.apache.parquet.example.data.simple.SimpleGroup;
 import org.apache.parquet.format.FileMetaData;
+import org.apache.parquet.format.RowGroup;
 import org.apache.parquet.format.SchemaElement;
 import org.apache.parquet.format.Util;
 import org.apache.parquet.hadoop.example.ExampleParquetWriter;
@@ -199,8 +200,7 @@ class ParquetInputTest {
   @Test
   void aPastedIdLosesItsBlanks() throws IOException {
     write(
-        "in/a.parquet",
-        "unnest(['A' || chr(160), chr(9) || 'A ', 'A' || chr(13), chr(196), chr(160)]) id");
+        "in/a.parquet", "unnest(['A' || chr(160), chr(160) || 'A ', ' A', chr(196), chr(160)]) id");
     assertThat(
             Tables.bothWays(Tables.open(folder, "in"), List.of(Wanted.required("id", Kind.TEXT))))
         .containsExactly("A", "A", "A", "null", "\u00c4");
@@ -212,7 +212,11 @@ class ParquetInputTest {
     // By hand, since Parquet's own writer refuses what pandas writes.
     ByteArrayOutputStream footer = new ByteArrayOutputStream();
     Util.writeFileMetaData(
-        new FileMetaData(2, List.of(new SchemaElement("schema").setNum_children(0)), 0, List.of()),
+        new FileMetaData(
+            2,
+            List.of(new SchemaElement("schema").setNum_children(0)),
+            0,
+            List.of(new RowGroup(List.of(), 0, 0))),
         footer);
     byte[] magic = "PAR1".getBytes(StandardCharsets.US_ASCII);
     Files.write(

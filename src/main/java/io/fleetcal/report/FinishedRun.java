@@ -27,7 +27,7 @@ import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
 /** A finished run as its readers see it: its tables, and the job that made them. */
-public final class Results {
+public final class FinishedRun {
   private static final DateTimeFormatter MINUTE =
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
 
@@ -39,7 +39,7 @@ public final class Results {
   private final double coverageFactor;
   private final Map<String, Dataset<Row>> tables = new HashMap<>();
 
-  private Results(Context context, String directory, StoredRun run) {
+  private FinishedRun(Context context, String directory, StoredRun run) {
     this.context = context;
     this.directory = directory;
     this.run = run;
@@ -49,7 +49,7 @@ public final class Results {
   }
 
   /** The published run of an output folder, the run of that id, or the run in that very folder. */
-  public static Results open(Context context, String directory, @Nullable String runId) {
+  public static FinishedRun open(Context context, String directory, @Nullable String runId) {
     String location = Locations.fromCommandLine(directory);
     StoredRun run =
         runId == null
@@ -61,7 +61,7 @@ public final class Results {
                         new InputException(
                             "%s has no run '%s'. Its runs are in %1$s/runs."
                                 .formatted(directory, runId)));
-    return new Results(context, directory, run);
+    return new FinishedRun(context, directory, run);
   }
 
   String id() {
@@ -153,7 +153,7 @@ public final class Results {
 
   /** The day of a cell that holds a time. */
   String day(@Nullable Object time) {
-    return time == null ? "" : LocalDate.ofInstant(Cells.instant(time), zone()).toString();
+    return time == null ? "" : LocalDate.ofInstant(Fields.instant(time), zone()).toString();
   }
 
   String minute(Instant time) {

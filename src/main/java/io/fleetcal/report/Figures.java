@@ -1,38 +1,15 @@
 package io.fleetcal.report;
 
+import static io.fleetcal.report.Fields.number;
+
 import io.fleetcal.numeric.Rounding;
-import java.sql.Timestamp;
-import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import org.apache.spark.sql.Row;
 
-/** Reads the cells of a row by name. A null is NaN as a number, and empty as text. */
-final class Cells {
-  private Cells() {}
-
-  static String text(Row row, String column) {
-    Object value = row.getAs(column);
-    return value == null ? "" : value.toString();
-  }
-
-  static double number(Row row, String column) {
-    return row.getAs(column) instanceof Number number ? number.doubleValue() : Double.NaN;
-  }
-
-  /** A null counts as 0. */
-  static long count(Row row, String column) {
-    return row.getAs(column) instanceof Number number ? number.longValue() : 0;
-  }
-
-  static boolean isTrue(Row row, String column) {
-    return Boolean.TRUE.equals(row.getAs(column));
-  }
-
-  /** A cluster's settings decide which of two classes Spark gives for a time. */
-  static Instant instant(Object time) {
-    return time instanceof Timestamp timestamp ? timestamp.toInstant() : (Instant) time;
-  }
+/** Numbers as a reader is shown them. */
+final class Figures {
+  private Figures() {}
 
   /** A column rounded to two digits of the row's {@code u}. */
   static String rounded(Row row, String column) {

@@ -14,7 +14,7 @@ import org.apache.spark.sql.RowFactory;
  * the channels of one multimeter. Each is always calibrated against the same standard, which has
  * three certificates in turn.
  */
-record Fleet(long instruments, int visits, long seed) implements Serializable {
+record TrueFleet(long instruments, int visits, long seed) implements Serializable {
   static final LocalDate AS_OF = LocalDate.of(2026, 6, 30);
   static final long END = AS_OF.toEpochDay() * DAY_MICROS;
   static final int READINGS = 5;
@@ -48,8 +48,8 @@ record Fleet(long instruments, int visits, long seed) implements Serializable {
     return (END - interval() * visits) / DAY_MICROS * DAY_MICROS - DAY_MICROS;
   }
 
-  TypeModel type(long instrument) {
-    return isThermometer(instrument) ? TypeModel.THERMOMETER : TypeModel.MULTIMETER;
+  SimulatedType type(long instrument) {
+    return isThermometer(instrument) ? SimulatedType.THERMOMETER : SimulatedType.MULTIMETER;
   }
 
   String id(long instrument) {
@@ -106,7 +106,7 @@ record Fleet(long instruments, int visits, long seed) implements Serializable {
         as_of: %s
         types:
         %s%s"""
-        .formatted(AS_OF, TypeModel.THERMOMETER.toYaml(), TypeModel.MULTIMETER.toYaml());
+        .formatted(AS_OF, SimulatedType.THERMOMETER.toYaml(), SimulatedType.MULTIMETER.toYaml());
   }
 
   private long validity() {

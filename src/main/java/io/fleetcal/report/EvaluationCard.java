@@ -1,10 +1,10 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Cells.count;
-import static io.fleetcal.report.Cells.grouped;
-import static io.fleetcal.report.Cells.number;
-import static io.fleetcal.report.Cells.rounded;
-import static io.fleetcal.report.Cells.text;
+import static io.fleetcal.report.Fields.count;
+import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.Figures.grouped;
+import static io.fleetcal.report.Figures.rounded;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
@@ -21,18 +21,18 @@ import org.apache.spark.sql.Row;
 /**
  * One evaluation: each result as on a certificate, its density and budget, and the correlations.
  */
-final class Evaluation {
+final class EvaluationCard {
   private static final int QUANTITIES = 20;
   private static final int MAX_ROWS = 50_000;
   private static final double BAR = 150;
 
-  private final Results run;
+  private final FinishedRun run;
   private final Row evaluation;
   private final String place;
   private final List<Row> summaries;
   private final List<String> quantities;
 
-  Evaluation(Results run, Row evaluation) {
+  EvaluationCard(FinishedRun run, Row evaluation) {
     this.run = run;
     this.evaluation = evaluation;
     place = run.job().has("measurements") ? "Row " + text(evaluation, "id") + " · " : "";
@@ -96,7 +96,7 @@ final class Evaluation {
 
   /** The GUM result where Monte Carlo has confirmed it or has not run, else Monte Carlo's. */
   private Html certificate(String quantity, String unit, Optional<Row> gum, Optional<Row> sampled) {
-    boolean isConfirmed = gum.filter(row -> Cells.isTrue(row, "gum_valid")).isPresent();
+    boolean isConfirmed = gum.filter(row -> Fields.isTrue(row, "gum_valid")).isPresent();
     boolean byGum = isConfirmed || sampled.isEmpty();
     Row row = (byGum ? gum : sampled).orElseThrow();
     String suffix = unit.isEmpty() ? "" : " " + unit;
@@ -132,7 +132,7 @@ final class Evaluation {
                   .formatted(level, Parts.interval(row, "low", "high"), suffix),
               u.isEmpty() ? " A standard uncertainty does not exist." : ""));
     }
-    if (gum.filter(Evaluation::isInvalid).isPresent()) {
+    if (gum.filter(EvaluationCard::isInvalid).isPresent()) {
       html.add(
           Html.of(
               "p.warning",
@@ -148,7 +148,7 @@ final class Evaluation {
               "The probability that it lies within its limits"
                   + (stated.isEmpty() ? "" : " (" + stated + suffix + ")")
                   + " is ",
-              Html.of("b", Cells.probability(conforms)),
+              Html.of("b", Figures.probability(conforms)),
               "."));
     }
     return html;
@@ -195,7 +195,7 @@ final class Evaluation {
             "Distribution",
             "#dof",
             "#Sensitivity",
-            "#" + Cells.withUnit("Contribution", unit),
+            "#" + Figures.withUnit("Contribution", unit),
             "#Share",
             "");
     double[] shares =

@@ -9,7 +9,7 @@ import java.util.List;
  *
  * @param points the stated references of a visit
  */
-record TypeModel(
+record SimulatedType(
     String name,
     String unit,
     Expression equation,
@@ -25,8 +25,8 @@ record TypeModel(
   /** An error that must stay within plus or minus {@code limit}. */
   record Output(String name, Expression equation, double limit, String unit) {}
 
-  static final TypeModel THERMOMETER =
-      new TypeModel(
+  static final SimulatedType THERMOMETER =
+      new SimulatedType(
           "thermometer",
           "degC",
           Expression.parse("reference + offset + gain*(reference - 20) + tc*(ambient - 23)"),
@@ -39,8 +39,8 @@ record TypeModel(
           new Output("error_at_100", Expression.parse("offset + 80*gain"), 0.15, "K"),
           List.of(0.0, 25.0, 50.0, 75.0, 100.0));
 
-  static final TypeModel MULTIMETER =
-      new TypeModel(
+  static final SimulatedType MULTIMETER =
+      new SimulatedType(
           "multimeter",
           "V",
           Expression.parse("reference*(1 + gain) + zero"),

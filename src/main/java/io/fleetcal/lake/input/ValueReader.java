@@ -10,7 +10,6 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneId;
-import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.util.Arrays;
 import java.util.List;
@@ -20,11 +19,10 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a column's stored values into the kind that the job wants. */
-record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) implements Serializable {
-  /** What is trimmed from an id: a pasted one may end in any of these. */
-  static final String BLANKS = " \t\r\n\u00a0";
-
-  private static final long MICROS = 1_000_000;
+record ValueReader(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone)
+    implements Serializable {
+  /** What is trimmed from an id. Each one more costs Spark's scan a comparison in every row. */
+  static final String BLANKS = " \u00a0";
 
   /** What R, pandas and databases write for a value that is absent. */
   private static final Set<String> ABSENT =
@@ -59,22 +57,6 @@ record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) imple
 
   static boolean isAbsent(String text) {
     return text.length() <= 4 && ABSENT.contains(text);
-  }
-
-  static Instant instant(long micros) {
-    return Instant.ofEpochSecond(
-        Math.floorDiv(micros, MICROS), Math.floorMod(micros, MICROS) * 1000);
-  }
-
-  static long micros(Instant instant) {
-    return Math.addExact(
-        Math.multiplyExact(instant.getEpochSecond(), MICROS), instant.getNano() / 1000);
-  }
-
-  /** The instant at which a zone's clocks showed this time; in a repeated hour, the first. */
-  static long zoned(long localMicros, ZoneId zone) {
-    return micros(
-        LocalDateTime.ofInstant(instant(localMicros), ZoneOffset.UTC).atZone(zone).toInstant());
   }
 
   private static @Nullable String text(Object value) {
@@ -151,6 +133,12 @@ record Cells(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone) imple
               : Arrays.stream(inner.split(separator, -1)).map(String::strip).toList();
     }
     return items.stream().mapToDouble(this::number).toArray();
+  }
+
+  /** Fails on overflow, which only a stored time can bring about. */
+  private static long micros(Instant instant) {
+    return Math.addExact(
+        Math.multiplyExact(instant.getEpochSecond(), 1_000_000L), instant.getNano() / 1000);
   }
 
   private static boolean bool(Object value) {
