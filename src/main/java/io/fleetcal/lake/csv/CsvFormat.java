@@ -1,6 +1,7 @@
 package io.fleetcal.lake.csv;
 
 import io.fleetcal.config.TableSpec;
+import io.fleetcal.lake.text.NumberStyle;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -8,6 +9,8 @@ import java.io.Reader;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -75,17 +78,20 @@ public final class CsvFormat implements Serializable {
   /** The data rows of a piece. */
   public final class Records implements Closeable {
     private final RecordReader reader;
+    private final Set<String> headings = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     private boolean hasShortRows;
     private @Nullable String fault;
 
     private Records(RecordReader reader) {
       this.reader = reader;
+      headings.addAll(names());
+      headings.removeIf(name -> name.isEmpty() || NumberStyle.isNumber(name));
     }
 
     /** The next row's cells, which may be fewer or more than the names; null at the end. */
     public @Nullable List<String> next() throws IOException {
       List<String> cells = reader.next();
-      while (cells != null && reader.line() <= header.line()) {
+      while (cells != null && (reader.line() <= header.line() || repeatsHeader(cells))) {
         cells = reader.next();
       }
       if (cells == null) {
@@ -108,6 +114,22 @@ public final class CsvFormat implements Serializable {
                 .formatted(cells.size(), width, delimiter());
       }
       return cells;
+    }
+
+    /** Exports that were joined end to end repeat it, and must all have the same columns. */
+    private boolean repeatsHeader(List<String> cells) throws CsvException {
+      boolean mayBe =
+          cells.size() > 1 && (headings.contains(cells.get(0)) || headings.contains(cells.get(1)));
+      if (!mayBe
+          || 2 * cells.stream().filter(headings::contains).distinct().count() <= cells.size()) {
+        return false;
+      }
+      if (!String.join("\n", cells).strip().equalsIgnoreCase(String.join("\n", names()).strip())) {
+        throw new CsvException(
+            "line %d: a second header, with other columns than the first. Save the rows from here on as a file of their own."
+                .formatted(line()));
+      }
+      return true;
     }
 
     /** An unquoted 1,5 pushes an empty last cell over the edge, and would be read as 1. */

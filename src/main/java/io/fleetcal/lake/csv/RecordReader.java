@@ -77,6 +77,8 @@ final class RecordReader implements Closeable {
     int length = 0;
     int bits = 0;
     recordLine = line;
+    long cellLine = line;
+    boolean isClosedBelow = false;
     while (at < filled || fill()) {
       char unit = buffer[at++];
       position++;
@@ -85,6 +87,8 @@ final class RecordReader implements Closeable {
       Lexer next = state.after(unit, delimiter);
       if (next == Lexer.CELL_START && (unit == delimiter || unit != ' ')) {
         cells.add(text(length, bits));
+        cellLine = line;
+        isClosedBelow = false;
         length = 0;
         bits = 0;
         if (unit != delimiter) {
@@ -97,6 +101,12 @@ final class RecordReader implements Closeable {
         }
         cell[length++] = unit;
         bits |= unit;
+      }
+      isClosedBelow |= next == Lexer.QUOTE && cellLine != line;
+      if (isClosedBelow && next == Lexer.PLAIN && unit > ' ') {
+        throw fault(
+            "a quote opens a value here and ends in the middle of one in line %d, which hides the rows between. Remove the stray quote."
+                .formatted(line));
       }
       if (unit == 0) {
         throw fault("it holds zero bytes, so it is half-written or not text. Deliver it again.");

@@ -52,7 +52,7 @@ record Conversion(
           if (standsForNull(id, wanted.get(i))) {
             continue;
           }
-          ValueReader.refuseRoundedId(id);
+          ValueReader.refuseGarbledId(id);
         }
         row[i] = readers.get(i).read(stored[i]);
       } catch (Unreadable e) {

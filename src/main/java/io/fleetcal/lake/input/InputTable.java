@@ -266,7 +266,14 @@ public final class InputTable {
 
   private void warnOfLookalikes(
       List<String> names, List<Wanted> wanted, Binding binding, String place) {
-    Lookalikes.warnings(names, wanted, binding)
+    List<String> lacking =
+        asked.stream()
+            .filter(
+                name ->
+                    !spec.columns().containsKey(name)
+                        && Boolean.FALSE.equals(knownColumns.get(name)))
+            .toList();
+    Lookalikes.warnings(names, wanted, binding, lacking)
         .forEach(warning -> warnOnce(warning, place + ": " + warning));
   }
 

@@ -6,14 +6,20 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.IntStream;
 
 /** Finds the columns that a job passes over although their author meant them to be read. */
 final class Lookalikes {
   private Lookalikes() {}
 
-  /** A sentence for each. Without it, a heading such as Standard leaves every reference exact. */
-  static List<String> warnings(List<String> names, List<Wanted> wanted, Binding binding) {
+  /**
+   * A sentence for each. Without it, a heading such as Standard leaves every reference exact.
+   *
+   * @param lacking the names that the job looked for and no file of the table has
+   */
+  static List<String> warnings(
+      List<String> names, List<Wanted> wanted, Binding binding, List<String> lacking) {
     Set<Integer> read = binding.fields();
     List<String> unread =
         IntStream.range(0, names.size())
@@ -21,11 +27,12 @@ final class Lookalikes {
             .mapToObj(names::get)
             .toList();
     List<String> found = new ArrayList<>();
-    List<String> absent = new ArrayList<>();
+    Set<String> absent = new TreeSet<>(lacking);
     for (int i = 0; i < wanted.size(); i++) {
       (binding.sources().get(i).equals(Binding.Source.NONE) ? absent : found)
           .add(wanted.get(i).name());
     }
+    absent.removeAll(found);
     List<String> warnings = new ArrayList<>();
     if (found.containsAll(List.of("u", "k")) && absent.contains("expanded")) {
       warnings.add(

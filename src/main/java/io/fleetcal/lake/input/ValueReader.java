@@ -89,7 +89,11 @@ record ValueReader(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone)
   }
 
   /** Refuses 1.23457E+11 from a CSV file, which would merge the instruments that round to it. */
-  static void refuseRoundedId(String id) {
+  static void refuseGarbledId(String id) {
+    if (id.indexOf(0) >= 0) {
+      throw new Unreadable(
+          "bad_id", "is not text, but bytes such as a 128-bit integer's. Store ids as text.");
+    }
     if (id.length() > 4 && id.charAt(id.length() - 3) == '+' && ROUNDED_ID.matcher(id).matches()) {
       throw new Unreadable(
           "bad_id",

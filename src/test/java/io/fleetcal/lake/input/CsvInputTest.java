@@ -261,6 +261,22 @@ class CsvInputTest {
             "A|2020-01-01T00:00:00Z|0.005", "B|2020-01-01T00:00:00Z|null|malformed_row");
   }
 
+  @Test
+  void joinedExportsMustHaveOneHeader() {
+    assertThat(Tables.rows(table(CLEAN + HEADER, ""), RECORDS)).isEqualTo(CLEAN_ROWS);
+    assertThatThrownBy(
+            () -> Tables.rows(table(CLEAN + "Reading,time,instrument_id\n", ""), RECORDS))
+        .hasMessageContaining("line 4: a second header");
+  }
+
+  @Test
+  void aStrayQuoteHidesNoRows() {
+    String text =
+        "instrument_id,time,reading,note\nA,2020-01-01,1,\"big\nA,2020-01-02,1,\nA,2020-01-03,1,3\" pipe\n";
+    assertThatThrownBy(() -> Tables.rows(table(text, ""), RECORDS))
+        .hasMessageContainingAll("a.csv, line 2", "line 4", "stray quote");
+  }
+
   private InputTable table(String text, String settings) {
     Harness.write(folder.resolve("a.csv"), text);
     return Tables.open(folder, "{path: a.csv, " + settings + "}");

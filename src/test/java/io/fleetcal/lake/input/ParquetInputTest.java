@@ -241,6 +241,12 @@ class ParquetInputTest {
         .hasMessageContainingAll("a.parquet is compressed with Brotli", "zstd");
   }
 
+  @Test
+  void theBytesOfA128BitIntegerAreNoId() {
+    assertThatThrownBy(() -> ValueReader.refuseGarbledId("\7" + "\0".repeat(15)))
+        .hasMessageContaining("Store ids as text");
+  }
+
   private Path record(String name, String id, String time, String reading) throws IOException {
     return write(
         "in/" + name + ".parquet",
