@@ -52,25 +52,21 @@ final class Curvature {
   }
 
   /** Takes in one record's second derivatives, which stand in {@code results}. */
-  void accept(double[] results, double precision, int[] causes, double[] loadings) {
+  void accept(double[] results, double precision, ReferenceError error) {
     int[] pairs = model.curvedPairs();
-    double referenceVariance = 0;
-    for (int cause = 0; cause < causes.length; cause++) {
-      referenceVariance += loadings[cause] * loadings[cause];
-    }
+
     for (int pair = 0; pair < pairs.length; pair += 3) {
       int row = pairs[pair];
       int b = pairs[pair + 1];
       double h = results[pairs[pair + 2]];
-      double weight = h * h * precision * (curved[row] == reference ? referenceVariance : 1);
+      double weight = h * h * precision * (curved[row] == reference ? error.variance() : 1);
       if (b != reference) {
         visit[StateLayout.slotOf(b) * curved.length + row] += weight;
         continue;
       }
-      for (int cause = 0; cause < causes.length; cause++) {
-        if (causes[cause] != StateLayout.NO_SLOT) {
-          visit[causes[cause] * curved.length + row] += weight * loadings[cause] * loadings[cause];
-        }
+      for (int i = 0; i < error.terms; i++) {
+        visit[error.slots[i] * curved.length + row] +=
+            weight * error.loadings[i] * error.loadings[i];
       }
     }
   }

@@ -103,7 +103,7 @@ final class Filter {
     double error = staleness(trial, update.spread(), squares + score.chi2(), dof + score.dof());
     nearlyStale |= !(error < STALE / 2);
     trialIsStale = !(error < STALE) && visits > 1;
-    if (!trialIsStale || (visits > REPLAY_FREELY && visits < 1.25 * visitsAtReplay)) {
+    if (!trialIsStale || canWait(error)) {
       return score;
     }
     Replay.Result result = Replay.of(trial, wholeHistory());
@@ -115,6 +115,13 @@ final class Filter {
     Score last = Objects.requireNonNull(result.last());
     double chi2 = last.dof() == 0 ? 0 : Math.max(0, result.squares() - squares);
     return new Score(chi2, last.dof(), last.logNormaliser(), last.metFlatPrior(), last.nats());
+  }
+
+  /** The bound grows as the root of the records even if none of them is any staler. */
+  private boolean canWait(double error) {
+    return visits > REPLAY_FREELY
+        && (visits < 1.25 * visitsAtReplay
+            || error < STALE * Math.sqrt((double) visits / REPLAY_FREELY));
   }
 
   /** Large residuals magnify an error in the slopes. */

@@ -103,41 +103,60 @@ final class Information {
     target[slot] = 0;
   }
 
-  /** Learns that {@code row * s = value} with the variance {@code 1/precision}. Spoils the row. */
-  void add(double[] row, double value, double precision) {
+  /** Learns that {@code row * s = value} with this variance. Spoils the row. */
+  void add(double[] row, double value, double variance) {
+    if (flat > 0) {
+      addAmongFlat(row, value, 1 / variance);
+      return;
+    }
     double[] u = upper;
     double y = value;
-    double w = precision;
+    // Carried as a variance, which only adds up, so that no slot waits for a division.
+    double v = variance;
+    double w = 1 / v;
     int n = size;
-    boolean guarded = flat > 0;
-    if (guarded) {
-      for (int k = 0; k < n; k++) {
-        work[k] = Math.abs(row[k]);
-      }
-    }
     for (int i = 0; i < n; i++) {
+      double lead = row[i];
+      if (lead == 0) {
+        continue;
+      }
+      double share = lead / weight[i];
+      double earlier = v;
+      weight[i] += w * lead * lead;
+      v += share * lead;
+      w = 1 / v;
+      double keep = earlier * w;
+      double gain = share * w;
+      for (int k = i + 1, at = i * stride; k < n; k++) {
+        double x = row[k];
+        double old = u[at + k];
+        row[k] = x - lead * old;
+        u[at + k] = keep * old + gain * x;
+      }
+      double t = target[i];
+      target[i] = keep * t + gain * y;
+      y -= lead * t;
+    }
+    squares += w * y * y;
+  }
+
+  /** The same rotations, which end at the first flat direction that the row determines. */
+  private void addAmongFlat(double[] row, double value, double precision) {
+    double y = value;
+    double w = precision;
+    for (int k = 0; k < size; k++) {
+      work[k] = Math.abs(row[k]);
+    }
+    for (int i = 0; i < size; i++) {
       double lead = row[i];
       double before = weight[i];
       if (lead == 0 || (before == 0 && Math.abs(lead) <= CANCELLED * work[i])) {
         continue;
       }
-      double pull = w * lead;
-      double after = before + pull * lead;
-      double inverse = 1 / after;
-      double keep = before * inverse;
-      double gain = pull * inverse;
-      weight[i] = after;
-      int at = i * stride;
-      if (guarded) {
-        rotateGuarded(i, row, keep, gain);
-      } else {
-        for (int k = i + 1; k < n; k++) {
-          double x = row[k];
-          double old = u[at + k];
-          row[k] = x - lead * old;
-          u[at + k] = keep * old + gain * x;
-        }
-      }
+      weight[i] += w * lead * lead;
+      double keep = before / weight[i];
+      double gain = w * lead / weight[i];
+      rotateGuarded(i, row, keep, gain);
       double t = target[i];
       target[i] = keep * t + gain * y;
       y -= lead * t;

@@ -5,12 +5,12 @@ import org.apache.commons.math3.util.FastMath;
 
 /** Adds a visit's observations to a state as linear equations, and scores the visit. */
 final class Linearisation {
-  private static final int[] NO_CAUSES = {};
+
   private static final double LOG_TWO_PI = FastMath.log(2 * Math.PI);
 
   private final StateLayout layout;
   private final TypeModel model;
-  private final double[] loadings = new double[Certificate.CAUSES];
+  private final ReferenceError error;
   private final double[] atPoint;
   private final double[] unit;
   private final double[] spread;
@@ -21,6 +21,7 @@ final class Linearisation {
   Linearisation(StateLayout layout) {
     this.layout = layout;
     this.model = layout.instrument().model();
+    this.error = new ReferenceError(layout);
     this.atPoint = new double[model.parameters()];
     this.unit = new double[model.parameters()];
     this.spread = new double[model.curved().length];
@@ -42,18 +43,10 @@ final class Linearisation {
     observations = 0;
     double squares = 0;
     for (Observation observation : visit.observations()) {
-      Certificate certificate = observation.certificate();
-      int[] causes = NO_CAUSES;
-      double error = 0;
-      if (certificate != null) {
-        causes = layout.slots(layout.meet(certificate));
-        observation.loadings(certificate, time, loadings);
-        for (int cause = 0; cause < causes.length; cause++) {
-          error += causes[cause] < 0 ? 0 : loadings[cause] * point[causes[cause]];
-        }
-      }
+      error.become(observation, time);
       double[] results =
-          model.linearise(parameters, observation.nominal(time) + error, observation.columns());
+          model.linearise(
+              parameters, observation.nominal(time) + error.at(point), observation.columns());
       Arrays.fill(row, 0);
       row[StateLayout.VISIT_ERROR] = observation.reproducibility();
       double residual =
@@ -66,18 +59,15 @@ final class Linearisation {
         layout.load(row, state.exact, i, results[1 + i], years);
         residual += results[1 + i] * (parameters[i] - atPoint[i]);
       }
-      for (int cause = 0; cause < causes.length; cause++) {
-        if (causes[cause] >= 0) {
-          row[causes[cause]] = results[1 + count] * loadings[cause];
-          squares += 0 * row[causes[cause]];
-        }
+      for (int i = 0; i < error.terms; i++) {
+        row[error.slots[i]] = results[1 + count] * error.loadings[i];
       }
       // A derivative that is not finite has spoilt the residual too.
-      if (!Double.isFinite(residual + squares)) {
+      if (!Double.isFinite(residual + squares + (error.terms > 0 ? 0 * results[1 + count] : 0))) {
         return Double.NaN;
       }
-      state.curvature.accept(results, precision, causes, loadings);
-      state.information.add(row, residual, precision);
+      state.curvature.accept(results, precision, error);
+      state.information.add(row, residual, observation.variance());
       precisions.times(precision);
       observations++;
     }
