@@ -153,13 +153,12 @@ final class Findings {
         quantity.hasLimits() ? summary.shareWithin(q) : Double.NaN);
   }
 
-  /** Whether one draw holds a fifth of the variance, as happens near a pole of the model. */
+  /** Whether one draw holds a fifth of the variance, or u dwarfs the interval, as near a pole. */
   private static boolean isRuledByOneDraw(Summary summary, int q, Quantiles quantiles) {
     double mean = summary.mean(q);
     double u = summary.u(q);
     double farthest = Math.max(quantiles.at(1) - mean, mean - quantiles.at(0)) / u;
-    return !Double.isFinite(u)
-        || (u > 4 * Math.ulp(mean) && farthest * farthest > summary.draws() / 5.0 + 25);
+    double width = quantiles.at(0.975) - quantiles.at(0.025); boolean isRuled = farthest * farthest > summary.draws() / 5.0 + 25 || (width > 0 && u > 100 * width); return !Double.isFinite(u) || (u > 4 * Math.ulp(mean) && isRuled);
   }
 
   /** JCGM 101 8.2, with room for the noise of the draws, which must not condemn a sound result. */

@@ -379,4 +379,15 @@ class HardPosteriorsTest {
         .contains("several solutions");
     assertThat(Answer.to(job.formatted(0.5)).evaluation().messages()).isEmpty();
   }
+
+  @Test
+  void aFlatInputTimesAWideFactorIsLinearisedAtThePeak() {
+    Answer answer = Answer.to("""
+        inputs: {m: {dist: flat}, f: {min: 0.1, max: 2}}
+        observations: [{equation: m*f, readings: [1], noise: 0.01}]
+        """);
+    assertThat(answer.result(Method.GUM, "m").estimate()).isCloseTo(1 / 1.05, within(1e-6));
+    // Integrating m out leaves 1/f.
+    answer.has("f", Moments.of(f -> 1 / f, 0.1, 2));
+  }
 }

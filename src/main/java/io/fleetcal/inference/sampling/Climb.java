@@ -11,10 +11,13 @@ final class Climb {
   private final Target target;
   private final Target.Density density;
 
-  Climb(Target target, Target.Density density) {
-    this.target = target;
-    this.density = density;
-  }
+  private final int held;
+private final double heldWidth;
+
+Climb(Target target, Target.Density density) { this(target, density, -1, 0); }
+
+/** One coordinate is held, to within a width, where each climb starts. */
+Climb(Target target, Target.Density density, int held, double heldWidth) { this.target = target; this.density = density; this.held = held; this.heldWidth = heldWidth; }
 
   /** A point with its local model. {@code loose} says that only damping makes the model regular. */
   record Place(double[] point, double value, LeastSquares model, int[] loose) {
@@ -52,14 +55,18 @@ final class Climb {
         || !(logMass(heaviest) > Math.max(logMass(here), lastMass) + 8)) {
       return here;
     }
-    // Far out on a ridge, a point seems heavy only for the width that a flat prior lends it.
-    boolean isPeak = here.model.undetermined() < 0;
-    return isPeak && Propriety.runaway(target, here.asMode(), heaviest.asMode()) >= 0
-        ? here
-        : heaviest;
-  }
+    return hasRunAway(heaviest, here) ? here : heaviest; }
 
-  private static double logMass(@Nullable Place place) {
+/** Far out on a ridge, a point that is no top seems heavy for the width that a flat prior lends. */
+boolean hasRunAway(Place place, Place peak) {
+double[] step = place.model.whitenedStep();
+if (Dense.dot(step, step) < 0.1 || peak.model.undetermined() >= 0) { return false; }
+double[] narrow = Mode.widths(peak.model.root);
+double[] wide = Mode.widths(place.model.root);
+return IntStream.range(0, narrow.length).filter(i -> target.axis(i) == Axis.FLAT)
+.anyMatch(i -> Math.min(Math.abs(place.point[i] - peak.point[i]), wide[i]) > 100 * narrow[i]); }
+
+  static double logMass(@Nullable Place place) {
     return place == null || place.model.undetermined() >= 0
         ? Double.NEGATIVE_INFINITY
         : place.value - Dense.logDiagonal(place.model.root);
@@ -139,7 +146,7 @@ final class Climb {
 
   private @Nullable Place at(double[] point) {
     LeastSquares model = new LeastSquares(point.length);
-    double value = density.expand(point, model);
+    double value = density.expand(point, model); if (held >= 0) { model.damp(held, heldWidth); }
     int undetermined = model.undetermined();
     int[] loose = undetermined < 0 ? new int[0] : model.movingWith(undetermined);
     for (int i = 0; i < point.length; i++) {

@@ -16,7 +16,10 @@ final class Propriety {
   /** The log of the fall from the peak below which a plateau is let pass. */
   static final double LOW_PLATEAU = FastMath.log(1000 * FAR);
 
-  private Propriety() {}
+  /** The log of the mass at which a ridge holds under a thousandth of all within {@link #FAR}. */
+private static final double LOW_RIDGE = -9;
+
+private Propriety() {}
 
   /** Refuses a highest point that is no peak: a valley floor, or a slope that runs on for ever. */
   static void checkDetermined(Target target, List<Place> tops) {
@@ -73,31 +76,39 @@ final class Propriety {
   }
 
   /**
-   * Refuses a curved ridge that runs on for ever, which no ray follows: that of a flat input times
-   * a factor that may well be 0.
-   *
-   * @param landmarks points on ridges, whose density is not far below the mode's
+   * Follows the ridge of each flat coordinate, which may curve away from every ray: that of an input
+   * times a factor that may well be 0 does.
    */
-  static void checkRidges(Target target, Mode mode, List<Mode> landmarks) {
-    for (Mode landmark : landmarks) {
-      int coordinate = runaway(target, mode, landmark);
-      if (coordinate >= 0) {
-        throw improper(target, coordinate);
+  static void checkRidges(Target target, Mode mode) {
+    double[] widths = Mode.widths(mode.root());
+    for (int i = 0; i < widths.length && widths.length > 1; i++) {
+      if (target.axis(i) == Axis.FLAT
+          && (runsOn(target, mode, i, widths[i]) || runsOn(target, mode, i, -widths[i]))) {
+        throw improper(target, i);
       }
     }
   }
 
-  /** A flat coordinate in which a point is both vastly far from a mode and vastly wider, or -1. */
-  static int runaway(Target target, Mode mode, Mode other) {
-    double[] narrow = Mode.widths(mode.root());
-    double[] wide = Mode.widths(other.root());
-    for (int i = 0; i < narrow.length; i++) {
-      double distance = Math.abs(other.point()[i] - mode.point()[i]);
-      if (target.axis(i) == Axis.FLAT && Math.min(distance, wide[i]) > 1e4 * narrow[i]) {
-        return i;
+  /** Whether each tripling of the distance still adds as much mass when it is {@link #FAR} out. */
+  private static boolean runsOn(Target target, Mode mode, int coordinate, double width) {
+    Climb climb = new Climb(target, target.density(), coordinate, 1e-9 * Math.abs(width));
+    double peak = Climb.logMass(climb.from(mode.point()));
+    double[] point = mode.point();
+    double last = 0;
+    double fall = 0;
+    for (double distance = 2; distance < FAR; distance *= 3) {
+      point = point.clone();
+      point[coordinate] = mode.point()[coordinate] + distance * width;
+      Place top = climb.from(point);
+      double share = Climb.logMass(top) - peak + FastMath.log(distance);
+      if (top == null || !(share > LOW_RIDGE && Double.isFinite(share))) {
+        return false;
       }
+      fall = last - share;
+      last = share;
+      point = top.point();
     }
-    return -1;
+    return fall < 0.05;
   }
 
   private static boolean reachesEnd(Target.Density density, Mode mode, int coordinate) {

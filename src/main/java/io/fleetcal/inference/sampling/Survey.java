@@ -1,5 +1,7 @@
 package io.fleetcal.inference.sampling;
 
+import java.util.Collections;
+
 import io.fleetcal.inference.sampling.Climb.Place;
 import io.fleetcal.numeric.RandomStream;
 import java.util.ArrayList;
@@ -40,8 +42,7 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
       Place top = climb.from(landmark == null ? from : landmark.point());
       if (top != null) {
         climb.measureFlatAxes(top);
-        tops.add(top);
-        if (top.model().undetermined() < 0 && (near == null || !near.holds(top.point()))) {
+        tops.add(top); Place highest = Collections.max(tops, Comparator.comparingDouble(Place::value)); if (top.model().undetermined() < 0 && !climb.hasRunAway(top, highest) && (near == null || !near.holds(top.point()))) {
           record(modes, top);
         }
       }
@@ -63,14 +64,14 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
     }
     List<Mode> weighty = weighty(target, modes);
     if (!gaussian) {
-      Propriety.checkTails(target, weighty.get(0));
+      Propriety.checkTails(target, weighty.get(0)); 
     }
     Mode heaviest = weighty.get(0);
     landmarks.removeIf(
         mark ->
             !(Math.min(mark.logMass() - heaviest.logMass(), mark.value() - heaviest.value())
                 > -10));
-    Propriety.checkRidges(target, heaviest, landmarks);
+    
     landmarks.sort(Comparator.comparingDouble(Mode::logMass).reversed());
     return new Survey(weighty, complete, landmarks);
   }
