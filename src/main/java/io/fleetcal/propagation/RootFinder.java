@@ -117,7 +117,8 @@ final class RootFinder {
     }
     double step = Math.abs(first / result[1]);
     double size = start == 0 ? 1 : Math.abs(start);
-    double reach = (step > 0 && step < size ? step : size) / 16;
+    // A bracket within rounding of the start could not be told from a jump.
+    double reach = (step > 0 && step < size ? Math.max(step, 1e-4 * size) : size) / 16;
     double[] near = {start, start};
     double[] values = {first, first};
     for (int i = 0; i < 80; i++, reach *= i < 30 ? 1.5 : 4) {

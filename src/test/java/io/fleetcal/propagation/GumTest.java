@@ -170,4 +170,16 @@ class GumTest {
         .isInstanceOf(InputException.class)
         .hasMessageContaining(message);
   }
+
+  @Test
+  void findsARootThatLiesWithinRoundingOfTheStart() {
+    for (int i = 0; i < 100; i++) {
+      double reading = 5.4 + i / 80.0;
+      double root = Math.log((reading - 0.15) / 5.2) / 0.22;
+      String job =
+          "inputs: {r: {value: %s, u: 0.01}}\noutputs: {x: {solve: 5.2*exp(0.22*x) + 0.15 = r, near: %s}}\nmethod: gum";
+      assertThat(gum(evaluate(job.formatted(reading, root + 3e-16)), "x").estimate())
+          .isCloseTo(root, within(1e-12));
+    }
+  }
 }

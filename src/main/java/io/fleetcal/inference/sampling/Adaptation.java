@@ -75,7 +75,7 @@ final class Adaptation {
         ways = List.of(atlas::ridge);
       }
       Trial adapted = first.efficiency > GOOD ? first : adapt(start);
-      best = adapted.beats(best) ? adapted : best;
+      best = best == null || adapted.beats(best) ? adapted : best;
       // A poor start can adapt to one short piece of a ridge, and look good there. Heavy tails
       // make the curved charts worth their cost too, while the problem is small.
       if (best.efficiency > FAIR && first.efficiency > (small ? FAIR : 0.02)) {
