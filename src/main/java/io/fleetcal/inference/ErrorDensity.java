@@ -3,7 +3,6 @@ package io.fleetcal.inference;
 import io.fleetcal.InputException;
 import io.fleetcal.distribution.Distribution;
 import io.fleetcal.distribution.Quantity;
-import io.fleetcal.numeric.Gaussian;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -39,11 +38,11 @@ final class ErrorDensity implements Serializable {
     logHeight = Distribution.studentT(0, scale, dof).logDensity(0);
     lower = parts.stream().mapToDouble(Distribution::lower).sum();
     upper = parts.stream().mapToDouble(Distribution::upper).sum();
-    LogDensity sum = parts.get(0)::logDensity;
-    for (Distribution part : parts.subList(1, parts.size())) {
-      sum = Convolution.of(sum, part, scale);
+    if (parts.size() > 1) {
+      density = Convolution.of(parts.get(0), parts.subList(1, parts.size()), scale)::log;
+    } else {
+      density = Double.isFinite(dof) ? null : parts.get(0)::logDensity;
     }
-    density = parts.size() == 1 && Double.isFinite(dof) ? null : sum;
   }
 
   static ErrorDensity of(Quantity error) {
@@ -88,46 +87,5 @@ final class ErrorDensity implements Serializable {
   double weight(double error) {
     double square = error / scale * (error / scale);
     return (Double.isFinite(dof) ? Math.sqrt((dof + 1) / (dof + square)) : 1) / scale;
-  }
-
-  /** The log density of a sum, tabulated evenly in asinh(error / scale). */
-  private record Convolution(double scale, double[] logs) implements LogDensity {
-    private static final int PER_UNIT = 200;
-    private static final int REACH = 8;
-    private static final int NODES = 300;
-
-    static Convolution of(LogDensity first, Distribution second, double scale) {
-      double[] values = new double[NODES];
-      double[] logWeights = new double[NODES];
-      double step = 12.0 / NODES;
-      for (int j = 0; j < NODES; j++) {
-        values[j] = (j + 0.5) * step - 6;
-        logWeights[j] = Gaussian.logDensity(values[j]) + FastMath.log(step);
-      }
-      second.fromNormals(values, values, NODES);
-      double[] logs = new double[2 * REACH * PER_UNIT + 1];
-      double[] terms = new double[NODES];
-      for (int i = 0; i < logs.length; i++) {
-        double error = scale * FastMath.sinh((double) i / PER_UNIT - REACH);
-        double highest = -1e30;
-        for (int j = 0; j < NODES; j++) {
-          terms[j] = logWeights[j] + first.applyAsDouble(error - values[j]);
-          highest = Math.max(highest, terms[j]);
-        }
-        double sum = Double.MIN_NORMAL;
-        for (double term : terms) {
-          sum += FastMath.exp(term - highest);
-        }
-        logs[i] = highest + FastMath.log(sum);
-      }
-      return new Convolution(scale, logs);
-    }
-
-    @Override
-    public double applyAsDouble(double error) {
-      double place = (FastMath.asinh(error / scale) + REACH) * PER_UNIT;
-      int cell = Math.max(0, Math.min(logs.length - 2, (int) place));
-      return logs[cell] + (place - cell) * (logs[cell + 1] - logs[cell]);
-    }
   }
 }

@@ -146,12 +146,15 @@ public final class JointPrior implements Serializable {
     void add(String name, Quantity quantity) {
       int index = name(name);
       if (quantity.hasDistribution()) {
-        if (!Double.isNaN(quantity.start()) && !quantity.isExact()) {
+        Link link = Link.of(quantity.distribution(), quantity.estimate());
+        if (link instanceof Link.Linear flat && flat.axis() == Axis.FLAT) {
+          starts.put(coordinates.size(), quantity.estimate() / flat.scale());
+        } else if (!Double.isNaN(quantity.start()) && !quantity.isExact()) {
           double below = quantity.distribution().cdf(quantity.start());
           starts.put(
               coordinates.size(), Gaussian.quantile(Math.max(1e-15, Math.min(1 - 1e-15, below))));
         }
-        alone(index, Link.of(quantity.distribution(), quantity.estimate()));
+        alone(index, link);
       } else {
         quantity.parts().forEach(part -> alone(index, Link.of(part.distribution(), 0)));
       }

@@ -32,9 +32,11 @@ sealed interface Link extends Serializable {
 
   /** A shift and a scale. */
   record Linear(double centre, double scale, Axis axis) implements Link {
-    /** A flat prior with no bounds. */
+    /**
+     * A flat prior with no bounds. Its score has all the digits of its value, whatever the start.
+     */
     static Linear flat(double start) {
-      return new Linear(start, start == 0 ? 1 : Math.abs(start), Axis.FLAT);
+      return new Linear(0, start == 0 ? 1 : Math.scalb(1.0, Math.getExponent(start)), Axis.FLAT);
     }
 
     @Override

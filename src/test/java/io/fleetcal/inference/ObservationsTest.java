@@ -11,6 +11,7 @@ import io.fleetcal.propagation.Evaluation.Result;
 import io.fleetcal.propagation.Evaluation.Status;
 import io.fleetcal.propagation.Method;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.DoubleStream;
@@ -351,5 +352,25 @@ class ObservationsTest {
     assertThat(answer.drawn("at_30").estimate()).isCloseTo(-0.1494, within(0.0002));
     assertThat(answer.drawn("at_30").u() / Math.sqrt(9.0 / 7)).isCloseTo(0.0041, within(0.00015));
     assertThat(answer.correlation(Method.MONTE_CARLO, "y1", "y2")).isCloseTo(-0.930, within(0.005));
+  }
+
+  @Test
+  void aNarrowComponentOnlyBlursTheEdgesOfAWideOne() {
+    String job =
+        "inputs: {m: {dist: flat}}\nobservations: [{equation: m, readings: [%s], noise: {half_width: 1, components: {jitter: {u: 0.001}}}}]";
+    Answer.to(job.formatted("1")).has("m", 1, Math.sqrt(1.0 / 3 + 1e-6));
+    Answer.to(job.formatted("1, 2.9")).has("m", 1.95, Math.sqrt(0.01 / 12 + 1e-6));
+  }
+
+  @Test
+  void aScaleNeedsNoStartInAnyUnit() {
+    for (String prior : List.of("min: 0", "value: 1")) {
+      Answer answer =
+          Answer.to(
+              "inputs: {f: {dist: flat, %s}}\nobservations: [{equation: f, readings: [7e-34], noise: 1e-34}]"
+                  .formatted(prior));
+      answer.has("f", 7e-34, 1e-34);
+      assertThat(answer.result(Method.GUM, "f").estimate()).isCloseTo(7e-34, within(1e-38));
+    }
   }
 }

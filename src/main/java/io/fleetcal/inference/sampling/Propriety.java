@@ -17,9 +17,9 @@ final class Propriety {
   static final double LOW_PLATEAU = FastMath.log(1000 * FAR);
 
   /** The log of the mass at which a ridge holds under a thousandth of all within {@link #FAR}. */
-private static final double LOW_RIDGE = -9;
+  private static final double LOW_RIDGE = -9;
 
-private Propriety() {}
+  private Propriety() {}
 
   /** Refuses a highest point that is no peak: a valley floor, or a slope that runs on for ever. */
   static void checkDetermined(Target target, List<Place> tops) {
@@ -32,7 +32,7 @@ private Propriety() {}
       throw improper(target, best.model().movingWith(undetermined));
     }
     for (int i = 0; i < target.dimension(); i++) {
-      if (target.axis(i) == Axis.LOGARITHM && Math.abs(best.point()[i]) > Axis.LOG_RANGE / 2) {
+      if (target.axis(i) == Axis.LOGARITHM && Math.abs(best.point()[i]) > 0.9 * Axis.LOG_RANGE) {
         throw improper(target, i);
       }
     }
@@ -76,8 +76,8 @@ private Propriety() {}
   }
 
   /**
-   * Follows the ridge of each flat coordinate, which may curve away from every ray: that of an input
-   * times a factor that may well be 0 does.
+   * Follows the ridge of each flat coordinate, which may curve away from every ray: that of an
+   * input times a factor that may well be 0 does.
    */
   static void checkRidges(Target target, Mode mode) {
     double[] widths = Mode.widths(mode.root());

@@ -1,11 +1,10 @@
 package io.fleetcal.inference.sampling;
 
-import java.util.Collections;
-
 import io.fleetcal.inference.sampling.Climb.Place;
 import io.fleetcal.numeric.RandomStream;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -42,7 +41,11 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
       Place top = climb.from(landmark == null ? from : landmark.point());
       if (top != null) {
         climb.measureFlatAxes(top);
-        tops.add(top); Place highest = Collections.max(tops, Comparator.comparingDouble(Place::value)); if (top.model().undetermined() < 0 && !climb.hasRunAway(top, highest) && (near == null || !near.holds(top.point()))) {
+        tops.add(top);
+        Place highest = Collections.max(tops, Comparator.comparingDouble(Place::value));
+        if (top.model().undetermined() < 0
+            && !climb.hasRunAway(top, highest)
+            && (near == null || !near.holds(top.point()))) {
           record(modes, top);
         }
       }
@@ -64,14 +67,14 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
     }
     List<Mode> weighty = weighty(target, modes);
     if (!gaussian) {
-      Propriety.checkTails(target, weighty.get(0)); 
+      Propriety.checkTails(target, weighty.get(0));
     }
     Mode heaviest = weighty.get(0);
     landmarks.removeIf(
         mark ->
             !(Math.min(mark.logMass() - heaviest.logMass(), mark.value() - heaviest.value())
                 > -10));
-    
+
     landmarks.sort(Comparator.comparingDouble(Mode::logMass).reversed());
     return new Survey(weighty, complete, landmarks);
   }
@@ -80,8 +83,7 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
     double[] point = new double[target.dimension()];
     Arrays.setAll(point, target::start);
     if (start % 6 == 1 && Dense.dot(point, point) > 0) {
-      // Between wide bounds, the basin that a stated start points to may be a tiny part of the
-      // prior.
+      // The basin that a stated start points to may be a tiny part of the prior.
       double nearby = FastMath.pow(10, -1 - 9 * stream.uniform());
       Arrays.setAll(point, i -> point[i] + nearby * stream.normal());
       return point;
@@ -91,7 +93,9 @@ record Survey(List<Mode> modes, boolean complete, List<Mode> landmarks) {
     for (int i = 0; i < point.length && start > 0; i++) {
       Axis axis = target.axis(i);
       point[i] =
-          stream.normal() * (axis == Axis.FLAT ? size : axis.isProper() ? spread : 2 * spread);
+          axis == Axis.FLAT
+              ? point[i] + stream.normal() * size
+              : stream.normal() * (axis.isProper() ? spread : 2 * spread);
     }
     return point;
   }
