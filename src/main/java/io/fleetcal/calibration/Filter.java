@@ -114,7 +114,8 @@ final class Filter {
     }
     Score last = Objects.requireNonNull(result.last());
     double chi2 = last.dof() == 0 ? 0 : Math.max(0, result.squares() - squares);
-    return new Score(chi2, last.dof(), last.logNormaliser(), last.metFlatPrior(), last.nats());
+    return new Score(
+        chi2, last.dof(), last.logNormaliser(), last.metFlatPrior(), result.natsFrom(state));
   }
 
   /** The bound grows as the root of the records even if none of them is any staler. */

@@ -45,6 +45,11 @@ final class Scoreboard {
     row(target, what, figure(ours, unit), "", "", "at most " + figure(goal, unit), ours <= goal);
   }
 
+  /** A figure with no goal. */
+  void plain(int target, String what, double ours, String unit) {
+    row(target, what, figure(ours, unit), "", "", "", true);
+  }
+
   void failed(int target, String why) {
     row(target, why, "", "", "", "", false);
   }
@@ -60,7 +65,14 @@ final class Scoreboard {
     String row =
         "| "
             + String.join(
-                " | ", "" + target, what, ours, baseline, ratio, goal, isMet ? "yes" : "**no**")
+                " | ",
+                "" + target,
+                what,
+                ours,
+                baseline,
+                ratio,
+                goal,
+                !isMet ? "**no**" : goal.isEmpty() ? "" : "yes")
             + " |";
     System.err.println(row);
     table.append(row).append('\n');

@@ -37,7 +37,7 @@ final class Stopwatch {
       OptionsBuilder options = new OptionsBuilder();
       options
           .include(pattern)
-          .jvmArgs("-XX:+UseParallelGC", "-Xmx" + HEAP)
+          .jvmArgs("-XX:+UseParallelGC", "-Xms" + HEAP, "-Xmx" + HEAP, "-XX:+AlwaysPreTouch")
           .verbosity(VerboseMode.SILENT)
           .shouldFailOnError(true);
       return new Runner(options.build()).runSingle().getPrimaryResult().getScore();
@@ -90,6 +90,7 @@ final class Stopwatch {
     commands.forEach(
         words -> args.add(words.stream().map(String::valueOf).collect(Collectors.joining("\t"))));
     return run(java(WarmJobs.class, args), 0).lines.stream()
+        .filter(line -> line.matches("[\\d.E-]+"))
         .mapToDouble(Double::parseDouble)
         .toArray();
   }
@@ -101,6 +102,7 @@ final class Stopwatch {
             List.of(
                 java,
                 "@conf/jvm.options",
+                "-XX:+UseTransparentHugePages",
                 "-Xmx" + HEAP,
                 "-cp",
                 System.getProperty("java.class.path"),

@@ -1,6 +1,7 @@
 package io.fleetcal.benchmark;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -16,7 +17,7 @@ import org.apache.commons.io.file.PathUtils;
 
 /** Measures the speed targets beside their baselines. It is what jobs/benchmark runs. */
 final class Targets {
-  private static final List<String> ALL = List.of("1", "2", "3", "4", "5", "6", "7");
+  private static final List<String> ALL = List.of("1", "2", "3", "4", "5", "6", "7", "8");
   private static final int ROW_DRAWS = 10_000;
 
   private final Path scratch;
@@ -39,7 +40,7 @@ final class Targets {
     List<String> chosen = new ArrayList<>(List.of(args));
     boolean isQuick = chosen.remove("--quick");
     if (!ALL.containsAll(chosen)) {
-      System.err.println("Usage: jobs/benchmark [--quick] [TARGET]...   The targets are 1 to 7.");
+      System.err.println("Usage: jobs/benchmark [--quick] [TARGET]...   The targets are 1 to 8.");
       System.exit(2);
     }
     Path scratch = Files.createTempDirectory(Path.of("target").toAbsolutePath(), "benchmark-");
@@ -81,7 +82,8 @@ final class Targets {
                 "ns",
                 2000);
         case 6 -> growth();
-        default -> startUp();
+        case 7 -> startUp();
+        default -> nights();
       }
       return true;
     } catch (RuntimeException e) {
@@ -205,6 +207,57 @@ final class Targets {
                 stopwatch.launcher(
                     2, "recalibrate", "conf/fleet.yaml", "--set", "types.thermometer.nois=1"));
     board.under(7, "A job-file error", error, "s", 1);
+  }
+
+  private void nights() {
+    double shorter = secondNight(2);
+    double longer = secondNight(20);
+    board.within(
+        8, "A night with 1 % new records, ten times the history", longer, shorter, "a tenth", 1.25);
+    Path fleet = simulated(200_000 / shrink, 10);
+    Path calibration = output();
+    Path readings = scratch.resolve("readings");
+    stopwatch.warm(
+        "local[*]",
+        List.of(
+            List.of("recalibrate", fleet.resolve("job.yaml"), "--output", calibration),
+            List.of("readings", fleet.resolve("records"), readings)));
+    double seconds =
+        stopwatch.launcher(
+            0,
+            "correct",
+            "conf/correct.yaml",
+            "--set",
+            "calibration=" + calibration,
+            "--set",
+            "measurements=" + readings,
+            "--output",
+            output());
+    board.plain(8, "`correct`, 10 million readings, whole process", seconds, "s");
+  }
+
+  private double secondNight(int visits) {
+    Path fleet = scratch.resolve("nights-" + visits);
+    stopwatch.warm(
+        "local[*]",
+        List.of(
+            List.of(
+                "simulate",
+                "--instruments",
+                100_000 / shrink,
+                "--visits",
+                visits,
+                "--later",
+                0.01,
+                "--output",
+                fleet),
+            List.of("recalibrate", fleet.resolve("job.yaml"))));
+    try {
+      Files.move(fleet.resolve("later"), fleet.resolve("records/later"));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return stopwatch.launcher(0, "recalibrate", fleet.resolve("job.yaml"));
   }
 
   private static double median(DoubleSupplier seconds) {

@@ -11,7 +11,8 @@ import java.nio.file.Path;
 /**
  * Runs real jobs one after another in one JVM, and prints the seconds of each; after the first,
  * they leave start-up out. Arguments: the master, then commands whose words are set apart by tabs.
- * The command {@code weighings COUNT FOLDER} writes a table for rows.yaml.
+ * The command {@code weighings COUNT FOLDER} writes a table for rows.yaml, and {@code readings
+ * RECORDS FOLDER} turns a simulated fleet's records into later field readings.
  */
 final class WarmJobs {
   private WarmJobs() {}
@@ -25,7 +26,20 @@ final class WarmJobs {
       for (int i = 1; i < args.length; i++) {
         String[] words = args[i].split("\t", -1);
         long start = System.nanoTime();
-        if (!words[0].equals("weighings")) {
+        if (words[0].equals("readings")) {
+          context
+              .spark()
+              .read()
+              .parquet(words[1])
+              .selectExpr(
+                  "monotonically_increasing_id() as id",
+                  "instrument_id",
+                  "timestamp'2026-07-01' as time",
+                  "reading",
+                  "ambient")
+              .write()
+              .parquet(words[2]);
+        } else if (!words[0].equals("weighings")) {
           if (Main.run(words, printer, printer) != 0) {
             System.err.print(log);
             System.exit(1);
