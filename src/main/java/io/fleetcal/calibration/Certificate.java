@@ -104,13 +104,26 @@ public record Certificate(
   }
 
   /** The same with each of its uncertainties multiplied. */
-Certificate scaled(double factor) {
-return new Certificate(standardId, validFrom, validTo, value, factor * u, factor * uRel, correction, drift, factor * uDrift, traceableTo, factor * uTraceable);
-}
+  Certificate scaled(double factor) {
+    return new Certificate(
+        standardId,
+        validFrom,
+        validTo,
+        value,
+        factor * u,
+        factor * uRel,
+        correction,
+        drift,
+        factor * uDrift,
+        traceableTo,
+        factor * uTraceable);
+  }
 
-boolean isExact() { return u == 0 && uRel == 0 && uDrift == 0; }
+  boolean isExact() {
+    return u == 0 && uRel == 0 && uDrift == 0;
+  }
 
-double age(long time) {
+  double age(long time) {
     return validFrom == Times.NONE ? 0 : Times.years(validFrom, time);
   }
 

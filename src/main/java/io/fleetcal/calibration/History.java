@@ -28,8 +28,8 @@ final class History {
   private double[] trajectory = new double[0];
   private int visits;
   private int end;
-private long readings;
-private boolean isAdjusted;
+  private long readings;
+  private boolean isAdjusted;
 
   History(
       Supplier<VisitReader> readers,
@@ -46,11 +46,18 @@ private boolean isAdjusted;
     return visits;
   }
 
-  boolean hasJumps() { return isAdjusted || !restarted.isEmpty(); }
+  boolean hasJumps() {
+    return isAdjusted || !restarted.isEmpty();
+  }
 
-long readings() { return readings; }
+  long readings() {
+    return readings;
+  }
 
-void add(Visit visit) { visits++; readings += visit.readings(); isAdjusted |= visit.adjusted();
+  void add(Visit visit) {
+    visits++;
+    readings += visit.readings();
+    isAdjusted |= visit.adjusted();
     end = visit.end();
   }
 

@@ -78,24 +78,28 @@ public final class Instrument {
     if (!model.type().correlations().isEmpty()) {
       correlate();
     }
-    if (model.curved().length > 0 && priors.stream().anyMatch(Quantity::isFlat)) { leaveZero(); }
-}
+    if (model.curved().length > 0 && priors.stream().anyMatch(Quantity::isFlat)) {
+      leaveZero();
+    }
+  }
 
-/** A flat parameter starts at 0, which is no use to a divisor or a factor. Those start at 1. */
-private void leaveZero() {
-double[] all = start.clone();
-int slopes = model.slopesAt(start);
-for (int i = 0; i < walks.length && slopes < walks.length; i++) {
-if (priors.get(i).isFlat() && start[i] == 0) {
-all[i] = 1;
-start[i] = 1;
-int moved = model.slopesAt(start);
-start[i] = moved > slopes ? 1 : 0;
-slopes = Math.max(slopes, moved);
-}
-}
-if (slopes < walks.length && model.slopesAt(all) > slopes) { System.arraycopy(all, 0, start, 0, start.length); }
-}
+  /** A flat parameter starts at 0, which is no use to a divisor or a factor. Those start at 1. */
+  private void leaveZero() {
+    double[] all = start.clone();
+    int slopes = model.slopesAt(start);
+    for (int i = 0; i < walks.length && slopes < walks.length; i++) {
+      if (priors.get(i).isFlat() && start[i] == 0) {
+        all[i] = 1;
+        start[i] = 1;
+        int moved = model.slopesAt(start);
+        start[i] = moved > slopes ? 1 : 0;
+        slopes = Math.max(slopes, moved);
+      }
+    }
+    if (slopes < walks.length && model.slopesAt(all) > slopes) {
+      System.arraycopy(all, 0, start, 0, start.length);
+    }
+  }
 
   private double sd(String parameter, String key, Expression expression) {
     double sd = expression.evaluate(row::number);

@@ -18,20 +18,19 @@ final class Inversion {
   private static final String START = "`start`";
 
   /** The calibrated range is searched for other roots in so many pieces. */
-private static final int PIECES = 16;
+  private static final int PIECES = 16;
 
-final int unknowns;
+  final int unknowns;
   final boolean isLinear;
-  
-/** Whether it is linear in the reference, whatever it is in the parameters. */
-private final boolean isStraight;
 
-private final TypeModel model;
+  /** Whether it is linear in the reference, whatever it is in the parameters. */
+  private final boolean isStraight;
+
+  private final TypeModel model;
   private final Outputs outputs;
   private final Calculator calculator;
   private final double[] variables;
   private final double[] value = new double[1];
-  
 
   /** For each variable past the unknowns, its place among the type's columns; -1 for the start. */
   private final int[] places;
@@ -56,12 +55,16 @@ private final TypeModel model;
             names);
     calculator = outputs.calculator();
     variables = new double[outputs.variables().size()];
-    
+
     places = outputs.columns().stream().mapToInt(model.columns()::indexOf).toArray();
     Expression equation = model.type().equation();
-isStraight = !equation.hasKinkIn(Set.of(InstrumentType.REFERENCE)) && equation.derivative(InstrumentType.REFERENCE).derivative(InstrumentType.REFERENCE).isZero();
-isLinear = model.curved().length == 0
-            && !equation.hasKinkIn(Set.copyOf(model.unknowns()));
+    isStraight =
+        !equation.hasKinkIn(Set.of(InstrumentType.REFERENCE))
+            && equation
+                .derivative(InstrumentType.REFERENCE)
+                .derivative(InstrumentType.REFERENCE)
+                .isZero();
+    isLinear = model.curved().length == 0 && !equation.hasKinkIn(Set.copyOf(model.unknowns()));
   }
 
   /** Sets the row's columns, and where the search for the root starts. */
@@ -79,14 +82,16 @@ isLinear = model.curved().length == 0
   }
 
   /** The root's derivatives by the unknowns, by the implicit function theorem. */
-double[] gradient(double[] at, double[] columns, double root) {
-double[] terms = model.linearise(at, root, columns);
-double slope = terms[1 + model.parameters()];
-double[] gradient = new double[unknowns];
-for (int i = 0; i < model.parameters(); i++) { gradient[i] = -terms[1 + i] / slope; }
-gradient[unknowns - 1] = 1 / slope;
-return gradient;
-}
+  double[] gradient(double[] at, double[] columns, double root) {
+    double[] terms = model.linearise(at, root, columns);
+    double slope = terms[1 + model.parameters()];
+    double[] gradient = new double[unknowns];
+    for (int i = 0; i < model.parameters(); i++) {
+      gradient[i] = -terms[1 + i] / slope;
+    }
+    gradient[unknowns - 1] = 1 / slope;
+    return gradient;
+  }
 
   /** Whether the equation takes the reading at several places in the range. */
   boolean hasSeveralRoots(double[] at, double[] columns, double[] range, double root) {
@@ -96,16 +101,19 @@ return gradient;
     double reading = at[unknowns - 1];
     double last = 0;
     int crossings = 0;
-boolean touches = false;
+    boolean touches = false;
     for (int i = 0; i <= PIECES; i++) {
       double reference = range[0] + (range[1] - range[0]) * i / PIECES;
       double excess = model.linearise(at, reference, columns)[0] - reading;
       if (Math.abs(excess) > 8 * Math.ulp(reading)) {
         crossings += last != 0 && (last < 0) != (excess < 0) ? 1 : 0;
-        last = excess; } else { touches = true; }
+        last = excess;
+      } else {
+        touches = true;
+      }
     }
     // An equation that ends on the side where it began has crossed twice, however closely.
-return crossings > 1 || (crossings == 0 && root > range[0] && root < range[1] && !touches);
+    return crossings > 1 || (crossings == 0 && root > range[0] && root < range[1] && !touches);
   }
 
   /** Arrays for blocks of this row; the caller fills those of the unknowns. */

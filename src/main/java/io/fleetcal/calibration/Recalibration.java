@@ -235,6 +235,13 @@ public final class Recalibration {
     return Marginal.alone(state, laboratory.standards());
   }
 
+  /** Whether it was to be sampled exactly, yet teaches a fleet only by a poor Gaussian fit. */
+  public boolean teachesRoughly(Posterior posterior) {
+    return instrument.model().type().method() != InstrumentType.Method.GUM
+        && causes().length > 0
+        && !GaussianCheck.holds(this, posterior);
+  }
+
   /** The causes of the certificates' errors that it has met. */
   public int[] causes() {
     return filter == null ? new int[0] : filter.state().layout.causes(laboratory.standards());

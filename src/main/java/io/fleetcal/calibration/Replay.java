@@ -1,15 +1,12 @@
 package io.fleetcal.calibration;
 
-import java.util.Objects;
-
-import java.util.function.Supplier;
 import io.fleetcal.distribution.Quantity;
-
-import java.util.List;
-
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,8 +19,8 @@ final class Replay {
   /** A move of a thousandth of u, squared. */
   private static final double SETTLED = 1e-6;
 
-/** Along a flat direction, an output is determined only if its slope cancels to many digits. */
-private static final double SETTLED_IF_FLAT = 1e-20;
+  /** Along a flat direction, an output is determined only if its slope cancels to many digits. */
+  private static final double SETTLED_IF_FLAT = 1e-20;
 
   /**
    * The state at the mode.
@@ -32,14 +29,18 @@ private static final double SETTLED_IF_FLAT = 1e-20;
    * @param last the score of the last visit, if it is used, but for its chi2
    */
   record Result(FilterState state, double squares, @Nullable Score last, double[] trajectory) {
-/** The divergence from the state that was known before the last visit, as it was linearised. */
-double natsFrom(FilterState before) {
-if (before.information.flat() > 0) { return Objects.requireNonNull(last).nats(); }
-double[] move = new double[state.point.length];
-Arrays.setAll(move, i -> state.point[i] - before.point[i]);
-return new Linearisation(state.layout).score(before.information, state.information, move, 0).nats();
-}
-}
+    /** The divergence from the state that was known before the last visit, as it was linearised. */
+    double natsFrom(FilterState before) {
+      if (before.information.flat() > 0) {
+        return Objects.requireNonNull(last).nats();
+      }
+      double[] move = new double[state.point.length];
+      Arrays.setAll(move, i -> state.point[i] - before.point[i]);
+      return new Linearisation(state.layout)
+          .score(before.information, state.information, move, 0)
+          .nats();
+    }
+  }
 
   private record Change(int visit, int slot, double[] equation) {}
 
@@ -55,12 +56,17 @@ return new Linearisation(state.layout).score(before.information, state.informati
   private FilterState state;
   private double squares;
 
-/** The readings' own sum of squares at the trajectory, with the equation as it stands. */
-private double misfit;
+  /** The readings' own sum of squares at the trajectory, with the equation as it stands. */
+  private double misfit;
 
-private @Nullable Score last;
+  private @Nullable Score last;
 
-  private Replay(StateLayout layout, History history, double[] start, double[] trajectory, boolean causesFixed) {
+  private Replay(
+      StateLayout layout,
+      History history,
+      double[] start,
+      double[] trajectory,
+      boolean causesFixed) {
     this.layout = layout;
     this.history = history;
     this.linearisation = new Linearisation(layout);
@@ -73,37 +79,46 @@ private @Nullable Score last;
   }
 
   /**
- * The mode; null if the search fails. One visit can throw the filter far off, so after a poor fit
- * the search starts again elsewhere. Visits linearised at different points also seem to determine
- * a flat direction that they do not, so with one of those it first starts from the visit before.
- */
-static @Nullable Result of(FilterState filtered, History history) {
-StateLayout layout = filtered.layout;
-Instrument instrument = layout.instrument();
-double[] trajectory = history.trajectory();
-int count = instrument.model().parameters();
-int previous = Math.max(0, history.visits() - 2) * count;
-Supplier<@Nullable Result> asFiltered = () -> new Replay(layout, history, filtered.point, trajectory, false).search();
-Supplier<@Nullable Result> asBefore = () -> from(layout, history, Arrays.copyOfRange(trajectory, previous, previous + count));
-Supplier<@Nullable Result> afresh = () -> from(layout, history, Arrays.copyOf(instrument.start(), count));
-boolean hasFlat = instrument.priors().stream().anyMatch(Quantity::isFlat) || (history.hasJumps() && Arrays.stream(instrument.jumps()).anyMatch(Double::isInfinite));
-Result best = null;
-for (Supplier<@Nullable Result> search : hasFlat ? List.of(asBefore, asFiltered, afresh) : List.of(asFiltered, asBefore, afresh)) {
-Result found = search.get();
-best = best == null || (found != null && found.squares < best.squares - 1) ? found : best;
-if (best != null && best.squares < 10 + 2.0 * history.readings()) { break; }
-}
-return best;
-}
+   * The mode; null if the search fails. One visit can throw the filter far off, so after a poor fit
+   * the search starts again elsewhere. Visits linearised at different points also seem to determine
+   * a flat direction that they do not, so with one of those it first starts from the visit before.
+   */
+  static @Nullable Result of(FilterState filtered, History history) {
+    StateLayout layout = filtered.layout;
+    Instrument instrument = layout.instrument();
+    double[] trajectory = history.trajectory();
+    int count = instrument.model().parameters();
+    int previous = Math.max(0, history.visits() - 2) * count;
+    Supplier<@Nullable Result> asFiltered =
+        () -> new Replay(layout, history, filtered.point, trajectory, false).search();
+    Supplier<@Nullable Result> asBefore =
+        () -> from(layout, history, Arrays.copyOfRange(trajectory, previous, previous + count));
+    Supplier<@Nullable Result> afresh =
+        () -> from(layout, history, Arrays.copyOf(instrument.start(), count));
+    boolean hasFlat =
+        instrument.priors().stream().anyMatch(Quantity::isFlat)
+            || (history.hasJumps()
+                && Arrays.stream(instrument.jumps()).anyMatch(Double::isInfinite));
+    Result best = null;
+    for (Supplier<@Nullable Result> search :
+        hasFlat ? List.of(asBefore, asFiltered, afresh) : List.of(asFiltered, asBefore, afresh)) {
+      Result found = search.get();
+      best = best == null || (found != null && found.squares < best.squares - 1) ? found : best;
+      if (best != null && best.squares < 10 + 2.0 * history.readings()) {
+        break;
+      }
+    }
+    return best;
+  }
 
-/** The search that starts with the same parameters at every visit. */
-private static @Nullable Result from(StateLayout layout, History history, double[] parameters) {
-double[] start = new FilterState(layout).point;
-System.arraycopy(parameters, 0, start, StateLayout.slotOf(0), parameters.length);
-double[] trajectory = new double[history.visits() * parameters.length];
-Arrays.setAll(trajectory, i -> parameters[i % parameters.length]);
-return new Replay(layout, history, start, trajectory, false).search();
-}
+  /** The search that starts with the same parameters at every visit. */
+  private static @Nullable Result from(StateLayout layout, History history, double[] parameters) {
+    double[] start = new FilterState(layout).point;
+    System.arraycopy(parameters, 0, start, StateLayout.slotOf(0), parameters.length);
+    double[] trajectory = new double[history.visits() * parameters.length];
+    Arrays.setAll(trajectory, i -> parameters[i % parameters.length]);
+    return new Replay(layout, history, start, trajectory, false).search();
+  }
 
   /** The same, linearised at the causes that stand in {@code start}, as a whole fleet has them. */
   static @Nullable Result withCauses(StateLayout layout, History history, double[] start) {
@@ -118,9 +133,11 @@ return new Replay(layout, history, start, trajectory, false).search();
     double[] soundEstimate = estimate;
     double previousSquares = Double.NaN;
     double ceiling = Double.POSITIVE_INFINITY;
-for (int pass = 0; pass < MAX_PASSES; pass++) {
-if (!filter() || misfit > ceiling) {
-if (pass == 0) { return null; }
+    for (int pass = 0; pass < MAX_PASSES; pass++) {
+      if (!filter() || misfit > ceiling) {
+        if (pass == 0) {
+          return null;
+        }
         trajectory = between(soundTrajectory, trajectory, 0.5);
         estimate = between(soundEstimate, estimate, 0.5);
         continue;
@@ -137,15 +154,15 @@ if (pass == 0) { return null; }
       boolean stalled = length < 100 * SETTLED && length > previousMove / 2;
       boolean level = Math.abs(squares - previousSquares) < 1e-2 + 1e-9 * squares;
       double settled = state.information.flat() > 0 ? SETTLED_IF_FLAT : SETTLED;
-if (pass > 0 && (stalled || (length < settled && (level || causesFixed)))) {
+      if (pass > 0 && (stalled || (length < settled && (level || causesFixed)))) {
         state.recentre(step);
         return new Result(state, squares, last, trajectory);
       }
       share = pass > 1 && length > previousMove ? share / 2 : Math.min(1, 1.25 * share);
       previousMove = length;
       previousSquares = squares;
-// Were the equation straight, no point along the step would fit worse than both its ends.
-ceiling = causesFixed ? ceiling : 1 + 1.001 * Math.max(misfit, squares);
+      // Were the equation straight, no point along the step would fit worse than both its ends.
+      ceiling = causesFixed ? ceiling : 1 + 1.001 * Math.max(misfit, squares);
       soundTrajectory = trajectory;
       soundEstimate = estimate;
       trajectory = between(trajectory, smooth(step), share);
@@ -171,8 +188,8 @@ ceiling = causesFixed ? ceiling : 1 + 1.001 * Math.max(misfit, squares);
     state.recentre(toEstimate);
     changes.clear();
     squares = 0;
-misfit = 0;
-last = null;
+    misfit = 0;
+    last = null;
     double[] parameters = new double[count];
     double[] noStep = new double[estimate.length];
     history.forEach(
@@ -202,8 +219,8 @@ last = null;
       before.copy(after);
     }
     double residuals = linearisation.add(state, step.visit(), parameters);
-squares = Double.isNaN(residuals) ? Double.NaN : after.squares();
-misfit += residuals - ofCommonError(parameters);
+    squares = Double.isNaN(residuals) ? Double.NaN : after.squares();
+    misfit += residuals - ofCommonError(parameters);
     if (before != null) {
       double[] from = new double[after.size()];
       double[] move = new double[after.size()];
@@ -215,18 +232,22 @@ misfit += residuals - ofCommonError(parameters);
   }
 
   /** How much of the squares of the visit just added its common error explains. */
-private double ofCommonError(double[] parameters) {
-double weight = state.information.weight(StateLayout.VISIT_ERROR);
-if (weight == 1) { return 0; }
-double[] atPoint = new double[count];
-layout.evaluate(state.point, state.time, atPoint, count);
-double[] step = new double[layout.size()];
-for (int i = 0; i < count; i++) { step[StateLayout.slotOf(i)] = parameters[i] - atPoint[i]; }
-state.information.solve(step, StateLayout.VISIT_ERROR + 1);
-return weight * step[StateLayout.VISIT_ERROR] * step[StateLayout.VISIT_ERROR];
-}
+  private double ofCommonError(double[] parameters) {
+    double weight = state.information.weight(StateLayout.VISIT_ERROR);
+    if (weight == 1) {
+      return 0;
+    }
+    double[] atPoint = new double[count];
+    layout.evaluate(state.point, state.time, atPoint, count);
+    double[] step = new double[layout.size()];
+    for (int i = 0; i < count; i++) {
+      step[StateLayout.slotOf(i)] = parameters[i] - atPoint[i];
+    }
+    state.information.solve(step, StateLayout.VISIT_ERROR + 1);
+    return weight * step[StateLayout.VISIT_ERROR] * step[StateLayout.VISIT_ERROR];
+  }
 
-/** The parameters at each visit, by undoing the walks and jumps from the last to the first. */
+  /** The parameters at each visit, by undoing the walks and jumps from the last to the first. */
   private double[] smooth(double[] finalStep) {
     double[] step = finalStep.clone();
     double[] smoothed = new double[trajectory.length];

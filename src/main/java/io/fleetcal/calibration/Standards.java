@@ -55,7 +55,7 @@ public final class Standards implements Serializable {
   private static final Period UNKNOWN = new Period(Times.NONE, null, Refusal.UNKNOWN);
 
   private final List<Certificate> certificates;
-private final List<Gap> gaps;
+  private final List<Gap> gaps;
   private final Map<String, Period[]> periods = new HashMap<>();
   private final String[] keys;
   private final Map<String, Integer> labels = new HashMap<>();
@@ -70,7 +70,7 @@ private final List<Gap> gaps;
                     .thenComparingLong(Certificate::validFrom))
             .toList();
     this.gaps = List.copyOf(gaps);
-Map<String, List<Claim>> claims = new HashMap<>();
+    Map<String, List<Claim>> claims = new HashMap<>();
     keys = new String[certificates.size() * TERMS];
     int place = 0;
     for (Certificate each : this.certificates) {
@@ -126,11 +126,11 @@ Map<String, List<Claim>> claims = new HashMap<>();
   }
 
   /** The same with every uncertainty multiplied. */
-Standards scaled(double factor) {
-return new Standards(certificates.stream().map(each -> each.scaled(factor)).toList(), gaps);
-}
+  Standards scaled(double factor) {
+    return new Standards(certificates.stream().map(each -> each.scaled(factor)).toList(), gaps);
+  }
 
-/** The certificates, by standard and start. */
+  /** The certificates, by standard and start. */
   public List<Certificate> certificates() {
     return certificates;
   }

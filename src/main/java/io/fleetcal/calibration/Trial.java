@@ -1,7 +1,5 @@
 package io.fleetcal.calibration;
 
-import java.util.TreeMap;
-
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.montecarlo.ExactSum;
 import java.io.Serializable;
@@ -11,6 +9,7 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import org.apache.commons.math3.distribution.ChiSquaredDistribution;
 import org.apache.commons.numbers.gamma.RegularizedGamma;
 import org.jspecify.annotations.Nullable;
@@ -37,8 +36,8 @@ public final class Trial {
 
     private final ExactSum[] losses;
 
-/** For the place of each uncertain certificate, the instruments that met it. */
-private final Map<Integer, Long> meetings = new TreeMap<>();
+    /** For the place of each uncertain certificate, the instruments that met it. */
+    private final Map<Integer, Long> meetings = new TreeMap<>();
 
     private long instruments;
     private long records;
@@ -56,7 +55,7 @@ private final Map<Integer, Long> meetings = new TreeMap<>();
         losses[i].combine(other.losses[i]);
       }
       other.meetings.forEach((place, count) -> meetings.merge(place, count, Long::sum));
-instruments += other.instruments;
+      instruments += other.instruments;
       records += other.records;
       visits += other.visits;
       conflicts += other.conflicts;
@@ -78,15 +77,20 @@ instruments += other.instruments;
       return records;
     }
 
-    /** How many uncertain certificates serve the instruments, weighted by use; 0 if none is shared. */
-public double sharedCertificates() {
-double sum = 0;
-double squares = 0;
-for (long count : meetings.values()) { sum += (double) count; squares += (double) count * (double) count; }
-return squares > sum ? sum * sum / squares : 0;
-}
+    /**
+     * How many uncertain certificates serve the instruments, weighted by use; 0 if none is shared.
+     */
+    public double sharedCertificates() {
+      double sum = 0;
+      double squares = 0;
+      for (long count : meetings.values()) {
+        sum += (double) count;
+        squares += (double) count * (double) count;
+      }
+      return squares > sum ? sum * sum / squares : 0;
+    }
 
-/** Those that could be tested against a prediction. */
+    /** Those that could be tested against a prediction. */
     public long visits() {
       return visits;
     }
@@ -128,8 +132,10 @@ return squares > sum ? sum * sum / squares : 0;
       try {
         Instrument instrument = new Instrument(id, candidates.get(i), time, row);
         Recalibration folded = Recalibration.of(instrument, laboratory, records, pass);
-if (i == 0) { folded.forEachCertificate((certificate, itsConflicts) -> meet(certificate)); }
-boolean isSolved = folded.failure() == null;
+        if (i == 0) {
+          folded.forEachCertificate((certificate, itsConflicts) -> meet(certificate));
+        }
+        boolean isSolved = folded.failure() == null;
         losses[i] = isSolved && pass.visits == tests.size() ? pass.loss : Double.NaN;
       } catch (Unsolvable e) {
         losses[i] = Double.NaN;
@@ -152,10 +158,12 @@ boolean isSolved = folded.failure() == null;
   }
 
   private void meet(Certificate certificate) {
-if (!certificate.isExact()) { scores.meetings.merge(laboratory.standards().place(certificate), 1L, Long::sum); }
-}
+    if (!certificate.isExact()) {
+      scores.meetings.merge(laboratory.standards().place(certificate), 1L, Long::sum);
+    }
+  }
 
-/** What makes up for the sound visits that the test leaves out, which are those of large chi2. */
+  /** What makes up for the sound visits that the test leaves out, which are those of large chi2. */
   private double inflation(int dof) {
     double level = candidates.get(0).type().conflictLevel();
     if (!isRobust || dof == 0 || level == 0) {

@@ -266,10 +266,12 @@ public final class TypeModel {
   }
 
   /** How many parameters have a slope here, for an ordinary row; -1 if anything is not finite. */
-int slopesAt(double[] parameterValues) {
+  int slopesAt(double[] parameterValues) {
     double[] ordinary = new double[columns.size()];
     Arrays.setAll(ordinary, i -> 0.61 + 0.01 * i);
     double[] terms = linearise(parameterValues, 0.73, ordinary);
-return Arrays.stream(terms, 0, 1 + parameters).allMatch(Double::isFinite) ? (int) Arrays.stream(terms, 1, 1 + parameters).filter(slope -> slope != 0).count() : -1;
+    return Arrays.stream(terms, 0, 1 + parameters).allMatch(Double::isFinite)
+        ? (int) Arrays.stream(terms, 1, 1 + parameters).filter(slope -> slope != 0).count()
+        : -1;
   }
 }

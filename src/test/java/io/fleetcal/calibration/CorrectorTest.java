@@ -11,8 +11,14 @@ import org.junit.jupiter.api.Test;
 /** Which root a reading gets. */
 class CorrectorTest {
   private static Corrector corrector(String equation, CalibrationRecord... records) {
-    Recalibration folded = Bench.of("{equation: " + equation + ", noise: 0.01, parameters: {a: 5.2}}").fold(List.of(records));
-    return new Corrector(folded.instrument(), folded.posterior(), folded.range(), new Corrector.Options(ZoneOffset.UTC, 0.95, 1, InstrumentType.Method.GUM, null));
+    Recalibration folded =
+        Bench.of("{equation: " + equation + ", noise: 0.01, parameters: {a: 5.2}}")
+            .fold(List.of(records));
+    return new Corrector(
+        folded.instrument(),
+        folded.posterior(),
+        folded.range(),
+        new Corrector.Options(ZoneOffset.UTC, 0.95, 1, InstrumentType.Method.GUM, null));
   }
 
   @Test
@@ -21,15 +27,20 @@ class CorrectorTest {
     for (int i = 0; i < 500; i++) {
       double reading = 5.4 + i / 400.0;
       Corrected result = (Corrected) corrector.correct("r", record(1, 0, reading));
-      assertThat(result.estimate()).isCloseTo(Math.log((reading - 0.15) / 5.2) / 0.22, within(1e-12));
+      assertThat(result.estimate())
+          .isCloseTo(Math.log((reading - 0.15) / 5.2) / 0.22, within(1e-12));
       assertThat(result.u()).isCloseTo(0.01 / (0.22 * (reading - 0.15)), within(1e-12));
     }
   }
 
   @Test
   void threeRootsInTheRangeAreRefusedAndOneIsNot() {
-    Corrector corrector = corrector("a*(reference^3 - 3*reference)", record(0, -3, -93.6), record(0, 3, 93.6));
-    assertThat(corrector.correct("r", record(1, 0, 1))).isInstanceOfSatisfying(Rejection.class, why -> assertThat(why.reason()).isEqualTo("several_solutions"));
-    assertThat(((Corrected) corrector.correct("r", record(1, 0, 5.2 * 8.125))).estimate()).isCloseTo(2.5, within(1e-12));
+    Corrector corrector =
+        corrector("a*(reference^3 - 3*reference)", record(0, -3, -93.6), record(0, 3, 93.6));
+    assertThat(corrector.correct("r", record(1, 0, 1)))
+        .isInstanceOfSatisfying(
+            Rejection.class, why -> assertThat(why.reason()).isEqualTo("several_solutions"));
+    assertThat(((Corrected) corrector.correct("r", record(1, 0, 5.2 * 8.125))).estimate())
+        .isCloseTo(2.5, within(1e-12));
   }
 }

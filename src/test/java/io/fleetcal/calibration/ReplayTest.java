@@ -12,7 +12,8 @@ import org.junit.jupiter.api.Test;
 class ReplayTest {
   private static Bench flat(String equation, String output) {
     return Bench.of(
-        "{equation: %s, noise: 0.01, method: gum, parameters: {a: {dist: flat}, b: {dist: flat}}, outputs: {y: %s}}".formatted(equation, output));
+        "{equation: %s, noise: 0.01, method: gum, parameters: {a: {dist: flat}, b: {dist: flat}}, outputs: {y: %s}}"
+            .formatted(equation, output));
   }
 
   @Test
@@ -26,7 +27,9 @@ class ReplayTest {
 
   @Test
   void aProductIsDeterminedThoughItsFactorsNeverAre() {
-    Assessment fit = flat("reference/(a*b)", "1/(a*b)").assess(record(0, 1, 0.5), record(1, 2, 1.01), record(2, 3, 1.49));
+    Assessment fit =
+        flat("reference/(a*b)", "1/(a*b)")
+            .assess(record(0, 1, 0.5), record(1, 2, 1.01), record(2, 3, 1.49));
     assertThat(fit.status()).isEqualTo(Status.UNDETERMINED);
     assertThat(estimate(fit, "y").value()).isCloseTo((0.5 + 2.02 + 4.47) / 14, within(1e-6));
     assertThat(estimate(fit, "y").u()).isCloseTo(0.01 / Math.sqrt(14), within(1e-6));
@@ -34,7 +37,9 @@ class ReplayTest {
 
   @Test
   void repeatsOfOnePointNeverDetermineACurve() {
-    Assessment fit = flat("a*reference/(b + reference)", "a").assess(record(0, 3, 2.403837120404644), record(1, 3, 2.4206267591380275));
+    Assessment fit =
+        flat("a*reference/(b + reference)", "a")
+            .assess(record(0, 3, 2.403837120404644), record(1, 3, 2.4206267591380275));
     assertThat(fit.status()).isEqualTo(Status.UNDETERMINED);
   }
 

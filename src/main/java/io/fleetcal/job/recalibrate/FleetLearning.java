@@ -7,6 +7,7 @@ import io.fleetcal.calibration.Assessment;
 import io.fleetcal.calibration.CauseLikelihood;
 import io.fleetcal.calibration.CausePosterior;
 import io.fleetcal.calibration.FleetEquations;
+import io.fleetcal.calibration.Posterior;
 import io.fleetcal.calibration.Unsolvable;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Tasks;
@@ -99,17 +100,28 @@ final class FleetLearning {
                       report(
                           Folded.unpack(bytes, reporter.types(), fleet.value().laboratory()),
                           reporter,
+                          counts,
                           learnt.value(),
                           last.value()));
               return counts;
             })
         .forEach(tally::combine);
     learnt.destroy();
+    Roll rough = tally.roll(Tally.Heading.NOT_GAUSSIAN);
+    if (rough.count() > 0) {
+      context.warn(
+          "learning: fleet passes on only a Gaussian fit of %s whose posterior may not be Gaussian (%s). The results for their standards, and for other instruments that use those, are approximate. Under learning: instrument they would not affect each other."
+              .formatted(Rounding.count(rough.count(), "instrument"), rough.names()));
+    }
     return solved;
   }
 
   private static void report(
-      Folded folded, Reporter reporter, CausePosterior learnt, CausePosterior around) {
+      Folded folded,
+      Reporter reporter,
+      Tally counts,
+      CausePosterior learnt,
+      CausePosterior around) {
     Assessment assessment =
         reporter.assess(
             folded, each -> each.posterior(learnt, around, folded.hasRecords()), learnt);
@@ -120,6 +132,13 @@ final class FleetLearning {
               "the fleet has moved its standards so far that its linearisation may cost up to "
                   + Rounding.significant(bound, 1)
                   + " u; correct their certificates");
+    }
+    Posterior posterior = assessment.posterior();
+    // Only a posterior that is sampled can be far from Gaussian, so the rest skip the test.
+    if (posterior != null
+        && assessment.estimates().get(0).isSampled()
+        && folded.recalibration().teachesRoughly(posterior)) {
+      counts.roll(Tally.Heading.NOT_GAUSSIAN).add(folded.id(), 0);
     }
     reporter.report(folded, assessment);
   }

@@ -22,6 +22,7 @@ final class Tally implements Serializable {
     NO_RECORDS,
     UNDETERMINED,
     FAILED,
+    NOT_GAUSSIAN,
     MOVED,
     LOST_CONFORMANCE,
     GAINED_CONFORMANCE

@@ -30,9 +30,13 @@ final class CertificateLeak {
   }
 
   /** The factor on the certificates' uncertainties under which to score the candidates. */
-  double scale() { return Math.sqrt(1 - cut); }
+  double scale() {
+    return Math.sqrt(1 - cut);
+  }
 
-  List<double[]> candidates() { return again.candidates(); }
+  List<double[]> candidates() {
+    return again.candidates();
+  }
 
   /** Those that chance can move by more than their u. */
   BitSet settings(Scores scores) {

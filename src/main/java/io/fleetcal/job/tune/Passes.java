@@ -1,7 +1,5 @@
 package io.fleetcal.job.tune;
 
-import java.util.BitSet;
-
 import io.fleetcal.calibration.InstrumentType;
 import io.fleetcal.calibration.Laboratory;
 import io.fleetcal.calibration.SettingSearch;
@@ -14,6 +12,7 @@ import io.fleetcal.job.Context;
 import io.fleetcal.job.recalibrate.Histories;
 import io.fleetcal.numeric.Keys;
 import java.io.Serializable;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,18 +28,20 @@ record Passes(Context context, Histories histories, double coverage) {
   private static final int SAMPLE_INSTRUMENTS = 300;
 
   /**
- * One type's part in a pass.
- *
- * @param share that of the type's instruments that take part
- * @param scale a factor on the certificates' uncertainties
- */
-  private record Request(List<InstrumentType> candidates, boolean isRobust, double share, double scale)
+   * One type's part in a pass.
+   *
+   * @param share that of the type's instruments that take part
+   * @param scale a factor on the certificates' uncertainties
+   */
+  private record Request(
+      List<InstrumentType> candidates, boolean isRobust, double share, double scale)
       implements Serializable {}
 
   /** How well each type's visits were predicted under a job's settings. */
   Map<String, Scores> backtest(FleetSpec spec) {
     Map<String, Request> requests = new HashMap<>();
-    spec.types().forEach((name, type) -> requests.put(name, new Request(List.of(type), false, 1, 1)));
+    spec.types()
+        .forEach((name, type) -> requests.put(name, new Request(List.of(type), false, 1, 1)));
     return score(requests);
   }
 
@@ -67,7 +68,10 @@ record Passes(Context context, Histories histories, double coverage) {
           search.refine();
         }
         if (!search.isDone()) {
-          requests.put(tuning.type(), request(file, tuning, search.candidates(), shares.getOrDefault(tuning.type(), 1.0), 1));
+          requests.put(
+              tuning.type(),
+              request(
+                  file, tuning, search.candidates(), shares.getOrDefault(tuning.type(), 1.0), 1));
         }
       }
       if (requests.isEmpty()) {
@@ -82,31 +86,40 @@ record Passes(Context context, Histories histories, double coverage) {
   }
 
   /** For each type, the settings that its certificates' actual errors can move by more than u. */
-Map<String, BitSet> leaks(JobFile file, List<TypeTuning> tunings, Map<String, SettingSearch> found, Map<String, Scores> sizes) {
-Map<String, CertificateLeak> checks = new HashMap<>();
-Map<String, Request> requests = new HashMap<>();
-for (TypeTuning tuning : tunings) {
-SettingSearch search = Objects.requireNonNull(found.get(tuning.type()));
-double certificates = Objects.requireNonNull(sizes.get(tuning.type())).sharedCertificates();
-if (certificates > 0 && search.isSettled()) {
-CertificateLeak check = new CertificateLeak(search, certificates);
-checks.put(tuning.type(), check);
-requests.put(tuning.type(), request(file, tuning, check.candidates(), 1, check.scale()));
-}
-}
-Map<String, BitSet> leaks = new HashMap<>();
-if (!requests.isEmpty()) {
-score(requests).forEach((type, scores) -> leaks.put(type, Objects.requireNonNull(checks.get(type)).settings(scores)));
-}
-return leaks;
-}
+  Map<String, BitSet> leaks(
+      JobFile file,
+      List<TypeTuning> tunings,
+      Map<String, SettingSearch> found,
+      Map<String, Scores> sizes) {
+    Map<String, CertificateLeak> checks = new HashMap<>();
+    Map<String, Request> requests = new HashMap<>();
+    for (TypeTuning tuning : tunings) {
+      SettingSearch search = Objects.requireNonNull(found.get(tuning.type()));
+      double certificates = Objects.requireNonNull(sizes.get(tuning.type())).sharedCertificates();
+      if (certificates > 0 && search.isSettled()) {
+        CertificateLeak check = new CertificateLeak(search, certificates);
+        checks.put(tuning.type(), check);
+        requests.put(tuning.type(), request(file, tuning, check.candidates(), 1, check.scale()));
+      }
+    }
+    Map<String, BitSet> leaks = new HashMap<>();
+    if (!requests.isEmpty()) {
+      score(requests)
+          .forEach(
+              (type, scores) ->
+                  leaks.put(type, Objects.requireNonNull(checks.get(type)).settings(scores)));
+    }
+    return leaks;
+  }
 
-private static Request request(JobFile file, TypeTuning tuning, List<double[]> points, double share, double scale) {
-List<InstrumentType> candidates = points.stream().map(values -> tuning.candidate(file, values)).toList();
-return new Request(candidates, tuning.isRobust(), share, scale);
-}
+  private static Request request(
+      JobFile file, TypeTuning tuning, List<double[]> points, double share, double scale) {
+    List<InstrumentType> candidates =
+        points.stream().map(values -> tuning.candidate(file, values)).toList();
+    return new Request(candidates, tuning.isRobust(), share, scale);
+  }
 
-private Map<String, Scores> score(Map<String, Request> requests) {
+  private Map<String, Scores> score(Map<String, Request> requests) {
     Broadcast<Laboratory> laboratory = histories.laboratory();
     List<String> columns = histories.recordColumns();
     double level = coverage;

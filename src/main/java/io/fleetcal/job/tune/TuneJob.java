@@ -1,7 +1,5 @@
 package io.fleetcal.job.tune;
 
-import java.util.BitSet;
-
 import io.fleetcal.calibration.InstrumentType.OnConflict;
 import io.fleetcal.calibration.SettingSearch;
 import io.fleetcal.calibration.Trial.Scores;
@@ -24,6 +22,7 @@ import io.fleetcal.numeric.Rounding;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -88,7 +87,7 @@ public final class TuneJob implements Job {
       Map<String, SettingSearch> searches = passes.search(file, tunings, before);
 
       Map<String, BitSet> leaks = passes.leaks(file, tunings, searches, before);
-JobFile tuned = file;
+      JobFile tuned = file;
       TextTable found = new TextTable("type", "setting", "start", "estimate", "u", "");
       for (TypeTuning tuning : tunings) {
         SettingSearch search = Objects.requireNonNull(searches.get(tuning.type()));
@@ -98,9 +97,14 @@ JobFile tuned = file;
               tuning.apply(
                   tuned, Arrays.stream(search.estimates()).map(TuneJob::shortened).toArray());
         }
-        List<Setting> leaky = leaks.getOrDefault(tuning.type(), new BitSet()).stream().mapToObj(tuning.settings()::get).toList();
-warnOfLeaks(context, tuning, leaky);
-run.write(writer -> writeSettings(tuning, search, hasVisits, leaky, writer.rows(SETTINGS), found));
+        List<Setting> leaky =
+            leaks.getOrDefault(tuning.type(), new BitSet()).stream()
+                .mapToObj(tuning.settings()::get)
+                .toList();
+        warnOfLeaks(context, tuning, leaky);
+        run.write(
+            writer ->
+                writeSettings(tuning, search, hasVisits, leaky, writer.rows(SETTINGS), found));
       }
       context.progress("Backtesting");
       FleetSpec result = FleetSpec.read(tuned);
@@ -116,13 +120,15 @@ run.write(writer -> writeSettings(tuning, search, hasVisits, leaky, writer.rows(
   }
 
   private static void warnOfLeaks(Context context, TypeTuning tuning, List<Setting> leaky) {
-if (!leaky.isEmpty()) {
-context.warn("a few certificates serve many instruments of '%s', and their actual errors may bias %s by more than the stated u. Tune again with a copy of `standards` in which `correction` includes the errors that `learning: fleet` finds, and u is 0."
-.formatted(tuning.type(), String.join(", ", leaky.stream().map(Setting::name).toList())));
-}
-}
+    if (!leaky.isEmpty()) {
+      context.warn(
+          "a few certificates serve many instruments of '%s', and their actual errors may bias %s by more than the stated u. Tune again with a copy of `standards` in which `correction` includes the errors that `learning: fleet` finds, and u is 0."
+              .formatted(
+                  tuning.type(), String.join(", ", leaky.stream().map(Setting::name).toList())));
+    }
+  }
 
-private static double shortened(double value) {
+  private static double shortened(double value) {
     return new BigDecimal(value).round(new MathContext(6)).doubleValue();
   }
 
@@ -141,7 +147,12 @@ private static double shortened(double value) {
   }
 
   private static void writeSettings(
-      TypeTuning tuning, SettingSearch search, boolean hasVisits, List<Setting> leaky, Rows rows, TextTable printed) {
+      TypeTuning tuning,
+      SettingSearch search,
+      boolean hasVisits,
+      List<Setting> leaky,
+      Rows rows,
+      TextTable printed) {
     for (int i = 0; i < tuning.settings().size(); i++) {
       Setting setting = tuning.settings().get(i);
       double start = tuning.starts()[i];
@@ -149,7 +160,8 @@ private static double shortened(double value) {
       double u = hasVisits && search.isSettled() ? search.u(i) : Double.NaN;
       String message =
           hasVisits
-              ? message(search, estimate, u, leaky.contains(setting)) : "no visit could be tested against a prediction";
+              ? message(search, estimate, u, leaky.contains(setting))
+              : "no visit could be tested against a prediction";
       rows.text(tuning.type()).text(setting.name()).number(estimate).number(u).number(start);
       rows.bool(setting.shape() != null).text(message).end();
       printed.row(
@@ -164,15 +176,18 @@ private static double shortened(double value) {
     }
   }
 
-  private static @Nullable String message(SettingSearch search, double estimate, double u, boolean isLeaky) {
+  private static @Nullable String message(
+      SettingSearch search, double estimate, double u, boolean isLeaky) {
     if (!search.isSettled()) {
       return "the search did not settle; tune fewer settings, or start nearer";
     }
     if (Double.isNaN(u)) {
       return "the histories do not determine it apart from the other settings, or it is too small to matter; fix it, or one of them";
     }
-    if (isLeaky) { return "the actual errors of a few shared certificates may move it by more than its u"; }
-return u > estimate ? "the histories cannot tell it from 0" : null;
+    if (isLeaky) {
+      return "the actual errors of a few shared certificates may move it by more than its u";
+    }
+    return u > estimate ? "the histories cannot tell it from 0" : null;
   }
 
   private TextTable backtest(

@@ -248,6 +248,24 @@ class RecalibrateJobTest {
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
+      value = {"min: -0.1, max: 0.1 | true", "value: 0, u: 0.06 | false"})
+  void aFleetWarnsOfPosteriorsThatItTakesAsGaussian(String prior, boolean warns) {
+    table("standards", "standard_id,u\nS,0.1\n");
+    table(
+        "records",
+        "instrument_id,time,standard_id,reference,reading\nA,2020-01-01,S,0,0.1\nB,2020-01-01,S,0,-0.05\n");
+    String err =
+        run("standards: standards.csv, learning: fleet, types: {t: {equation: reference + a, noise: 0.02, method: monte_carlo, parameters: {a: {"
+                + prior
+                + "}}}}")
+            .succeeds()
+            .err();
+    assertThat(err.contains("Gaussian fit of 2 instruments")).as(err).isEqualTo(warns);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
       value = {
         "equation: reference + ofset, parameters: {offset: {value: 0, u: 1}} | 'ofset' is not a parameter, and not a column of records or instruments. Did you mean 'offset'?",
         "equation: x, parameters: {x: {value: x0, u: 1}} | the job has no such table",

@@ -92,18 +92,24 @@ class TuneJobTest {
   }
 
   @ParameterizedTest
-@CsvSource({"0.05, true", "0.001, false"})
-void warnsWhereAFewCertificatesRivalTheWalk(double u, boolean warns) {
-Path job = fleet();
-StringBuilder standards = new StringBuilder("standard_id,valid_from,u\n");
-for (int year = 2010; year < 2016; year++) { standards.append("S," + year + "-01-01," + u + "\n"); }
-Harness.write(folder.resolve("standards.csv"), standards.toString());
-Harness.write(job, JOB.replace("records.csv", "{path: records.csv, columns: {standard_id: \"'S'\"}}\nstandards: standards.csv"));
-String err = Harness.run("tune", job).succeeds().err();
-assertThat(err.contains("may bias offset.walk")).as(err).isEqualTo(warns);
-}
+  @CsvSource({"0.05, true", "0.001, false"})
+  void warnsWhereAFewCertificatesRivalTheWalk(double u, boolean warns) {
+    Path job = fleet();
+    StringBuilder standards = new StringBuilder("standard_id,valid_from,u\n");
+    for (int year = 2010; year < 2016; year++) {
+      standards.append("S," + year + "-01-01," + u + "\n");
+    }
+    Harness.write(folder.resolve("standards.csv"), standards.toString());
+    Harness.write(
+        job,
+        JOB.replace(
+            "records.csv",
+            "{path: records.csv, columns: {standard_id: \"'S'\"}}\nstandards: standards.csv"));
+    String err = Harness.run("tune", job).succeeds().err();
+    assertThat(err.contains("may bias offset.walk")).as(err).isEqualTo(warns);
+  }
 
-@ParameterizedTest
+  @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       quoteCharacter = '"',
