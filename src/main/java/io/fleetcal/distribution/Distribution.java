@@ -148,6 +148,11 @@ public final class Distribution implements Serializable {
     Vectors.affine(location, scale, out, out, n);
   }
 
+  /** Whether it is so sharply U-shaped that {@link #fromNormals} misplaces the mass in its gap. */
+  public boolean hasGap() {
+    return shape instanceof MaxEntropy solved && solved.hasDeepTrough();
+  }
+
   /** Does now what the first draw would, so that an InputException comes here and not there. */
   public void prepare() {
     if (shape instanceof MaxEntropy solved) {

@@ -77,6 +77,11 @@ final class MaxEntropy implements Shape {
     return new Solution(density, starts, below, above, Math.sqrt(moments[2]));
   }
 
+  boolean hasDeepTrough() {
+    double trough = solution().density.trough();
+    return trough > lower && trough < upper && logDensity(trough) < -3;
+  }
+
   /** Quick from the normal density, but it may go astray where the bounds press hard. */
   private Optional<Panels> byNewton() {
     double a = 0;

@@ -74,6 +74,11 @@ final class Panels {
     return panels;
   }
 
+  /** Where the exponent is least, if it curves upward; else NaN. */
+  double trough() {
+    return b > 0 ? -a / (2 * b) : Double.NaN;
+  }
+
   /** The exponent, less its largest value. */
   double exponent(double z) {
     return (a + b * z) * z - top;

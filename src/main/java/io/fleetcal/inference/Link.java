@@ -58,12 +58,14 @@ sealed interface Link extends Serializable {
     private static final int NODES = (int) ((Axis.SCORE_RANGE - TABLE_END) * PER_UNIT) + 2;
 
     private final Distribution distribution;
+    private final boolean hasGap;
 
     /** Far quantiles are slow, so each is kept once found. Threads that race write equal values. */
     private final Double[][] tails = new Double[2][NODES];
 
     Quantile(Distribution distribution) {
       this.distribution = distribution;
+      this.hasGap = distribution.hasGap();
     }
 
     @Override
@@ -78,6 +80,10 @@ sealed interface Link extends Serializable {
         int node = (int) place;
         double inner = tail(score, node);
         return inner + (place - node) * (tail(score, node + 1) - inner);
+      }
+      if (hasGap) {
+        // Rare draws may be misplaced, but not the place that the data single out.
+        return distribution.fromNormal(score);
       }
       double[] value = {score};
       distribution.fromNormals(value, value, 1);

@@ -158,7 +158,10 @@ final class Findings {
     double mean = summary.mean(q);
     double u = summary.u(q);
     double farthest = Math.max(quantiles.at(1) - mean, mean - quantiles.at(0)) / u;
-    double width = quantiles.at(0.975) - quantiles.at(0.025); boolean isRuled = farthest * farthest > summary.draws() / 5.0 + 25 || (width > 0 && u > 100 * width); return !Double.isFinite(u) || (u > 4 * Math.ulp(mean) && isRuled);
+    double width = quantiles.at(0.975) - quantiles.at(0.025);
+    boolean isRuled =
+        farthest * farthest > summary.draws() / 5.0 + 25 || (width > 0 && u > 100 * width);
+    return !Double.isFinite(u) || (u > 4 * Math.ulp(mean) && isRuled);
   }
 
   /** JCGM 101 8.2, with room for the noise of the draws, which must not condemn a sound result. */

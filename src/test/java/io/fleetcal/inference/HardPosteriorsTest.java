@@ -382,12 +382,23 @@ class HardPosteriorsTest {
 
   @Test
   void aFlatInputTimesAWideFactorIsLinearisedAtThePeak() {
-    Answer answer = Answer.to("""
+    Answer answer =
+        Answer.to(
+            """
         inputs: {m: {dist: flat}, f: {min: 0.1, max: 2}}
         observations: [{equation: m*f, readings: [1], noise: 0.01}]
         """);
     assertThat(answer.result(Method.GUM, "m").estimate()).isCloseTo(1 / 1.05, within(1e-6));
     // Integrating m out leaves 1/f.
     answer.has("f", Moments.of(f -> 1 / f, 0.1, 2));
+  }
+
+  @Test
+  void weighsTheGapOfAUShapedPrior() {
+    double u = Moments.of(x -> Math.exp(40 * x * x), -0.5, 0.5).sd();
+    Answer.to(
+            "inputs: {x: {value: 0, u: %s, min: -0.5, max: 0.5}}\nobservations: [{equation: x, readings: [0.1], noise: 0.05}]\ndraws: 5000"
+                .formatted(u))
+        .has("x", Moments.of(x -> Math.exp(40 * x * x) * normal(x, 0.1, 0.05), -0.5, 0.5));
   }
 }

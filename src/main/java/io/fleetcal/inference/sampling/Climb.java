@@ -12,12 +12,19 @@ final class Climb {
   private final Target.Density density;
 
   private final int held;
-private final double heldWidth;
+  private final double heldWidth;
 
-Climb(Target target, Target.Density density) { this(target, density, -1, 0); }
+  Climb(Target target, Target.Density density) {
+    this(target, density, -1, 0);
+  }
 
-/** One coordinate is held, to within a width, where each climb starts. */
-Climb(Target target, Target.Density density, int held, double heldWidth) { this.target = target; this.density = density; this.held = held; this.heldWidth = heldWidth; }
+  /** One coordinate is held, to within a width, where each climb starts. */
+  Climb(Target target, Target.Density density, int held, double heldWidth) {
+    this.target = target;
+    this.density = density;
+    this.held = held;
+    this.heldWidth = heldWidth;
+  }
 
   /** A point with its local model. {@code loose} says that only damping makes the model regular. */
   record Place(double[] point, double value, LeastSquares model, int[] loose) {
@@ -55,16 +62,24 @@ Climb(Target target, Target.Density density, int held, double heldWidth) { this.
         || !(logMass(heaviest) > Math.max(logMass(here), lastMass) + 8)) {
       return here;
     }
-    return hasRunAway(heaviest, here) ? here : heaviest; }
+    return hasRunAway(heaviest, here) ? here : heaviest;
+  }
 
-/** Far out on a ridge, a point that is no top seems heavy for the width that a flat prior lends. */
-boolean hasRunAway(Place place, Place peak) {
-double[] step = place.model.whitenedStep();
-if (Dense.dot(step, step) < 0.1 || peak.model.undetermined() >= 0) { return false; }
-double[] narrow = Mode.widths(peak.model.root);
-double[] wide = Mode.widths(place.model.root);
-return IntStream.range(0, narrow.length).filter(i -> target.axis(i) == Axis.FLAT)
-.anyMatch(i -> Math.min(Math.abs(place.point[i] - peak.point[i]), wide[i]) > 100 * narrow[i]); }
+  /**
+   * Far out on a ridge, a point that is no top seems heavy for the width that a flat prior lends.
+   */
+  boolean hasRunAway(Place place, Place peak) {
+    double[] step = place.model.whitenedStep();
+    if (Dense.dot(step, step) < 0.1 || peak.model.undetermined() >= 0) {
+      return false;
+    }
+    double[] narrow = Mode.widths(peak.model.root);
+    double[] wide = Mode.widths(place.model.root);
+    return IntStream.range(0, narrow.length)
+        .filter(i -> target.axis(i) == Axis.FLAT)
+        .anyMatch(
+            i -> Math.min(Math.abs(place.point[i] - peak.point[i]), wide[i]) > 100 * narrow[i]);
+  }
 
   static double logMass(@Nullable Place place) {
     return place == null || place.model.undetermined() >= 0
@@ -146,7 +161,10 @@ return IntStream.range(0, narrow.length).filter(i -> target.axis(i) == Axis.FLAT
 
   private @Nullable Place at(double[] point) {
     LeastSquares model = new LeastSquares(point.length);
-    double value = density.expand(point, model); if (held >= 0) { model.damp(held, heldWidth); }
+    double value = density.expand(point, model);
+    if (held >= 0) {
+      model.damp(held, heldWidth);
+    }
     int undetermined = model.undetermined();
     int[] loose = undetermined < 0 ? new int[0] : model.movingWith(undetermined);
     for (int i = 0; i < point.length; i++) {

@@ -34,7 +34,8 @@ public abstract sealed class Sampler implements Serializable
     if (target.isGaussian()) {
       return new GaussianSampler(target, Laplace.at(target, survey));
     }
-    Propriety.checkRidges(target, survey.modes().get(0)); Adaptation adaptation = new Adaptation(target, stream);
+    Propriety.checkRidges(target, survey.modes().get(0));
+    Adaptation adaptation = new Adaptation(target, stream);
     Trial trial = adaptation.best(new Atlas(target, survey));
     Sample check = check(target, trial, stream);
     if (check.efficiency() > USABLE) {
