@@ -32,6 +32,7 @@ final class Bundle {
    */
   static void forEach(
       Iterator<Row> sorted, RecordLayout layout, long cutoff, Consumer<Bundle> action) {
+    EqualTimes equalTimes = new EqualTimes();
     Row row = sorted.hasNext() ? sorted.next() : null;
     while (row != null) {
       Bundle bundle = new Bundle(Cells.text(row, 0));
@@ -47,13 +48,14 @@ final class Bundle {
           } else {
             CalibrationRecord next = layout.record(row);
             if (next.time() <= cutoff) {
-              records.add(next);
+              equalTimes.add(next, records);
             } else {
               bundle.deferred++;
               bundle.earliestDeferred = Math.min(bundle.earliestDeferred, next.time());
             }
           }
         }
+        equalTimes.flush(records);
         action.accept(bundle);
       }
     }

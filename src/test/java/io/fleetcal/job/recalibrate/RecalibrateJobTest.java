@@ -48,6 +48,21 @@ class RecalibrateJobTest {
   }
 
   @ParameterizedTest
+  @CsvSource({"before, false, after", "V9, true, V10"})
+  void visitsOfOneDateEndWithTheLastAsLeftOne(String first, boolean isAdjusted, String last) {
+    table(
+        "records",
+        """
+        instrument_id,time,visit_id,adjusted,reference,reading
+        A,2025-01-01,%s,true,0,0.25
+        A,2025-01-01,%s,%s,0,4
+        """
+            .formatted(last, first, isAdjusted));
+    run("types: " + METER).succeeds();
+    assertThat(lines("summaries", "estimate")).containsExactly("0.25");
+  }
+
+  @ParameterizedTest
   @CsvSource({"3, LINEAR, 1e-7", "4, LINEAR, 1e-7", "5, BILINEAR, 0.01", "6, BENT, 0.01"})
   void fleetLearningGivesTheDenseJointPosterior(long seed, Equation equation, double tolerance) {
     RandomFleet fleet = new RandomFleet(seed, equation);
