@@ -131,7 +131,7 @@ final class Curvature {
     for (int row = 0; row < curved.length; row++) {
       double slopeError = 0;
       double ofCauses = 0;
-      double causeMove = 0;
+
       for (int slot = 1; slot < size; slot++) {
         double squares =
             ofVisit
@@ -141,18 +141,25 @@ final class Curvature {
           slopeError += squares > 0 ? Math.sqrt(squares) : 0;
         } else {
           ofCauses += squares;
-          double move = distance(slot, step, ofVisit);
-          causeMove = move > causeMove ? move : causeMove;
         }
       }
       slopeError += ofCauses > 0 ? CAUSES_TOGETHER * Math.sqrt(ofCauses) : 0;
       double move =
           curved[row] == reference
-              ? CAUSES_TOGETHER * causeMove
+              ? CAUSES_TOGETHER * farthestCause(step, ofVisit)
               : distance(StateLayout.slotOf(curved[row]), step, ofVisit);
       bound += slopeError * (move / 2 + residual * spread[row]);
     }
     return bound;
+  }
+
+  private double farthestCause(double[] step, boolean ofVisit) {
+    double farthest = 0;
+    for (int slot = reference + 1; slot < size; slot++) {
+      double move = distance(slot, step, ofVisit);
+      farthest = move > farthest ? move : farthest;
+    }
+    return farthest;
   }
 
   private double distance(int slot, double[] step, boolean ofVisit) {

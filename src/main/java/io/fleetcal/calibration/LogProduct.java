@@ -7,6 +7,11 @@ final class LogProduct {
   private double product = 1;
   private double log;
 
+  /** The last product whose log was taken. Visit after visit, the precisions' is the same. */
+  private double known = 1;
+
+  private double logOfKnown;
+
   void clear() {
     product = 1;
     log = 0;
@@ -23,6 +28,10 @@ final class LogProduct {
   }
 
   double log() {
-    return log + FastMath.log(product);
+    if (product != known) {
+      known = product;
+      logOfKnown = FastMath.log(product);
+    }
+    return log + logOfKnown;
   }
 }

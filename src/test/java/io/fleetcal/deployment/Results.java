@@ -73,7 +73,7 @@ final class Results {
   /** The sorted rows, but for run ids and the folders in messages. */
   static List<String> rows(Path output, String table) {
     return DuckDb.query(
-        ("select regexp_replace(t::text, '[^ '']*/', '', 'g') from (select columns(c -> c <> 'run_id')"
+        ("select regexp_replace(t::text, '[^'']*/', '', 'g') from (select columns(c -> c <> 'run_id')"
                 + " from '%s/%s/*.parquet') t order by 1")
             .formatted(Harness.latest(output), table));
   }

@@ -19,8 +19,7 @@ import io.fleetcal.propagation.Model;
 import io.fleetcal.propagation.Plan;
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.spark.api.java.JavaPairRDD;
-import scala.Tuple2;
+import org.apache.spark.api.java.JavaSparkContext;
 
 /** Evaluates a measurement model, once or for each row of a table. */
 public final class EvaluateJob implements Job {
@@ -80,11 +79,9 @@ public final class EvaluateJob implements Job {
     if (!work.isHeavy(1, (plan.to() - plan.from()) * Blocks.SIZE)) {
       return engine.finish(plan).get(0);
     }
-    JavaPairRDD<Integer, Plan> plans =
-        context.javaSpark().parallelizePairs(List.of(new Tuple2<>(0, plan)), 1);
+    JavaSparkContext spark = context.javaSpark();
     context.progress("Sharing out " + Rounding.count(plan.draws(), "draw"));
-    int cores = context.javaSpark().defaultParallelism();
-    return SharedDraws.draw(work, plans, 1, cores).collect().get(0).finish(engine).get(0);
+    return SharedDraws.draw(work, plan, spark).finish(engine).get(0);
   }
 
   private Outcome runTable(InputTable table, Context context) {

@@ -7,9 +7,11 @@ import io.fleetcal.propagation.Tally;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.spark.HashPartitioner;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
@@ -17,6 +19,9 @@ import scala.Tuple2;
 final class SharedDraws {
   /** Tasks for each core, so that one slow core holds the others up only briefly. */
   private static final int TASKS_PER_CORE = 8;
+
+  /** With more pieces than this, the executors merge them before the driver does. */
+  private static final int MOST_AT_DRIVER = 32;
 
   private SharedDraws() {}
 
@@ -32,6 +37,15 @@ final class SharedDraws {
     List<Evaluation> finish(Engine engine) {
       return tally == null ? engine.finish(plan) : engine.finish(plan, tally);
     }
+  }
+
+  /** Draws all that is left of one plan. */
+  static Piece draw(Work work, Plan plan, JavaSparkContext spark) {
+    int pieces = TASKS_PER_CORE * spark.defaultParallelism();
+    return spark
+        .parallelize(IntStream.range(0, pieces).boxed().toList(), pieces)
+        .map(piece -> draw(work, plan, piece, pieces))
+        .treeReduce(Piece::combine, pieces <= MOST_AT_DRIVER ? 1 : 2);
   }
 
   /** Draws all that is left of {@code count} plans, numbered from 0, and gives a piece for each. */
