@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 record ValueReader(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone)
     implements Serializable {
   /** What is trimmed from an id. Each one more costs Spark's scan a comparison in every row. */
-  static final String BLANKS = " \u00a0";
+  static final String BLANKS = " \t\r\n\u00a0";
 
   /** What R, pandas and databases write for a value that is absent. */
   private static final Set<String> ABSENT =

@@ -47,6 +47,7 @@ class ParquetInputTest {
         "'0a0b0c0d-0000-4000-8000-000000000001'::uuid",
         "timestamp '2020-03-25 12:00'",
         "null");
+    record("i", "'i' || chr(9) || chr(13) || chr(10)", "null", "5");
     record("g", "'g'::blob", "null", "4::bigint");
     int96("h", new NanoTime(2_458_934, 3_600_000_000_000L));
     assertThat(Tables.bothWays(Tables.open(folder, "in\ntimezone: Europe/Berlin"), RECORDS))
@@ -58,6 +59,7 @@ class ParquetInputTest {
             "200|2020-07-25T10:00:00Z|3.0",
             "0a0b0c0d-0000-4000-8000-000000000001|2020-03-25T11:00:00Z|null",
             "g|null|4.0",
+            "i|null|5.0",
             "h|2020-03-25T01:00:00Z|null");
   }
 
