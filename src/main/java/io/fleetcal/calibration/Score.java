@@ -1,7 +1,6 @@
 package io.fleetcal.calibration;
 
 import org.apache.commons.math3.util.FastMath;
-import org.apache.commons.numbers.gamma.Erfc;
 import org.apache.commons.numbers.gamma.RegularizedGamma;
 
 /**
@@ -18,19 +17,7 @@ public record Score(double chi2, int dof, double logNormaliser, boolean metFlatP
   private static final double LOG_TWO = FastMath.log(2);
 
   public double pValue() {
-    double x = chi2 / 2;
-    if (dof == 0 || dof > 30 || !(x < 500)) {
-      return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2.0, x);
-    }
-    // The finite sums of Abramowitz and Stegun 26.4.4 and 26.4.5, which take half the time.
-    boolean isOdd = dof % 2 == 1;
-    double term = FastMath.exp(-x) * (isOdd ? 2 * Math.sqrt(x / Math.PI) : 1);
-    double sum = isOdd ? Erfc.value(Math.sqrt(x)) : 0;
-    for (int k = isOdd ? 3 : 2; k <= dof; k += 2) {
-      sum += term;
-      term *= chi2 / k;
-    }
-    return Math.min(1, sum);
+    return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2.0, chi2 / 2);
   }
 
   /** Tuninsky (19). */
