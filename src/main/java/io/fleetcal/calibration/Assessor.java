@@ -74,13 +74,16 @@ public final class Assessor {
         summarised = Regression.matched(posterior, sampled.summarise(all, from, terms.coverage()));
       }
     }
-    double pConform = limited.length == 0 ? Double.NaN : 1;
-    for (int output : limited) {
-      pConform = Math.min(pConform, estimates.get(reported.quantities + output).pConform());
-    }
+    double pConform = lowestConformance(instrument, estimates);
     List<String> notes = new ArrayList<>();
     Status status = status(recalibration, estimates, notes);
     notes.addAll(estimates.notes());
+    for (int output : limited) {
+      String empty = reported.outputs.get(output).emptyLimits(instrument.limits(output));
+      if (empty != null) {
+        notes.add(empty);
+      }
+    }
     if (choice.note() != null) {
       notes.add(choice.note());
     }
@@ -93,6 +96,16 @@ public final class Assessor {
         pConform,
         Double.isNaN(pConform) ? null : due(instrument, estimates, sampled, pConform),
         summarised);
+  }
+
+  private double lowestConformance(Instrument instrument, Estimates estimates) {
+    double lowest = Double.POSITIVE_INFINITY;
+    for (int output : limited) {
+      if (instrument.hasLimits(output)) {
+        lowest = Math.min(lowest, estimates.get(reported.quantities + output).pConform());
+      }
+    }
+    return Double.isInfinite(lowest) ? Double.NaN : lowest;
   }
 
   private Status status(Recalibration recalibration, Estimates estimates, List<String> notes) {
@@ -137,7 +150,8 @@ public final class Assessor {
     }
     LongPredicate all = time -> true;
     for (int output : limited) {
-      if (!estimates.get(reported.quantities + output).isSampled()) {
+      if (instrument.hasLimits(output)
+          && !estimates.get(reported.quantities + output).isSampled()) {
         all = all.and(reliability(instrument, now, output));
       }
     }
@@ -145,6 +159,7 @@ public final class Assessor {
         sampled == null
             ? new int[0]
             : Arrays.stream(limited)
+                .filter(instrument::hasLimits)
                 .filter(i -> estimates.get(reported.quantities + i).isSampled())
                 .toArray();
     if (sampled == null || drawn.length == 0) {

@@ -71,7 +71,7 @@ final class Estimates {
   }
 
   private boolean hasLimits(int i) {
-    return i >= reported.quantities && reported.outputs.get(i - reported.quantities).hasLimits();
+    return i >= reported.quantities && instrument.hasLimits(i - reported.quantities);
   }
 
   private boolean exists(int i) {

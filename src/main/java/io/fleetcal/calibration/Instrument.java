@@ -7,6 +7,7 @@ import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.distribution.Spelling;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.propagation.Output;
 import io.fleetcal.propagation.Outputs;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -177,6 +178,10 @@ public final class Instrument {
   /** Its values of the columns that the outputs use. */
   double[] outputColumns() {
     return outputColumns;
+  }
+
+  boolean hasLimits(int output) {
+    return Output.binds(limits[output]);
   }
 
   /** An output's lower and upper limit, infinite where there is none. */

@@ -146,6 +146,14 @@ public record EvaluateConfig(
     return names;
   }
 
+  /** The number columns that only limits use, and that may therefore be empty. */
+  public Set<String> optionalColumns() {
+    Set<String> names = new LinkedHashSet<>(model.columns());
+    names.removeAll(model.neededColumns());
+    names.removeAll(update == null ? Set.of() : update.columns());
+    return names;
+  }
+
   /** The array columns that the job uses. */
   public Set<String> listColumns() {
     Set<String> names = new LinkedHashSet<>(model.listColumns());

@@ -16,6 +16,11 @@ public interface Columns {
   /** A column's value, or NaN if it is missing. */
   double number(String name);
 
+  /** Whether the cell is empty, as against unreadable. */
+  default boolean isEmpty(String name) {
+    return Double.isNaN(number(name));
+  }
+
   /** An array column's values. */
   default double[] list(String name) {
     throw new InputException("the column '" + name + "' cannot be a list here");

@@ -21,17 +21,23 @@ public final class StoppingRule {
   private static final int RESULTS = 6;
 
   private final double coverage;
+  private final long batchBlocks;
   private final double[][][] results;
   private int batches;
 
-  public StoppingRule(int quantities, double coverage) {
+  public StoppingRule(int quantities, double coverage, long batchBlocks) {
+    this.batchBlocks = batchBlocks;
     this.coverage = coverage;
     this.results = new double[quantities][RESULTS][BATCHES];
   }
 
-  /** The blocks in one batch (JCGM 101 7.9.4). */
-  public static long batchBlocks(double coverage) {
-    return Blocks.count((long) Math.max(1e4, 100 / (1 - coverage)));
+  /**
+   * The blocks in one batch (JCGM 101 7.9.4). Batches shrink to fit into the most draws allowed, as
+   * long as 100 draws of each lie outside the interval.
+   */
+  public static long batchBlocks(double coverage, long mostDraws) {
+    long least = Blocks.count((long) (100 / (1 - coverage)));
+    return Math.max(least, Math.min(Blocks.count(10_000), mostDraws / Blocks.SIZE / BATCHES));
   }
 
   /** Half a unit in the last of the digits of u that matter (JCGM 101 7.9.2). */
@@ -76,6 +82,6 @@ public final class StoppingRule {
                 .orElse(0)
             / Math.sqrt(BATCHES - 1);
     double ratio = u > 0 && scatter > 0 ? T * scatter / tolerance(u, digits) : 0;
-    return Math.max(BATCHES, Math.ceil(ratio * ratio)) * batchBlocks(coverage) * Blocks.SIZE;
+    return Math.max(BATCHES, Math.ceil(ratio * ratio)) * batchBlocks * Blocks.SIZE;
   }
 }

@@ -86,6 +86,7 @@ public final class Engine {
       evaluation.draws = plan.draws;
       evaluation.invalidDraws = tally == null ? 0 : tally.summaries[row].invalidDraws();
       plan.knowledge.report(row, sums, evaluation);
+      noteEmptyLimits(plan.rows.get(row), evaluation);
       boolean isSound = evaluation.status() != Status.FAILED;
       // Stated inputs that cannot be drawn still have their first-order answer.
       List<Gum.Line> own =
@@ -105,6 +106,15 @@ public final class Engine {
       findings.correlate(evaluations);
     }
     return evaluations;
+  }
+
+  private void noteEmptyLimits(Measurement row, Evaluation evaluation) {
+    for (int i = 0; i < row.limits.length; i++) {
+      String note = model.outputs().get(i).emptyLimits(row.limits[i]);
+      if (note != null) {
+        evaluation.note(note + ".");
+      }
+    }
   }
 
   private List<Gum.Line> firstOrder(Plan plan, int row, Evaluation evaluation) {

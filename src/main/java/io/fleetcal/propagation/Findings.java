@@ -56,7 +56,9 @@ final class Findings {
       }
       evaluation.warn(cause + ", and were left out.");
     }
-    if (plan.wanted[row] > plan.draws) {
+    if (Double.isInfinite(plan.wanted[row])) {
+      evaluation.warn("`max_draws` is too low to tell whether the results are stable. Raise it.");
+    } else if (plan.wanted[row] > plan.draws) {
       evaluation.warn(
           String.format(
               Locale.ROOT,
@@ -150,7 +152,7 @@ final class Findings {
         Double.NaN,
         u / Math.sqrt(evaluation.effectiveDraws()),
         null,
-        quantity.hasLimits() ? summary.shareWithin(q) : Double.NaN);
+        Output.binds(quantity.limits(plan.rows.get(row))) ? summary.shareWithin(q) : Double.NaN);
   }
 
   /** Whether one draw holds a fifth of the variance, or u dwarfs the interval, as near a pole. */

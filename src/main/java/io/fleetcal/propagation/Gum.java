@@ -170,7 +170,7 @@ final class Gum {
     double k = Double.isNaN(u) ? u : coverageFactor(whole);
     double[] limits = quantity.limits(row);
     double pConform =
-        quantity.hasLimits() && !Double.isNaN(u)
+        Output.binds(limits) && !Double.isNaN(u)
             ? Distribution.studentT(estimate, u, whole).within(limits[0], limits[1])
             : Double.NaN;
     double low = estimate - k * u;

@@ -199,11 +199,17 @@ public final class Model implements Serializable {
 
   /** The number columns that it uses. */
   public Set<String> columns() {
+    Set<String> names = neededColumns();
+    outputs.list().forEach(output -> names.addAll(output.limitColumns()));
+    return names;
+  }
+
+  /** Those of them that may not be empty: a limit may be. */
+  public Set<String> neededColumns() {
     Set<String> names = new LinkedHashSet<>();
     inputs.forEach(input -> names.addAll(input.spelling().columns()));
     names.addAll(correlations.columns());
     names.addAll(outputs.columns());
-    outputs.list().forEach(output -> names.addAll(output.limitColumns()));
     return names;
   }
 

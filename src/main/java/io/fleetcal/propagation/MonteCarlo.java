@@ -49,14 +49,14 @@ final class MonteCarlo {
         && Arrays.stream(tally.summaries).allMatch(s -> s.invalidDraws() > s.draws() / 10)) {
       return new Plan(rows, knowledge, tally, 1, Math.min(draws, Blocks.SIZE), wanted);
     }
-    long batch = StoppingRule.batchBlocks(options.coverage());
+    long batch = StoppingRule.batchBlocks(options.coverage(), draws);
     long stage = StoppingRule.BATCHES * batch;
     if (!options.isAuto() || stage * Blocks.SIZE > draws) {
-      Arrays.fill(wanted, options.isAuto() ? (double) stage * Blocks.SIZE : 0);
+      Arrays.fill(wanted, options.isAuto() ? Double.POSITIVE_INFINITY : 0);
       return new Plan(rows, knowledge, tally, 1, draws, wanted);
     }
     StoppingRule[] rules = new StoppingRule[rows.size()];
-    Arrays.setAll(rules, row -> new StoppingRule(reported.size(), options.coverage()));
+    Arrays.setAll(rules, row -> new StoppingRule(reported.size(), options.coverage(), batch));
     for (long from = 0; from < stage; from += batch) {
       Tally part = from == 0 ? tally : tally.empty();
       drawing.add(part, Math.max(1, from), from + batch, draws);

@@ -36,10 +36,15 @@ public record Output(
     return lower != null || upper != null;
   }
 
-  /** The two limits in this row, infinite where there is none. */
+  /** Whether these, from {@link #limits}, bound anything. */
+  public static boolean binds(double[] limits) {
+    return limits[0] > Double.NEGATIVE_INFINITY || limits[1] < Double.POSITIVE_INFINITY;
+  }
+
+  /** The two limits in this row, infinite where there is none or its column is empty. */
   public double[] limits(Columns row) {
-    double low = lower == null ? Double.NEGATIVE_INFINITY : lower.evaluate(row::number);
-    double high = upper == null ? Double.POSITIVE_INFINITY : upper.evaluate(row::number);
+    double low = limit(lower, row, Double.NEGATIVE_INFINITY);
+    double high = limit(upper, row, Double.POSITIVE_INFINITY);
     if (!(low <= high)) {
       throw new InputException(
           "the limits of '"
@@ -51,6 +56,28 @@ public record Output(
               + "], and must be numbers with the lower one first.");
     }
     return new double[] {low, high};
+  }
+
+  private static double limit(@Nullable Expression limit, Columns row, double none) {
+    if (limit == null) {
+      return none;
+    }
+    double value = limit.evaluate(row::number);
+    return Double.isNaN(value) && limit.names().stream().anyMatch(row::isEmpty) ? none : value;
+  }
+
+  /** Says which of a row's {@link #limits} an empty column took away; null if none. */
+  public @Nullable String emptyLimits(double[] limits) {
+    boolean low = isEmpty(lower, limits[0]);
+    boolean high = isEmpty(upper, limits[1]);
+    return low || high
+        ? "'%s' has no %s, since a column is empty"
+            .formatted(name, low && high ? "limits" : low ? "lower limit" : "upper limit")
+        : null;
+  }
+
+  private static boolean isEmpty(@Nullable Expression limit, double value) {
+    return limit != null && Double.isInfinite(value) && !limit.names().isEmpty();
   }
 
   /** The names that its value is computed from. */

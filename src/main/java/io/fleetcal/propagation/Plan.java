@@ -17,7 +17,10 @@ public final class Plan implements Serializable {
 
   final long draws;
 
-  /** For each row, the draws that the stopping rule asked for; 0 if it was not asked. */
+  /**
+   * For each row, the draws that the stopping rule asked for: 0 if it was not asked, and infinite
+   * if too few were allowed to tell.
+   */
   final double[] wanted;
 
   private final long firstBlocks;

@@ -10,13 +10,8 @@ import org.jspecify.annotations.Nullable;
  * @param place among the inputs or among the outputs
  * @param uses for each input, whether the quantity depends on it
  */
-record Reported(
-    String name,
-    boolean isInput,
-    int place,
-    @Nullable String unit,
-    boolean hasLimits,
-    boolean[] uses) {
+record Reported(String name, boolean isInput, int place, @Nullable String unit, boolean[] uses) {
+
   private static final double[] NO_LIMITS = {Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY};
 
   static List<Reported> of(Model model, boolean withInputs) {
@@ -25,7 +20,7 @@ record Reported(
     for (int i = 0; withInputs && i < inputs; i++) {
       boolean[] uses = new boolean[inputs];
       uses[i] = true;
-      all.add(new Reported(model.names().get(i), true, i, null, false, uses));
+      all.add(new Reported(model.names().get(i), true, i, null, uses));
     }
     Outputs outputs = model.outputs();
     for (int o = 0; o < outputs.size(); o++) {
@@ -34,7 +29,7 @@ record Reported(
         uses[i] = outputs.dependsOn(o, i);
       }
       Output output = outputs.get(o);
-      all.add(new Reported(output.name(), false, o, output.unit(), output.hasLimits(), uses));
+      all.add(new Reported(output.name(), false, o, output.unit(), uses));
     }
     return all;
   }

@@ -24,7 +24,7 @@ final class Bench implements Recalibration.Log {
   /** For a type written as a YAML map, with results on day 0. */
   static Bench of(String type, Certificate... certificates) {
     return new Bench(
-        "{records: r, output: o, as_of: 2020-01-01, types: {t: " + type + "}}",
+        "{records: r, instruments: i, output: o, as_of: 2020-01-01, types: {t: " + type + "}}",
         List.of(certificates));
   }
 

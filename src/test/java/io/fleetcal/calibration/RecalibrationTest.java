@@ -156,6 +156,25 @@ class RecalibrationTest {
   }
 
   @Test
+  void anEmptyColumnTakesALimitAwayAndSaysSo() {
+    String type =
+        "{equation: x, noise: 1, parameters: {x: {dist: flat}}, outputs: {free: {equation: x, limits: [-tol, tol]}%s}}";
+    Assessment none = Bench.of(type.formatted("")).assess(record(0, 0, 0));
+    assertThat(none.status()).isEqualTo(Status.OK);
+    assertThat(estimate(none, "free").u()).isCloseTo(1, within(1e-12));
+    assertThat(estimate(none, "free").pConform()).isNaN();
+    assertThat(none.pConform()).isNaN();
+    assertThat(none.due()).isNull();
+    assertThat(none.message()).contains("'free' has no limits");
+
+    Assessment one =
+        Bench.of(type.formatted(", y: {equation: x, limits: [least, 1]}")).assess(record(0, 0, 0));
+    assertThat(one.pConform())
+        .isCloseTo(new NormalDistribution().cumulativeProbability(1), within(1e-12));
+    assertThat(one.message()).contains("'y' has no lower limit");
+  }
+
+  @Test
   void autoSamplesOnlyWhatIsMarkedlyNonlinear() {
     Assessment fit =
         Bench.of(

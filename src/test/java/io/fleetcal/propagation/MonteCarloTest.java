@@ -167,6 +167,19 @@ class MonteCarloTest {
   }
 
   @Test
+  void autoJudgesStabilityUnderALowMaxDraws() {
+    String job =
+        "inputs: {x: {value: 0, u: 3}}\noutputs: {y: x}\ndraws: auto\ndigits: %d\nmax_draws: %d";
+    Evaluation enough = evaluate(job.formatted(1, 100_000));
+    assertThat(enough.draws()).isBetween(90_000L, 100_000L);
+    assertThat(enough.messages()).isEmpty();
+    // An end of the interval scatters by 8/sqrt(draws), and must hold to 0.0005.
+    assertThat(evaluate(job.formatted(4, 100_000)).messages().get(0))
+        .containsPattern("e\\+(09|1\\d) draws");
+    assertThat(evaluate(job.formatted(1, 5000)).messages().get(0)).contains("too low to tell");
+  }
+
+  @Test
   void conformanceIsTheShareWithinTheLimits() {
     Evaluation evaluation =
         evaluate(

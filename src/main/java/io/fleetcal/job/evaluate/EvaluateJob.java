@@ -32,7 +32,7 @@ public final class EvaluateJob implements Job {
     this.file = file;
     this.config = EvaluateConfig.read(file);
     this.work = new Work(config.model(), config.options(), config.update());
-    this.layout = new RowLayout(config.columns(), config.listColumns());
+    this.layout = new RowLayout(config.columns(), config.listColumns(), config.optionalColumns());
   }
 
   public static Job of(JobFile file) {

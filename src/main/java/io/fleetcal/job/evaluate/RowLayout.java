@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
@@ -27,11 +28,16 @@ final class RowLayout implements Serializable {
   private final List<String> names = new ArrayList<>(List.of("id", "group"));
   private final Map<String, Integer> numbers = new HashMap<>();
   private final Map<String, Integer> lists = new HashMap<>();
+  private final Set<String> mayBeEmpty;
 
   /** Why a row is not used. */
   record Problem(String reason, String message) {}
 
-  RowLayout(Collection<String> numberColumns, Collection<String> listColumns) {
+  RowLayout(
+      Collection<String> numberColumns,
+      Collection<String> listColumns,
+      Collection<String> mayBeEmpty) {
+    this.mayBeEmpty = Set.copyOf(mayBeEmpty);
     numberColumns.forEach(name -> numbers.put(name, numbers.size()));
     listColumns.forEach(name -> lists.put(name, lists.size()));
     names.addAll(numberColumns);
@@ -55,7 +61,9 @@ final class RowLayout implements Serializable {
       return new Problem(row.getString(reason), row.getString(reason + 1));
     }
     for (int i = 0; i < reason; i++) {
-      if (i != GROUP && row.isNullAt(i)) {
+      if (i != GROUP
+          && row.isNullAt(i)
+          && (i == ID || isList(i) || !mayBeEmpty.contains(names.get(i)))) {
         return new Problem(
             "missing_value", "The column '" + names.get(i) + "' is empty. Fill it in.");
       }
@@ -72,7 +80,7 @@ final class RowLayout implements Serializable {
   Columns values(Row row) {
     double[] values = new double[numbers.size()];
     for (int i = 0; i < values.length; i++) {
-      values[i] = row.getDouble(FIRST_NUMBER + i);
+      values[i] = row.isNullAt(FIRST_NUMBER + i) ? Double.NaN : row.getDouble(FIRST_NUMBER + i);
     }
     double[][] arrays = new double[lists.size()][];
     for (int i = 0; i < arrays.length; i++) {

@@ -37,6 +37,11 @@ record InstrumentRow(
   }
 
   @Override
+  public boolean isEmpty(String name) {
+    return !values.containsKey(name);
+  }
+
+  @Override
   public double[] list(String name) {
     double[] list = values.get(name);
     if (list == null) {

@@ -114,6 +114,25 @@ class EvaluateJobTest {
   }
 
   @Test
+  void aLimitMayBeEmptyUnlessItsColumnIsAlsoAValue() {
+    Harness.write(
+        folder.resolve("rows.csv"), "id,v,least,most\nboth,0,0,1\none,0,,1\nnone,0,,\nbad,,0,1\n");
+    evaluate(
+            """
+        measurements: rows.csv
+        inputs: {x: {min: v, max: v + 2}}
+        outputs: {y: {equation: x - 0.4, limits: [least, v + most]}}
+        max_rejected: 0.5""")
+        .succeeds();
+    assertThat(column("summaries", "concat_ws(' ', id, left(method, 1), round(p_conform, 1))"))
+        .containsExactlyInAnyOrder(
+            "both g 0.6", "both m 0.5", "one g 0.8", "one m 0.7", "none g", "none m");
+    assertThat(Harness.row(out(), "evaluations", "id = 'one'").<String>getAs("message"))
+        .contains("no lower limit");
+    assertThat(column("rejects", "concat(id, ' ', reason)")).containsExactly("bad missing_value");
+  }
+
+  @Test
   void drawsSharedOutOverSparkGiveTheBitsOfOneThread() {
     String printed =
         evaluate(
