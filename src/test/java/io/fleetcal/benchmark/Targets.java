@@ -1,12 +1,12 @@
 package io.fleetcal.benchmark;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -86,7 +86,7 @@ final class Targets {
         default -> nights();
       }
       return true;
-    } catch (RuntimeException e) {
+    } catch (IOException | RuntimeException e) {
       System.err.println(e.getMessage());
       board.failed(target, "Could not be measured; standard error says why");
       return false;
@@ -158,8 +158,8 @@ final class Targets {
 
   private void fleet() {
     Path fleet = simulated(200_000 / shrink, 10);
-    double floor = stopwatch.floor(fleet.resolve("records"));
-    double job = stopwatch.launcher(0, recalibrate(fleet).toArray());
+    double floor = median(() -> stopwatch.floor(fleet.resolve("records")));
+    double job = median(() -> stopwatch.launcher(0, recalibrate(fleet).toArray()));
     board.within(
         4,
         "`recalibrate`, 200,000 instruments, 10 million records, whole process",
@@ -209,7 +209,7 @@ final class Targets {
     board.under(7, "A job-file error", error, "s", 1);
   }
 
-  private void nights() {
+  private void nights() throws IOException {
     double shorter = secondNight(2);
     double longer = secondNight(20);
     board.within(
@@ -236,7 +236,7 @@ final class Targets {
     board.plain(8, "`correct`, 10 million readings, whole process", seconds, "s");
   }
 
-  private double secondNight(int visits) {
+  private double secondNight(int visits) throws IOException {
     Path fleet = scratch.resolve("nights-" + visits);
     stopwatch.warm(
         "local[*]",
@@ -252,12 +252,18 @@ final class Targets {
                 "--output",
                 fleet),
             List.of("recalibrate", fleet.resolve("job.yaml"))));
-    try {
-      Files.move(fleet.resolve("later"), fleet.resolve("records/later"));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+    Files.move(fleet.resolve("later"), fleet.resolve("records/later"));
+    List<Path> copies = List.of(output(), output(), output());
+    for (Path copy : copies) {
+      PathUtils.copyDirectory(
+          fleet.resolve("out/runs"), Files.createDirectory(copy).resolve("runs"));
+      Files.copy(fleet.resolve("out/LATEST"), copy.resolve("LATEST"));
     }
-    return stopwatch.launcher(0, "recalibrate", fleet.resolve("job.yaml"));
+    Iterator<Path> firstNights = copies.iterator();
+    return median(
+        () ->
+            stopwatch.launcher(
+                0, "recalibrate", fleet.resolve("job.yaml"), "--output", firstNights.next()));
   }
 
   private static double median(DoubleSupplier seconds) {

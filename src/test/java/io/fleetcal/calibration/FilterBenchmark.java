@@ -21,7 +21,7 @@ import org.openjdk.jmh.annotations.Warmup;
  * baseline it also screens each record, and tests and scores each visit.
  */
 @State(Scope.Thread)
-@Fork(1)
+@Fork(3)
 @Warmup(iterations = 3, time = 1)
 @Measurement(iterations = 3, time = 1)
 @BenchmarkMode(Mode.AverageTime)
