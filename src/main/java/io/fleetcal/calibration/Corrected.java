@@ -3,6 +3,7 @@ package io.fleetcal.calibration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.ToDoubleBiFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A field reading, corrected.
@@ -10,6 +11,7 @@ import java.util.function.ToDoubleBiFunction;
  * @param uRandom from this reading's own noise
  * @param uSystematic from all that it shares with other readings
  * @param shared those shared errors
+ * @param message what to beware of, if anything
  */
 public record Corrected(
     boolean isSampled,
@@ -19,7 +21,8 @@ public record Corrected(
     double uSystematic,
     double low,
     double high,
-    Shared shared)
+    Shared shared,
+    @Nullable String message)
     implements Corrector.Outcome {
 
   /**

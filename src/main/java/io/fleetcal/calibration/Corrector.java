@@ -10,12 +10,19 @@ import io.fleetcal.numeric.RandomStream;
 import io.fleetcal.numeric.Vectors;
 import java.io.Serializable;
 import java.time.ZoneId;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Corrects one instrument's field readings: Sommer's inverse problem. It is for one thread. */
 public final class Corrector {
+  private static final String MATCHED =
+      "the instrument's posterior was sampled, and is taken as the Gaussian with its mean and covariance";
+  private static final String FAR_DRAWS =
+      "a few far draws rule the estimate and u, as when a divisor can be 0; rely on the interval";
+
   /** What becomes of a reading. */
   public sealed interface Outcome permits Corrected, Rejection {}
 
@@ -113,7 +120,8 @@ public final class Corrector {
         systematic,
         root - k * u,
         root + k * u,
-        shared(solution, gradient, slope, 1));
+        shared(solution, gradient, slope, 1),
+        posterior.isMatched ? MATCHED : null);
   }
 
   /** A combination that no flat direction escapes. */
@@ -240,7 +248,20 @@ public final class Corrector {
     double[] slopes = new Regression(solution.now, summary, true).slopes(reading + 1);
     double slope = solution.gradient[reading];
     double linear = systematic(solution, slopes, slope);
-    Quantiles.Interval interval = summary.quantiles(reading).shortest(options.coverage());
+    Quantiles quantiles = summary.quantiles(reading);
+    Quantiles.Interval interval = quantiles.shortest(options.coverage());
+    List<String> notes = new ArrayList<>();
+    if (posterior.isMatched) {
+      notes.add(MATCHED);
+    }
+    if (summary.invalidDraws() > 0) {
+      notes.add(
+          "%d of %d draws have no solution, and were left out"
+              .formatted(summary.invalidDraws(), draws));
+    }
+    if (Estimates.isRuledByFarDraws(u, quantiles)) {
+      notes.add(FAR_DRAWS);
+    }
     return new Corrected(
         true,
         summary.mean(reading),
@@ -249,6 +270,7 @@ public final class Corrector {
         systematic,
         interval.low(),
         interval.high(),
-        shared(solution, slopes, slope, linear == 0 ? 0 : systematic / linear));
+        shared(solution, slopes, slope, linear == 0 ? 0 : systematic / linear),
+        notes.isEmpty() ? null : String.join("; ", notes));
   }
 }

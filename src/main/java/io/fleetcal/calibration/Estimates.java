@@ -174,10 +174,14 @@ final class Estimates {
     }
   }
 
-  private void noteTails(int i, Quantiles quantiles) {
+  static boolean isRuledByFarDraws(double u, Quantiles quantiles) {
     Quantiles.Interval central = quantiles.symmetric(0.95);
     double halfWidth = (central.high() - central.low()) / 2;
-    if (halfWidth > 0 && estimates[i].u() > WILD_U * halfWidth) {
+    return halfWidth > 0 && u > WILD_U * halfWidth;
+  }
+
+  private void noteTails(int i, Quantiles quantiles) {
+    if (isRuledByFarDraws(estimates[i].u(), quantiles)) {
       notes.add(
           "a few far draws rule the estimate and u of '%s', as when a divisor can be 0; rely on its interval"
               .formatted(reported.names.get(i)));

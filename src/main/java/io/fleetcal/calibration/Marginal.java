@@ -105,7 +105,8 @@ final class Marginal {
         sources,
         sensitivities,
         instrument.model().rates(),
-        instrument.walks());
+        instrument.walks(),
+        false);
   }
 
   /**

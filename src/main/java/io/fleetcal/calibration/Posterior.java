@@ -25,6 +25,9 @@ public final class Posterior {
   private final int[] rates;
   private final double[] walks;
 
+  /** Whether it has only the mean and covariance of a posterior that is not Gaussian. */
+  final boolean isMatched;
+
   Posterior(
       long time,
       double[] mean,
@@ -33,7 +36,9 @@ public final class Posterior {
       List<String> sources,
       double[][] sensitivities,
       int[] rates,
-      double[] walks) {
+      double[] walks,
+      boolean isMatched) {
+    this.isMatched = isMatched;
     this.time = time;
     this.mean = mean;
     this.root = root;
@@ -75,7 +80,8 @@ public final class Posterior {
   /** The prediction for a later time. For an earlier one it is this posterior. */
   Posterior at(long later) {
     if (time == Times.NONE) {
-      return new Posterior(later, mean, root, flat, sources, sensitivities, rates, walks);
+      return new Posterior(
+          later, mean, root, flat, sources, sensitivities, rates, walks, isMatched);
     }
     if (later <= time) {
       return this;
@@ -102,7 +108,8 @@ public final class Posterior {
         sources,
         drifted(sensitivities, years, sources.size(), false),
         rates,
-        walks);
+        walks,
+        isMatched);
   }
 
   private double[][] drifted(double[][] rows, double years, int width, boolean snap) {
@@ -117,7 +124,7 @@ public final class Posterior {
     return drifted;
   }
 
-  /** The same instrument and sources with other moments, all determined. */
+  /** The same instrument and sources with the moments of exact draws, all determined. */
   Posterior with(double[] otherMean, double[][] otherRoot, double[][] otherSensitivities) {
     return new Posterior(
         time,
@@ -127,7 +134,8 @@ public final class Posterior {
         sources,
         otherSensitivities,
         rates,
-        walks);
+        walks,
+        true);
   }
 
   boolean isDetermined(double[] gradient) {
@@ -195,6 +203,7 @@ public final class Posterior {
     for (int i = 0; i < mean.length; i++) {
       out.numbers(root[i]).numbers(flat[i]).numbers(sensitivities[i]);
     }
+    out.flag(isMatched);
   }
 
   public static Posterior unpack(Unpacker in, TypeModel model) {
@@ -211,7 +220,9 @@ public final class Posterior {
       flat[i] = in.numbers();
       sensitivities[i] = in.numbers();
     }
+    // A stored run may end before the flag.
+    boolean isMatched = in.hasMore() && in.flag();
     return new Posterior(
-        time, mean, root, flat, List.of(sources), sensitivities, model.rates(), walks);
+        time, mean, root, flat, List.of(sources), sensitivities, model.rates(), walks, isMatched);
   }
 }

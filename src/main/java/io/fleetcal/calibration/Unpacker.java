@@ -14,6 +14,10 @@ public final class Unpacker {
     buffer = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
   }
 
+  boolean hasMore() {
+    return buffer.hasRemaining();
+  }
+
   public boolean flag() {
     return buffer.get() != 0;
   }

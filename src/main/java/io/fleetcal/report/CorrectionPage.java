@@ -10,6 +10,7 @@ import io.fleetcal.numeric.Rounding;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
 
 /** The report of {@code correct}. */
 final class CorrectionPage {
@@ -65,8 +66,33 @@ final class CorrectionPage {
             "p.lead",
             "Averaging readings of one instrument lowers the random part of u, but not the systematic part."),
         table.html(count(counts, "n"), "corrected"),
+        cautions(corrected),
         correlations(
             run, rows.stream().limit(MAPPED).map(row -> text(row, "id")).distinct().toList()));
+  }
+
+  private static Html cautions(Dataset<Row> corrected) {
+    if (!List.of(corrected.columns()).contains("message")) {
+      return Html.group();
+    }
+    return Html.group(
+        corrected
+            .where("message is not null")
+            .groupBy("message")
+            .agg(functions.count("*").as("n"), functions.min("id").as("id"))
+            .orderBy(col("n").desc(), col("message"))
+            .takeAsList(Parts.LISTED)
+            .stream()
+            .map(
+                row ->
+                    Html.of(
+                        "p.warning",
+                        "For %s, such as %s, %s."
+                            .formatted(
+                                Rounding.count(count(row, "n"), "reading"),
+                                text(row, "id"),
+                                text(row, "message"))))
+            .toArray());
   }
 
   private static Html correlations(FinishedRun run, List<String> ids) {

@@ -33,6 +33,31 @@ class CorrectorTest {
     }
   }
 
+  private static Corrected withGain(String prior) {
+    Bench bench =
+        Bench.of(
+            "{equation: g*reference, noise: 1e-6, draws: 200000, parameters: {g: " + prior + "}}");
+    Recalibration folded = bench.fold(List.of());
+    Packer packer = new Packer();
+    bench.assess(folded).posterior().pack(packer);
+    Posterior stored = Posterior.unpack(new Unpacker(packer.take()), bench.model);
+    Corrector.Options options = new Corrector.Options(ZoneOffset.UTC, 0.95, 1, null, null);
+    return (Corrected)
+        new Corrector(folded.instrument(), stored, folded.range(), options)
+            .correct("r", record(1, 0, 1));
+  }
+
+  @Test
+  void anApproximateOrWildResultSaysSo() {
+    assertThat(withGain("{value: 1, u: 0.05}").message()).isNull();
+    assertThat(withGain("{value: 1, u: 0.4}").message())
+        .contains("far draws")
+        .doesNotContain("Gaussian");
+    Corrected boxed = withGain("{value: 1, half_width: 0.001}");
+    assertThat(boxed.u()).isCloseTo(0.001 / Math.sqrt(3), within(5e-6));
+    assertThat(boxed.message()).contains("taken as the Gaussian");
+  }
+
   @Test
   void threeRootsInTheRangeAreRefusedAndOneIsNot() {
     Corrector corrector =

@@ -143,6 +143,12 @@ public final class CorrectJob implements Job {
             calibration,
             counts.sampled == 0 ? "" : ", " + counts.sampled + " of them by Monte Carlo");
     context.out().println(Closing.rejects(counts.rejected, counts.corrected + rejected));
+    if (counts.withMessage > 0) {
+      context.warn(
+          "Read the column 'message' of "
+              + Rounding.count(counts.withMessage, "corrected value")
+              + ".");
+    }
     return Closing.publish(context, run, counts.corrected + rejected, rejected);
   }
 }

@@ -32,7 +32,8 @@ final class Corrections implements Serializable {
           .text("id", "instrument_id")
           .time("time")
           .text("method")
-          .number("estimate", "u", "u_random", "u_systematic", "low", "high");
+          .number("estimate", "u", "u_random", "u_systematic", "low", "high")
+          .text("message");
 
   final Map<String, Long> rejected = new TreeMap<>();
 
@@ -41,6 +42,7 @@ final class Corrections implements Serializable {
 
   long corrected;
   long sampled;
+  long withMessage;
 
   static Corrections of(
       Iterator<Row> sorted,
@@ -117,8 +119,10 @@ final class Corrections implements Serializable {
         .number(result.uSystematic())
         .number(result.low())
         .number(result.high())
+        .text(result.message())
         .end();
     corrected++;
+    withMessage += result.message() == null ? 0 : 1;
     sampled += result.isSampled() ? 1 : 0;
     if (Readings.group(row) != null) {
       sources.addAll(result.shared().sources());
@@ -137,5 +141,6 @@ final class Corrections implements Serializable {
     sources.addAll(other.sources);
     corrected += other.corrected;
     sampled += other.sampled;
+    withMessage += other.withMessage;
   }
 }
