@@ -220,8 +220,7 @@ public final class Posterior {
       flat[i] = in.numbers();
       sensitivities[i] = in.numbers();
     }
-    // A stored run may end before the flag.
-    boolean isMatched = in.hasMore() && in.flag();
+    boolean isMatched = in.flag();
     return new Posterior(
         time, mean, root, flat, List.of(sources), sensitivities, model.rates(), walks, isMatched);
   }

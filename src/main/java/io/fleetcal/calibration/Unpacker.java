@@ -14,10 +14,6 @@ public final class Unpacker {
     buffer = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
   }
 
-  boolean hasMore() {
-    return buffer.hasRemaining();
-  }
-
   public boolean flag() {
     return buffer.get() != 0;
   }

@@ -42,6 +42,29 @@ class FormatOneTest {
   }
 
   @Test
+  void itsPosteriorsCorrectAReading() {
+    Harness.write(
+        folder.resolve("field.csv"), "id,instrument_id,time,reading\n1,A,2026-01-01,100\n");
+    Harness.write(
+        folder.resolve("correct.yaml"),
+        "{calibration: results, measurements: field.csv, output: corrected}");
+    Harness.run("correct", "fixture:///correct.yaml").succeeds();
+    // The reading less the stored error at 100, to first order in the gain.
+    String agrees =
+        """
+        select abs(c.estimate - (100 - s.estimate)) < 1e-4 and abs(c.u_systematic / s.u - 1) < 1e-3
+        from '%s/corrected/*.parquet' c, '%s/summaries/*.parquet' s
+        where s.instrument_id = 'A' and s.quantity = 'error_at_100'
+        """;
+    assertThat(
+            DuckDb.query(
+                agrees.formatted(
+                    Harness.latest(folder.resolve("corrected")),
+                    Harness.latest(folder.resolve("results")))))
+        .containsExactly("true");
+  }
+
+  @Test
   void theNextNightCarriesOnFromIt() {
     Harness.write(
         folder.resolve("records/2025.csv"),
