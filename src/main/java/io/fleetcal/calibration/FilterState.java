@@ -128,7 +128,7 @@ final class FilterState {
   /** The variance of a combination of the first quantities; infinite if undetermined. */
   double variance(double[] coefficients, int count, double[] work) {
     Arrays.fill(work, 0, layout.size(), 0);
-    double years = Times.years(layout.origin(), time);
+    double years = layout.yearsTo(time);
     for (int i = 0; i < count; i++) {
       if (coefficients[i] != 0) {
         layout.load(work, exact, i, coefficients[i], years);

@@ -1,6 +1,5 @@
 package io.fleetcal.calibration;
 
-import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;
 
 /** Adds a visit's observations to a state as linear equations, and scores the visit. */
@@ -36,7 +35,7 @@ final class Linearisation {
     double[] row = work();
     int count = atPoint.length;
     long time = visit.time();
-    double years = Times.years(layout.origin(), time);
+    double years = layout.yearsTo(time);
     layout.evaluate(point, time, atPoint, count);
     state.curvature.beginVisit();
     precisions.clear();
@@ -47,7 +46,6 @@ final class Linearisation {
       double[] results =
           model.linearise(
               parameters, observation.nominal(time) + error.at(point), observation.columns());
-      Arrays.fill(row, 0);
       row[StateLayout.VISIT_ERROR] = observation.reproducibility();
       double residual =
           observation.reading()
@@ -56,9 +54,10 @@ final class Linearisation {
       double precision = 1 / observation.variance();
       squares += residual * residual * precision;
       for (int i = 0; i < count; i++) {
-        layout.load(row, state.exact, i, results[1 + i], years);
+
         residual += results[1 + i] * (parameters[i] - atPoint[i]);
       }
+      layout.setRow(row, state.exact, results, years);
       for (int i = 0; i < error.terms; i++) {
         row[error.slots[i]] = results[1 + count] * error.loadings[i];
       }

@@ -34,7 +34,7 @@ final class Marginal {
     byCause = new double[quantities][size];
     double[] sds = new double[whitened];
     Arrays.setAll(sds, j -> information.weight(j) == 0 ? 0 : 1 / Math.sqrt(information.weight(j)));
-    double years = Times.years(layout.origin(), state.time);
+    double years = layout.yearsTo(state.time);
     for (int i = 0; i < quantities; i++) {
       double[] a = byCause[i];
       layout.load(a, state.exact, i, 1, years);

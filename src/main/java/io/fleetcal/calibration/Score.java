@@ -1,6 +1,7 @@
 package io.fleetcal.calibration;
 
 import org.apache.commons.math3.util.FastMath;
+import org.apache.commons.numbers.gamma.Erfc;
 import org.apache.commons.numbers.gamma.RegularizedGamma;
 
 /**
@@ -17,7 +18,19 @@ public record Score(double chi2, int dof, double logNormaliser, boolean metFlatP
   private static final double LOG_TWO = FastMath.log(2);
 
   public double pValue() {
-    return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2.0, chi2 / 2);
+    double x = chi2 / 2;
+    if (dof == 0 || dof > 30 || !(x < 500)) {
+      return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2.0, x);
+    }
+    // For whole dof the tail is a finite sum, which is quicker than the general function.
+    boolean isOdd = dof % 2 == 1;
+    double term = FastMath.exp(-x) * (isOdd ? 2 * Math.sqrt(x / Math.PI) : 1);
+    double sum = isOdd ? Erfc.value(Math.sqrt(x)) : 0;
+    for (int k = isOdd ? 3 : 2; k <= dof; k += 2) {
+      sum += term;
+      term *= chi2 / k;
+    }
+    return Math.min(1, sum);
   }
 
   /** Tuninsky (19). */

@@ -12,6 +12,12 @@ final class Screening {
   private final TypeModel model;
   private final Standards standards;
 
+  /** The last one looked up, since a visit's records mostly have one standard and time. */
+  private Standards.@Nullable Period period;
+
+  private String periodsStandard = "";
+  private long periodsTime;
+
   Screening(Instrument instrument, Standards standards) {
     this.instrument = instrument;
     this.model = instrument.model();
@@ -34,7 +40,11 @@ final class Screening {
     Certificate certificate = null;
     double stated = row.reference();
     if (standardId != null) {
-      Standards.Period period = standards.at(standardId, row.time());
+      if (period == null || row.time() != periodsTime || !standardId.equals(periodsStandard)) {
+        period = standards.at(standardId, row.time());
+        periodsStandard = standardId;
+        periodsTime = row.time();
+      }
       certificate = period.certificate();
       if (certificate == null) {
         return uncertified(standardId, period);

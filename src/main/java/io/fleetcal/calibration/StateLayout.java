@@ -28,6 +28,8 @@ final class StateLayout {
   private final List<Certificate> certificates = new ArrayList<>();
   private final List<int[]> slots = new ArrayList<>();
   private int size;
+  private long lastTime;
+  private double lastYears;
 
   StateLayout(Instrument instrument, long origin) {
     this.instrument = instrument;
@@ -35,6 +37,7 @@ final class StateLayout {
     this.singular = instrument.singularPrior();
     this.quantities = singular.length;
     this.origin = origin;
+    this.lastTime = origin;
     this.firstCause = 1 + quantities + singular[0].length;
     this.size = firstCause;
   }
@@ -123,9 +126,18 @@ final class StateLayout {
     return value;
   }
 
+  /** A visit asks many times over for one time. */
+  double yearsTo(long time) {
+    if (time != lastTime) {
+      lastTime = time;
+      lastYears = Times.years(origin, time);
+    }
+    return lastYears;
+  }
+
   /** The first {@code count} quantities at a time: the parameters, and then the rates. */
   void evaluate(double[] state, long time, double[] values, int count) {
-    double years = Times.years(origin, time);
+    double years = yearsTo(time);
     for (int i = 0; i < count; i++) {
       values[i] = quantity(state, i);
       if (i < rates.length && rates[i] != NO_SLOT) {
@@ -141,6 +153,25 @@ final class StateLayout {
     Arrays.fill(change, slotOf(rates.length), firstCause, 0);
     System.arraycopy(step, firstCause, change, firstCause, size - firstCause);
     return change;
+  }
+
+  /** Sets all but the visit's slot from a value and its slopes by the parameters. Causes get 0. */
+  void setRow(double[] row, boolean[] exact, double[] valueAndSlopes, double years) {
+    boolean isSingular = firstCause > 1 + quantities;
+    for (int slot = isSingular ? 1 : firstCause; slot < size; slot++) {
+      row[slot] = 0;
+    }
+    for (int i = 0; i < rates.length; i++) {
+      double slope = valueAndSlopes[1 + i];
+      if (isSingular) {
+        load(row, exact, i, slope, years);
+        continue;
+      }
+      row[slotOf(i)] = exact[i] ? 0 : slope;
+      if (rates[i] != NO_SLOT) {
+        row[slotOf(rates[i])] = exact[rates[i]] ? 0 : slope * years;
+      }
+    }
   }
 
   /** Adds {@code factor} times a quantity's derivatives by the slots that are not exact. */

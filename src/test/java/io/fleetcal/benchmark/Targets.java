@@ -20,6 +20,9 @@ final class Targets {
   private static final List<String> ALL = List.of("1", "2", "3", "4", "5", "6", "7", "8");
   private static final int ROW_DRAWS = 10_000;
 
+  /** For the first few runs the JIT is still at work, which on one core has the other for free. */
+  private static final int RUNS = 6;
+
   private final Path scratch;
   private final Stopwatch stopwatch;
   private final Scoreboard board = new Scoreboard();
@@ -129,18 +132,19 @@ final class Targets {
     return workloads.stream().mapToDouble(oneCore::get).toArray();
   }
 
-  /** The seconds of each workload's job, run once to warm the JVM and then the better of two. */
+  /** The seconds of each workload's job: the best of several runs in one JVM. */
   private double[] evaluations(String master, List<Workload> workloads) {
     List<List<Object>> commands = new ArrayList<>();
     commands.add(weighings(Workload.ROWS.draws / shrink / ROW_DRAWS));
     for (Workload workload : workloads) {
-      for (int run = 0; run < 3; run++) {
+      for (int run = 0; run < RUNS; run++) {
         commands.add(evaluate(workload, workload.draws / shrink));
       }
     }
     double[] seconds = stopwatch.warm(master, commands);
     double[] best = new double[workloads.size()];
-    Arrays.setAll(best, i -> Math.min(seconds[3 * i + 2], seconds[3 * i + 3]));
+    Arrays.setAll(
+        best, i -> Arrays.stream(seconds, 1 + RUNS * i, 1 + RUNS * (i + 1)).min().orElseThrow());
     return best;
   }
 
