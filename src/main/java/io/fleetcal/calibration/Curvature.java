@@ -54,7 +54,6 @@ final class Curvature {
   /** Takes in one record's second derivatives, which stand in {@code results}. */
   void accept(double[] results, double precision, ReferenceError error) {
     int[] pairs = model.curvedPairs();
-
     for (int pair = 0; pair < pairs.length; pair += 3) {
       int row = pairs[pair];
       int b = pairs[pair + 1];
@@ -131,7 +130,6 @@ final class Curvature {
     for (int row = 0; row < curved.length; row++) {
       double slopeError = 0;
       double ofCauses = 0;
-
       for (int slot = 1; slot < size; slot++) {
         double squares =
             ofVisit

@@ -4,7 +4,6 @@ import org.apache.commons.math3.util.FastMath;
 
 /** Adds a visit's observations to a state as linear equations, and scores the visit. */
 final class Linearisation {
-
   private static final double LOG_TWO_PI = FastMath.log(2 * Math.PI);
 
   private final StateLayout layout;
@@ -54,14 +53,13 @@ final class Linearisation {
       double precision = 1 / observation.variance();
       squares += residual * residual * precision;
       for (int i = 0; i < count; i++) {
-
         residual += results[1 + i] * (parameters[i] - atPoint[i]);
       }
       layout.setRow(row, state.exact, results, years);
       for (int i = 0; i < error.terms; i++) {
         row[error.slots[i]] = results[1 + count] * error.loadings[i];
       }
-      // A derivative that is not finite has spoilt the residual too.
+      // A parameter's slope that is not finite has spoilt the residual; the reference's has not.
       if (!Double.isFinite(residual + squares + (error.terms > 0 ? 0 * results[1 + count] : 0))) {
         return Double.NaN;
       }

@@ -32,6 +32,13 @@ public final class Context implements Run.Host, AutoCloseable {
     return spark;
   }
 
+  /** For a job that may need no Spark: YARN fails an application that never starts it. */
+  public void startIfSubmitted() {
+    if (Sessions.isSubmitted()) {
+      spark();
+    }
+  }
+
   public JavaSparkContext javaSpark() {
     return JavaSparkContext.fromSparkContext(spark().sparkContext());
   }

@@ -7,7 +7,6 @@ import io.fleetcal.config.TableSpec;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
-import io.fleetcal.job.Sessions;
 import io.fleetcal.lake.Run;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.montecarlo.Blocks;
@@ -59,10 +58,7 @@ public final class EvaluateJob implements Job {
 
   private Outcome runOnce(Context context) {
     Measurement measurement = onlyMeasurement();
-    if (Sessions.isSubmitted()) {
-      // YARN fails an application that never starts Spark.
-      context.spark();
-    }
+    context.startIfSubmitted();
     try (Run run = begin(context)) {
       Evaluation evaluation = evaluate(measurement, context);
       run.write(writer -> Tables.write(evaluation, writer));

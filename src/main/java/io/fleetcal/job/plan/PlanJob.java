@@ -7,7 +7,6 @@ import io.fleetcal.config.PlanConfig;
 import io.fleetcal.job.Closing;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
-import io.fleetcal.job.Sessions;
 import io.fleetcal.job.TextTable;
 import io.fleetcal.lake.Rejects;
 import io.fleetcal.lake.Rows;
@@ -45,10 +44,7 @@ public final class PlanJob implements Job {
 
   @Override
   public Outcome run(Context context) {
-    if (Sessions.isSubmitted()) {
-      // YARN fails an application that never starts Spark.
-      context.spark();
-    }
+    context.startIfSubmitted();
     List<Table> tables = List.of(PLANS, Rejects.TABLE);
     try (Run run = Run.begin("plan", file, config.settings(), tables, context)) {
       TextTable printed =
