@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -26,17 +27,49 @@ class ArchitectureTest {
   private static final List<String> LAYERS =
       List.of(
           "",
+          "codec",
+          "units",
           "numeric",
+          "numeric.linear",
+          "numeric.random",
           "expression",
           "distribution",
+          "conformity",
           "montecarlo",
+          "equation",
           "propagation",
+          "inference.sampling",
           "inference",
-          "calibration",
+          "calibration.standards",
+          "calibration.model",
+          "calibration.records",
+          "calibration.filter",
+          "calibration.sampled",
+          "calibration.assessment",
+          "calibration.correction",
+          "calibration.tuning",
+          "calibration.planning",
           "api",
           "config",
-          "lake",
+          "lake.storage",
+          "lake.table",
+          "lake.run",
+          "lake.text",
+          "lake.csv",
+          "lake.input",
           "job",
+          "job.fleet",
+          "job.fleet.input",
+          "job.fleet.state",
+          "job.recalibrate",
+          "job.evaluate",
+          "job.correct",
+          "job.tune",
+          "job.plan",
+          "job.simulate",
+          "report.data",
+          "report.html",
+          "report.show",
           "report",
           "cli");
 
@@ -57,10 +90,30 @@ class ArchitectureTest {
   }
 
   @Test
+  void noPackageIsCrowded() {
+    assertThat(topLevel().collect(Collectors.groupingBy(JavaClass::getPackageName)))
+        .allSatisfy((name, types) -> assertThat(types).as(name).hasSizeLessThanOrEqualTo(25));
+  }
+
+  @Test
+  void noClassNameStandsTwiceOutsideTheApi() {
+    assertThat(
+            topLevel()
+                .filter(type -> !type.getPackageName().equals("io.fleetcal.api"))
+                .map(JavaClass::getSimpleName))
+        .doesNotHaveDuplicates();
+  }
+
+  private static Stream<JavaClass> topLevel() {
+    return PRODUCT.stream()
+        .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"));
+  }
+
+  @Test
   void theLibraryKnowsNothingOfSparkYamlOrFiles() {
     String[] library =
         LAYERS.subList(0, LAYERS.indexOf("config")).stream()
-            .map(layer -> layer.isEmpty() ? "io.fleetcal" : "io.fleetcal." + layer + "..")
+            .map(layer -> layer.isEmpty() ? "io.fleetcal" : "io.fleetcal." + layer)
             .toArray(String[]::new);
     noClasses()
         .that()
@@ -133,7 +186,6 @@ class ArchitectureTest {
   }
 
   private static int layer(JavaClass type) {
-    String[] parts = type.getPackageName().split("\\.", -1);
-    return LAYERS.indexOf(parts.length > 2 ? parts[2] : "");
+    return LAYERS.indexOf(type.getPackageName().replaceFirst("^io\\.fleetcal\\.?", ""));
   }
 }

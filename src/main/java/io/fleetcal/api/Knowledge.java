@@ -1,7 +1,7 @@
 package io.fleetcal.api;
 
 import io.fleetcal.distribution.NumberList;
-import io.fleetcal.distribution.Spelling;
+import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.expression.Expression;
 import java.util.Arrays;
 import java.util.function.UnaryOperator;
@@ -11,9 +11,9 @@ import java.util.function.UnaryOperator;
  * no sense are refused when the input is added to a model.
  */
 public final class Knowledge {
-  private final UnaryOperator<Spelling.Builder> keys;
+  private final UnaryOperator<QuantitySpec.Builder> keys;
 
-  private Knowledge(UnaryOperator<Spelling.Builder> keys) {
+  private Knowledge(UnaryOperator<QuantitySpec.Builder> keys) {
     this.keys = keys;
   }
 
@@ -92,11 +92,12 @@ public final class Knowledge {
   /** Adds an independent part with a mean of 0, which gets its own line in the budget. */
   public Knowledge component(String name, Knowledge part) {
     return then(
-        builder -> builder.component(name, part.keys.apply(Spelling.builder()).buildZeroMean()));
+        builder ->
+            builder.component(name, part.keys.apply(QuantitySpec.builder()).buildZeroMean()));
   }
 
-  Spelling spelling() {
-    return keys.apply(Spelling.builder()).build();
+  QuantitySpec spelling() {
+    return keys.apply(QuantitySpec.builder()).build();
   }
 
   private static Knowledge between(String dist, double min, double max) {
@@ -112,7 +113,7 @@ public final class Knowledge {
     return then(builder -> builder.number(key, value));
   }
 
-  private Knowledge then(UnaryOperator<Spelling.Builder> step) {
+  private Knowledge then(UnaryOperator<QuantitySpec.Builder> step) {
     return new Knowledge(builder -> step.apply(keys.apply(builder)));
   }
 }

@@ -1,8 +1,8 @@
 package io.fleetcal.cli;
 
 import io.fleetcal.InputException;
-import io.fleetcal.lake.StorageException;
 import io.fleetcal.lake.input.ReadFailure;
+import io.fleetcal.lake.storage.StorageException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;

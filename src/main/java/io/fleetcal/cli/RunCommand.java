@@ -1,8 +1,8 @@
 package io.fleetcal.cli;
 
 import io.fleetcal.job.Context;
-import io.fleetcal.report.FinishedRun;
-import io.fleetcal.report.Selection;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.data.Selection;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -2,7 +2,7 @@ package io.fleetcal.cli;
 
 import io.fleetcal.InputException;
 import io.fleetcal.job.Context;
-import io.fleetcal.report.Show;
+import io.fleetcal.report.show.Show;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;

@@ -1,6 +1,6 @@
 package io.fleetcal.config;
 
-import io.fleetcal.calibration.InstrumentType.Method;
+import io.fleetcal.calibration.model.InstrumentType.Method;
 import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 

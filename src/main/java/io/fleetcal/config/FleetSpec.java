@@ -1,8 +1,8 @@
 package io.fleetcal.config;
 
-import io.fleetcal.calibration.InstrumentType;
-import io.fleetcal.calibration.Terms;
-import io.fleetcal.calibration.Times;
+import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.conformity.AssessmentTerms;
+import io.fleetcal.units.Times;
 import java.io.Serializable;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -79,8 +79,9 @@ public record FleetSpec(
         types);
   }
 
-  public Terms terms() {
-    return new Terms(asOf, settings.timezone(), settings.coverage(), reliability, settings.seed());
+  public AssessmentTerms terms() {
+    return new AssessmentTerms(
+        asOf, settings.timezone(), settings.coverage(), reliability, settings.seed());
   }
 
   private static void refuseInstrumentColumns(Node node, Map<String, InstrumentType> types) {

@@ -2,7 +2,8 @@ package io.fleetcal.config;
 
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.NumberList;
-import io.fleetcal.distribution.Spelling;
+import io.fleetcal.distribution.QuantitySpec;
+import io.fleetcal.equation.Output;
 import io.fleetcal.expression.Expression;
 import io.fleetcal.inference.Expectation;
 import io.fleetcal.inference.Expectation.Relation;
@@ -12,7 +13,6 @@ import io.fleetcal.inference.Observation;
 import io.fleetcal.propagation.Method;
 import io.fleetcal.propagation.Model;
 import io.fleetcal.propagation.Options;
-import io.fleetcal.propagation.Output;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -126,7 +126,7 @@ final class InferenceReader {
     if (!node.isMap()) {
       return new Noise.Normal(equation(node, givens));
     }
-    Spelling spelling = QuantityReader.readZeroMean(node);
+    QuantitySpec spelling = QuantityReader.readZeroMean(node);
     checkColumns(node, spelling.columns().stream().filter(c -> !givens.contains(c)).toList());
     checkColumns(node, spelling.listColumns());
     return new Noise.Shaped(spelling);

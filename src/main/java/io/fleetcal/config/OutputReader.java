@@ -1,9 +1,9 @@
 package io.fleetcal.config;
 
 import io.fleetcal.distribution.Columns;
+import io.fleetcal.equation.Output;
+import io.fleetcal.equation.Outputs;
 import io.fleetcal.expression.Expression;
-import io.fleetcal.propagation.Output;
-import io.fleetcal.propagation.Outputs;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

@@ -3,7 +3,7 @@ package io.fleetcal.config;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.NumberList;
-import io.fleetcal.distribution.Spelling;
+import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.expression.Expression;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -24,23 +24,23 @@ final class QuantityReader {
   private QuantityReader() {}
 
   /** A quantity. The {@code callerKeys} may stand beside its own, and the caller reads them. */
-  static Spelling read(Node node, String... callerKeys) {
+  static QuantitySpec read(Node node, String... callerKeys) {
     if (!node.isMap()) {
       if (!node.isScalar()) {
         throw node.error(
             "expected a number, or a map such as {value: 1.2, u: 0.1} or {readings: [1.1, 1.3]}");
       }
-      return node.within(() -> Spelling.exact(node.expression()));
+      return node.within(() -> QuantitySpec.exact(node.expression()));
     }
     return node.within(builder(node, true, callerKeys)::build);
   }
 
   /** A zero-mean quantity, such as a noise. */
-  static Spelling readZeroMean(Node node) {
+  static QuantitySpec readZeroMean(Node node) {
     return zeroMean(node, true);
   }
 
-  private static Spelling zeroMean(Node node, boolean mayHaveComponents) {
+  private static QuantitySpec zeroMean(Node node, boolean mayHaveComponents) {
     if (!node.isMap()) {
       throw node.error(
           "expected a map that says what the number is, such as {u: 0.1} or {half_width: 0.2}");
@@ -48,10 +48,10 @@ final class QuantityReader {
     return node.within(builder(node, mayHaveComponents)::buildZeroMean);
   }
 
-  private static Spelling.Builder builder(
+  private static QuantitySpec.Builder builder(
       Node node, boolean mayHaveComponents, String... callerKeys) {
-    List<String> keys = new ArrayList<>(Spelling.NUMBERS);
-    keys.addAll(Spelling.LISTS);
+    List<String> keys = new ArrayList<>(QuantitySpec.NUMBERS);
+    keys.addAll(QuantitySpec.LISTS);
     keys.add("dist");
     if (mayHaveComponents) {
       keys.add("components");
@@ -63,13 +63,13 @@ final class QuantityReader {
               "write an expanded uncertainty as `expanded` with `k`, and a standard one as `u`.");
     }
     node.allowKeys(keys);
-    Spelling.Builder builder = Spelling.builder();
-    for (String key : Spelling.NUMBERS) {
+    QuantitySpec.Builder builder = QuantitySpec.builder();
+    for (String key : QuantitySpec.NUMBERS) {
       node.get(key)
           .filter(value -> !isUnbounded(key, value))
           .ifPresent(value -> builder.number(key, value.expression()));
     }
-    for (String key : Spelling.LISTS) {
+    for (String key : QuantitySpec.LISTS) {
       node.get(key).ifPresent(value -> builder.list(key, list(value)));
     }
     node.get("dist").ifPresent(value -> builder.dist(dist(value)));
@@ -97,12 +97,12 @@ final class QuantityReader {
   private static String dist(Node node) {
     String name = node.text().toLowerCase(Locale.ROOT);
     String known = DIST_ALIASES.getOrDefault(name, name);
-    if (!Spelling.DISTS.contains(known)) {
+    if (!QuantitySpec.DISTS.contains(known)) {
       throw node.error(
           "unknown distribution '"
               + node.text()
               + "'. Choose from "
-              + String.join(", ", Spelling.DISTS)
+              + String.join(", ", QuantitySpec.DISTS)
               + ".");
     }
     return known;

@@ -1,12 +1,12 @@
 package io.fleetcal.config;
 
-import io.fleetcal.calibration.InstrumentType;
-import io.fleetcal.calibration.InstrumentType.Method;
-import io.fleetcal.calibration.InstrumentType.OnConflict;
-import io.fleetcal.calibration.InstrumentType.Parameter;
+import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.calibration.model.InstrumentType.Method;
+import io.fleetcal.calibration.model.InstrumentType.OnConflict;
+import io.fleetcal.calibration.model.InstrumentType.Parameter;
 import io.fleetcal.distribution.Correlations;
+import io.fleetcal.equation.Outputs;
 import io.fleetcal.expression.Expression;
-import io.fleetcal.propagation.Outputs;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;

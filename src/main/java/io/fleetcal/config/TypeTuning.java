@@ -1,6 +1,6 @@
 package io.fleetcal.config;
 
-import io.fleetcal.calibration.InstrumentType;
+import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.expression.Expression;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

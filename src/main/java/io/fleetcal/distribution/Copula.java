@@ -3,9 +3,10 @@ package io.fleetcal.distribution;
 import io.fleetcal.InputException;
 import io.fleetcal.distribution.NormalMap.Series;
 import io.fleetcal.distribution.Quantity.Part;
-import io.fleetcal.numeric.Monotone;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.MonotoneRoot;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.PivotedCholesky;
+import io.fleetcal.numeric.random.RandomStream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -62,7 +63,7 @@ public final class Copula {
         isAdjusted |= !asStated;
       }
     }
-    if (!isAdjusted || Cholesky.isPossible(scores)) {
+    if (!isAdjusted || PivotedCholesky.isPossible(scores)) {
       return scores;
     }
     double[][] nearest = towardStated(scores, stated);
@@ -101,7 +102,7 @@ public final class Copula {
           trial[i][j] = adjusted[i][j] + (share - step) * (stated[i][j] - adjusted[i][j]);
         }
       }
-      if (Cholesky.isPossible(trial)) {
+      if (PivotedCholesky.isPossible(trial)) {
         possible = trial;
         share -= step;
       }
@@ -149,7 +150,7 @@ public final class Copula {
     if (r > most - 1e-9 || r < least + 1e-9) {
       return Math.signum(r);
     }
-    return Monotone.root(rho -> link.correlation(rho) - r, r, 0.05, -1, 1);
+    return MonotoneRoot.root(rho -> link.correlation(rho) - r, r, 0.05, -1, 1);
   }
 
   /**

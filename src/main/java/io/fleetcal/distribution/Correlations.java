@@ -2,6 +2,7 @@ package io.fleetcal.distribution;
 
 import io.fleetcal.InputException;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.numeric.linear.PivotedCholesky;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -76,7 +77,7 @@ public record Correlations(List<Pair> pairs) implements Serializable {
       matrix[a][b] = Math.max(-1, Math.min(1, r));
       matrix[b][a] = matrix[a][b];
     }
-    if (pairs.size() > 1 && !Cholesky.isPossible(matrix)) {
+    if (pairs.size() > 1 && !PivotedCholesky.isPossible(matrix)) {
       throw new InputException(
           "the correlations among "
               + String.join(", ", culprits(matrix, names))
@@ -104,7 +105,7 @@ public record Correlations(List<Pair> pairs) implements Serializable {
    * and is zero if that is nothing. The leading quantities use only their own columns.
    */
   public static double[][] factor(double[][] matrix, boolean[] leading) {
-    return new Cholesky(matrix, leading).factor();
+    return new PivotedCholesky(matrix, leading).factor();
   }
 
   /** Names that are impossible together, none of which can be left out. */
@@ -118,7 +119,7 @@ public record Correlations(List<Pair> pairs) implements Serializable {
             rest.stream()
                 .map(i -> rest.stream().mapToDouble(j -> matrix[i][j]).toArray())
                 .toArray(double[][]::new);
-        if (Cholesky.isPossible(part)) {
+        if (PivotedCholesky.isPossible(part)) {
           from += run;
         } else {
           kept = rest;

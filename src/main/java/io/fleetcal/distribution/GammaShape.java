@@ -1,8 +1,8 @@
 package io.fleetcal.distribution;
 
 import io.fleetcal.numeric.Gaussian;
-import io.fleetcal.numeric.Monotone;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.MonotoneRoot;
+import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.special.Gamma;
 import org.apache.commons.math3.util.FastMath;
 
@@ -57,7 +57,7 @@ record GammaShape(double k) implements Shape {
   public double quantile(double p) {
     // Solved for the log, since a small k puts the lower quantiles many decades below the mean.
     double log =
-        Monotone.root(
+        MonotoneRoot.root(
             t -> Shape.logRatio(cdf(FastMath.exp(t)), p), 0, Math.min(sd(), 1), -745, 100);
     return FastMath.exp(log);
   }

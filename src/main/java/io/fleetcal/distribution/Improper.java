@@ -1,6 +1,6 @@
 package io.fleetcal.distribution;
 
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.util.FastMath;
 
 /** No knowledge of a location or, if {@code isScale}, of a scale. It cannot be drawn from. */

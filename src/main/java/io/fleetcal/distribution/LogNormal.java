@@ -1,7 +1,7 @@
 package io.fleetcal.distribution;
 
 import io.fleetcal.numeric.Gaussian;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.util.FastMath;
 
 /** The lognormal distribution with mean 1, whose log has the sd sigma. */

@@ -1,6 +1,6 @@
 package io.fleetcal.distribution;
 
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.util.FastMath;
 
 /** Jeffreys' prior for a scale, made proper by the bounds 1 and ratio. */

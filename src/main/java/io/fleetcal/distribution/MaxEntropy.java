@@ -2,8 +2,8 @@ package io.fleetcal.distribution;
 
 import io.fleetcal.InputException;
 import io.fleetcal.distribution.Panels.Panel;
-import io.fleetcal.numeric.Monotone;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.MonotoneRoot;
+import io.fleetcal.numeric.random.RandomStream;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -110,12 +110,12 @@ final class MaxEntropy implements Shape {
   /** At a fixed mean the variance rises with b, so two nested searches cannot go astray. */
   private Panels bySearch() {
     double most = Double.isFinite(upper - lower) ? 1e12 : -1e-30;
-    return centred(Monotone.root(b -> centred(b).moments()[2] - 1, -0.5, 0.25, -1, most));
+    return centred(MonotoneRoot.root(b -> centred(b).moments()[2] - 1, -0.5, 0.25, -1, most));
   }
 
   private Panels centred(double b) {
     double a =
-        Monotone.root(
+        MonotoneRoot.root(
             trial -> new Panels(trial, b, lower, upper).moments()[1], 0, 0.5, -INFINITY, INFINITY);
     return new Panels(a, b, lower, upper);
   }

@@ -1,8 +1,8 @@
 package io.fleetcal.distribution;
 
 import io.fleetcal.numeric.Gaussian;
-import io.fleetcal.numeric.RandomStream;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.random.RandomStream;
 
 /** The standard normal distribution. */
 record Normal() implements Shape.Symmetric {

@@ -1,6 +1,6 @@
 package io.fleetcal.distribution;
 
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
 import java.util.Arrays;
 
 /** A list of values, each as likely as any other. */

@@ -1,8 +1,8 @@
 package io.fleetcal.distribution;
 
 import io.fleetcal.numeric.Gaussian;
-import io.fleetcal.numeric.Monotone;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.MonotoneRoot;
+import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import org.apache.commons.math3.util.FastMath;
 
@@ -34,12 +34,12 @@ interface Shape extends Serializable {
   double survival(double z);
 
   default double quantile(double p) {
-    return Monotone.root(z -> logRatio(cdf(z), p), mean(), Math.min(sd(), 1), lower(), upper());
+    return MonotoneRoot.root(z -> logRatio(cdf(z), p), mean(), Math.min(sd(), 1), lower(), upper());
   }
 
   /** The value exceeded with probability q. */
   default double upperQuantile(double q) {
-    return Monotone.root(
+    return MonotoneRoot.root(
         z -> -logRatio(survival(z), q), mean(), Math.min(sd(), 1), lower(), upper());
   }
 

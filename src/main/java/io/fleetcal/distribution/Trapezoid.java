@@ -1,7 +1,7 @@
 package io.fleetcal.distribution;
 
-import io.fleetcal.numeric.RandomStream;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.util.FastMath;
 
 /**

@@ -3,12 +3,12 @@ package io.fleetcal.inference;
 import io.fleetcal.InputException;
 import io.fleetcal.expression.Evaluator;
 import io.fleetcal.expression.Program;
-import io.fleetcal.inference.Cloud.Dual;
 import io.fleetcal.inference.Expectation.Constraint;
+import io.fleetcal.inference.WeightedGaps.Dual;
 import io.fleetcal.inference.sampling.Chain;
 import io.fleetcal.inference.sampling.InferenceException;
 import io.fleetcal.inference.sampling.Sampler;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
@@ -69,7 +69,7 @@ final class CrossEntropy {
   }
 
   private double[] approach(double[] start, boolean anchored) {
-    Cloud cloud = cloud(start, anchored, COARSE_DRAWS);
+    WeightedGaps cloud = cloud(start, anchored, COARSE_DRAWS);
     if (cloud == null) {
       throw refusal(
           constraints,
@@ -88,7 +88,7 @@ final class CrossEntropy {
       if (worstMiss(cloud, dual) < 0.06 && decrement(dual, goal) < 0.01) {
         return dual.multipliers();
       }
-      Cloud next = null;
+      WeightedGaps next = null;
       for (double length = 1; next == null && length > 1e-9; length /= 3) {
         next = cloud(between(dual.multipliers(), goal, length), anchored, COARSE_DRAWS);
         double noise = prior.dimension() > 1 ? 0.05 : 0;
@@ -114,14 +114,14 @@ final class CrossEntropy {
    * Under a heavy tail the prior lies on the edge of the dual's domain, and Newton's step may lead
    * out of it. This takes a small step in each multiplier that can bear one, such as a variance's.
    */
-  private @Nullable Cloud withinDomain(Dual untilted) {
+  private @Nullable WeightedGaps withinDomain(Dual untilted) {
     double[] multipliers = new double[constraints.size()];
-    Cloud inside = null;
+    WeightedGaps inside = null;
     for (int j = 0; j < multipliers.length; j++) {
       for (int sign = -1; sign <= 1 && multipliers[j] == 0; sign += 2) {
         double[] trial = multipliers.clone();
         trial[j] = sign / untilted.spreads()[j];
-        Cloud cloud =
+        WeightedGaps cloud =
             sign * constraints.get(j).relation().sign < 0
                 ? null
                 : cloud(trial, false, COARSE_DRAWS);
@@ -136,7 +136,7 @@ final class CrossEntropy {
 
   /** Meets the constraints exactly on one large cloud. */
   private Dual polish(double[] near) {
-    Cloud cloud = cloud(near, false, draws);
+    WeightedGaps cloud = cloud(near, false, draws);
     if (cloud == null) {
       throw refusal(constraints, "the tilted prior could not be integrated. Bound the inputs");
     }
@@ -161,7 +161,7 @@ final class CrossEntropy {
         .anyMatch(j -> first.sd(j) > 0 && !(dual.sd(j) > least * first.spreads()[j]));
   }
 
-  private double worstMiss(Cloud cloud, Dual dual) {
+  private double worstMiss(WeightedGaps cloud, Dual dual) {
     return IntStream.range(0, constraints.size())
         .mapToDouble(j -> cloud.miss(dual, j))
         .max()
@@ -181,7 +181,7 @@ final class CrossEntropy {
   }
 
   /** Null if the prior, so tilted, has no finite integral or no finite gaps. */
-  private @Nullable Cloud cloud(double[] multipliers, boolean anchored, int size) {
+  private @Nullable WeightedGaps cloud(double[] multipliers, boolean anchored, int size) {
     if (!Arrays.stream(multipliers).allMatch(Double::isFinite)) {
       return null;
     }
@@ -198,22 +198,22 @@ final class CrossEntropy {
     }
   }
 
-  private @Nullable Cloud integrate(PosteriorDensity model, double[] multipliers) {
+  private @Nullable WeightedGaps integrate(PosteriorDensity model, double[] multipliers) {
     Quadrature rule = Quadrature.of(model);
     return gather(multipliers, rule.logWeights(), i -> new double[] {rule.nodes()[i]});
   }
 
-  private @Nullable Cloud sample(PosteriorDensity model, double[] multipliers, int size) {
+  private @Nullable WeightedGaps sample(PosteriorDensity model, double[] multipliers, int size) {
     Sampler posterior = Sampler.fit(model, stream);
     Chain chain = posterior.chain(stream);
     double[] logWeights = new double[size];
-    Cloud cloud = gather(multipliers, logWeights, i -> chain.next());
+    WeightedGaps cloud = gather(multipliers, logWeights, i -> chain.next());
     double shift = posterior.logEvidence(chain.tally()) - FastMath.log(size);
     Arrays.setAll(logWeights, i -> logWeights[i] + shift);
     return cloud;
   }
 
-  private @Nullable Cloud gather(
+  private @Nullable WeightedGaps gather(
       double[] multipliers, double[] logWeights, IntFunction<double[]> points) {
     Evaluator evaluator = gaps.evaluator();
     double[] values = new double[prior.names().size()];
@@ -234,10 +234,10 @@ final class CrossEntropy {
         }
       }
     }
-    return new Cloud(constraints, multipliers, all, logWeights);
+    return new WeightedGaps(constraints, multipliers, all, logWeights);
   }
 
-  private InputException unmet(Cloud cloud, Dual dual) {
+  private InputException unmet(WeightedGaps cloud, Dual dual) {
     List<Constraint> culprits =
         IntStream.range(0, constraints.size())
             .filter(j -> dual.multipliers()[j] != 0 || !(cloud.miss(dual, j) < 1e-3))

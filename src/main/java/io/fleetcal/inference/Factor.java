@@ -6,8 +6,8 @@ import io.fleetcal.inference.sampling.ChainTally;
 import io.fleetcal.inference.sampling.InferenceException;
 import io.fleetcal.inference.sampling.Sampler;
 import io.fleetcal.inference.sampling.Target;
-import io.fleetcal.numeric.Keys;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
+import io.fleetcal.numeric.random.StreamKeys;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -27,11 +27,16 @@ final class Factor implements Serializable {
   private final double[] tailOrders;
   private final List<String> warnings = new ArrayList<>();
 
-  Factor(Unknowns unknowns, List<String> set, List<Solution> tilts, List<Data> data, long key) {
+  Factor(
+      Unknowns unknowns,
+      List<String> set,
+      List<Solution> tilts,
+      List<ObservedReadings> data,
+      long key) {
     this.prior = unknowns.prior(set);
     this.key = key;
     this.isObserved = !data.isEmpty();
-    this.hasProperNoise = data.stream().noneMatch(Data::hasUnknownNoise);
+    this.hasProperNoise = data.stream().noneMatch(ObservedReadings::hasUnknownNoise);
     this.logTiltIntegral =
         tilts.stream().filter(t -> !t.changesNothing()).mapToDouble(Solution::logIntegral).sum();
     List<Likelihood> likelihoods = new ArrayList<>();
@@ -41,14 +46,14 @@ final class Factor implements Serializable {
     data.forEach(observed -> likelihoods.add(observed.likelihood(prior.names())));
     PosteriorDensity density = new PosteriorDensity(prior, likelihoods);
     checkSize(density);
-    RandomStream stream = new RandomStream(Keys.with(key, "fit"));
+    RandomStream stream = new RandomStream(StreamKeys.with(key, "fit"));
     this.posterior = Sampler.fit(density, stream);
     checkFit(likelihoods, stream);
     this.tailOrders = prior.names().stream().mapToDouble(unknowns::tailOrder).toArray();
     if (!likelihoods.isEmpty()) {
       // Only a t, or a noise that is itself uncertain, can leave a tail that falls as a power.
       boolean mayBeHeavy =
-          data.stream().anyMatch(Data::hasHeavyTails)
+          data.stream().anyMatch(ObservedReadings::hasHeavyTails)
               || Arrays.stream(tailOrders).anyMatch(order -> order > 0 && order <= 2);
       if (mayBeHeavy && Arrays.stream(tailOrders).anyMatch(order -> order <= 2)) {
         Tails.measure(prior, posterior.chain(stream), tailOrders);
@@ -109,7 +114,7 @@ final class Factor implements Serializable {
 
   /** Fills {@code values[place][0..n)}, from a chain that is the block's own. */
   ChainTally draw(long block, double[][] values, int n) {
-    Chain chain = posterior.chain(new RandomStream(Keys.with(key, block)));
+    Chain chain = posterior.chain(new RandomStream(StreamKeys.with(key, block)));
     double[] point = new double[values.length];
     for (int i = 0; i < n; i++) {
       prior.values(chain.next(), point);

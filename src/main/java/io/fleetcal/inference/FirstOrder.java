@@ -1,8 +1,8 @@
 package io.fleetcal.inference;
 
 import io.fleetcal.inference.sampling.Laplace;
-import io.fleetcal.numeric.Keys;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
+import io.fleetcal.numeric.random.StreamKeys;
 import io.fleetcal.propagation.Measurement;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -25,7 +25,7 @@ record FirstOrder(
   /** Where an unknown's loadings start among the group's sources, and what they are. */
   private record Estimate(double value, int from, double[] loadings, boolean isMoved) {}
 
-  static FirstOrder of(Facts facts, long seed) {
+  static FirstOrder of(RowEvidence facts, long seed) {
     Unknowns unknowns = new Unknowns(facts.model(), facts.rows(), true);
     Map<String, Estimate> estimates = new HashMap<>();
     double[] logEvidence = new double[facts.rows().size()];
@@ -38,7 +38,7 @@ record FirstOrder(
           facts.dataOn(set).stream().map(data -> data.likelihood(prior.names())).toList();
       PosteriorDensity density = new PosteriorDensity(prior, likelihoods);
       Factor.checkSize(density);
-      Laplace laplace = Laplace.of(density, new RandomStream(Keys.of(seed, "mode")));
+      Laplace laplace = Laplace.of(density, new RandomStream(StreamKeys.of(seed, "mode")));
       double[] values = new double[set.size()];
       prior.values(laplace.mode(), values);
       double[][] loadings = new double[set.size()][prior.dimension()];
@@ -69,7 +69,7 @@ record FirstOrder(
   }
 
   private static Measurement normal(
-      Facts facts, int row, Map<String, Estimate> estimates, int sources) {
+      RowEvidence facts, int row, Map<String, Estimate> estimates, int sources) {
     double[] values = new double[facts.model().names().size()];
     double[][] loadings = new double[values.length][sources];
     boolean[] kept = new boolean[values.length];

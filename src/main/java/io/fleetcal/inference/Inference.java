@@ -6,10 +6,10 @@ import io.fleetcal.distribution.Quantity;
 import io.fleetcal.expression.Expression;
 import io.fleetcal.inference.CrossEntropy.Solution;
 import io.fleetcal.inference.Expectation.Constraint;
-import io.fleetcal.numeric.Keys;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
+import io.fleetcal.numeric.random.StreamKeys;
 import io.fleetcal.propagation.Input;
-import io.fleetcal.propagation.Knowledge;
+import io.fleetcal.propagation.JointInputs;
 import io.fleetcal.propagation.Measurement;
 import io.fleetcal.propagation.Model;
 import io.fleetcal.propagation.Options;
@@ -96,7 +96,7 @@ public final class Inference implements Update {
     Inference alone = new Inference(model, expectations, List.of());
     if (model.columns().isEmpty() && model.listColumns().isEmpty() && alone.columns().isEmpty()) {
       List<Measurement> rows = List.of(model.measurement("", null, Columns.NONE));
-      Facts facts = alone.facts(rows);
+      RowEvidence facts = alone.facts(rows);
       Unknowns unknowns = new Unknowns(model, rows, false);
       facts.sets(unknowns).forEach(set -> tilts(facts, unknowns, set, options));
     }
@@ -108,12 +108,12 @@ public final class Inference implements Update {
   }
 
   @Override
-  public Knowledge apply(Model same, List<Measurement> rows, Options options) {
+  public JointInputs apply(Model same, List<Measurement> rows, Options options) {
     return Inferred.of(this, facts(rows), options);
   }
 
   /** The tilts of a set's priors, each on unknowns that are independent before the observations. */
-  List<Solution> tilts(Facts facts, Unknowns unknowns, List<String> set, Options options) {
+  List<Solution> tilts(RowEvidence facts, Unknowns unknowns, List<String> set, Options options) {
     List<Solution> solutions = new ArrayList<>();
     if (facts.constraintsOn(set).isEmpty()) {
       return solutions;
@@ -124,7 +124,8 @@ public final class Inference implements Update {
         List<Object> identity = List.of(unknowns.identity(part), constraints, options);
         Solution solution = tilts.get(identity);
         if (solution == null) {
-          RandomStream stream = new RandomStream(Keys.of(options.seed(), "tilt", part.get(0)));
+          RandomStream stream =
+              new RandomStream(StreamKeys.of(options.seed(), "tilt", part.get(0)));
           solution = CrossEntropy.solve(unknowns.prior(part), constraints, options.draws(), stream);
           if (tilts.size() < REMEMBERED) {
             tilts.put(identity, solution);
@@ -136,8 +137,8 @@ public final class Inference implements Update {
     return solutions;
   }
 
-  private Facts facts(List<Measurement> rows) {
-    List<Data> data = new ArrayList<>();
+  private RowEvidence facts(List<Measurement> rows) {
+    List<ObservedReadings> data = new ArrayList<>();
     Set<Constraint> constraints = new LinkedHashSet<>();
     for (int row = 0; row < rows.size(); row++) {
       Columns columns = rows.get(row).row();
@@ -158,7 +159,7 @@ public final class Inference implements Update {
         }
       }
     }
-    return new Facts(model, rows, data, List.copyOf(constraints));
+    return new RowEvidence(model, rows, data, List.copyOf(constraints));
   }
 
   private static void checkExact(Constraint constraint, double target) {

@@ -3,10 +3,11 @@ package io.fleetcal.inference;
 import io.fleetcal.InputException;
 import io.fleetcal.inference.sampling.ChainTally;
 import io.fleetcal.inference.sampling.InferenceException;
+import io.fleetcal.inference.sampling.Sampler;
 import io.fleetcal.montecarlo.Blocks;
-import io.fleetcal.numeric.Keys;
+import io.fleetcal.numeric.random.StreamKeys;
 import io.fleetcal.propagation.Evaluation;
-import io.fleetcal.propagation.Knowledge;
+import io.fleetcal.propagation.JointInputs;
 import io.fleetcal.propagation.Measurement;
 import io.fleetcal.propagation.Method;
 import io.fleetcal.propagation.Options;
@@ -19,7 +20,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What is known of a row's or a group's inputs after the constraints and the observations. */
-final class Inferred implements Knowledge {
+final class Inferred implements JointInputs {
   private static final long serialVersionUID = 1L;
   private static final double LOG_TWO = StrictMath.log(2);
 
@@ -33,7 +34,7 @@ final class Inferred implements Knowledge {
   private record Row(int[] factor, int[] place, List<Integer> factors, List<String> failures)
       implements Serializable {}
 
-  private Inferred(Facts facts) {
+  private Inferred(RowEvidence facts) {
     int inputs = facts.model().names().size();
     for (int row = 0; row < facts.rows().size(); row++) {
       rows.add(new Row(new int[inputs], new int[inputs], new ArrayList<>(), new ArrayList<>()));
@@ -41,7 +42,7 @@ final class Inferred implements Knowledge {
     isObserved = !facts.data().isEmpty();
   }
 
-  static Inferred of(Inference inference, Facts facts, Options options) {
+  static Inferred of(Inference inference, RowEvidence facts, Options options) {
     Inferred inferred = new Inferred(facts);
     if (options.method() != Method.GUM) {
       inferred.fit(inference, facts, options);
@@ -65,15 +66,15 @@ final class Inferred implements Knowledge {
     return clause.substring(0, 1).toUpperCase(Locale.ROOT) + clause.substring(1) + ".";
   }
 
-  private void fit(Inference inference, Facts facts, Options options) {
+  private void fit(Inference inference, RowEvidence facts, Options options) {
     Unknowns unknowns = new Unknowns(facts.model(), facts.rows(), false);
     warnings.addAll(unknowns.warnings());
     Measurement first = facts.rows().get(0);
     String group = facts.model().hasShared() ? first.group() : null;
     long key =
         group == null
-            ? Keys.of(options.seed(), "row", first.id())
-            : Keys.of(options.seed(), "group", group);
+            ? StreamKeys.of(options.seed(), "row", first.id())
+            : StreamKeys.of(options.seed(), "group", group);
     for (List<String> set : facts.sets(unknowns)) {
       try {
         add(
@@ -84,7 +85,7 @@ final class Inferred implements Knowledge {
                 set,
                 inference.tilts(facts, unknowns, set, options),
                 facts.dataOn(set),
-                Keys.with(key, set.isEmpty() ? "" : set.get(0))));
+                StreamKeys.with(key, set.isEmpty() ? "" : set.get(0))));
       } catch (InferenceException e) {
         fail(facts, set, sentence(e.getMessage()));
       } catch (InputException e) {
@@ -96,7 +97,7 @@ final class Inferred implements Knowledge {
     }
   }
 
-  private void add(Facts facts, List<String> set, Factor factor) {
+  private void add(RowEvidence facts, List<String> set, Factor factor) {
     for (int r = 0; r < rows.size(); r++) {
       Row row = rows.get(r);
       if (facts.touches(r, set)) {
@@ -113,7 +114,7 @@ final class Inferred implements Knowledge {
     factors.add(factor);
   }
 
-  private void fail(Facts facts, List<String> set, String message) {
+  private void fail(RowEvidence facts, List<String> set, String message) {
     for (int row = 0; row < rows.size(); row++) {
       if (facts.touches(row, set)) {
         rows.get(row).failures.add(message);

@@ -4,8 +4,8 @@ import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Copula;
 import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
-import io.fleetcal.distribution.Spelling;
-import io.fleetcal.inference.sampling.Axis;
+import io.fleetcal.distribution.QuantitySpec;
+import io.fleetcal.inference.sampling.CoordinateKind;
 import io.fleetcal.numeric.Gaussian;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -44,7 +44,7 @@ public final class JointPrior implements Serializable {
   }
 
   /** A coordinate is standard normal, unless it has no proper prior or is in a block. */
-  record Coordinate(String name, Axis axis, boolean isInBlock) implements Serializable {}
+  record Coordinate(String name, CoordinateKind axis, boolean isInBlock) implements Serializable {}
 
   /** Coordinates that share one standard multivariate t. */
   record StudentBlock(int from, int to, double dof) implements Serializable {}
@@ -75,7 +75,10 @@ public final class JointPrior implements Serializable {
             .toArray();
     Builder builder = new Builder();
     Arrays.stream(sources)
-        .forEach(j -> builder.coordinates.add(new Coordinate(names.get(j), Axis.NORMAL, false)));
+        .forEach(
+            j ->
+                builder.coordinates.add(
+                    new Coordinate(names.get(j), CoordinateKind.NORMAL, false)));
     for (int i = 0; i < stated.length; i++) {
       double[] row = factor[i];
       if (Arrays.binarySearch(members, i) < 0) {
@@ -93,7 +96,7 @@ public final class JointPrior implements Serializable {
 
   /** No knowledge of a location; the search for it starts here. */
   public static Quantity flat(double start) {
-    return Spelling.builder().dist("flat").number("value", start).build().resolve(Columns.NONE);
+    return QuantitySpec.builder().dist("flat").number("value", start).build().resolve(Columns.NONE);
   }
 
   static Builder builder() {
@@ -147,7 +150,7 @@ public final class JointPrior implements Serializable {
       int index = name(name);
       if (quantity.hasDistribution()) {
         Link link = Link.of(quantity.distribution(), quantity.estimate());
-        if (link instanceof Link.Linear flat && flat.axis() == Axis.FLAT) {
+        if (link instanceof Link.Linear flat && flat.axis() == CoordinateKind.FLAT) {
           starts.put(coordinates.size(), quantity.estimate() / flat.scale());
         } else if (!Double.isNaN(quantity.start()) && !quantity.isExact()) {
           double below = quantity.distribution().cdf(quantity.start());
@@ -182,7 +185,7 @@ public final class JointPrior implements Serializable {
       double[] weights = Copula.weights(quantity);
       int own = coordinates.size();
       for (int p = 0; p < weights.length; p++) {
-        coordinates.add(new Coordinate(names.get(index), Axis.NORMAL, false));
+        coordinates.add(new Coordinate(names.get(index), CoordinateKind.NORMAL, false));
       }
       for (int p = 0; p < weights.length; p++) {
         Map<Integer, Double> loadings = loadings(from, row, weights[p]);
@@ -202,7 +205,7 @@ public final class JointPrior implements Serializable {
         int index = name(group.get(i));
         List<Quantity.Part> parts = quantities.get(i).parts();
         double scale = parts.get(0).u() * Math.sqrt(parts.get(0).dof() / dof);
-        Link link = new Link.Linear(quantities.get(i).estimate(), scale, Axis.NORMAL);
+        Link link = new Link.Linear(quantities.get(i).estimate(), scale, CoordinateKind.NORMAL);
         term(index, link, loadings(from, factor[i], 1));
         parts.stream().skip(1).forEach(part -> alone(index, Link.of(part.distribution(), 0)));
       }
@@ -233,7 +236,7 @@ public final class JointPrior implements Serializable {
         for (int i = 0; i < factor.length; i++) {
           most = Math.abs(factor[i][j]) > Math.abs(factor[most][j]) ? i : most;
         }
-        coordinates.add(new Coordinate(group.get(most), Axis.NORMAL, isInBlock));
+        coordinates.add(new Coordinate(group.get(most), CoordinateKind.NORMAL, isInBlock));
       }
       return from;
     }
@@ -252,8 +255,9 @@ public final class JointPrior implements Serializable {
       int[] used = loadings.keySet().stream().mapToInt(Integer::intValue).toArray();
       double[] values = loadings.values().stream().mapToDouble(Double::doubleValue).toArray();
       terms.add(new Term(index, link, used, values));
-      for (int i = 0; i < used.length && link.axis() == Axis.CURVED; i++) {
-        coordinates.set(used[i], new Coordinate(coordinates.get(used[i]).name, Axis.CURVED, false));
+      for (int i = 0; i < used.length && link.axis() == CoordinateKind.CURVED; i++) {
+        coordinates.set(
+            used[i], new Coordinate(coordinates.get(used[i]).name, CoordinateKind.CURVED, false));
       }
     }
   }

@@ -1,6 +1,6 @@
 package io.fleetcal.inference;
 
-import io.fleetcal.inference.sampling.Rows;
+import io.fleetcal.inference.sampling.LocalModel;
 import java.io.Serializable;
 
 /** A factor by which a prior is multiplied, as a function of the prior's quantities in order. */
@@ -17,6 +17,6 @@ public interface Likelihood extends Serializable {
     double log(double[] values);
 
     /** Gives the local model of a smooth stand-in for {@link #log}, and returns its value. */
-    double expand(double[] values, Rows rows);
+    double expand(double[] values, LocalModel rows);
   }
 }

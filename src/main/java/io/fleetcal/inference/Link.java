@@ -1,14 +1,14 @@
 package io.fleetcal.inference;
 
 import io.fleetcal.distribution.Distribution;
-import io.fleetcal.inference.sampling.Axis;
+import io.fleetcal.inference.sampling.CoordinateKind;
 import io.fleetcal.numeric.Gaussian;
 import java.io.Serializable;
 import org.apache.commons.math3.util.FastMath;
 
 /** Turns an unbounded score into the value of an elementary input. */
 sealed interface Link extends Serializable {
-  Axis axis();
+  CoordinateKind axis();
 
   double value(double score);
 
@@ -26,17 +26,18 @@ sealed interface Link extends Serializable {
       return Vague.of(distribution, start);
     }
     return distribution.isNormal()
-        ? new Linear(distribution.mean(), distribution.sd(), Axis.NORMAL)
+        ? new Linear(distribution.mean(), distribution.sd(), CoordinateKind.NORMAL)
         : new Quantile(distribution);
   }
 
   /** A shift and a scale. */
-  record Linear(double centre, double scale, Axis axis) implements Link {
+  record Linear(double centre, double scale, CoordinateKind axis) implements Link {
     /**
      * A flat prior with no bounds. Its score has all the digits of its value, whatever the start.
      */
     static Linear flat(double start) {
-      return new Linear(0, start == 0 ? 1 : Math.scalb(1.0, Math.getExponent(start)), Axis.FLAT);
+      return new Linear(
+          0, start == 0 ? 1 : Math.scalb(1.0, Math.getExponent(start)), CoordinateKind.FLAT);
     }
 
     @Override
@@ -55,7 +56,8 @@ sealed interface Link extends Serializable {
     private static final long serialVersionUID = 1L;
     private static final double TABLE_END = 8.5;
     private static final int PER_UNIT = 16;
-    private static final int NODES = (int) ((Axis.SCORE_RANGE - TABLE_END) * PER_UNIT) + 2;
+    private static final int NODES =
+        (int) ((CoordinateKind.SCORE_RANGE - TABLE_END) * PER_UNIT) + 2;
 
     private final Distribution distribution;
     private final boolean hasGap;
@@ -69,14 +71,15 @@ sealed interface Link extends Serializable {
     }
 
     @Override
-    public Axis axis() {
-      return Axis.CURVED;
+    public CoordinateKind axis() {
+      return CoordinateKind.CURVED;
     }
 
     @Override
     public double value(double score) {
       if (Math.abs(score) > TABLE_END) {
-        double place = (Math.min(Math.abs(score), Axis.SCORE_RANGE) - TABLE_END) * PER_UNIT;
+        double place =
+            (Math.min(Math.abs(score), CoordinateKind.SCORE_RANGE) - TABLE_END) * PER_UNIT;
         int node = (int) place;
         double inner = tail(score, node);
         return inner + (place - node) * (tail(score, node + 1) - inner);
@@ -142,8 +145,8 @@ sealed interface Link extends Serializable {
     }
 
     @Override
-    public Axis axis() {
-      return Axis.LOGARITHM;
+    public CoordinateKind axis() {
+      return CoordinateKind.LOGARITHM;
     }
 
     boolean isBounded() {
@@ -153,10 +156,13 @@ sealed interface Link extends Serializable {
     /** The score, held where its value would overflow. */
     private double held(double score) {
       if (!isBounded()) {
-        return Math.max(-Axis.LOG_RANGE, Math.min(Axis.LOG_RANGE, score));
+        return Math.max(-CoordinateKind.LOG_RANGE, Math.min(CoordinateKind.LOG_RANGE, score));
       }
       return Math.min(
-          score, isScale ? FastMath.log(Axis.LOG_RANGE / Math.abs(start - bound)) : Axis.LOG_RANGE);
+          score,
+          isScale
+              ? FastMath.log(CoordinateKind.LOG_RANGE / Math.abs(start - bound))
+              : CoordinateKind.LOG_RANGE);
     }
 
     @Override

@@ -1,6 +1,6 @@
 package io.fleetcal.inference;
 
-import io.fleetcal.distribution.Spelling;
+import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.expression.Expression;
 import java.io.Serializable;
 
@@ -10,7 +10,7 @@ public sealed interface Noise extends Serializable {
   record Normal(Expression sd) implements Noise {}
 
   /** Any zero-mean spelling; its {@code u_rel} is a fraction of the reading. */
-  record Shaped(Spelling spelling) implements Noise {}
+  record Shaped(QuantitySpec spelling) implements Noise {}
 
   /** Normal, with an sd that has Jeffreys' prior. */
   record Unknown() implements Noise {}

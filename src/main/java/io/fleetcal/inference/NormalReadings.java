@@ -3,7 +3,7 @@ package io.fleetcal.inference;
 import io.fleetcal.distribution.Readings;
 import io.fleetcal.expression.Expression;
 import io.fleetcal.inference.sampling.InferenceException;
-import io.fleetcal.inference.sampling.Rows;
+import io.fleetcal.inference.sampling.LocalModel;
 import io.fleetcal.numeric.Gaussian;
 import io.fleetcal.numeric.Rounding;
 import java.io.Serializable;
@@ -50,7 +50,7 @@ final class NormalReadings implements Likelihood {
     }
   }
 
-  NormalReadings(Data data, List<String> quantities) {
+  NormalReadings(ObservedReadings data, List<String> quantities) {
     Expression stated = data.sd();
     label = data.label();
     equation = new Formula(data.equation(), quantities, data.givens());
@@ -151,7 +151,7 @@ final class NormalReadings implements Likelihood {
     }
 
     @Override
-    public double expand(double[] values, Rows rows) {
+    public double expand(double[] values, LocalModel rows) {
       moveTo(values);
       double log = logHeight;
       for (int i = 0; i < points.length; i++) {
@@ -196,7 +196,7 @@ final class NormalReadings implements Likelihood {
     }
 
     @Override
-    public double expand(double[] values, Rows rows) {
+    public double expand(double[] values, LocalModel rows) {
       double squares = squares(values);
       double sd = Math.sqrt(squares / count);
       double largest = 1e-100;

@@ -59,7 +59,7 @@ public record Observation(
   }
 
   /** Its numbers in one row; {@code meanings} replaces each of its {@link #names}. */
-  Data resolve(Columns row, Map<String, Expression> meanings) {
+  ObservedReadings resolve(Columns row, Map<String, Expression> meanings) {
     try {
       return resolveOrRefuse(row, meanings);
     } catch (InputException e) {
@@ -67,7 +67,7 @@ public record Observation(
     }
   }
 
-  private Data resolveOrRefuse(Columns row, Map<String, Expression> meanings) {
+  private ObservedReadings resolveOrRefuse(Columns row, Map<String, Expression> meanings) {
     double[] values = readings.resolve(row, "readings");
     if (values.length == 0) {
       throw new InputException("`readings` is empty. Give at least one.");
@@ -86,7 +86,7 @@ public record Observation(
       for (int i = 0; i < list.length; i++) {
         given[i][j] = list[i];
       }
-      renamed.put(name, Expression.variable(Data.given(j)));
+      renamed.put(name, Expression.variable(ObservedReadings.given(j)));
     }
     Noise own = noise;
     List<Quantity> errors = new ArrayList<>();
@@ -97,7 +97,8 @@ public record Observation(
         errors.add(shaped.spelling().resolve(overlay(row, givens, given[i]), values[i]));
       }
     }
-    return Data.of(equation.toString(), equation.substitute(renamed), values, given, own, errors);
+    return ObservedReadings.of(
+        equation.toString(), equation.substitute(renamed), values, given, own, errors);
   }
 
   private static Columns overlay(Columns row, List<String> names, double[] values) {

@@ -2,8 +2,8 @@ package io.fleetcal.inference;
 
 import io.fleetcal.inference.JointPrior.StudentBlock;
 import io.fleetcal.inference.JointPrior.Term;
-import io.fleetcal.inference.sampling.Axis;
-import io.fleetcal.inference.sampling.Rows;
+import io.fleetcal.inference.sampling.CoordinateKind;
+import io.fleetcal.inference.sampling.LocalModel;
 import io.fleetcal.inference.sampling.Target;
 import io.fleetcal.numeric.Gaussian;
 import java.util.Arrays;
@@ -41,12 +41,13 @@ public final class PosteriorDensity implements Target {
     this.gaussian = new boolean[widths.length];
     double height = 0;
     for (int i = 0; i < widths.length; i++) {
-      Axis axis = axis(i);
+      CoordinateKind axis = axis(i);
       boolean isNormal = axis.isProper() && !prior.coordinates.get(i).isInBlock();
-      boolean isAnchored = anchored && axis == Axis.FLAT;
+      boolean isAnchored = anchored && axis == CoordinateKind.FLAT;
       widths[i] = isNormal ? 1 : isAnchored ? ANCHOR : Double.POSITIVE_INFINITY;
       gaussian[i] =
-          axis == Axis.FLAT || (isNormal && (axis == Axis.NORMAL || likelihoods.isEmpty()));
+          axis == CoordinateKind.FLAT
+              || (isNormal && (axis == CoordinateKind.NORMAL || likelihoods.isEmpty()));
       height += isNormal ? Gaussian.logDensity(0) : 0;
     }
     for (StudentBlock block : prior.blocks) {
@@ -77,7 +78,7 @@ public final class PosteriorDensity implements Target {
   }
 
   @Override
-  public Axis axis(int coordinate) {
+  public CoordinateKind axis(int coordinate) {
     return prior.coordinates.get(coordinate).axis();
   }
 
@@ -129,7 +130,7 @@ public final class PosteriorDensity implements Target {
       for (int i = 0; i < point.length; i++) {
         double score = point[i] / widths[i];
         log -= score * score / 2;
-        if (anchored && axis(i) == Axis.LOGARITHM) {
+        if (anchored && axis(i) == CoordinateKind.LOGARITHM) {
           log -= FastMath.cosh(point[i]) / ANCHOR;
         }
       }
@@ -146,11 +147,11 @@ public final class PosteriorDensity implements Target {
     }
 
     @Override
-    public double expand(double[] point, Rows rows) {
+    public double expand(double[] point, LocalModel rows) {
       for (int i = 0; i < point.length; i++) {
         if (Double.isFinite(widths[i])) {
           rows.add(unit(i, 1 / widths[i]), -point[i] / widths[i]);
-        } else if (anchored && axis(i) == Axis.LOGARITHM) {
+        } else if (anchored && axis(i) == CoordinateKind.LOGARITHM) {
           double root = Math.sqrt(FastMath.cosh(point[i]) / ANCHOR);
           rows.add(unit(i, root), -root * FastMath.tanh(point[i]));
         }
@@ -166,8 +167,8 @@ public final class PosteriorDensity implements Target {
       for (int t = slopes.length - 1; t >= 0; t--) {
         expandLink(t, point, rows);
       }
-      Rows chained =
-          new Rows() {
+      LocalModel chained =
+          new LocalModel() {
             @Override
             public void add(double[] slope, double residual) {
               rows.add(chain(slope), residual);
@@ -185,7 +186,7 @@ public final class PosteriorDensity implements Target {
       return log;
     }
 
-    private void expandLink(int t, double[] point, Rows rows) {
+    private void expandLink(int t, double[] point, LocalModel rows) {
       Term term = prior.terms[t];
       Link link = term.link();
       double score = term.score(point);

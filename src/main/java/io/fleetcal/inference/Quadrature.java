@@ -1,6 +1,6 @@
 package io.fleetcal.inference;
 
-import io.fleetcal.inference.sampling.Axis;
+import io.fleetcal.inference.sampling.CoordinateKind;
 import io.fleetcal.inference.sampling.InferenceException;
 import io.fleetcal.inference.sampling.Target;
 import java.util.ArrayList;
@@ -20,9 +20,11 @@ record Quadrature(double[] nodes, double[] logWeights) {
 
   static Quadrature of(Target target) {
     Target.Density density = target.density();
-    Axis axis = target.axis(0);
+    CoordinateKind axis = target.axis(0);
     double end =
-        axis == Axis.CURVED ? Axis.SCORE_RANGE : axis == Axis.LOGARITHM ? Axis.LOG_RANGE : 1e12;
+        axis == CoordinateKind.CURVED
+            ? CoordinateKind.SCORE_RANGE
+            : axis == CoordinateKind.LOGARITHM ? CoordinateKind.LOG_RANGE : 1e12;
     List<Node> grid = new ArrayList<>();
     for (int i = -CELLS / 2; i <= CELLS / 2; i++) {
       grid.add(node(density, FastMath.sinh(FastMath.asinh(end) * 2 * i / CELLS)));

@@ -1,7 +1,7 @@
 package io.fleetcal.inference;
 
 import io.fleetcal.distribution.Quantity;
-import io.fleetcal.inference.sampling.Rows;
+import io.fleetcal.inference.sampling.LocalModel;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +16,7 @@ final class ShapedReadings implements Likelihood {
   private final double[][] given;
   private final ErrorDensity[] errors;
 
-  ShapedReadings(Data data, List<String> quantities) {
+  ShapedReadings(ObservedReadings data, List<String> quantities) {
     label = data.label();
     equation = new Formula(data.equation(), quantities, data.givens());
     readings = data.readings();
@@ -64,7 +64,7 @@ final class ShapedReadings implements Likelihood {
       }
 
       @Override
-      public double expand(double[] values, Rows rows) {
+      public double expand(double[] values, LocalModel rows) {
         mean.moveTo(values);
         double log = 0;
         for (int i = 0; i < readings.length; i++) {

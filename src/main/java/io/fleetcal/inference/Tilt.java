@@ -4,7 +4,7 @@ import io.fleetcal.expression.Evaluator;
 import io.fleetcal.expression.Expression;
 import io.fleetcal.expression.Program;
 import io.fleetcal.inference.Expectation.Constraint;
-import io.fleetcal.inference.sampling.Rows;
+import io.fleetcal.inference.sampling.LocalModel;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -57,7 +57,7 @@ final class Tilt implements Likelihood {
       }
 
       @Override
-      public double expand(double[] values, Rows rows) {
+      public double expand(double[] values, LocalModel rows) {
         double log = log(values);
         rows.pull(reader.slope(1));
         double[] second = new double[curved.length * curved.length];
@@ -71,7 +71,7 @@ final class Tilt implements Likelihood {
   }
 
   /** Scaled to a unit diagonal, so that the part does not depend on the quantities' units. */
-  private void addConcavePart(double[] second, Rows rows) {
+  private void addConcavePart(double[] second, LocalModel rows) {
     int n = curved.length;
     double[] scales = new double[n];
     Arrays.setAll(scales, i -> Math.sqrt(Math.abs(second[i * n + i])));

@@ -1,8 +1,8 @@
 package io.fleetcal.job;
 
-import io.fleetcal.calibration.CalibrationRecord.Fault;
-import io.fleetcal.calibration.Times;
-import io.fleetcal.lake.Rejects;
+import io.fleetcal.calibration.records.CalibrationRecord.Fault;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.units.Times;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.sql.Row;

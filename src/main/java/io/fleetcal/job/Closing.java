@@ -1,7 +1,7 @@
 package io.fleetcal.job;
 
 import io.fleetcal.config.Locations;
-import io.fleetcal.lake.Run;
+import io.fleetcal.lake.run.Run;
 import io.fleetcal.numeric.Rounding;
 import java.util.Locale;
 import java.util.Map;

@@ -1,6 +1,6 @@
 package io.fleetcal.job;
 
-import io.fleetcal.lake.Run;
+import io.fleetcal.lake.run.Run;
 import java.io.PrintWriter;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaSparkContext;

@@ -3,9 +3,9 @@ package io.fleetcal.job;
 import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.InputException;
-import io.fleetcal.lake.Run;
-import io.fleetcal.lake.Sink;
-import io.fleetcal.lake.Table;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.table.Sink;
+import io.fleetcal.lake.table.Table;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;

@@ -1,9 +1,9 @@
 package io.fleetcal.job;
 
-import io.fleetcal.lake.Receipt;
-import io.fleetcal.lake.Run;
-import io.fleetcal.lake.Sink;
 import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.table.Receipt;
+import io.fleetcal.lake.table.Sink;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;

@@ -1,5 +1,6 @@
 package io.fleetcal.montecarlo;
 
+import io.fleetcal.numeric.linear.Sums;
 import java.io.Serializable;
 import java.util.BitSet;
 

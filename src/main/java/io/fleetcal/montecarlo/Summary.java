@@ -1,5 +1,7 @@
 package io.fleetcal.montecarlo;
 
+import io.fleetcal.conformity.Limits;
+import io.fleetcal.numeric.linear.Sums;
 import java.io.Serializable;
 import java.util.Arrays;
 
@@ -12,7 +14,7 @@ public final class Summary implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final Histogram[] histograms;
-  private final double[][] limits;
+  private final Limits[] limits;
   private final long[] within;
   private final ExactSum[] sums;
 
@@ -22,7 +24,7 @@ public final class Summary implements Serializable {
   private long draws;
   private long invalid;
 
-  private Summary(Histogram[] histograms, double[][] limits) {
+  private Summary(Histogram[] histograms, Limits[] limits) {
     int n = histograms.length;
     this.histograms = histograms;
     this.limits = limits;
@@ -38,7 +40,7 @@ public final class Summary implements Serializable {
    * @param pilot {@code pilot[q][i]} is draw i of quantity q
    * @param limits for each quantity its lower and upper limit, which may be infinite
    */
-  public static Summary suitedTo(double[][] pilot, int n, double coverage, double[][] limits) {
+  public static Summary suitedTo(double[][] pilot, int n, double coverage, Limits[] limits) {
     Histogram[] histograms = new Histogram[pilot.length];
     Arrays.setAll(histograms, q -> Histogram.suitedTo(pilot[q], n, coverage));
     return new Summary(histograms, limits);
@@ -46,8 +48,8 @@ public final class Summary implements Serializable {
 
   /** For quantities with no limits. */
   public static Summary suitedTo(double[][] pilot, int n, double coverage) {
-    double[][] limits = new double[pilot.length][];
-    Arrays.fill(limits, new double[] {Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY});
+    Limits[] limits = new Limits[pilot.length];
+    Arrays.fill(limits, Limits.NONE);
     return suitedTo(pilot, n, coverage, limits);
   }
 
@@ -78,7 +80,7 @@ public final class Summary implements Serializable {
     invalid += lost;
     for (int q = 0; q < size; q++) {
       histograms[q].accept(values[q], deviations[q], n);
-      within[q] += isLimited(q) ? countWithin(values[q], limits[q][0], limits[q][1], n) : n - lost;
+      within[q] += limits[q].binds() ? limits[q].countWithin(values[q], n) : n - lost;
       for (int i = 0; lost > 0 && i < n; i++) {
         deviations[q][i] = Double.isNaN(values[q][i]) ? 0 : deviations[q][i];
       }
@@ -109,19 +111,6 @@ public final class Summary implements Serializable {
       lost += isValid ? 0 : 1;
     }
     return lost;
-  }
-
-  private boolean isLimited(int q) {
-    return limits[q][0] > Double.NEGATIVE_INFINITY || limits[q][1] < Double.POSITIVE_INFINITY;
-  }
-
-  private static int countWithin(double[] values, double lower, double upper, int n) {
-    int count = 0;
-    for (int i = 0; i < n; i++) {
-      count += values[i] >= lower ? 1 : 0;
-      count -= values[i] > upper ? 1 : 0;
-    }
-    return count;
   }
 
   /** Adds the draws of a summary of the same pilot, and returns this. */

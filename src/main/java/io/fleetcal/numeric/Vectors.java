@@ -83,4 +83,27 @@ public final class Vectors {
       out[i] += scale * a[i];
     }
   }
+
+  public static double dot(double[] a, double[] b) {
+    return dot(a, b, a.length);
+  }
+
+  /** Four sums, since one would wait on each addition. */
+  public static double dot(double[] a, double[] b, int to) {
+    double s0 = 0;
+    double s1 = 0;
+    double s2 = 0;
+    double s3 = 0;
+    int k = 0;
+    for (; k + 3 < to; k += 4) {
+      s0 += a[k] * b[k];
+      s1 += a[k + 1] * b[k + 1];
+      s2 += a[k + 2] * b[k + 2];
+      s3 += a[k + 3] * b[k + 3];
+    }
+    for (; k < to; k++) {
+      s0 += a[k] * b[k];
+    }
+    return (s0 + s1) + (s2 + s3);
+  }
 }

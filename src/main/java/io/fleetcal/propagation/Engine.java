@@ -1,6 +1,7 @@
 package io.fleetcal.propagation;
 
 import io.fleetcal.InputException;
+import io.fleetcal.inference.sampling.Sampler;
 import io.fleetcal.montecarlo.ExactSum;
 import io.fleetcal.propagation.Evaluation.Status;
 import java.util.ArrayList;
@@ -39,27 +40,27 @@ public final class Engine {
   }
 
   /** Applies the update, draws the first blocks, and fixes the number of draws. */
-  public Plan plan(List<Measurement> rows) {
+  public DrawPlan plan(List<Measurement> rows) {
     try {
-      Knowledge knowledge =
+      JointInputs knowledge =
           update == null ? new Prior(model, rows, options) : update.apply(model, rows, options);
       return monteCarlo == null
-          ? Plan.withoutDraws(rows, knowledge)
+          ? DrawPlan.withoutDraws(rows, knowledge)
           : monteCarlo.plan(rows, knowledge);
     } catch (InputException e) {
-      return Plan.withoutDraws(rows, new Failure(e.getMessage()));
+      return DrawPlan.withoutDraws(rows, new Failure(e.getMessage()));
     }
   }
 
   /** Draws some of the blocks that a plan has left. */
-  public Tally draw(Plan plan, long from, long to) {
+  public DrawTotals draw(DrawPlan plan, long from, long to) {
     return Objects.requireNonNull(monteCarlo)
         .add(plan, Objects.requireNonNull(plan.first).empty(), from, to);
   }
 
   /** Draws here all the blocks that are left, and reads the results. It uses the plan up. */
-  public List<Evaluation> finish(Plan plan) {
-    Tally first = plan.first;
+  public List<Evaluation> finish(DrawPlan plan) {
+    DrawTotals first = plan.first;
     return read(
         plan,
         first == null || monteCarlo == null
@@ -68,17 +69,18 @@ public final class Engine {
   }
 
   /** Reads the results, given all the blocks that were left. It uses the plan up. */
-  public List<Evaluation> finish(Plan plan, Tally rest) {
+  public List<Evaluation> finish(DrawPlan plan, DrawTotals rest) {
     return read(plan, Objects.requireNonNull(plan.first).combine(rest));
   }
 
-  private List<Evaluation> read(Plan plan, @Nullable Tally tally) {
+  private List<Evaluation> read(DrawPlan plan, @Nullable DrawTotals tally) {
     int size = plan.rows.size();
     double[] sums =
         tally == null
             ? new double[plan.knowledge.tallies()]
             : Arrays.stream(tally.sums).mapToDouble(ExactSum::value).toArray();
-    Findings findings = tally == null ? null : new Findings(model, reported, options, plan, tally);
+    MonteCarloResults findings =
+        tally == null ? null : new MonteCarloResults(model, reported, options, plan, tally);
     List<Evaluation> evaluations = new ArrayList<>(size);
     List<List<Gum.Line>> lines = new ArrayList<>(size);
     for (int row = 0; row < size; row++) {
@@ -117,7 +119,7 @@ public final class Engine {
     }
   }
 
-  private List<Gum.Line> firstOrder(Plan plan, int row, Evaluation evaluation) {
+  private List<Gum.Line> firstOrder(DrawPlan plan, int row, Evaluation evaluation) {
     if (options.method() == Method.MONTE_CARLO) {
       return List.of();
     }
@@ -137,7 +139,7 @@ public final class Engine {
   }
 
   /** Stands for rows of which nothing could be learnt. */
-  private record Failure(String message) implements Knowledge {
+  private record Failure(String message) implements JointInputs {
     @Override
     public Optional<Measurement> firstOrder(int row) {
       return Optional.empty();

@@ -1,7 +1,9 @@
 package io.fleetcal.propagation;
 
+import io.fleetcal.conformity.Limits;
 import io.fleetcal.distribution.Distribution;
 import io.fleetcal.distribution.Quantity;
+import io.fleetcal.equation.Calculator;
 import io.fleetcal.propagation.Evaluation.Correlation;
 import io.fleetcal.propagation.Evaluation.Result;
 import java.util.ArrayList;
@@ -121,10 +123,10 @@ final class Gum {
     }
     if (!isAlone
         && u > 1e-6 * norm(terms)
-        && Findings.isBelowResolution(estimate, u)
+        && MonteCarloResults.isBelowResolution(estimate, u)
         && !quantity.isInput()
         && model.outputs().isLinear(quantity.place())) {
-      evaluation.warn(Findings.belowResolution(quantity.name()));
+      evaluation.warn(MonteCarloResults.belowResolution(quantity.name()));
     }
     for (int i = 0; u > 0 && i < loadings.length; i++) {
       loadings[i] /= u;
@@ -168,10 +170,10 @@ final class Gum {
     // JCGM 100 G.4.1. The margin keeps 3.9999999999999996 from counting as 3.
     double whole = dof < 1 ? dof : Math.floor(dof * (1 + 1e-12));
     double k = Double.isNaN(u) ? u : coverageFactor(whole);
-    double[] limits = quantity.limits(row);
+    Limits limits = quantity.limits(row);
     double pConform =
-        Output.binds(limits) && !Double.isNaN(u)
-            ? Distribution.studentT(estimate, u, whole).within(limits[0], limits[1])
+        limits.binds() && !Double.isNaN(u)
+            ? limits.probability(Distribution.studentT(estimate, u, whole))
             : Double.NaN;
     double low = estimate - k * u;
     double high = estimate + k * u;

@@ -6,9 +6,9 @@ import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.distribution.Quantity.Part;
 import io.fleetcal.montecarlo.Blocks;
-import io.fleetcal.numeric.Keys;
-import io.fleetcal.numeric.RandomStream;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.random.RandomStream;
+import io.fleetcal.numeric.random.StreamKeys;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
@@ -114,7 +114,7 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
       Arrays.fill(out[member], 0, n, 0);
     }
     for (int i = 0; i < keys.length; i++) {
-      RandomStream stream = scratch.stream.restart(Keys.with(keys[i], block));
+      RandomStream stream = scratch.stream.restart(StreamKeys.with(keys[i], block));
       int source = dependence.member(i);
       if (source < 0) {
         inputs.get(i).sample(stream, out[i], spare, n);
@@ -173,6 +173,6 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
   }
 
   private static RandomStream further(Scratch scratch, long key, long block, long purpose) {
-    return scratch.stream.restart(Keys.with(Keys.with(key, block), purpose));
+    return scratch.stream.restart(StreamKeys.with(StreamKeys.with(key, block), purpose));
   }
 }

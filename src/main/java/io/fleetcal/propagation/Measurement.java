@@ -1,5 +1,6 @@
 package io.fleetcal.propagation;
 
+import io.fleetcal.conformity.Limits;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.numeric.Vectors;
@@ -24,7 +25,7 @@ public final class Measurement implements Serializable {
   final Dependence dependence;
 
   /** Each output's lower and upper limit. */
-  final double[][] limits;
+  final Limits[] limits;
 
   Measurement(
       String id,
@@ -33,7 +34,7 @@ public final class Measurement implements Serializable {
       Quantity[] quantities,
       double[] variables,
       Dependence dependence,
-      double[][] limits) {
+      Limits[] limits) {
     this.id = id;
     this.group = group;
     this.row = row;

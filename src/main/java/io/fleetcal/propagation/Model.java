@@ -1,10 +1,12 @@
 package io.fleetcal.propagation;
 
 import io.fleetcal.InputException;
+import io.fleetcal.conformity.Limits;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
-import io.fleetcal.distribution.Spelling;
+import io.fleetcal.distribution.QuantitySpec;
+import io.fleetcal.equation.Outputs;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -35,7 +37,7 @@ public final class Model implements Serializable {
   /** What is the same in every row is worked out once. */
   private final @Nullable Dependence fixedDependence;
 
-  private final double @Nullable [][] fixedLimits;
+  private final Limits @Nullable [] fixedLimits;
 
   /**
    * Checks all that can be checked without a row.
@@ -151,8 +153,8 @@ public final class Model implements Serializable {
         fixedLimits != null ? fixedLimits : limits(row));
   }
 
-  private double[][] limits(Columns row) {
-    return outputs.list().stream().map(output -> output.limits(row)).toArray(double[][]::new);
+  private Limits[] limits(Columns row) {
+    return outputs.list().stream().map(output -> output.limits(row)).toArray(Limits[]::new);
   }
 
   /** What a row says of the shared inputs. In the rows of one group it must be equal. */
@@ -228,7 +230,7 @@ public final class Model implements Serializable {
     return inputs.get(input).isShared();
   }
 
-  Spelling spelling(int input) {
+  QuantitySpec spelling(int input) {
     return inputs.get(input).spelling();
   }
 }

@@ -1,9 +1,12 @@
 package io.fleetcal.propagation;
 
+import io.fleetcal.conformity.Limits;
+import io.fleetcal.equation.Calculator;
+import io.fleetcal.equation.Output;
 import io.fleetcal.montecarlo.Blocks;
 import io.fleetcal.montecarlo.StoppingRule;
 import io.fleetcal.montecarlo.Summary;
-import io.fleetcal.propagation.Knowledge.Sampler;
+import io.fleetcal.propagation.JointInputs.Sampler;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -38,27 +41,28 @@ final class MonteCarlo {
   }
 
   /** Draws the pilot block and, if the number of draws is to be found, the first stage. */
-  Plan plan(List<Measurement> rows, Knowledge knowledge) {
+  DrawPlan plan(List<Measurement> rows, JointInputs knowledge) {
     Drawing drawing = new Drawing(rows, knowledge);
-    Tally tally = new Tally(new Summary[rows.size()], reported.size(), knowledge.tallies());
+    DrawTotals tally =
+        new DrawTotals(new Summary[rows.size()], reported.size(), knowledge.tallies());
     long draws = options.draws();
     drawing.add(tally, 0, 1, draws);
     double[] wanted = new double[rows.size()];
     // A search that finds no root is slow, so a result that is sure to fail is not pursued.
     if (isImplicit
         && Arrays.stream(tally.summaries).allMatch(s -> s.invalidDraws() > s.draws() / 10)) {
-      return new Plan(rows, knowledge, tally, 1, Math.min(draws, Blocks.SIZE), wanted);
+      return new DrawPlan(rows, knowledge, tally, 1, Math.min(draws, Blocks.SIZE), wanted);
     }
     long batch = StoppingRule.batchBlocks(options.coverage(), draws);
     long stage = StoppingRule.BATCHES * batch;
     if (!options.isAuto() || stage * Blocks.SIZE > draws) {
       Arrays.fill(wanted, options.isAuto() ? Double.POSITIVE_INFINITY : 0);
-      return new Plan(rows, knowledge, tally, 1, draws, wanted);
+      return new DrawPlan(rows, knowledge, tally, 1, draws, wanted);
     }
     StoppingRule[] rules = new StoppingRule[rows.size()];
     Arrays.setAll(rules, row -> new StoppingRule(reported.size(), options.coverage(), batch));
     for (long from = 0; from < stage; from += batch) {
-      Tally part = from == 0 ? tally : tally.empty();
+      DrawTotals part = from == 0 ? tally : tally.empty();
       drawing.add(part, Math.max(1, from), from + batch, draws);
       for (int row = 0; row < rules.length; row++) {
         rules[row].accept(part.summaries[row]);
@@ -69,10 +73,11 @@ final class MonteCarlo {
     }
     Arrays.setAll(wanted, row -> wanted(rules[row], tally.summaries[row], knowledge, row));
     double most = Math.max((double) stage * Blocks.SIZE, Arrays.stream(wanted).max().orElse(0));
-    return new Plan(rows, knowledge, tally, stage, (long) Math.min(most, (double) draws), wanted);
+    return new DrawPlan(
+        rows, knowledge, tally, stage, (long) Math.min(most, (double) draws), wanted);
   }
 
-  private double wanted(StoppingRule rule, Summary summary, Knowledge knowledge, int row) {
+  private double wanted(StoppingRule rule, Summary summary, JointInputs knowledge, int row) {
     double wanted = 0;
     boolean willFail = summary.invalidDraws() > summary.draws() / 100;
     for (int q = 0; q < reported.size() && !willFail; q++) {
@@ -86,7 +91,7 @@ final class MonteCarlo {
   }
 
   /** Adds blocks of a plan to a tally of it. */
-  Tally add(Plan plan, Tally tally, long from, long to) {
+  DrawTotals add(DrawPlan plan, DrawTotals tally, long from, long to) {
     if (from < to) {
       new Drawing(plan.rows, plan.knowledge).add(tally, from, to, plan.draws);
     }
@@ -94,7 +99,7 @@ final class MonteCarlo {
   }
 
   /** Draws a block again, and names what goes wrong in its first invalid draw of this row. */
-  String fault(Plan plan, int row, long block) {
+  String fault(DrawPlan plan, int row, long block) {
     Drawing drawing = new Drawing(plan.rows, plan.knowledge);
     int n = Blocks.size(block, plan.draws);
     // An update may draw the whole group when it is asked for the first row.
@@ -120,7 +125,7 @@ final class MonteCarlo {
     private final double[][][] space;
     private int current = -1;
 
-    Drawing(List<Measurement> rows, Knowledge knowledge) {
+    Drawing(List<Measurement> rows, JointInputs knowledge) {
       this.rows = rows;
       this.sampler = knowledge.sampler();
       this.sums = new double[knowledge.tallies()];
@@ -134,7 +139,7 @@ final class MonteCarlo {
       this.space = deviations.subList(0, rows.size()).toArray(new double[0][][]);
     }
 
-    void add(Tally tally, long from, long to, long draws) {
+    void add(DrawTotals tally, long from, long to, long draws) {
       for (long block = from; block < to; block++) {
         int n = Blocks.size(block, draws);
         Arrays.fill(sums, 0);
@@ -172,8 +177,8 @@ final class MonteCarlo {
       calculator.values(variables, outputs, n);
     }
 
-    private double[][] limits(int row) {
-      return reported.stream().map(q -> q.limits(rows.get(row))).toArray(double[][]::new);
+    private Limits[] limits(int row) {
+      return reported.stream().map(q -> q.limits(rows.get(row))).toArray(Limits[]::new);
     }
   }
 }

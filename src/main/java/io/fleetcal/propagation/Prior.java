@@ -1,7 +1,8 @@
 package io.fleetcal.propagation;
 
 import io.fleetcal.InputException;
-import io.fleetcal.numeric.Keys;
+import io.fleetcal.inference.sampling.Sampler;
+import io.fleetcal.numeric.random.StreamKeys;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -10,7 +11,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The inputs as they were stated. */
-final class Prior implements Knowledge {
+final class Prior implements JointInputs {
   private static final long serialVersionUID = 1L;
 
   /** Kept, since making it anew for each row of a table would cost more than a block of draws. */
@@ -47,10 +48,11 @@ final class Prior implements Knowledge {
 
   private static long[] keys(Model model, Measurement row, long seed) {
     String group = row.group();
-    long own = Keys.of(seed, "row", row.id());
-    long common = group == null ? own : Keys.of(seed, "group", group);
+    long own = StreamKeys.of(seed, "row", row.id());
+    long common = group == null ? own : StreamKeys.of(seed, "group", group);
     long[] keys = new long[row.quantities.length];
-    Arrays.setAll(keys, i -> Keys.with(model.isShared(i) ? common : own, model.names().get(i)));
+    Arrays.setAll(
+        keys, i -> StreamKeys.with(model.isShared(i) ? common : own, model.names().get(i)));
     return keys;
   }
 

@@ -1,5 +1,8 @@
 package io.fleetcal.propagation;
 
+import io.fleetcal.conformity.Limits;
+import io.fleetcal.equation.Output;
+import io.fleetcal.equation.Outputs;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -11,8 +14,6 @@ import org.jspecify.annotations.Nullable;
  * @param uses for each input, whether the quantity depends on it
  */
 record Reported(String name, boolean isInput, int place, @Nullable String unit, boolean[] uses) {
-
-  private static final double[] NO_LIMITS = {Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY};
 
   static List<Reported> of(Model model, boolean withInputs) {
     List<Reported> all = new ArrayList<>();
@@ -35,7 +36,7 @@ record Reported(String name, boolean isInput, int place, @Nullable String unit, 
   }
 
   /** The least order of the moments that some input of this quantity lacks. */
-  double tailOrder(Knowledge knowledge, int row) {
+  double tailOrder(JointInputs knowledge, int row) {
     double order = Double.POSITIVE_INFINITY;
     for (int i = 0; i < uses.length; i++) {
       order = uses[i] ? Math.min(order, knowledge.tailOrder(row, i)) : order;
@@ -43,7 +44,7 @@ record Reported(String name, boolean isInput, int place, @Nullable String unit, 
     return order;
   }
 
-  double[] limits(Measurement row) {
-    return isInput ? NO_LIMITS : row.limits[place];
+  Limits limits(Measurement row) {
+    return isInput ? Limits.NONE : row.limits[place];
   }
 }

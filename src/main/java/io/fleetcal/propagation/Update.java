@@ -21,5 +21,5 @@ public interface Update extends Serializable {
    * What is known afterwards of one row, or of the rows of one group with shared inputs. An
    * InputException fails them all, with its message.
    */
-  Knowledge apply(Model model, List<Measurement> rows, Options options);
+  JointInputs apply(Model model, List<Measurement> rows, Options options);
 }

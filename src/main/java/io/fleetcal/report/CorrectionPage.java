@@ -1,12 +1,20 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Fields.count;
-import static io.fleetcal.report.Fields.number;
-import static io.fleetcal.report.Fields.text;
-import static io.fleetcal.report.Figures.rounded;
+import static io.fleetcal.report.data.Fields.count;
+import static io.fleetcal.report.data.Fields.number;
+import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Figures.rounded;
 import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Fields;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.data.Selection;
+import io.fleetcal.report.html.Html;
+import io.fleetcal.report.html.HtmlTable;
+import io.fleetcal.report.html.Matrix;
+import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.show.Show;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;

@@ -1,8 +1,14 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Fields.number;
+import static io.fleetcal.report.data.Fields.number;
 
-import io.fleetcal.report.Chart.Point;
+import io.fleetcal.conformity.Limits;
+import io.fleetcal.report.data.Figures;
+import io.fleetcal.report.html.Axis;
+import io.fleetcal.report.html.Chart;
+import io.fleetcal.report.html.Chart.Point;
+import io.fleetcal.report.html.Html;
+import io.fleetcal.report.html.Parts;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -22,7 +28,7 @@ record Density(
   /** How far the chart reaches beyond the intervals, in their widths. */
   private static final double REACH = 0.45;
 
-  Html html(double coverage, double[] limits) {
+  Html html(double coverage, Limits limits) {
     List<Row> rows = Stream.concat(gum.stream(), sampled.stream()).toList();
     double low =
         rows.stream()
@@ -46,7 +52,7 @@ record Density(
             Figures.withUnit(quantity, unit),
             DoubleStream.concat(
                 DoubleStream.of(low - REACH * width, high + REACH * width),
-                DoubleStream.of(limits)
+                DoubleStream.of(limits.lower(), limits.upper())
                     .filter(limit -> limit > low - width && limit < high + width)));
     List<Point> steps = new ArrayList<>();
     for (Row bin : bins) {
@@ -95,8 +101,8 @@ record Density(
           chart.interval("second", number(row, "low"), number(row, "high"), 1.07 * top);
           chart.explainLine("second", "GUM curve and its " + level + " interval");
         });
-    chart.vertical("limit", limits[0], "lower limit", false);
-    chart.vertical("limit", limits[1], "upper limit", true);
+    chart.vertical("limit", limits.lower(), "lower limit", false);
+    chart.vertical("limit", limits.upper(), "upper limit", true);
     return chart.html();
   }
 

@@ -1,14 +1,23 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Fields.count;
-import static io.fleetcal.report.Fields.number;
-import static io.fleetcal.report.Fields.text;
-import static io.fleetcal.report.Figures.grouped;
-import static io.fleetcal.report.Figures.rounded;
+import static io.fleetcal.report.data.Fields.count;
+import static io.fleetcal.report.data.Fields.number;
+import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Figures.grouped;
+import static io.fleetcal.report.data.Figures.rounded;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
+import io.fleetcal.conformity.Limits;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Fields;
+import io.fleetcal.report.data.Figures;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.html.Chart;
+import io.fleetcal.report.html.Html;
+import io.fleetcal.report.html.HtmlTable;
+import io.fleetcal.report.html.Matrix;
+import io.fleetcal.report.html.Parts;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -140,8 +149,8 @@ final class EvaluationCard {
     }
     double conforms = number(row, "p_conform");
     if (!Double.isNaN(conforms)) {
-      double[] limits = limits(quantity);
-      String stated = Parts.limits(limits[0], limits[1]);
+      Limits limits = limits(quantity);
+      String stated = Parts.limits(limits);
       html.add(
           Html.of(
               "p",
@@ -283,7 +292,7 @@ final class EvaluationCard {
     return facts.isEmpty() ? Html.group() : Html.of("p.note", String.join(" · ", facts));
   }
 
-  private double[] limits(String quantity) {
+  private Limits limits(String quantity) {
     return Parts.limitsOf(Optional.of(run.job()), quantity);
   }
 

@@ -1,12 +1,19 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Fields.count;
-import static io.fleetcal.report.Fields.number;
-import static io.fleetcal.report.Fields.text;
-import static io.fleetcal.report.Figures.grouped;
+import static io.fleetcal.report.data.Fields.count;
+import static io.fleetcal.report.data.Fields.number;
+import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Figures.grouped;
 import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.data.Selection;
+import io.fleetcal.report.html.Axis;
+import io.fleetcal.report.html.Chart;
+import io.fleetcal.report.html.Html;
+import io.fleetcal.report.html.HtmlTable;
+import io.fleetcal.report.html.Parts;
 import java.time.YearMonth;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,12 +1,21 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Fields.count;
-import static io.fleetcal.report.Fields.text;
+import static io.fleetcal.report.data.Fields.count;
+import static io.fleetcal.report.data.Fields.text;
 import static org.apache.spark.sql.functions.expr;
 
-import io.fleetcal.calibration.Outlook;
+import io.fleetcal.calibration.assessment.Forecast;
+import io.fleetcal.conformity.Limits;
 import io.fleetcal.numeric.Rounding;
-import io.fleetcal.report.Chart.Point;
+import io.fleetcal.report.data.Fields;
+import io.fleetcal.report.data.Figures;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.data.Selection;
+import io.fleetcal.report.html.Axis;
+import io.fleetcal.report.html.Chart;
+import io.fleetcal.report.html.Chart.Point;
+import io.fleetcal.report.html.Html;
+import io.fleetcal.report.html.Parts;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.util.ArrayList;
@@ -93,22 +102,19 @@ final class HistoryChart {
     if (past.isEmpty() && ahead.isEmpty()) {
       return Html.group();
     }
-    double[] limits =
-        card.outlook()
-            .map(known -> known.limits(quantity))
-            .orElse(new double[] {Double.NaN, Double.NaN});
+    Limits limits = card.outlook().map(known -> known.limits(quantity)).orElse(Limits.NONE);
     List<Knot> knots = Stream.concat(past.stream(), ahead.stream()).toList();
     Axis x = Axis.dates(knots.get(0).day(), Math.max(now, knots.get(knots.size() - 1).day()));
     Axis y =
         Axis.around(
             Figures.withUnit(quantity, text(summary, "unit")),
             DoubleStream.concat(
-                DoubleStream.of(limits),
+                DoubleStream.of(limits.lower(), limits.upper()),
                 knots.stream()
                     .flatMapToDouble(knot -> DoubleStream.of(knot.at(-1).y(), knot.at(1).y()))));
     Chart chart = new Chart("History of " + quantity, width, 220, x, y);
-    chart.horizontal("limit", limits[0], "");
-    chart.horizontal("limit", limits[1], "");
+    chart.horizontal("limit", limits.lower(), "");
+    chart.horizontal("limit", limits.upper(), "");
     if (!ahead.isEmpty()) {
       chart.band("band", side(ahead, -1), side(ahead, 1));
       chart.line("forecast", side(ahead, 0));
@@ -117,7 +123,7 @@ final class HistoryChart {
     if (!ahead.isEmpty()) {
       chart.explainArea("band", "predicted, " + Parts.level(run.coverage()));
     }
-    if (Double.isFinite(limits[0]) || Double.isFinite(limits[1])) {
+    if (Double.isFinite(limits.lower()) || Double.isFinite(limits.upper())) {
       chart.explainLine("limit", "limits");
     }
     if (InstrumentCard.isDue(card.instrument(), run)) {
@@ -160,7 +166,7 @@ final class HistoryChart {
 
   private List<Knot> forecast(double now, double due) {
     List<Knot> knots = new ArrayList<>();
-    Outlook outlook = card.outlook().orElse(null);
+    Forecast outlook = card.outlook().orElse(null);
     if (outlook == null) {
       return knots;
     }

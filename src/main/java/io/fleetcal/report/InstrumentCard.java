@@ -1,15 +1,24 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Fields.count;
-import static io.fleetcal.report.Fields.number;
-import static io.fleetcal.report.Fields.text;
-import static io.fleetcal.report.Figures.rounded;
-import static io.fleetcal.report.Selection.isIn;
+import static io.fleetcal.report.data.Fields.count;
+import static io.fleetcal.report.data.Fields.number;
+import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Figures.rounded;
+import static io.fleetcal.report.data.Selection.isIn;
 import static org.apache.spark.sql.functions.col;
 
-import io.fleetcal.calibration.Outlook;
-import io.fleetcal.job.recalibrate.Attention;
+import io.fleetcal.calibration.assessment.Forecast;
+import io.fleetcal.job.fleet.AlertRules;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Figures;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.html.Axis;
+import io.fleetcal.report.html.Chart;
+import io.fleetcal.report.html.Html;
+import io.fleetcal.report.html.HtmlTable;
+import io.fleetcal.report.html.Matrix;
+import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.show.Show;
 import java.nio.charset.StandardCharsets;
 import java.time.LocalDate;
 import java.util.Comparator;
@@ -29,7 +38,7 @@ record InstrumentCard(
     List<Row> summaries,
     List<Row> pairs,
     List<Row> visits,
-    Optional<Outlook> outlook) {
+    Optional<Forecast> outlook) {
   private static final int CHARTS = 4;
   private static final int MAPPED = 14;
   private static final double BAR = 130;
@@ -52,7 +61,7 @@ record InstrumentCard(
                     .and(col("instrument_id_a").equalTo(col("instrument_id_b"))))
             .collectAsList();
     List<Row> visits = HistoryChart.visitsOf(instruments, allVisits);
-    Map<String, Outlook> outlooks = run.outlooks(ids);
+    Map<String, Forecast> outlooks = run.outlooks(ids);
     for (Row row : instruments) {
       String id = text(row, "instrument_id");
       cards.put(
@@ -103,7 +112,7 @@ record InstrumentCard(
 
   private Html badges() {
     Html badges = Html.group();
-    if (number(instrument, "p_conform") < Attention.LIKELY_OUT) {
+    if (number(instrument, "p_conform") < AlertRules.LIKELY_OUT) {
       badges.add(Html.of("span.bad", "likely out of tolerance"));
     } else if (isDue(instrument, run)) {
       badges.add(Html.of("span.warn", "due now"));

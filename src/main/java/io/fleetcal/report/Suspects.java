@@ -1,11 +1,16 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Fields.number;
-import static io.fleetcal.report.Fields.text;
-import static io.fleetcal.report.Figures.grouped;
+import static io.fleetcal.report.data.Fields.number;
+import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Figures.grouped;
 import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Fields;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.html.Html;
+import io.fleetcal.report.html.HtmlTable;
+import io.fleetcal.report.html.Parts;
 import java.util.List;
 import org.apache.spark.sql.Row;
 

@@ -1,17 +1,23 @@
 package io.fleetcal.report;
 
-import static io.fleetcal.report.Fields.count;
-import static io.fleetcal.report.Fields.number;
-import static io.fleetcal.report.Fields.text;
-import static io.fleetcal.report.Figures.grouped;
-import static io.fleetcal.report.Figures.rounded;
-import static io.fleetcal.report.Selection.isIn;
+import static io.fleetcal.report.data.Fields.count;
+import static io.fleetcal.report.data.Fields.number;
+import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Figures.grouped;
+import static io.fleetcal.report.data.Figures.rounded;
+import static io.fleetcal.report.data.Selection.isIn;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.config.Node;
-import io.fleetcal.job.recalibrate.Attention;
+import io.fleetcal.conformity.Limits;
+import io.fleetcal.job.fleet.AlertRules;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Figures;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.html.Html;
+import io.fleetcal.report.html.HtmlTable;
+import io.fleetcal.report.html.Parts;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -26,7 +32,7 @@ import org.apache.spark.sql.Row;
 final class Triage {
   private static final int SOON_DAYS = 30;
   private static final int CARDS = 8;
-  private static final String OUT = "p_conform < " + Attention.LIKELY_OUT;
+  private static final String OUT = "p_conform < " + AlertRules.LIKELY_OUT;
   private static final String CONFLICT = "status = 'conflict'";
   private static final String UNSOLVED = "status not in ('ok', 'conflict')";
 
@@ -157,7 +163,7 @@ final class Triage {
     for (Row row : out) {
       Row output = outputs.get(id(row));
       if (output != null) {
-        double[] limits =
+        Limits limits =
             Parts.limitsOf(
                 run.job().require("types").get(text(row, "type")), text(output, "quantity"));
         table.row(
@@ -166,7 +172,7 @@ final class Triage {
             Figures.withUnit(text(output, "quantity"), text(output, "unit")),
             rounded(output, "estimate"),
             Rounding.u(number(output, "u")),
-            Parts.limits(limits[0], limits[1]),
+            Parts.limits(limits),
             Html.of("span.bad", Figures.probability(number(row, "p_conform"))),
             run.day(row.getAs("last_visit")));
       }

@@ -1,6 +1,6 @@
 package io.fleetcal.benchmark;
 
-import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation;
@@ -49,7 +49,7 @@ public class EvaluateBenchmark {
           JobFile.parse(Files.readString(path), path.toUri().toString())
               .with(List.of("method"), method)
               .with(List.of("draws"), String.valueOf(draws));
-      EvaluateConfig config = EvaluateConfig.read(file);
+      EvaluateSpec config = EvaluateSpec.read(file);
       return new Kernel(config.model(), new Engine(config.model(), config.options(), null));
     }
 

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.fleetcal.Harness;
-import io.fleetcal.calibration.InstrumentType;
+import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.cli.Jobs;
-import io.fleetcal.distribution.Spelling;
+import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.propagation.Method;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -81,7 +81,7 @@ class JobSchemaTest {
 
   @Test
   void offersTheChoicesThatTheParserTakes() {
-    assertThat(choices("evaluate", "inputs.a.dist")).containsAll(Spelling.DISTS);
+    assertThat(choices("evaluate", "inputs.a.dist")).containsAll(QuantitySpec.DISTS);
     assertThat(choices("evaluate", "method")).isEqualTo(names(Method.values()));
     assertThat(choices("recalibrate", "learning")).isEqualTo(names(FleetSpec.Learning.values()));
     assertThat(choices("recalibrate", "types.t.method"))

@@ -8,10 +8,10 @@ import io.fleetcal.InputException;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Distribution;
 import io.fleetcal.distribution.Quantity;
-import io.fleetcal.distribution.Spelling;
+import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.numeric.Gaussian;
-import io.fleetcal.numeric.Keys;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
+import io.fleetcal.numeric.random.StreamKeys;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.commons.math3.distribution.GammaDistribution;
@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class SpellingTest {
-  static Spelling spelling(String yaml) {
+  static QuantitySpec spelling(String yaml) {
     return QuantityReader.read(JobFile.parse("x: " + yaml, "file:/job.yaml").root().require("x"));
   }
 
@@ -66,7 +66,7 @@ class SpellingTest {
     Distribution distribution = quantity(yaml).distribution();
     int n = 100_000;
     double[] draws = new double[n];
-    distribution.sample(new RandomStream(Keys.of(1, yaml)), draws, n);
+    distribution.sample(new RandomStream(StreamKeys.of(1, yaml)), draws, n);
     Arrays.sort(draws);
     for (int i = 0; i < n; i += 100) {
       assertThat(distribution.cdf(draws[i])).isCloseTo((i + 0.5) / n, within(2.23 / Math.sqrt(n)));
@@ -212,7 +212,7 @@ class SpellingTest {
 
   @Test
   void takesItsNumbersFromTheRow() {
-    Spelling spelling = spelling("{u: 2*s, value: v}");
+    QuantitySpec spelling = spelling("{u: 2*s, value: v}");
     assertThat(spelling.columns()).containsExactly("s", "v");
     assertThat(spelling.resolve(name -> 3)).isEqualTo(Quantity.normal(3, 6));
     assertThat(spelling).hasToString(spelling("{value: v, u: 2 * s}").toString());

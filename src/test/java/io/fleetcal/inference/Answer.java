@@ -3,7 +3,7 @@ package io.fleetcal.inference;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.propagation.Engine;
@@ -19,17 +19,17 @@ record Answer(Evaluation evaluation) {
   /** With 5 standard errors, a sound check fails for under one seed in a million. */
   private static final double ERRORS = 5;
 
-  static EvaluateConfig config(String yaml) {
+  static EvaluateSpec config(String yaml) {
     String draws = yaml.contains("draws:") ? "" : "draws: 40000\n";
-    return EvaluateConfig.read(JobFile.parse("output: out\n" + draws + yaml, "file:/job.yaml"));
+    return EvaluateSpec.read(JobFile.parse("output: out\n" + draws + yaml, "file:/job.yaml"));
   }
 
-  static Engine engine(EvaluateConfig config) {
+  static Engine engine(EvaluateSpec config) {
     return new Engine(config.model(), config.options(), config.update());
   }
 
   static Answer to(String yaml) {
-    EvaluateConfig config = config(yaml);
+    EvaluateSpec config = config(yaml);
     var row = config.model().measurement("1", null, Columns.NONE);
     return new Answer(engine(config).evaluate(List.of(row)).get(0));
   }

@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.fleetcal.Harness;
-import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.distribution.Columns;
+import io.fleetcal.propagation.DrawPlan;
+import io.fleetcal.propagation.DrawTotals;
 import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.Measurement;
-import io.fleetcal.propagation.Plan;
-import io.fleetcal.propagation.Tally;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.commons.lang3.SerializationUtils;
@@ -23,7 +23,7 @@ class InferenceJobTest {
 
   @Test
   void blocksDrawnElsewhereAndInAnyOrderGiveTheSameBits() {
-    EvaluateConfig config =
+    EvaluateSpec config =
         Answer.config(
             """
             inputs: {a: {min: 1, max: 2}, b: {value: 1, u: 0.3}, c: {min: 0, max: 1}}
@@ -34,9 +34,9 @@ class InferenceJobTest {
     List<Measurement> rows = List.of(config.model().measurement("1", null, Columns.NONE));
     Evaluation whole = Answer.engine(config).evaluate(rows).get(0);
     Engine engine = Answer.engine(config);
-    Plan plan = engine.plan(rows);
-    Tally late = Answer.engine(config).draw(SerializationUtils.clone(plan), 4, plan.to());
-    Tally early = Answer.engine(config).draw(SerializationUtils.clone(plan), plan.from(), 4);
+    DrawPlan plan = engine.plan(rows);
+    DrawTotals late = Answer.engine(config).draw(SerializationUtils.clone(plan), 4, plan.to());
+    DrawTotals early = Answer.engine(config).draw(SerializationUtils.clone(plan), plan.from(), 4);
     Evaluation shared = engine.finish(plan, late.combine(early)).get(0);
     assertThat(shared.results()).hasSize(3).isEqualTo(whole.results());
     assertThat(shared.logEvidence()).isEqualTo(whole.logEvidence());

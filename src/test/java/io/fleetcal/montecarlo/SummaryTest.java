@@ -3,6 +3,7 @@ package io.fleetcal.montecarlo;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import io.fleetcal.conformity.Limits;
 import io.fleetcal.montecarlo.Quantiles.Interval;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -170,7 +171,11 @@ class SummaryTest {
   void invalidDrawsAreLeftOutOfEveryQuantity() {
     double[][] values = {{1, 2, Double.NaN, 3, 9}, {2, 4, 5, 6, Double.POSITIVE_INFINITY}};
     Summary summary =
-        Summary.suitedTo(values, 5, 0.95, new double[][] {{2, 3}, {Double.NEGATIVE_INFINITY, 2}});
+        Summary.suitedTo(
+            values,
+            5,
+            0.95,
+            new Limits[] {new Limits(2, 3), new Limits(Double.NEGATIVE_INFINITY, 2)});
     summary.accept(values, new double[2][5], 5);
     assertThat(summary.invalidDraws()).isEqualTo(2);
     assertThat(summary.mean(1)).isCloseTo(4, within(1e-15));

@@ -1,6 +1,6 @@
 package io.fleetcal.propagation;
 
-import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.propagation.Evaluation.Result;
@@ -10,16 +10,16 @@ import java.util.List;
 final class Models {
   private Models() {}
 
-  static EvaluateConfig read(String yaml) {
-    return EvaluateConfig.read(JobFile.parse(yaml + "\noutput: out\n", "file:/job.yaml"));
+  static EvaluateSpec read(String yaml) {
+    return EvaluateSpec.read(JobFile.parse(yaml + "\noutput: out\n", "file:/job.yaml"));
   }
 
-  static Engine engine(EvaluateConfig config) {
+  static Engine engine(EvaluateSpec config) {
     return new Engine(config.model(), config.options(), null);
   }
 
   static Evaluation evaluate(String yaml) {
-    EvaluateConfig config = read(yaml);
+    EvaluateSpec config = read(yaml);
     return engine(config)
         .evaluate(List.of(config.model().measurement("1", null, Columns.NONE)))
         .get(0);

@@ -7,7 +7,7 @@ import static io.fleetcal.propagation.Models.gum;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.propagation.Evaluation.Result;
 import io.fleetcal.propagation.Evaluation.Status;
@@ -195,7 +195,7 @@ class MonteCarloTest {
       outputs: {y: x + zero}
       draws: 200001""";
 
-  private static List<Measurement> rows(EvaluateConfig config, String... ids) {
+  private static List<Measurement> rows(EvaluateSpec config, String... ids) {
     return Stream.of(ids)
         .map(id -> config.model().measurement(id, "g", (Columns & Serializable) name -> 5))
         .toList();
@@ -203,7 +203,7 @@ class MonteCarloTest {
 
   @Test
   void sharedInputsCorrelateTheRowsOfAGroup() {
-    EvaluateConfig config = Models.read(GROUP);
+    EvaluateSpec config = Models.read(GROUP);
     List<Evaluation> both = Models.engine(config).evaluate(rows(config, "a", "b"));
     // Each y is (sqrt 3 + 0.5) times the shared score, and 0.75 of variance of its own.
     double common = Math.pow(Math.sqrt(3) + 0.5, 2);
@@ -217,10 +217,10 @@ class MonteCarloTest {
 
   @Test
   void blocksDrawnElsewhereInAnyOrderChangeNoBit() {
-    EvaluateConfig config = Models.read(GROUP);
+    EvaluateSpec config = Models.read(GROUP);
     Evaluation whole = Models.engine(config).evaluate(rows(config, "a", "b")).get(0);
-    Plan plan = Models.engine(config).plan(rows(config, "a", "b"));
-    Tally rest = Models.engine(config).draw(SerializationUtils.clone(plan), 50, plan.to());
+    DrawPlan plan = Models.engine(config).plan(rows(config, "a", "b"));
+    DrawTotals rest = Models.engine(config).draw(SerializationUtils.clone(plan), 50, plan.to());
     rest.combine(SerializationUtils.clone(Models.engine(config).draw(plan, plan.from(), 3)));
     rest.combine(Models.engine(config).draw(plan, 3, 50));
     Evaluation parts = Models.engine(config).finish(plan, rest).get(0);

@@ -3,7 +3,7 @@ package io.fleetcal.propagation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.fleetcal.InputException;
-import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.propagation.Evaluation.Result;
 import io.fleetcal.propagation.Evaluation.Status;
 import java.util.List;
@@ -37,7 +37,7 @@ class WildRowsTest {
         "{value: a, components: {p: {u: b, dof: c}, q: {half_width: c}}}"
       })
   void aRowIsRefusedOrGetsResultsOrSaysWhyNot(String spelling) {
-    EvaluateConfig config =
+    EvaluateSpec config =
         Models.read(
             """
             measurements: unused

@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.within;
 import io.fleetcal.Harness;
 import java.nio.file.Path;
 import java.util.regex.Pattern;
-import java.util.stream.DoubleStream;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -128,15 +127,6 @@ class ReportTest {
     Path broken =
         Harness.write(folder.resolve("broken.html"), "<svg><rect width='NaN'></rect></svg>");
     assertThat(Browser.load(broken, folder).complaints()).isNotEmpty();
-  }
-
-  @Test
-  void ticksStayShortForALargeValueWithATinySpread() {
-    Axis axis = Axis.around("f", DoubleStream.of(1e7 - 2e-6, 1e7 + 2e-6));
-    assertThat(axis.title()).isEqualTo("f − 10000000");
-    assertThat(axis.ticks())
-        .extracting(Axis.Tick::label)
-        .containsExactly("-2e-6", "-1e-6", "0", "1e-6", "2e-6");
   }
 
   private Path report(String command, String yaml) {

@@ -9,12 +9,12 @@ import java.time.LocalDate;
 import java.util.List;
 
 /** A small fleet with awkward names, recalibrated on two nights once for all tests. */
-final class TwoNights {
-  static final String MARKUP = "<img src=x onerror=alert(1)>";
-  static final String FORMULA = "=1+1";
+public final class TwoNights {
+  public static final String MARKUP = "<img src=x onerror=alert(1)>";
+  public static final String FORMULA = "=1+1";
   static final Path FOLDER = folder();
   static final Path JOB = FOLDER.resolve("job.yaml");
-  static final Path OUTPUT = FOLDER.resolve("out");
+  public static final Path OUTPUT = FOLDER.resolve("out");
 
   private static final String HEADER = "instrument_id,time,reference,reading,standard_id\n";
 

@@ -1,6 +1,6 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -32,7 +32,7 @@ final class Adaptation {
     }
   }
 
-  Trial best(Atlas atlas) {
+  Trial best(ProposalBuilder atlas) {
     Trial best = bestOfModes(atlas);
     // A chart follows a ridge only until the ridge turns back, and shows no sign of what lies
     // beyond.
@@ -47,7 +47,7 @@ final class Adaptation {
     return best;
   }
 
-  private Trial bestOfModes(Atlas atlas) {
+  private Trial bestOfModes(ProposalBuilder atlas) {
     Optional<Proposal> plain = atlas.plain();
     Trial best = null;
     List<Supplier<Optional<Proposal>>> ways = List.of(atlas::conditional, atlas::ridge);

@@ -1,6 +1,7 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.random.RandomStream;
 
 /** A posterior that is exactly Gaussian: independent draws, and evidence in closed form. */
 final class GaussianSampler extends Sampler {

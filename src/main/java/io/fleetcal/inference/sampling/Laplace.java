@@ -1,6 +1,7 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.List;
 import org.apache.commons.math3.util.FastMath;
@@ -15,10 +16,10 @@ import org.apache.commons.math3.util.FastMath;
 public record Laplace(double[] mode, double[][] axes, double logEvidence, boolean hasRival)
     implements Serializable {
   public static Laplace of(Target target, RandomStream stream) {
-    return at(target, Survey.of(target, stream));
+    return at(target, ModeSearch.of(target, stream));
   }
 
-  static Laplace at(Target target, Survey survey) {
+  static Laplace at(Target target, ModeSearch survey) {
     List<Mode> modes = survey.modes();
     Mode mode = modes.get(0);
     boolean hasRival =

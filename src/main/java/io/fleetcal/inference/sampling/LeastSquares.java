@@ -1,10 +1,11 @@
 package io.fleetcal.inference.sampling;
 
+import io.fleetcal.numeric.linear.Dense;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /** A local model in square-root form, which keeps its accuracy when data dwarf the prior. */
-final class LeastSquares implements Rows {
+final class LeastSquares implements LocalModel {
   /** What is left of a column below this share of its length is rounding, not information. */
   private static final double ROUNDING = 1e-13;
 

@@ -1,6 +1,7 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -11,11 +12,11 @@ import org.apache.commons.math3.linear.NonPositiveDefiniteMatrixException;
 import org.apache.commons.math3.util.FastMath;
 
 /** A mixture of bumps, fitted to weighted points by expectation-maximisation. */
-record Mixture(List<Bump> bumps, double[] shares) implements Serializable {
+record Mixture(List<MixtureComponent> bumps, double[] shares) implements Serializable {
   private static final int MOST_BUMPS = 8;
 
   static Mixture standard(int dimension) {
-    return new Mixture(List.of(Bump.standard(dimension)), new double[] {1});
+    return new Mixture(List.of(MixtureComponent.standard(dimension)), new double[] {1});
   }
 
   void draw(RandomStream stream, double[] point) {
@@ -26,9 +27,9 @@ record Mixture(List<Bump> bumps, double[] shares) implements Serializable {
     double highest = -Double.MAX_VALUE;
     double sum = 0;
     for (int b = 0; b < shares.length; b++) {
-      Bump bump = bumps.get(b);
+      MixtureComponent bump = bumps.get(b);
       double distance = bump.distance(point, scratch);
-      for (int k = 0; k < Bump.KERNELS; k++) {
+      for (int k = 0; k < MixtureComponent.KERNELS; k++) {
         double log = bump.logKernel(k, distance);
         if (log > highest) {
           sum = (sum == 0 ? 0 : sum * FastMath.exp(highest - log)) + shares[b];
@@ -62,10 +63,10 @@ record Mixture(List<Bump> bumps, double[] shares) implements Serializable {
 
   /** Halves each bump along the direction in which its points are most skewed or most spread. */
   private Mixture split(List<double[]> points, double[] weights) {
-    List<Bump> halves = new ArrayList<>();
+    List<MixtureComponent> halves = new ArrayList<>();
     double[] masses = new double[2 * shares.length];
     for (int b = 0; b < shares.length; b++) {
-      Bump bump = bumps.get(b);
+      MixtureComponent bump = bumps.get(b);
       double[] white = new double[bump.centre.length];
       double[] skew = Dense.along(white, 1e-9, Dense.unit(white.length, 0));
       for (int i = 0; i < weights.length; i++) {
@@ -78,7 +79,7 @@ record Mixture(List<Bump> bumps, double[] shares) implements Serializable {
       double length = 0.7 / Math.sqrt(Dense.dot(skew, skew));
       for (int side = 0; side < 2; side++) {
         double[] centre = Dense.along(bump.centre, side == 0 ? length : -length, shift);
-        halves.add(new Bump(centre, bump.scale, bump.blend));
+        halves.add(new MixtureComponent(centre, bump.scale, bump.blend));
         masses[2 * b + side] = shares[b] / 2;
       }
     }
@@ -88,15 +89,15 @@ record Mixture(List<Bump> bumps, double[] shares) implements Serializable {
   private Mixture step(List<double[]> points, double[] weights) {
     int count = shares.length;
     double[] scratch = new double[bumps.get(0).centre.length];
-    double[][] kernelMasses = new double[count][Bump.KERNELS];
+    double[][] kernelMasses = new double[count][MixtureComponent.KERNELS];
     double[][] owned = new double[count][weights.length];
     double[][] influence = new double[count][weights.length];
     for (int i = 0; i < weights.length; i++) {
       double total = logDensity(points.get(i), scratch);
       for (int b = 0; b < count; b++) {
-        Bump bump = bumps.get(b);
+        MixtureComponent bump = bumps.get(b);
         double distance = bump.distance(points.get(i), scratch);
-        for (int k = 0; k < Bump.KERNELS; k++) {
+        for (int k = 0; k < MixtureComponent.KERNELS; k++) {
           double mass = weights[i] * shares[b] * FastMath.exp(bump.logKernel(k, distance) - total);
           if (mass > 0) {
             kernelMasses[b][k] += mass;
@@ -106,7 +107,7 @@ record Mixture(List<Bump> bumps, double[] shares) implements Serializable {
         }
       }
     }
-    List<Bump> fitted = new ArrayList<>();
+    List<MixtureComponent> fitted = new ArrayList<>();
     double[] masses = new double[count];
     for (int b = 0; b < count; b++) {
       masses[b] = Arrays.stream(kernelMasses[b]).sum();
@@ -117,8 +118,12 @@ record Mixture(List<Bump> bumps, double[] shares) implements Serializable {
   }
 
   /** The old bump counts as a few points, so that few effective points cannot collapse it. */
-  private static Bump fit(
-      Bump old, List<double[]> points, double[] owned, double[] influence, double[] blend) {
+  private static MixtureComponent fit(
+      MixtureComponent old,
+      List<double[]> points,
+      double[] owned,
+      double[] influence,
+      double[] blend) {
     int n = old.centre.length;
     double effective = Sample.effective(owned);
     if (!(effective > 3)) {
@@ -153,7 +158,9 @@ record Mixture(List<Bump> bumps, double[] shares) implements Serializable {
           new CholeskyDecomposition(new Array2DRowRealMatrix(covariance, false), 0, 0)
               .getL()
               .getData();
-      return Double.isFinite(Dense.logDiagonal(scale)) ? new Bump(centre, scale, blend) : old;
+      return Double.isFinite(Dense.logDiagonal(scale))
+          ? new MixtureComponent(centre, scale, blend)
+          : old;
     } catch (NonPositiveDefiniteMatrixException e) {
       return old;
     }

@@ -1,5 +1,6 @@
 package io.fleetcal.inference.sampling;
 
+import io.fleetcal.numeric.linear.Dense;
 import java.util.Arrays;
 
 /**

@@ -1,6 +1,7 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -8,7 +9,7 @@ import java.util.List;
 import org.apache.commons.math3.util.FastMath;
 
 /** A normalised density that is easy to draw from: a mixture in each of several charts. */
-record Proposal(List<Chart> charts, List<Mixture> mixtures, double[] shares)
+record Proposal(List<LocalCoordinates> charts, List<Mixture> mixtures, double[] shares)
     implements Serializable {
 
   /** Every chart keeps a part of this share, so that what it covers is never lost from sight. */
@@ -44,8 +45,8 @@ record Proposal(List<Chart> charts, List<Mixture> mixtures, double[] shares)
   }
 
   /** The proposal with one more chart. */
-  Proposal with(Chart chart) {
-    List<Chart> moreCharts = new ArrayList<>(charts);
+  Proposal with(LocalCoordinates chart) {
+    List<LocalCoordinates> moreCharts = new ArrayList<>(charts);
     List<Mixture> moreMixtures = new ArrayList<>(mixtures);
     moreCharts.add(chart);
     moreMixtures.add(Mixture.standard(mixtures.get(0).bumps().get(0).centre.length));
@@ -62,7 +63,7 @@ record Proposal(List<Chart> charts, List<Mixture> mixtures, double[] shares)
   /** Draws from and evaluates a proposal, on one thread. */
   static final class Reader {
     private final Proposal proposal;
-    private final Chart.Reader[] charts;
+    private final LocalCoordinates.Reader[] charts;
     private final double[][] locals;
     private final double[] parts;
     private final double[] logShares;
@@ -70,7 +71,10 @@ record Proposal(List<Chart> charts, List<Mixture> mixtures, double[] shares)
 
     private Reader(Proposal proposal, Target.Density density) {
       this.proposal = proposal;
-      charts = proposal.charts.stream().map(c -> c.reader(density)).toArray(Chart.Reader[]::new);
+      charts =
+          proposal.charts.stream()
+              .map(c -> c.reader(density))
+              .toArray(LocalCoordinates.Reader[]::new);
       scratch = new double[proposal.mixtures.get(0).bumps().get(0).centre.length];
       locals = new double[charts.length][scratch.length];
       parts = new double[charts.length];

@@ -1,6 +1,7 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.inference.sampling.Climb.Place;
+import io.fleetcal.inference.sampling.ModeFinder.Place;
+import io.fleetcal.numeric.linear.Dense;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -32,12 +33,14 @@ final class Propriety {
       throw improper(target, best.model().movingWith(undetermined));
     }
     for (int i = 0; i < target.dimension(); i++) {
-      if (target.axis(i) == Axis.LOGARITHM && Math.abs(best.point()[i]) > 0.9 * Axis.LOG_RANGE) {
+      if (target.axis(i) == CoordinateKind.LOGARITHM
+          && Math.abs(best.point()[i]) > 0.9 * CoordinateKind.LOG_RANGE) {
         throw improper(target, i);
       }
     }
     for (int i = 0; i < target.dimension(); i++) {
-      if (target.axis(i) == Axis.CURVED && Math.abs(best.point()[i]) > Axis.SCORE_RANGE - 1) {
+      if (target.axis(i) == CoordinateKind.CURVED
+          && Math.abs(best.point()[i]) > CoordinateKind.SCORE_RANGE - 1) {
         throw beyondPrior(target, i);
       }
     }
@@ -65,7 +68,7 @@ final class Propriety {
       if (staysHigh(density, mode, alone) || staysHigh(density, mode, axes[i])) {
         throw improper(target, i);
       }
-      if (target.axis(i) == Axis.CURVED && reachesEnd(density, mode, i)) {
+      if (target.axis(i) == CoordinateKind.CURVED && reachesEnd(density, mode, i)) {
         throw beyondPrior(target, i);
       }
     }
@@ -82,7 +85,7 @@ final class Propriety {
   static void checkRidges(Target target, Mode mode) {
     double[] widths = Mode.widths(mode.root());
     for (int i = 0; i < widths.length && widths.length > 1; i++) {
-      if (target.axis(i) == Axis.FLAT
+      if (target.axis(i) == CoordinateKind.FLAT
           && (runsOn(target, mode, i, widths[i]) || runsOn(target, mode, i, -widths[i]))) {
         throw improper(target, i);
       }
@@ -91,8 +94,8 @@ final class Propriety {
 
   /** Whether each tripling of the distance still adds as much mass when it is {@link #FAR} out. */
   private static boolean runsOn(Target target, Mode mode, int coordinate, double width) {
-    Climb climb = new Climb(target, target.density(), coordinate, 1e-9 * Math.abs(width));
-    double peak = Climb.logMass(climb.from(mode.point()));
+    ModeFinder climb = new ModeFinder(target, target.density(), coordinate, 1e-9 * Math.abs(width));
+    double peak = ModeFinder.logMass(climb.from(mode.point()));
     double[] point = mode.point();
     double last = 0;
     double fall = 0;
@@ -100,7 +103,7 @@ final class Propriety {
       point = point.clone();
       point[coordinate] = mode.point()[coordinate] + distance * width;
       Place top = climb.from(point);
-      double share = Climb.logMass(top) - peak + FastMath.log(distance);
+      double share = ModeFinder.logMass(top) - peak + FastMath.log(distance);
       if (top == null || !(share > LOW_RIDGE && Double.isFinite(share))) {
         return false;
       }
@@ -114,7 +117,7 @@ final class Propriety {
   private static boolean reachesEnd(Target.Density density, Mode mode, int coordinate) {
     double[] point = mode.point().clone();
     for (int sign = -1; sign <= 1; sign += 2) {
-      point[coordinate] = sign * Axis.SCORE_RANGE;
+      point[coordinate] = sign * CoordinateKind.SCORE_RANGE;
       if (density.log(point) > mode.value() - 15) {
         return true;
       }

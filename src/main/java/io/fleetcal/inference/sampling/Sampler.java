@@ -1,7 +1,7 @@
 package io.fleetcal.inference.sampling;
 
 import io.fleetcal.inference.sampling.Adaptation.Trial;
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;
@@ -30,13 +30,13 @@ public abstract sealed class Sampler implements Serializable
 
   /** Finds the cheapest sampler that passes its own checks, or throws an InferenceException. */
   public static Sampler fit(Target target, RandomStream stream) {
-    Survey survey = Survey.of(target, stream);
+    ModeSearch survey = ModeSearch.of(target, stream);
     if (target.isGaussian()) {
       return new GaussianSampler(target, Laplace.at(target, survey));
     }
     Propriety.checkRidges(target, survey.modes().get(0));
     Adaptation adaptation = new Adaptation(target, stream);
-    Trial trial = adaptation.best(new Atlas(target, survey));
+    Trial trial = adaptation.best(new ProposalBuilder(target, survey));
     Sample check = check(target, trial, stream);
     if (check.efficiency() > USABLE) {
       return new RejectionSampler(target, trial.proposal(), check);

@@ -7,7 +7,7 @@ import java.util.stream.IntStream;
 public interface Target extends Serializable {
   int dimension();
 
-  Axis axis(int coordinate);
+  CoordinateKind axis(int coordinate);
 
   /** Where the search starts: 0, unless the user has said otherwise. */
   double start(int coordinate);
@@ -40,6 +40,6 @@ public interface Target extends Serializable {
      * Gives the local model of a smooth stand-in for the density, and returns the stand-in's
      * logarithm. Its gradient must be right; its curvature need only be rough.
      */
-    double expand(double[] point, Rows rows);
+    double expand(double[] point, LocalModel rows);
   }
 }

@@ -1,6 +1,6 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.RandomStream;
+import io.fleetcal.numeric.random.RandomStream;
 import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;
 

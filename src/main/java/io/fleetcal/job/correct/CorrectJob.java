@@ -1,9 +1,9 @@
 package io.fleetcal.job.correct;
 
-import io.fleetcal.calibration.Corrected;
-import io.fleetcal.calibration.Corrector;
-import io.fleetcal.calibration.InstrumentType;
-import io.fleetcal.calibration.Unpacker;
+import io.fleetcal.calibration.correction.Corrected;
+import io.fleetcal.calibration.correction.Corrector;
+import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.codec.Unpacker;
 import io.fleetcal.config.CorrectSpec;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
@@ -12,17 +12,17 @@ import io.fleetcal.job.Context;
 import io.fleetcal.job.Groups;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.Tasks;
-import io.fleetcal.job.recalibrate.Calibrations;
-import io.fleetcal.lake.Lease;
-import io.fleetcal.lake.OutputFolder;
-import io.fleetcal.lake.Rejects;
-import io.fleetcal.lake.Rows;
-import io.fleetcal.lake.Run;
-import io.fleetcal.lake.StoredRun;
-import io.fleetcal.lake.Table;
+import io.fleetcal.job.fleet.state.StoredCalibration;
+import io.fleetcal.lake.input.ColumnKind;
+import io.fleetcal.lake.input.ColumnRequest;
 import io.fleetcal.lake.input.InputTable;
-import io.fleetcal.lake.input.Kind;
-import io.fleetcal.lake.input.Wanted;
+import io.fleetcal.lake.run.Lease;
+import io.fleetcal.lake.run.OutputFolder;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.run.StoredRun;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.RowWriter;
+import io.fleetcal.lake.table.Table;
 import io.fleetcal.numeric.Rounding;
 import java.util.List;
 import org.apache.spark.broadcast.Broadcast;
@@ -41,7 +41,7 @@ public final class CorrectJob implements Job {
       return new Member(id, in.number(), Corrected.Shared.unpack(in));
     }
 
-    void correlate(Member other, SourceCovariances errors, Rows rows) {
+    void correlate(Member other, SourceCovariances errors, RowWriter rows) {
       double covariance = shared.covariance(other.shared, errors::between);
       rows.text(id)
           .text(other.id)
@@ -62,18 +62,18 @@ public final class CorrectJob implements Job {
   @Override
   public void check(Context context) {
     measurements(
-        context, new Calibrations(OutputFolder.open(spec.calibration(), context.hadoop())));
+        context, new StoredCalibration(OutputFolder.open(spec.calibration(), context.hadoop())));
   }
 
-  private InputTable measurements(Context context, Calibrations calibrations) {
+  private InputTable measurements(Context context, StoredCalibration calibrations) {
     InputTable table = InputTable.open(spec.measurements(), spec.settings(), context);
-    table.check(new Readings(calibrations.recordColumns()).wanted());
+    table.check(new FieldReadings(calibrations.recordColumns()).wanted());
     // With several types, the readings may all be of one that does without the column.
     if (calibrations.spec().types().size() == 1 && calibrations.spec().instruments() == null) {
       for (InstrumentType type : calibrations.spec().types().values()) {
         table.require(
             type.equationColumns().stream()
-                .map(name -> Wanted.required(name, Kind.NUMBER))
+                .map(name -> ColumnRequest.required(name, ColumnKind.NUMBER))
                 .toList());
       }
     }
@@ -85,7 +85,7 @@ public final class CorrectJob implements Job {
     Lease lease = OutputFolder.open(spec.calibration(), context.hadoop()).output().hold();
     try (lease) {
       StoredRun calibration = OutputFolder.open(spec.calibration(), context.hadoop());
-      Calibrations calibrations = new Calibrations(calibration);
+      StoredCalibration calibrations = new StoredCalibration(calibration);
       InputTable table = measurements(context, calibrations);
       List<Table> tables = List.of(Corrections.TABLE, CORRELATIONS, Rejects.TABLE, Groups.MEMBERS);
       try (Run run = Run.begin("correct", file, spec.settings(), tables, context)) {
@@ -112,9 +112,13 @@ public final class CorrectJob implements Job {
   }
 
   private Corrections correct(
-      Context context, Run run, InputTable table, Calibrations calibrations, long instruments) {
+      Context context,
+      Run run,
+      InputTable table,
+      StoredCalibration calibrations,
+      long instruments) {
     FleetSpec fleet = calibrations.spec();
-    Readings readings = new Readings(calibrations.recordColumns());
+    FieldReadings readings = new FieldReadings(calibrations.recordColumns());
     Corrector.Options options =
         new Corrector.Options(
             fleet.settings().timezone(),

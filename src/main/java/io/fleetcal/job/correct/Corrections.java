@@ -1,18 +1,18 @@
 package io.fleetcal.job.correct;
 
-import io.fleetcal.calibration.CalibrationRecord;
-import io.fleetcal.calibration.Corrected;
-import io.fleetcal.calibration.Corrector;
-import io.fleetcal.calibration.Packer;
-import io.fleetcal.calibration.Rejection;
+import io.fleetcal.calibration.correction.Corrected;
+import io.fleetcal.calibration.correction.Corrector;
+import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.calibration.records.Rejection;
+import io.fleetcal.codec.Packer;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.job.Groups;
-import io.fleetcal.job.recalibrate.Calibrations;
-import io.fleetcal.job.recalibrate.StoredPosterior;
-import io.fleetcal.lake.Rejects;
-import io.fleetcal.lake.Rows;
-import io.fleetcal.lake.Sink;
-import io.fleetcal.lake.Table;
+import io.fleetcal.job.fleet.state.StoredCalibration;
+import io.fleetcal.job.fleet.state.StoredPosterior;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.RowWriter;
+import io.fleetcal.lake.table.Sink;
+import io.fleetcal.lake.table.Table;
 import java.io.Serializable;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -47,21 +47,21 @@ final class Corrections implements Serializable {
   static Corrections of(
       Iterator<Row> sorted,
       Sink.Writer writer,
-      Readings readings,
+      FieldReadings readings,
       FleetSpec fleet,
       Corrector.Options options) {
     Corrections counts = new Corrections();
-    BiFunction<String, byte[], StoredPosterior> reader = Calibrations.reader(fleet);
+    BiFunction<String, byte[], StoredPosterior> reader = StoredCalibration.reader(fleet);
     Packer packer = new Packer();
     String current = null;
     byte[] stored = null;
     Corrector corrector = null;
     while (sorted.hasNext()) {
       Row row = sorted.next();
-      String instrumentId = Readings.instrumentId(row);
-      if (Readings.posterior(row) != null) {
+      String instrumentId = FieldReadings.instrumentId(row);
+      if (FieldReadings.posterior(row) != null) {
         current = instrumentId;
-        stored = Readings.posterior(row);
+        stored = FieldReadings.posterior(row);
         corrector = null;
         continue;
       }
@@ -70,14 +70,15 @@ final class Corrections implements Serializable {
         corrector = corrector(reader.apply(instrumentId, stored), options);
       }
       CalibrationRecord reading = readings.record(row);
-      String id = Readings.id(row);
+      String id = FieldReadings.id(row);
       Corrector.Outcome outcome =
           isKnown && corrector != null && id != null
               ? corrector.correct(id, reading)
-              : unusable(row, reading, isKnown);
+              : new Corrector.Rejected(unusable(row, reading, isKnown));
       if (outcome instanceof Corrected result) {
         counts.write(row, reading.time(), result, writer, packer);
-      } else if (outcome instanceof Rejection why) {
+      } else if (outcome instanceof Corrector.Rejected rejected) {
+        Rejection why = rejected.why();
         counts.rejected.merge(why.reason(), 1L, Long::sum);
         Rejects.write(writer, "measurements", id, why.reason(), why.message(), readings.json(row));
       }
@@ -95,8 +96,8 @@ final class Corrections implements Serializable {
     if (reading.fault() != null) {
       return reading.fault().rejection();
     }
-    if (Readings.id(row) == null || Readings.instrumentId(row) == null) {
-      return Rejection.ofMissing(Readings.id(row) == null ? "id" : "instrument_id");
+    if (FieldReadings.id(row) == null || FieldReadings.instrumentId(row) == null) {
+      return Rejection.ofMissing(FieldReadings.id(row) == null ? "id" : "instrument_id");
     }
     return isKnown
         ? new Rejection(
@@ -105,13 +106,17 @@ final class Corrections implements Serializable {
         : new Rejection(
             "unknown_instrument",
             "'"
-                + Readings.instrumentId(row)
+                + FieldReadings.instrumentId(row)
                 + "' is not in the calibration; correct the id, or recalibrate it");
   }
 
   private void write(Row row, long time, Corrected result, Sink.Writer writer, Packer packer) {
-    Rows rows =
-        writer.rows(TABLE).text(Readings.id(row)).text(Readings.instrumentId(row)).time(time);
+    RowWriter rows =
+        writer
+            .rows(TABLE)
+            .text(FieldReadings.id(row))
+            .text(FieldReadings.instrumentId(row))
+            .time(time);
     rows.text(result.isSampled() ? "monte_carlo" : "gum")
         .number(result.estimate())
         .number(result.u());
@@ -124,13 +129,13 @@ final class Corrections implements Serializable {
     corrected++;
     withMessage += result.message() == null ? 0 : 1;
     sampled += result.isSampled() ? 1 : 0;
-    if (Readings.group(row) != null) {
+    if (FieldReadings.group(row) != null) {
       sources.addAll(result.shared().sources());
       byte[] member = result.shared().pack(packer.number(result.u())).take();
       writer
           .rows(Groups.MEMBERS)
-          .text(Readings.group(row))
-          .text(Readings.id(row))
+          .text(FieldReadings.group(row))
+          .text(FieldReadings.id(row))
           .binary(member)
           .end();
     }

@@ -1,21 +1,21 @@
 package io.fleetcal.job.evaluate;
 
-import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.config.Locations;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
-import io.fleetcal.lake.Run;
 import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.lake.run.Run;
 import io.fleetcal.montecarlo.Blocks;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.propagation.DrawPlan;
 import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.Measurement;
 import io.fleetcal.propagation.Model;
-import io.fleetcal.propagation.Plan;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -23,13 +23,13 @@ import org.apache.spark.api.java.JavaSparkContext;
 /** Evaluates a measurement model, once or for each row of a table. */
 public final class EvaluateJob implements Job {
   private final JobFile file;
-  private final EvaluateConfig config;
+  private final EvaluateSpec config;
   private final Work work;
   private final RowLayout layout;
 
   private EvaluateJob(JobFile file) {
     this.file = file;
-    this.config = EvaluateConfig.read(file);
+    this.config = EvaluateSpec.read(file);
     this.work = new Work(config.model(), config.options(), config.update());
     this.layout = new RowLayout(config.columns(), config.listColumns(), config.optionalColumns());
   }
@@ -63,7 +63,7 @@ public final class EvaluateJob implements Job {
       Evaluation evaluation = evaluate(measurement, context);
       run.write(writer -> Tables.write(evaluation, writer));
       run.finish(1, 0);
-      new Certificate(evaluation, config.options()).print(context);
+      new EvaluationPrinter(evaluation, config.options()).print(context);
       return published(run, context);
     }
   }
@@ -71,7 +71,7 @@ public final class EvaluateJob implements Job {
   private Evaluation evaluate(Measurement measurement, Context context) {
     context.progress("Evaluating");
     Engine engine = work.engine();
-    Plan plan = engine.plan(List.of(measurement));
+    DrawPlan plan = engine.plan(List.of(measurement));
     if (!work.isHeavy(1, (plan.to() - plan.from()) * Blocks.SIZE)) {
       return engine.finish(plan).get(0);
     }

@@ -1,9 +1,9 @@
 package io.fleetcal.job.evaluate;
 
 import io.fleetcal.distribution.Columns;
-import io.fleetcal.lake.Rejects;
-import io.fleetcal.lake.input.Kind;
-import io.fleetcal.lake.input.Wanted;
+import io.fleetcal.lake.input.ColumnKind;
+import io.fleetcal.lake.input.ColumnRequest;
+import io.fleetcal.lake.table.Rejects;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -44,12 +44,13 @@ final class RowLayout implements Serializable {
     names.addAll(listColumns);
   }
 
-  List<Wanted> wanted() {
-    List<Wanted> wanted = new ArrayList<>();
-    wanted.add(Wanted.required("id", Kind.TEXT));
-    wanted.add(Wanted.optional("group", Kind.TEXT));
+  List<ColumnRequest> wanted() {
+    List<ColumnRequest> wanted = new ArrayList<>();
+    wanted.add(ColumnRequest.required("id", ColumnKind.TEXT));
+    wanted.add(ColumnRequest.optional("group", ColumnKind.TEXT));
     for (int i = FIRST_NUMBER; i < names.size(); i++) {
-      wanted.add(Wanted.required(names.get(i), isList(i) ? Kind.NUMBERS : Kind.NUMBER));
+      wanted.add(
+          ColumnRequest.required(names.get(i), isList(i) ? ColumnKind.NUMBERS : ColumnKind.NUMBER));
     }
     return wanted;
   }

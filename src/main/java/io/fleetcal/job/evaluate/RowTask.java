@@ -2,8 +2,8 @@ package io.fleetcal.job.evaluate;
 
 import io.fleetcal.InputException;
 import io.fleetcal.job.evaluate.RowLayout.Problem;
-import io.fleetcal.lake.Rejects;
-import io.fleetcal.lake.Sink;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.Sink;
 import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.Measurement;

@@ -1,9 +1,9 @@
 package io.fleetcal.job.evaluate;
 
+import io.fleetcal.propagation.DrawPlan;
+import io.fleetcal.propagation.DrawTotals;
 import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation;
-import io.fleetcal.propagation.Plan;
-import io.fleetcal.propagation.Tally;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,7 +26,7 @@ final class SharedDraws {
   private SharedDraws() {}
 
   /** A plan, and some of its blocks once they are drawn. */
-  record Piece(Plan plan, @Nullable Tally tally) implements Serializable {
+  record Piece(DrawPlan plan, @Nullable DrawTotals tally) implements Serializable {
     Piece combine(Piece other) {
       return tally == null
           ? other
@@ -40,7 +40,7 @@ final class SharedDraws {
   }
 
   /** Draws all that is left of one plan. */
-  static Piece draw(Work work, Plan plan, JavaSparkContext spark) {
+  static Piece draw(Work work, DrawPlan plan, JavaSparkContext spark) {
     int pieces = TASKS_PER_CORE * spark.defaultParallelism();
     return spark
         .parallelize(IntStream.range(0, pieces).boxed().toList(), pieces)
@@ -49,12 +49,13 @@ final class SharedDraws {
   }
 
   /** Draws all that is left of {@code count} plans, numbered from 0, and gives a piece for each. */
-  static JavaRDD<Piece> draw(Work work, JavaPairRDD<Integer, Plan> plans, int count, int cores) {
+  static JavaRDD<Piece> draw(
+      Work work, JavaPairRDD<Integer, DrawPlan> plans, int count, int cores) {
     int pieces = (TASKS_PER_CORE * cores + count - 1) / count;
     return plans
         .flatMapToPair(
             plan -> {
-              List<Tuple2<Integer, Plan>> copies = new ArrayList<>();
+              List<Tuple2<Integer, DrawPlan>> copies = new ArrayList<>();
               for (int piece = 0; piece < pieces; piece++) {
                 copies.add(new Tuple2<>(plan._1() * pieces + piece, plan._2()));
               }
@@ -68,7 +69,7 @@ final class SharedDraws {
         .values();
   }
 
-  private static Piece draw(Work work, Plan plan, int piece, int pieces) {
+  private static Piece draw(Work work, DrawPlan plan, int piece, int pieces) {
     long blocks = plan.to() - plan.from();
     long from = plan.from() + blocks * piece / pieces;
     long to = plan.from() + blocks * (piece + 1) / pieces;

@@ -8,13 +8,13 @@ import static org.apache.spark.sql.functions.lit;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Tasks;
 import io.fleetcal.job.evaluate.RowTask.Done;
-import io.fleetcal.lake.Run;
 import io.fleetcal.lake.input.InputFile;
 import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.lake.run.Run;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.propagation.DrawPlan;
 import io.fleetcal.propagation.Measurement;
 import io.fleetcal.propagation.Method;
-import io.fleetcal.propagation.Plan;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -54,7 +54,7 @@ final class TableEvaluation {
     }
     context.progress(
         "Sharing out the draws of " + Rounding.count(heavy.size(), "large evaluation"));
-    JavaPairRDD<Integer, Plan> plans =
+    JavaPairRDD<Integer, DrawPlan> plans =
         context
             .javaSpark()
             .parallelizePairs(

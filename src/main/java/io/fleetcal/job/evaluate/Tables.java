@@ -1,9 +1,9 @@
 package io.fleetcal.job.evaluate;
 
-import io.fleetcal.lake.Rejects;
-import io.fleetcal.lake.Rows;
-import io.fleetcal.lake.Sink;
-import io.fleetcal.lake.Table;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.RowWriter;
+import io.fleetcal.lake.table.Sink;
+import io.fleetcal.lake.table.Table;
 import io.fleetcal.montecarlo.Quantiles.Bar;
 import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.Evaluation.BudgetLine;
@@ -50,11 +50,11 @@ final class Tables {
       summary(id, result, writer.rows(SUMMARIES));
     }
     for (Correlation pair : evaluation.correlations()) {
-      Rows rows = writer.rows(CORRELATIONS).text(pair.method().label());
+      RowWriter rows = writer.rows(CORRELATIONS).text(pair.method().label());
       rows.text(id).text(pair.quantityA()).text(pair.idB()).text(pair.quantityB());
       rows.number(finite(pair.covariance())).number(pair.correlation()).end();
     }
-    Rows budgets = writer.rows(BUDGETS);
+    RowWriter budgets = writer.rows(BUDGETS);
     for (BudgetLine line : evaluation.budget()) {
       budgets.text(id).text(line.quantity()).text(line.input());
       budgets.number(line.estimate()).number(line.u()).text(line.distribution());
@@ -66,11 +66,11 @@ final class Tables {
         .forEach(
             (quantity, bars) -> {
               for (Bar bar : bars) {
-                Rows rows = writer.rows(DENSITIES).text(id).text(quantity);
+                RowWriter rows = writer.rows(DENSITIES).text(id).text(quantity);
                 rows.number(bar.low()).number(bar.high()).number(finite(bar.density())).end();
               }
             });
-    Rows rows = writer.rows(EVALUATIONS).text(id);
+    RowWriter rows = writer.rows(EVALUATIONS).text(id);
     rows.text(evaluation.status().name().toLowerCase(Locale.ROOT));
     rows.text(evaluation.messages().isEmpty() ? null : String.join(" ", evaluation.messages()));
     if (evaluation.draws() == 0) {
@@ -82,7 +82,7 @@ final class Tables {
     rows.number(finite(evaluation.informationBits())).end();
   }
 
-  private static void summary(String id, Result result, Rows rows) {
+  private static void summary(String id, Result result, RowWriter rows) {
     rows.text(id).text(result.quantity()).text(result.isInput() ? "input" : "output");
     rows.text(result.unit()).text(result.method().label());
     rows.number(result.estimate()).number(result.u()).number(result.low()).number(result.high());

@@ -1,17 +1,17 @@
 package io.fleetcal.job.plan;
 
-import io.fleetcal.calibration.Planning;
-import io.fleetcal.calibration.Planning.Approach;
+import io.fleetcal.calibration.planning.Planning;
+import io.fleetcal.calibration.planning.Planning.Approach;
 import io.fleetcal.config.JobFile;
-import io.fleetcal.config.PlanConfig;
+import io.fleetcal.config.PlanSpec;
 import io.fleetcal.job.Closing;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.TextTable;
-import io.fleetcal.lake.Rejects;
-import io.fleetcal.lake.Rows;
-import io.fleetcal.lake.Run;
-import io.fleetcal.lake.Table;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.RowWriter;
+import io.fleetcal.lake.table.Table;
 import io.fleetcal.numeric.Rounding;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,11 +27,11 @@ public final class PlanJob implements Job {
           .number("u_before", "u_after", "ratio");
 
   private final JobFile file;
-  private final PlanConfig config;
+  private final PlanSpec config;
 
   private PlanJob(JobFile file) {
     this.file = file;
-    this.config = PlanConfig.read(file.root());
+    this.config = PlanSpec.read(file.root());
   }
 
   public static Job of(JobFile file) {
@@ -75,7 +75,7 @@ public final class PlanJob implements Job {
   }
 
   /** Writes a row for each approach, and returns the line to print. */
-  private List<String> compare(double noise, long readings, Rows rows) {
+  private List<String> compare(double noise, long readings, RowWriter rows) {
     double before = config.planning().before(noise);
     boolean isKnown = Double.isFinite(before);
     List<String> cells = new ArrayList<>();

@@ -1,11 +1,14 @@
 package io.fleetcal.job.recalibrate;
 
-import io.fleetcal.calibration.Assessment;
-import io.fleetcal.calibration.Assessment.Estimate;
-import io.fleetcal.job.recalibrate.Ledger.Reported;
-import io.fleetcal.job.recalibrate.Tally.Heading;
-import io.fleetcal.lake.Rows;
-import io.fleetcal.lake.Sink;
+import io.fleetcal.calibration.assessment.Assessment;
+import io.fleetcal.calibration.assessment.Assessment.Estimate;
+import io.fleetcal.job.fleet.ChangeReason;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Heading;
+import io.fleetcal.job.fleet.Schemas;
+import io.fleetcal.job.fleet.state.StoredState.Reported;
+import io.fleetcal.lake.table.RowWriter;
+import io.fleetcal.lake.table.Sink;
 import io.fleetcal.numeric.Rounding;
 import java.util.List;
 
@@ -19,24 +22,24 @@ final class Changes {
   private static final Reported ABSENT = new Reported("", Double.NaN, Double.NaN, Double.NaN);
 
   private final Sink.Writer writer;
-  private final Tally tally;
+  private final RunCounts tally;
   private final double reliability;
-  private final Cause ofUntouched;
+  private final ChangeReason ofUntouched;
 
   /** {@code ofUntouched} is the cause shown for instruments that the run did not touch, or NONE. */
-  Changes(Sink.Writer writer, Tally tally, double reliability, Cause ofUntouched) {
+  Changes(Sink.Writer writer, RunCounts tally, double reliability, ChangeReason ofUntouched) {
     this.writer = writer;
     this.tally = tally;
     this.reliability = reliability;
     this.ofUntouched = ofUntouched;
   }
 
-  void write(String id, Cause own, List<Reported> before, Assessment now) {
-    Cause cause = own == Cause.NONE ? ofUntouched : own;
-    if (cause == Cause.NONE) {
+  void write(String id, ChangeReason own, List<Reported> before, Assessment now) {
+    ChangeReason cause = own == ChangeReason.NONE ? ofUntouched : own;
+    if (cause == ChangeReason.NONE) {
       return;
     }
-    Rows rows = writer.rows(Schemas.CHANGES);
+    RowWriter rows = writer.rows(Schemas.CHANGES);
     double farthest = 0;
     double lowestBefore = Double.NaN;
     for (Estimate each : now.estimates()) {
@@ -64,18 +67,18 @@ final class Changes {
               ? was.pConform()
               : lowestBefore;
     }
-    if (cause != Cause.CERTIFICATE_CHANGED && cause != Cause.FLEET_LEARNING) {
+    if (cause != ChangeReason.CERTIFICATE_CHANGED && cause != ChangeReason.FLEET_LEARNING) {
       return;
     }
     if (farthest > MOVED) {
       tally
-          .roll(Heading.MOVED)
+          .named(Heading.MOVED)
           .add(id + " by " + Rounding.significant(farthest, 2) + " u", -farthest);
     }
     if (lowestBefore >= reliability && now.pConform() < reliability) {
-      tally.roll(Heading.LOST_CONFORMANCE).add(id, now.pConform());
+      tally.named(Heading.LOST_CONFORMANCE).add(id, now.pConform());
     } else if (lowestBefore < reliability && now.pConform() >= reliability) {
-      tally.roll(Heading.GAINED_CONFORMANCE).add(id, lowestBefore);
+      tally.named(Heading.GAINED_CONFORMANCE).add(id, lowestBefore);
     }
   }
 }

@@ -3,15 +3,21 @@ package io.fleetcal.job.recalibrate;
 import static org.apache.spark.sql.functions.sum;
 
 import io.fleetcal.InputException;
-import io.fleetcal.calibration.Assessment;
-import io.fleetcal.calibration.CauseLikelihood;
-import io.fleetcal.calibration.CausePosterior;
-import io.fleetcal.calibration.FleetEquations;
-import io.fleetcal.calibration.Posterior;
-import io.fleetcal.calibration.Unsolvable;
+import io.fleetcal.calibration.assessment.Assessment;
+import io.fleetcal.calibration.filter.LatentLikelihood;
+import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.standards.FleetEquations;
+import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Tasks;
-import io.fleetcal.lake.Run;
+import io.fleetcal.job.fleet.ChangeReason;
+import io.fleetcal.job.fleet.NamedCount;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.Schemas;
+import io.fleetcal.job.fleet.input.Fleet;
+import io.fleetcal.job.fleet.input.Types;
+import io.fleetcal.lake.run.Run;
 import io.fleetcal.numeric.Rounding;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -54,19 +60,19 @@ final class FleetLearning {
   private FleetLearning() {}
 
   /** Reports the folded instruments, and gives what the fleet has learnt. */
-  static CausePosterior finish(
-      Context context, Run run, Broadcast<Fleet> fleet, Tally tally, boolean compares) {
-    JavaRDD<byte[]> folded = run.read(Schemas.FOLDED).javaRDD().map(row -> (byte[]) row.get(0));
-    CausePosterior around = CausePosterior.CERTIFIED;
-    Broadcast<CausePosterior> linearisedAt = context.javaSpark().broadcast(around);
-    CausePosterior solved;
+  static LatentPosterior finish(
+      Context context, Run run, Broadcast<Fleet> fleet, RunCounts tally, boolean compares) {
+    JavaRDD<byte[]> folded = run.read(Schemas.UPDATED).javaRDD().map(row -> (byte[]) row.get(0));
+    LatentPosterior around = LatentPosterior.CERTIFIED;
+    Broadcast<LatentPosterior> linearisedAt = context.javaSpark().broadcast(around);
+    LatentPosterior solved;
     for (int round = 1; ; round++) {
       context.progress("Solving for the standards' errors" + (round > 1 ? ", round " + round : ""));
       FleetEquations equations =
-          new FleetEquations(fleet.value().laboratory().standards(), tally.connections);
+          new FleetEquations(fleet.value().laboratory().standards(), tally.connections());
       addLikelihoods(context, folded, fleet, linearisedAt, equations);
       solved = equations.solve();
-      if (tally.bent == 0 || (round > 1 && solved.distanceFrom(around) < SETTLED)) {
+      if (tally.nonlinear == 0 || (round > 1 && solved.distanceFrom(around) < SETTLED)) {
         break;
       }
       if (round == MAX_ROUNDS) {
@@ -80,17 +86,18 @@ final class FleetLearning {
       linearisedAt = context.javaSpark().broadcast(around);
     }
     context.progress("Substituting back");
-    Broadcast<CausePosterior> last = linearisedAt;
-    Broadcast<CausePosterior> learnt = context.javaSpark().broadcast(solved);
-    Cause ofUntouched = tally.hasNewCertificate ? Cause.FLEET_LEARNING : Cause.NONE;
+    Broadcast<LatentPosterior> last = linearisedAt;
+    Broadcast<LatentPosterior> learnt = context.javaSpark().broadcast(solved);
+    ChangeReason ofUntouched =
+        tally.hasNewCertificate ? ChangeReason.FLEET_LEARNING : ChangeReason.NONE;
     Tasks.run(
             folded,
             run,
             (instruments, writer) -> {
-              Tally counts = new Tally();
+              RunCounts counts = new RunCounts();
               double reliability = fleet.value().spec().reliability();
-              Reporter reporter =
-                  new Reporter(
+              ResultWriter reporter =
+                  new ResultWriter(
                       fleet.value(),
                       writer,
                       counts,
@@ -98,7 +105,8 @@ final class FleetLearning {
               instruments.forEachRemaining(
                   bytes ->
                       report(
-                          Folded.unpack(bytes, reporter.types(), fleet.value().laboratory()),
+                          UpdatedInstrument.unpack(
+                              bytes, reporter.types(), fleet.value().laboratory()),
                           reporter,
                           counts,
                           learnt.value(),
@@ -107,7 +115,7 @@ final class FleetLearning {
             })
         .forEach(tally::combine);
     learnt.destroy();
-    Roll rough = tally.roll(Tally.Heading.NOT_GAUSSIAN);
+    NamedCount rough = tally.named(RunCounts.Heading.NOT_GAUSSIAN);
     if (rough.count() > 0) {
       context.warn(
           "learning: fleet passes on only a Gaussian fit of %s whose posterior may not be Gaussian (%s). The results for their standards, and for other instruments that use those, are approximate. Under learning: instrument they would not affect each other."
@@ -117,11 +125,11 @@ final class FleetLearning {
   }
 
   private static void report(
-      Folded folded,
-      Reporter reporter,
-      Tally counts,
-      CausePosterior learnt,
-      CausePosterior around) {
+      UpdatedInstrument folded,
+      ResultWriter reporter,
+      RunCounts counts,
+      LatentPosterior learnt,
+      LatentPosterior around) {
     Assessment assessment =
         reporter.assess(
             folded, each -> each.posterior(learnt, around, folded.hasRecords()), learnt);
@@ -137,8 +145,8 @@ final class FleetLearning {
     // Only a posterior that is sampled can be far from Gaussian, so the rest skip the test.
     if (posterior != null
         && assessment.estimates().get(0).isSampled()
-        && folded.recalibration().teachesRoughly(posterior)) {
-      counts.roll(Tally.Heading.NOT_GAUSSIAN).add(folded.id(), 0);
+        && folded.recalibration().isPoorGaussianFit(posterior)) {
+      counts.named(RunCounts.Heading.NOT_GAUSSIAN).add(folded.id(), 0);
     }
     reporter.report(folded, assessment);
   }
@@ -147,7 +155,7 @@ final class FleetLearning {
       Context context,
       JavaRDD<byte[]> folded,
       Broadcast<Fleet> fleet,
-      Broadcast<CausePosterior> around,
+      Broadcast<LatentPosterior> around,
       FleetEquations equations) {
     JavaRDD<Row> terms =
         folded
@@ -159,7 +167,8 @@ final class FleetLearning {
                       .map(
                           bytes ->
                               terms(
-                                  Folded.unpack(bytes, types, fleet.value().laboratory()),
+                                  UpdatedInstrument.unpack(
+                                      bytes, types, fleet.value().laboratory()),
                                   around.value()))
                       .iterator();
                 })
@@ -184,8 +193,8 @@ final class FleetLearning {
     }
   }
 
-  private static List<Row> terms(Folded folded, CausePosterior around) {
-    CauseLikelihood likelihood;
+  private static List<Row> terms(UpdatedInstrument folded, LatentPosterior around) {
+    LatentLikelihood likelihood;
     try {
       likelihood = folded.recalibration().likelihood(around, folded.hasRecords());
     } catch (Unsolvable e) {

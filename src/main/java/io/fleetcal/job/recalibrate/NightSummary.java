@@ -1,11 +1,14 @@
 package io.fleetcal.job.recalibrate;
 
-import io.fleetcal.calibration.Rejection;
-import io.fleetcal.calibration.Times;
+import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.job.Closing;
-import io.fleetcal.job.recalibrate.Tally.Heading;
+import io.fleetcal.job.fleet.ChangeReason;
+import io.fleetcal.job.fleet.NamedCount;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Heading;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.units.Times;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,14 +21,14 @@ final class NightSummary {
   private static final int MOST_SUSPECTS = 10;
 
   private final PrintWriter out;
-  private final Tally tally;
+  private final RunCounts tally;
 
-  NightSummary(PrintWriter out, Tally tally) {
+  NightSummary(PrintWriter out, RunCounts tally) {
     this.out = out;
     this.tally = tally;
   }
 
-  void print(FleetSpec spec, Night night, List<String> suspects) {
+  void print(FleetSpec spec, ReusePlan night, List<String> suspects) {
     out.printf(
         "%s as of %s, from %s%n",
         Rounding.count(tally.instruments, "instrument"),
@@ -34,7 +37,7 @@ final class NightSummary {
     line(tally.fine, "fine", "");
     line(Heading.OUT_OF_TOLERANCE, "likely out of tolerance", true);
     line(Heading.DUE, "due", true);
-    line(Heading.DUE_SOON, "due within " + Reporter.DAYS_SOON + " days", false);
+    line(Heading.DUE_SOON, "due within " + ResultWriter.DAYS_SOON + " days", false);
     line(Heading.CONFLICT, "in conflict", true);
     line(Heading.UNDETERMINED, "undetermined", false);
     line(Heading.NO_RECORDS, "without records", false);
@@ -46,7 +49,7 @@ final class NightSummary {
     }
     printRejects();
     printWork(night);
-    if (tally.count(Cause.CERTIFICATE_CHANGED) > 0) {
+    if (tally.count(ChangeReason.CERTIFICATE_CHANGED) > 0) {
       out.println(
           "A certificate changed. Since the run before (the table changes has the figures):");
       line(Heading.MOVED, "moved by over " + Changes.MOVED + " u", true);
@@ -56,7 +59,7 @@ final class NightSummary {
   }
 
   private void line(Heading heading, String label, boolean isAlwaysShown) {
-    Roll roll = tally.roll(heading);
+    NamedCount roll = tally.named(heading);
     if (isAlwaysShown || roll.count() > 0) {
       line(roll.count(), label, roll.names());
     }
@@ -69,8 +72,10 @@ final class NightSummary {
   private void printRejects() {
     Map<String, Long> faults = new TreeMap<>();
     Map<String, Long> others = new TreeMap<>();
-    tally.rejected.forEach(
-        (reason, count) -> (Rejection.counts(reason) ? faults : others).put(reason, count));
+    tally
+        .rejected()
+        .forEach(
+            (reason, count) -> (Rejection.counts(reason) ? faults : others).put(reason, count));
     out.println(Closing.rejects(faults, tally.inputRows()));
     if (!others.isEmpty()) {
       out.println("Also set aside: " + Closing.listed(others) + ".");
@@ -83,25 +88,30 @@ final class NightSummary {
     }
   }
 
-  private void printWork(Night night) {
+  private void printWork(ReusePlan night) {
     if (!night.isIncremental()) {
-      out.println("Computed from all records, because " + night.whyWhole() + ".");
+      out.println("Computed from all records, because " + night.whyAllRecords() + ".");
       return;
     }
     List<String> reasons = new ArrayList<>();
-    long advanced = tally.count(Cause.NEW_RECORDS) + tally.count(Cause.NEW_INSTRUMENT);
-    tally.causes.forEach(
-        (cause, count) -> {
-          if (cause != Cause.NONE && cause != Cause.NEW_RECORDS && cause != Cause.NEW_INSTRUMENT) {
-            reasons.add(counted(count, cause.code()));
-          }
-        });
+    long advanced =
+        tally.count(ChangeReason.NEW_RECORDS) + tally.count(ChangeReason.NEW_INSTRUMENT);
+    tally
+        .causes()
+        .forEach(
+            (cause, count) -> {
+              if (cause != ChangeReason.NONE
+                  && cause != ChangeReason.NEW_RECORDS
+                  && cause != ChangeReason.NEW_INSTRUMENT) {
+                reasons.add(counted(count, cause.code()));
+              }
+            });
     out.printf(
         "Read %s. Instruments: %s, %s, %s%s.%n",
         Rounding.count(night.newFiles().size(), "new file"),
-        counted(tally.count(Cause.NONE), "reused"),
+        counted(tally.count(ChangeReason.NONE), "reused"),
         counted(advanced, "advanced"),
-        counted(tally.instruments - tally.count(Cause.NONE) - advanced, "replayed"),
+        counted(tally.instruments - tally.count(ChangeReason.NONE) - advanced, "replayed"),
         reasons.isEmpty() ? "" : " (" + String.join(", ", reasons) + ")");
   }
 

@@ -3,10 +3,9 @@ package io.fleetcal.job.recalibrate;
 import static org.apache.spark.sql.functions.broadcast;
 import static org.apache.spark.sql.functions.col;
 
-import io.fleetcal.calibration.CausePosterior;
-import io.fleetcal.calibration.Laboratory;
-import io.fleetcal.calibration.SourceErrors;
-import io.fleetcal.calibration.Times;
+import io.fleetcal.calibration.standards.Laboratory;
+import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.calibration.standards.SourceErrors;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.job.Closing;
@@ -14,13 +13,22 @@ import io.fleetcal.job.Context;
 import io.fleetcal.job.Groups;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.Tasks;
-import io.fleetcal.job.recalibrate.Folder.Pass;
-import io.fleetcal.lake.Run;
-import io.fleetcal.lake.StoredRun;
+import io.fleetcal.job.fleet.ChangeReason;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.Schemas;
+import io.fleetcal.job.fleet.input.Fleet;
+import io.fleetcal.job.fleet.input.FleetTables;
+import io.fleetcal.job.fleet.input.InstrumentInput;
+import io.fleetcal.job.fleet.input.RecordLayout;
+import io.fleetcal.job.fleet.input.Shuffle;
+import io.fleetcal.job.recalibrate.InstrumentUpdater.Pass;
+import io.fleetcal.lake.input.ColumnRequest;
 import io.fleetcal.lake.input.InputTable;
-import io.fleetcal.lake.input.Wanted;
-import io.fleetcal.numeric.Keys;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.run.StoredRun;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.numeric.random.StreamKeys;
+import io.fleetcal.units.Times;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,7 +41,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The nightly job. */
 public final class RecalibrateJob implements Job {
-  static final String COMMAND = "recalibrate";
 
   /** Up to this many pending instruments, others' records are dropped before the shuffle. */
   private static final long MOST_FILTERED = 50_000;
@@ -60,41 +67,41 @@ public final class RecalibrateJob implements Job {
   @Override
   public Outcome run(Context context) {
     FleetTables tables = new FleetTables(context, spec);
-    try (Run run = Run.begin(COMMAND, file, spec.settings(), Schemas.ALL, context)) {
-      Night night = Night.plan(run, spec, tables.records, full, context.hadoop());
+    try (Run run = Run.begin(Schemas.COMMAND, file, spec.settings(), Schemas.ALL, context)) {
+      ReusePlan night = ReusePlan.plan(run, spec, tables.records(), full, context.hadoop());
       InputTable records =
-          night.isIncremental() ? tables.records.only(night.newFiles()) : tables.records;
-      List<Wanted> wanted = RecordLayout.wanted(Fleet.recordColumns(spec));
+          night.isIncremental() ? tables.records().only(night.newFiles()) : tables.records();
+      List<ColumnRequest> wanted = RecordLayout.wanted(Fleet.recordColumns(spec));
       if (!night.isIncremental()) {
         records.require(wanted);
       }
       Set<String> columns = night.knownColumns();
-      wanted.stream().map(Wanted::name).filter(records::has).forEach(columns::add);
+      wanted.stream().map(ColumnRequest::name).filter(records::has).forEach(columns::add);
       tables.check(file, columns::contains);
 
-      Tally tally = new Tally();
+      RunCounts tally = new RunCounts();
       Laboratory laboratory = tables.readStandards(run, tally);
       Broadcast<Fleet> fleet =
           context.javaSpark().broadcast(new Fleet(spec, laboratory, typeHashes()));
       new Passes(context, run, tables, fleet, tally, night.previous())
           .run(records, night.isIncremental());
-      CausePosterior learnt =
+      LatentPosterior learnt =
           fleet.value().learnsAsFleet()
               ? FleetLearning.finish(context, run, fleet, tally, night.previous() != null)
-              : CausePosterior.CERTIFIED;
+              : LatentPosterior.CERTIFIED;
       Broadcast<SourceErrors> errors =
           context.javaSpark().broadcast(new SourceErrors(laboratory.standards(), learnt));
       Groups.correlate(
           context,
           run,
           "instruments",
-          (id, bytes) -> Member.unpack(id, bytes, errors.value()),
+          (id, bytes) -> GroupMember.unpack(id, bytes, errors.value()),
           (first, second, writer) ->
               first.correlate(second, errors.value(), writer.rows(Schemas.CORRELATIONS)));
       List<String> suspects =
           SourceTables.write(context, run, laboratory.standards(), errors, tally);
 
-      Stream.of(tables.records, tables.instruments, tables.standards)
+      Stream.of(tables.records(), tables.instruments(), tables.standards())
           .flatMap(Stream::ofNullable)
           .forEach(table -> run.input(table.describe()));
       run.manifest().put("as_of", Times.instant(spec.asOf()).toString());
@@ -109,7 +116,7 @@ public final class RecalibrateJob implements Job {
     file.root()
         .require("types")
         .entries()
-        .forEach((name, type) -> hashes.put(name, Keys.of(0, name, type.toYaml())));
+        .forEach((name, type) -> hashes.put(name, StreamKeys.of(0, name, type.toYaml())));
     return hashes;
   }
 
@@ -121,7 +128,7 @@ public final class RecalibrateJob implements Job {
       Run run,
       FleetTables tables,
       Broadcast<Fleet> fleet,
-      Tally tally,
+      RunCounts tally,
       @Nullable StoredRun previous) {
 
     void run(InputTable records, boolean isIncremental) {
@@ -135,7 +142,7 @@ public final class RecalibrateJob implements Job {
       long pending = run.rows(Schemas.PENDING);
       if (pending > 0) {
         context.progress("Replaying " + Rounding.count(pending, "instrument"));
-        fold(Pass.PENDING, tables.records, run.read(Schemas.PENDING), pending);
+        fold(Pass.PENDING, tables.records(), run.read(Schemas.PENDING), pending);
       }
     }
 
@@ -157,16 +164,18 @@ public final class RecalibrateJob implements Job {
                   Tasks.partitions(context, table, STATE_BYTES * stateCount)),
               run,
               (rows, writer) -> {
-                Tally counts = new Tally();
+                RunCounts counts = new RunCounts();
                 FleetSpec spec = shared.value().spec();
                 Changes changes =
-                    compares ? new Changes(writer, counts, spec.reliability(), Cause.NONE) : null;
-                Reporter reporter = new Reporter(shared.value(), writer, counts, changes);
-                Bundle.forEach(
+                    compares
+                        ? new Changes(writer, counts, spec.reliability(), ChangeReason.NONE)
+                        : null;
+                ResultWriter reporter = new ResultWriter(shared.value(), writer, counts, changes);
+                InstrumentInput.forEach(
                     rows,
                     layout,
                     spec.cutoff(),
-                    new Folder(shared.value(), pass, writer, counts, reporter)::accept);
+                    new InstrumentUpdater(shared.value(), pass, writer, counts, reporter)::accept);
                 return counts;
               })
           .forEach(tally::combine);

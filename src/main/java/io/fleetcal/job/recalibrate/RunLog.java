@@ -1,11 +1,15 @@
 package io.fleetcal.job.recalibrate;
 
-import io.fleetcal.calibration.CalibrationRecord;
-import io.fleetcal.calibration.Recalibration;
-import io.fleetcal.calibration.Rejection;
-import io.fleetcal.calibration.VisitResult;
-import io.fleetcal.lake.Rejects;
-import io.fleetcal.lake.Sink;
+import io.fleetcal.calibration.filter.Recalibration;
+import io.fleetcal.calibration.filter.VisitResult;
+import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.calibration.records.Rejection;
+import io.fleetcal.job.fleet.Logs;
+import io.fleetcal.job.fleet.Schemas;
+import io.fleetcal.job.fleet.input.RecordLayout;
+import io.fleetcal.job.fleet.state.StoredState;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.Sink;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -15,14 +19,14 @@ import org.jspecify.annotations.Nullable;
 final class RunLog implements Recalibration.Log {
   private final Sink.Writer writer;
   private final @Nullable String id;
-  private final Ledger ledger;
+  private final StoredState ledger;
   private final List<String> columns;
   private final List<String> tracked;
 
   RunLog(
       Sink.Writer writer,
       @Nullable String id,
-      Ledger ledger,
+      StoredState ledger,
       List<String> columns,
       List<String> tracked) {
     this.writer = writer;
@@ -55,7 +59,7 @@ final class RunLog implements Recalibration.Log {
 
   @Override
   public void reject(CalibrationRecord row, Rejection rejection) {
-    ledger.rejected.merge(rejection.reason(), 1L, Long::sum);
+    ledger.rejected().merge(rejection.reason(), 1L, Long::sum);
     Rejects.write(
         writer,
         Logs.RECORDS,

@@ -1,15 +1,18 @@
 package io.fleetcal.job.recalibrate;
 
-import io.fleetcal.calibration.Certificate;
-import io.fleetcal.calibration.SourceErrors;
-import io.fleetcal.calibration.Standards;
-import io.fleetcal.calibration.Times;
+import io.fleetcal.calibration.standards.Certificate;
+import io.fleetcal.calibration.standards.SourceErrors;
+import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Tasks;
-import io.fleetcal.lake.Rows;
-import io.fleetcal.lake.Run;
-import io.fleetcal.lake.Sink;
+import io.fleetcal.job.fleet.AlertRules;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.Schemas;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.table.RowWriter;
+import io.fleetcal.lake.table.Sink;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.units.Times;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -24,7 +27,11 @@ final class SourceTables {
 
   /** Gives a sentence for each suspect certificate. */
   static List<String> write(
-      Context context, Run run, Standards standards, Broadcast<SourceErrors> shared, Tally tally) {
+      Context context,
+      Run run,
+      Standards standards,
+      Broadcast<SourceErrors> shared,
+      RunCounts tally) {
     SourceErrors errors = shared.value();
     List<String> suspects = new ArrayList<>();
     List<Integer> all = IntStream.range(0, errors.sources().size()).boxed().toList();
@@ -51,17 +58,17 @@ final class SourceTables {
       Standards standards,
       SourceErrors errors,
       int place,
-      Tally tally,
+      RunCounts tally,
       List<String> suspects) {
     Certificate.Source source = errors.sources().get(place);
     Certificate certificate = source.certificate();
-    long[] counts = tally.certificates.getOrDefault(standards.place(certificate), new long[2]);
+    long[] counts = tally.certificates().getOrDefault(standards.place(certificate), new long[2]);
     double estimate = errors.estimate(place);
     double u = errors.u(place);
-    boolean isOff = Attention.isOffCertificate(source.certifiedU(), estimate, u);
+    boolean isOff = AlertRules.isOffCertificate(source.certifiedU(), estimate, u);
     boolean drawsConflicts =
-        source.term() == Certificate.Term.OFFSET && Attention.drawsConflicts(counts[0], counts[1]);
-    Rows rows =
+        source.term() == Certificate.Term.OFFSET && AlertRules.drawsConflicts(counts[0], counts[1]);
+    RowWriter rows =
         writer.rows(Schemas.STANDARDS).text(errors.key(place)).text(certificate.standardId());
     boolean isDated = certificate.validFrom() != Times.NONE;
     (isDated ? rows.time(certificate.validFrom()) : rows.none()).text(source.termName());
@@ -95,7 +102,7 @@ final class SourceTables {
   }
 
   private static void writeCovariances(Sink.Writer writer, SourceErrors errors, int source) {
-    Rows rows = writer.rows(Schemas.SOURCE_COVARIANCES);
+    RowWriter rows = writer.rows(Schemas.SOURCE_COVARIANCES);
     for (int other : errors.relatives(source)) {
       double covariance = errors.covariance(source, other);
       if (covariance != 0) {

@@ -1,7 +1,7 @@
 package io.fleetcal.job.tune;
 
-import io.fleetcal.calibration.SettingSearch;
-import io.fleetcal.calibration.Trial.Scores;
+import io.fleetcal.calibration.tuning.CandidateScorer.Scores;
+import io.fleetcal.calibration.tuning.SettingSearch;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;

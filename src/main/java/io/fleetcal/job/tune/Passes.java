@@ -1,16 +1,16 @@
 package io.fleetcal.job.tune;
 
-import io.fleetcal.calibration.InstrumentType;
-import io.fleetcal.calibration.Laboratory;
-import io.fleetcal.calibration.SettingSearch;
-import io.fleetcal.calibration.Trial;
-import io.fleetcal.calibration.Trial.Scores;
+import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.calibration.standards.Laboratory;
+import io.fleetcal.calibration.tuning.CandidateScorer;
+import io.fleetcal.calibration.tuning.CandidateScorer.Scores;
+import io.fleetcal.calibration.tuning.SettingSearch;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.config.TypeTuning;
 import io.fleetcal.job.Context;
-import io.fleetcal.job.recalibrate.Histories;
-import io.fleetcal.numeric.Keys;
+import io.fleetcal.job.fleet.input.Histories;
+import io.fleetcal.numeric.random.StreamKeys;
 import java.io.Serializable;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -128,12 +128,12 @@ record Passes(Context context, Histories histories, double coverage) {
         .of(id -> place(id) < widest)
         .mapPartitions(
             all -> {
-              Map<String, Trial> trials = new HashMap<>();
+              Map<String, CandidateScorer> trials = new HashMap<>();
               requests.forEach(
                   (type, request) ->
                       trials.put(
                           type,
-                          new Trial(
+                          new CandidateScorer(
                               request.candidates,
                               columns,
                               laboratory.value().scaled(request.scale),
@@ -161,6 +161,6 @@ record Passes(Context context, Histories histories, double coverage) {
 
   /** A number from 0 to 1 that depends on the id alone. */
   private static double place(String id) {
-    return (Keys.of(0, id) >>> 11) * 0x1p-53;
+    return (StreamKeys.of(0, id) >>> 11) * 0x1p-53;
   }
 }

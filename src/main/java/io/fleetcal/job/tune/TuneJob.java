@@ -1,8 +1,8 @@
 package io.fleetcal.job.tune;
 
-import io.fleetcal.calibration.InstrumentType.OnConflict;
-import io.fleetcal.calibration.SettingSearch;
-import io.fleetcal.calibration.Trial.Scores;
+import io.fleetcal.calibration.model.InstrumentType.OnConflict;
+import io.fleetcal.calibration.tuning.CandidateScorer.Scores;
+import io.fleetcal.calibration.tuning.SettingSearch;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.config.Locations;
@@ -13,11 +13,11 @@ import io.fleetcal.config.TypeTuning.Setting;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.TextTable;
-import io.fleetcal.job.recalibrate.Histories;
-import io.fleetcal.lake.Rejects;
-import io.fleetcal.lake.Rows;
-import io.fleetcal.lake.Run;
-import io.fleetcal.lake.Table;
+import io.fleetcal.job.fleet.input.Histories;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.RowWriter;
+import io.fleetcal.lake.table.Table;
 import io.fleetcal.numeric.Rounding;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -151,7 +151,7 @@ public final class TuneJob implements Job {
       SettingSearch search,
       boolean hasVisits,
       List<Setting> leaky,
-      Rows rows,
+      RowWriter rows,
       TextTable printed) {
     for (int i = 0; i < tuning.settings().size(); i++) {
       Setting setting = tuning.settings().get(i);
@@ -201,7 +201,7 @@ public final class TuneJob implements Job {
           for (TypeTuning tuning : tunings) {
             Scores scores = Objects.requireNonNull(after.get(tuning.type()));
             double earlier = Objects.requireNonNull(before.get(tuning.type())).covered();
-            Rows rows = writer.rows(BACKTEST).text(tuning.type()).count(scores.visits());
+            RowWriter rows = writer.rows(BACKTEST).text(tuning.type()).count(scores.visits());
             rows.number(scores.covered()).number(earlier).count(scores.conflicts()).end();
             printed.row(
                 tuning.type(),

@@ -61,10 +61,10 @@ public final class CsvFormat implements Serializable {
   }
 
   /** Scans the file between two even bytes, as a step towards reading it in pieces. */
-  public Stretch scan(Opener file, long from, long to) throws IOException {
+  public QuoteScan scan(Opener file, long from, long to) throws IOException {
     long start = Math.max(from, encoding.markBytes());
     try (Reader units = encoding.units(file.at(start))) {
-      return Stretch.scan(units, start, to, encoding.unitBytes(), delimiter(), from == 0);
+      return QuoteScan.scan(units, start, to, encoding.unitBytes(), delimiter(), from == 0);
     }
   }
 

@@ -39,14 +39,14 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
    */
   static Binding of(
       List<String> names,
-      List<Wanted> wanted,
+      List<ColumnRequest> wanted,
       TableSpec spec,
       Predicate<String> isColumn,
       String place) {
     Set<String> taken = new HashSet<>(spec.columns().values());
     wanted.forEach(column -> taken.add(column.name()));
     List<Source> sources = new ArrayList<>();
-    for (Wanted column : wanted) {
+    for (ColumnRequest column : wanted) {
       String mapped = spec.columns().get(column.name());
       int field =
           Names.find(
@@ -91,13 +91,13 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
    * The fields that SQL must see as they were written: those it treats as text, and those from
    * which it makes an id without comparing anything.
    */
-  Set<Integer> textFields(List<Wanted> wanted) {
+  Set<Integer> textFields(List<ColumnRequest> wanted) {
     Set<String> text = new HashSet<>(SqlText.textWords(where == null ? "" : where));
     for (int i = 0; i < sources.size(); i++) {
       String sql = sources.get(i).sql();
       if (sql != null) {
         boolean isId =
-            wanted.get(i).kind() == Kind.TEXT && !sql.matches("(?is).*([<>=]|between).*");
+            wanted.get(i).kind() == ColumnKind.TEXT && !sql.matches("(?is).*([<>=]|between).*");
         text.addAll(isId ? SqlText.words(sql) : SqlText.textWords(sql));
       }
     }
@@ -105,12 +105,12 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
   }
 
   /** The fields from which plain arithmetic makes a number, so that text in them is a fault. */
-  Set<Integer> operands(List<Wanted> wanted) {
+  Set<Integer> operands(List<ColumnRequest> wanted) {
     Set<Integer> operands = new HashSet<>();
     for (int i = 0; i < sources.size(); i++) {
       String sql = sources.get(i).sql();
       if (sql != null
-          && wanted.get(i).kind() == Kind.NUMBER
+          && wanted.get(i).kind() == ColumnKind.NUMBER
           && !wanted.get(i).isLenient()
           && SqlText.isArithmetic(sql)) {
         SqlText.words(sql).stream()
@@ -138,8 +138,12 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
   }
 
   private static void readCapitalU(
-      List<String> names, List<Wanted> wanted, List<Source> sources, TableSpec spec, String place) {
-    List<String> asked = wanted.stream().map(Wanted::name).toList();
+      List<String> names,
+      List<ColumnRequest> wanted,
+      List<Source> sources,
+      TableSpec spec,
+      String place) {
+    List<String> asked = wanted.stream().map(ColumnRequest::name).toList();
     int capital = Names.find(names, "U", place);
     int expanded = asked.indexOf("expanded");
     int standard = asked.indexOf("u");

@@ -1,7 +1,7 @@
 package io.fleetcal.lake.input;
 
 import io.fleetcal.InputException;
-import io.fleetcal.lake.Rejects;
+import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.text.Unreadable;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
  * @param labels for each wanted column, its name in the file
  */
 record Conversion(
-    List<Wanted> wanted, List<String> labels, List<ValueReader> readers, boolean isCsv)
+    List<ColumnRequest> wanted, List<String> labels, List<ValueReader> readers, boolean isCsv)
     implements Serializable {
   private static final int SHOWN_CHARACTERS = 60;
 
-  static StructType schema(List<Wanted> wanted) {
+  static StructType schema(List<ColumnRequest> wanted) {
     StructType schema = new StructType();
-    for (Wanted column : wanted) {
+    for (ColumnRequest column : wanted) {
       schema = schema.add(column.name(), column.kind().type());
     }
     return schema
@@ -48,7 +48,7 @@ record Conversion(
     }
     for (int i = 0; i < count; i++) {
       try {
-        if (stored[i] instanceof String id && wanted.get(i).kind() == Kind.TEXT) {
+        if (stored[i] instanceof String id && wanted.get(i).kind() == ColumnKind.TEXT) {
           if (standsForNull(id, wanted.get(i))) {
             continue;
           }
@@ -77,7 +77,7 @@ record Conversion(
    * CSV has no null, and a visit_id of NULL in every row would make one visit of a whole history. A
    * standard may well be called NA, and to drop it would make its references exact.
    */
-  private boolean standsForNull(String text, Wanted column) {
+  private boolean standsForNull(String text, ColumnRequest column) {
     return isCsv
         && !column.isRequired()
         && ValueReader.isAbsent(text)

@@ -1,8 +1,8 @@
 package io.fleetcal.lake.input;
 
-import io.fleetcal.lake.ShippedConfiguration;
 import io.fleetcal.lake.csv.Piece;
-import io.fleetcal.lake.csv.Stretch;
+import io.fleetcal.lake.csv.QuoteScan;
+import io.fleetcal.lake.storage.ShippedConfiguration;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -61,7 +61,7 @@ final class CursorScan {
         ranges.add(new Work(plan, new Piece(i * PIECE_BYTES, (i + 1) * PIECE_BYTES, 0)));
       }
     }
-    List<Stretch> scanned =
+    List<QuoteScan> scanned =
         ranges.isEmpty()
             ? List.of()
             : spark
@@ -77,7 +77,7 @@ final class CursorScan {
     int at = 0;
     for (FilePlan plan : plans) {
       int end = at + stretches(plan);
-      Stretch.pieces(scanned.subList(at, end)).forEach(piece -> work.add(new Work(plan, piece)));
+      QuoteScan.pieces(scanned.subList(at, end)).forEach(piece -> work.add(new Work(plan, piece)));
       at = end;
     }
     return work;

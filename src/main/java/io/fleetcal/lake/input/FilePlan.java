@@ -2,9 +2,9 @@ package io.fleetcal.lake.input;
 
 import io.fleetcal.InputException;
 import io.fleetcal.config.TableSpec;
-import io.fleetcal.lake.Rejects;
 import io.fleetcal.lake.csv.Piece;
-import io.fleetcal.lake.text.Survey;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.text.FormatEvidence;
 import io.fleetcal.lake.text.Unreadable;
 import java.io.IOException;
 import java.io.Serializable;
@@ -36,7 +36,7 @@ record FilePlan(
   static FilePlan of(
       TableFile file,
       Binding binding,
-      List<Wanted> wanted,
+      List<ColumnRequest> wanted,
       TableSpec spec,
       ZoneId zone,
       Configuration hadoop) {
@@ -45,14 +45,15 @@ record FilePlan(
     SortedSet<Integer> parsed = new TreeSet<>();
     for (int i = 0; i < wanted.size(); i++) {
       Binding.Source source = binding.sources().get(i);
-      Kind kind = wanted.get(i).kind();
+      ColumnKind kind = wanted.get(i).kind();
       if (source.isField()
           && file.fields().get(source.field()).isText()
           && (kind.isTime() || kind.isNumeric())) {
         parsed.add(source.field());
       }
     }
-    Survey survey = new Survey(spec.text(), file.fields().size(), parsed, hasSemicolons);
+    FormatEvidence survey =
+        new FormatEvidence(spec.text(), file.fields().size(), parsed, hasSemicolons);
     if (parsed.isEmpty() && file.csv() == null) {
       return surveyed(file, binding, wanted, survey, zone);
     }
@@ -78,8 +79,8 @@ record FilePlan(
   static Conversion conversion(
       List<String> names,
       Binding binding,
-      List<Wanted> wanted,
-      Survey survey,
+      List<ColumnRequest> wanted,
+      FormatEvidence survey,
       ZoneId zone,
       boolean isCsv) {
     List<String> labels = new ArrayList<>();
@@ -139,7 +140,7 @@ record FilePlan(
     return Rejects.json(names, Arrays.asList(stored.values()));
   }
 
-  private static boolean sample(Cursor rows, int width, Survey survey) throws IOException {
+  private static boolean sample(Cursor rows, int width, FormatEvidence survey) throws IOException {
     for (int count = 0; count < SAMPLED_ROWS; count++) {
       Cursor.Stored row = rows.next();
       if (row == null) {
@@ -155,22 +156,26 @@ record FilePlan(
   }
 
   private static FilePlan surveyed(
-      TableFile file, Binding binding, List<Wanted> wanted, Survey survey, ZoneId zone) {
+      TableFile file,
+      Binding binding,
+      List<ColumnRequest> wanted,
+      FormatEvidence survey,
+      ZoneId zone) {
     Map<Integer, ValueReader> typed = new TreeMap<>();
     Set<Integer> operands = binding.operands(wanted);
     for (int field : binding.words().values()) {
       if (file.csv() != null && (survey.holdsFractions(field) || operands.contains(field))) {
-        typed.put(field, reader(Kind.NUMBER, field, survey, zone));
+        typed.put(field, reader(ColumnKind.NUMBER, field, survey, zone));
       }
     }
     for (int i = 0; i < wanted.size(); i++) {
       int field = binding.sources().get(i).field();
-      Kind kind = wanted.get(i).kind();
+      ColumnKind kind = wanted.get(i).kind();
       if (binding.words().containsValue(field) && file.fields().get(field).isText()) {
-        if (kind == Kind.TEXT) {
+        if (kind == ColumnKind.TEXT) {
           typed.remove(field);
-        } else if (kind != Kind.NUMBERS) {
-          typed.put(field, reader(kind.isTime() ? Kind.TIME : kind, field, survey, zone));
+        } else if (kind != ColumnKind.NUMBERS) {
+          typed.put(field, reader(kind.isTime() ? ColumnKind.TIME : kind, field, survey, zone));
         }
       }
     }
@@ -182,12 +187,13 @@ record FilePlan(
         typed);
   }
 
-  private static ValueReader reader(Kind kind, int field, Survey survey, ZoneId zone) {
+  private static ValueReader reader(
+      ColumnKind kind, int field, FormatEvidence survey, ZoneId zone) {
     return new ValueReader(kind, survey.numberStyle(field), survey.timeStyle(field), zone);
   }
 
   /** The message for a value seen so far that still has two readings. */
-  private Optional<String> doubt(Survey survey) {
+  private Optional<String> doubt(FormatEvidence survey) {
     Map<Integer, ValueReader> parsed = new TreeMap<>(typed);
     for (int i = 0; i < binding.sources().size(); i++) {
       if (binding.sources().get(i).isField()) {

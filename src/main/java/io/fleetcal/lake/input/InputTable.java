@@ -8,9 +8,9 @@ import io.fleetcal.config.Locations;
 import io.fleetcal.config.Nearest;
 import io.fleetcal.config.Settings;
 import io.fleetcal.config.TableSpec;
-import io.fleetcal.lake.Run;
-import io.fleetcal.lake.SqlFault;
-import io.fleetcal.lake.text.Survey;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.storage.SqlFault;
+import io.fleetcal.lake.text.FormatEvidence;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -117,9 +117,9 @@ public final class InputTable {
   }
 
   /** Refuses a table that lacks a required column. It opens files only until it has found them. */
-  public void require(List<Wanted> wanted) {
+  public void require(List<ColumnRequest> wanted) {
     wanted.forEach(column -> asked.add(column.name()));
-    Set<Wanted> missing = new LinkedHashSet<>(wanted);
+    Set<ColumnRequest> missing = new LinkedHashSet<>(wanted);
     missing.removeIf(column -> !column.isRequired() || spec.columns().containsKey(column.name()));
     for (var headers = headers().iterator(); !missing.isEmpty() && headers.hasNext(); ) {
       Binding binding = Binding.of(headers.next(), wanted, spec, this::isColumn, place());
@@ -135,14 +135,14 @@ public final class InputTable {
   }
 
   /** Opens every file, and raises what reading would raise before it meets the rows. */
-  public void check(List<Wanted> wanted) {
+  public void check(List<ColumnRequest> wanted) {
     require(wanted);
     if (isCatalog() || plans(wanted).stream().anyMatch(plan -> plan.binding().hasSql())) {
       read(wanted);
     }
   }
 
-  public Dataset<Row> read(List<Wanted> wanted) {
+  public Dataset<Row> read(List<ColumnRequest> wanted) {
     TableSql sql = new TableSql(spec, zone, this::isColumn);
     if (catalog != null) {
       checkMappings(wanted);
@@ -150,7 +150,7 @@ public final class InputTable {
       List<String> names = List.of(catalog.columns());
       Binding binding = Binding.of(names, wanted, spec, this::isColumn, place());
       warnOfLookalikes(names, wanted, binding, place());
-      Survey nothingSeen = new Survey(spec.text(), names.size(), Set.of(), false);
+      FormatEvidence nothingSeen = new FormatEvidence(spec.text(), names.size(), Set.of(), false);
       Conversion conversion = FilePlan.conversion(names, binding, wanted, nothingSeen, zone, false);
       Frame frame = sql.apply(StoredFrames.catalog(catalog, spec), binding, Map.of(), names);
       return WantedRows.of(frame, conversion, zone, false);
@@ -193,12 +193,12 @@ public final class InputTable {
   }
 
   /** A small table's rows on the driver, without Spark where that is possible. */
-  public List<Row> collect(List<Wanted> wanted, int maxRows) {
+  public List<Row> collect(List<ColumnRequest> wanted, int maxRows) {
     List<FilePlan> plans = plans(wanted);
     List<Row> rows = new ArrayList<>();
     if (isCatalog()
         || plans.stream().anyMatch(plan -> plan.binding().hasSql())
-        || wanted.stream().anyMatch(column -> column.kind() == Kind.NUMBERS)) {
+        || wanted.stream().anyMatch(column -> column.kind() == ColumnKind.NUMBERS)) {
       rows.addAll(read(wanted).takeAsList(Math.min(maxRows, Integer.MAX_VALUE - 1) + 1));
     } else {
       for (FilePlan plan : plans) {
@@ -232,7 +232,7 @@ public final class InputTable {
     return json;
   }
 
-  private List<FilePlan> plans(List<Wanted> wanted) {
+  private List<FilePlan> plans(List<ColumnRequest> wanted) {
     checkMappings(wanted);
     eachFile(this::inspect);
     if (whole == null) {
@@ -245,7 +245,7 @@ public final class InputTable {
   }
 
   /** A misspelt key would otherwise leave an optional column, such as standard_id, unread. */
-  private void checkMappings(List<Wanted> wanted) {
+  private void checkMappings(List<ColumnRequest> wanted) {
     wanted.forEach(column -> asked.add(column.name()));
     Set<String> unmapped = new TreeSet<>(asked);
     unmapped.removeAll(spec.columns().keySet());
@@ -265,7 +265,7 @@ public final class InputTable {
   }
 
   private void warnOfLookalikes(
-      List<String> names, List<Wanted> wanted, Binding binding, String place) {
+      List<String> names, List<ColumnRequest> wanted, Binding binding, String place) {
     List<String> lacking =
         asked.stream()
             .filter(
@@ -283,9 +283,9 @@ public final class InputTable {
     }
   }
 
-  private FilePlan plan(TableFile file, List<Wanted> wanted) {
+  private FilePlan plan(TableFile file, List<ColumnRequest> wanted) {
     Binding binding = Binding.of(file.names(), wanted, spec, this::isColumn, file.file().display());
-    boolean isExpected = wanted.stream().anyMatch(Wanted::isRequired);
+    boolean isExpected = wanted.stream().anyMatch(ColumnRequest::isRequired);
     if (file.csv() != null && isExpected && binding.fields().isEmpty() && !binding.hasSql()) {
       throw new InputException(
           ("%s has none of the columns of '%s': its header reads %s. Move it out of the table, or"

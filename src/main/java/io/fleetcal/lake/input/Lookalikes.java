@@ -19,7 +19,7 @@ final class Lookalikes {
    * @param lacking the names that the job looked for and no file of the table has
    */
   static List<String> warnings(
-      List<String> names, List<Wanted> wanted, Binding binding, List<String> lacking) {
+      List<String> names, List<ColumnRequest> wanted, Binding binding, List<String> lacking) {
     Set<Integer> read = binding.fields();
     List<String> unread =
         IntStream.range(0, names.size())

@@ -1,6 +1,6 @@
 package io.fleetcal.lake.input;
 
-import io.fleetcal.calibration.Times;
+import io.fleetcal.units.Times;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;

@@ -8,11 +8,11 @@ import static org.apache.spark.sql.functions.timestamp_micros;
 import static org.apache.spark.sql.functions.udf;
 
 import io.fleetcal.InputException;
-import io.fleetcal.calibration.Times;
 import io.fleetcal.config.TableSpec;
-import io.fleetcal.lake.Scans;
 import io.fleetcal.lake.input.Frame.Value;
+import io.fleetcal.lake.storage.Scans;
 import io.fleetcal.lake.text.Unreadable;
+import io.fleetcal.units.Times;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;

@@ -7,7 +7,7 @@ import io.fleetcal.config.TableSpec;
 import io.fleetcal.lake.csv.CsvException;
 import io.fleetcal.lake.csv.CsvFormat;
 import io.fleetcal.lake.csv.Piece;
-import io.fleetcal.lake.csv.Stretch;
+import io.fleetcal.lake.csv.QuoteScan;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
@@ -88,7 +88,7 @@ record TableFile(
     return csv != null && csv.canBeSplit() && !isZipped(file);
   }
 
-  Stretch scan(long from, long to, Configuration hadoop) {
+  QuoteScan scan(long from, long to, Configuration hadoop) {
     try {
       return Objects.requireNonNull(csv).scan(at -> bytes(file, at, hadoop), from, to);
     } catch (IOException e) {

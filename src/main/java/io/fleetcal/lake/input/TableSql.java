@@ -7,8 +7,8 @@ import static org.apache.spark.sql.functions.lit;
 
 import io.fleetcal.InputException;
 import io.fleetcal.config.TableSpec;
-import io.fleetcal.lake.SqlFault;
 import io.fleetcal.lake.input.Frame.Value;
+import io.fleetcal.lake.storage.SqlFault;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;

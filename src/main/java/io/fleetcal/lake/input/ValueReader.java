@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a column's stored values into the kind that the job wants. */
-record ValueReader(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone)
+record ValueReader(ColumnKind kind, NumberStyle numbers, TimeStyle times, ZoneId zone)
     implements Serializable {
   /** What is trimmed from an id. Each one more costs Spark's scan a comparison in every row. */
   static final String BLANKS = " \t\r\n\u00a0";
@@ -39,7 +39,7 @@ record ValueReader(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone)
     if (stored == null) {
       return null;
     }
-    if (kind == Kind.TEXT) {
+    if (kind == ColumnKind.TEXT) {
       return text(stored);
     }
     Object value = stored instanceof String text ? text.strip() : stored;
@@ -171,7 +171,7 @@ record ValueReader(Kind kind, NumberStyle numbers, TimeStyle times, ZoneId zone)
       if (at != null) {
         // pandas and spreadsheets store a date as its midnight.
         boolean isWholeDay =
-            kind == Kind.END_TIME && at.equals(at.toLocalDate().atStartOfDay(zone));
+            kind == ColumnKind.END_TIME && at.equals(at.toLocalDate().atStartOfDay(zone));
         return isWholeDay
             ? micros(at.toLocalDate().plusDays(1).atStartOfDay(zone).toInstant()) - 1
             : micros(at.toInstant());

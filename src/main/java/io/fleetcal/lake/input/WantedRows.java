@@ -12,9 +12,9 @@ import static org.apache.spark.sql.functions.unix_date;
 import static org.apache.spark.sql.functions.unix_micros;
 import static org.apache.spark.sql.functions.when;
 
-import io.fleetcal.calibration.Times;
 import io.fleetcal.config.Locations;
 import io.fleetcal.lake.input.Frame.Value;
+import io.fleetcal.units.Times;
 import java.io.Serializable;
 import java.time.LocalDate;
 import java.time.ZoneId;
@@ -49,7 +49,7 @@ final class WantedRows {
     for (int i = 0; i < stored.size(); i++) {
       stored.set(i, stored.get(i).as("c" + i));
     }
-    List<Wanted> wanted = conversion.wanted();
+    List<ColumnRequest> wanted = conversion.wanted();
     List<Column> columns = new ArrayList<>();
     Column hasProblem = lit(false);
     for (int i = 0; i < wanted.size(); i++) {
@@ -59,7 +59,7 @@ final class WantedRows {
         return rows.sparkSession()
             .createDataFrame(rows.javaRDD().map(reader::read), Conversion.schema(wanted));
       }
-      if (wanted.get(i).kind() == Kind.NUMBER && isFloating(values.get(i).type())) {
+      if (wanted.get(i).kind() == ColumnKind.NUMBER && isFloating(values.get(i).type())) {
         Column isBad = isnan(values.get(i).column().multiply(0.0));
         column =
             when(isBad, wanted.get(i).isLenient() ? lit(Double.NaN) : lit(null)).otherwise(column);
@@ -81,7 +81,7 @@ final class WantedRows {
   }
 
   /** Null if only Java can read the value as this kind. */
-  private static @Nullable Column direct(Value value, Kind kind, ZoneId zone) {
+  private static @Nullable Column direct(Value value, ColumnKind kind, ZoneId zone) {
     Column column = value.column();
     DataType type = value.type();
     if (type.equals(DataTypes.NullType)) {

@@ -7,7 +7,7 @@ import io.fleetcal.Harness;
 import io.fleetcal.api.Knowledge;
 import io.fleetcal.api.MeasurementModel;
 import io.fleetcal.api.Results.Estimate;
-import io.fleetcal.config.EvaluateConfig;
+import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation.Result;
@@ -156,8 +156,7 @@ class EvaluateJobTest {
     String job =
         "measurements: rows.csv\ninputs: {x: {value: v, u: 0.01}}\noutputs: {y: {solve: y^2 = x, near: 1}}\nmethod: monte_carlo\ndraws: 2500000";
     assertThat(evaluate(job).succeeds().err()).contains("2 large evaluations");
-    EvaluateConfig config =
-        EvaluateConfig.read(JobFile.parse(job + "\noutput: out", "file:/job.yaml"));
+    EvaluateSpec config = EvaluateSpec.read(JobFile.parse(job + "\noutput: out", "file:/job.yaml"));
     Result alone =
         new Engine(config.model(), config.options(), null)
             .evaluate(List.of(config.model().measurement("b", null, name -> 3)))

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.fleetcal.Harness;
-import io.fleetcal.calibration.RandomFleet;
-import io.fleetcal.calibration.RandomFleet.Equation;
-import io.fleetcal.calibration.RandomFleet.Reading;
+import io.fleetcal.calibration.filter.RandomFleet;
+import io.fleetcal.calibration.filter.RandomFleet.Equation;
+import io.fleetcal.calibration.filter.RandomFleet.Reading;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

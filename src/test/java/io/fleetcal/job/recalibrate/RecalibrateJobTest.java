@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.fleetcal.Harness;
-import io.fleetcal.calibration.DenseSolution;
-import io.fleetcal.calibration.RandomFleet;
-import io.fleetcal.calibration.RandomFleet.Equation;
-import io.fleetcal.calibration.RandomFleet.Reading;
+import io.fleetcal.calibration.filter.DenseSolution;
+import io.fleetcal.calibration.filter.RandomFleet;
+import io.fleetcal.calibration.filter.RandomFleet.Equation;
+import io.fleetcal.calibration.filter.RandomFleet.Reading;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -1,7 +1,8 @@
 package io.fleetcal.job.recalibrate;
 
 import io.fleetcal.Harness;
-import io.fleetcal.lake.OutputFolder;
+import io.fleetcal.job.fleet.Logs;
+import io.fleetcal.lake.run.OutputFolder;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

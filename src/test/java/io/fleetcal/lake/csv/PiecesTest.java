@@ -49,12 +49,12 @@ class PiecesTest {
   private static List<String> read(byte[] bytes, int size) throws IOException {
     CsvFormat format = CsvFormat.of(bytes, SPEC);
     CsvFormat.Opener file = at -> new ByteArrayInputStream(bytes, (int) at, bytes.length);
-    List<Stretch> stretches = new ArrayList<>();
+    List<QuoteScan> stretches = new ArrayList<>();
     for (int from = 0; from < bytes.length; from += size) {
       stretches.add(format.scan(file, from, from + size));
     }
     List<String> rows = new ArrayList<>();
-    for (Piece piece : Stretch.pieces(stretches)) {
+    for (Piece piece : QuoteScan.pieces(stretches)) {
       try (CsvFormat.Records records = format.open(file, piece)) {
         for (List<String> cells = records.next(); cells != null; cells = records.next()) {
           rows.add(records.line() + ":" + cells);

@@ -171,11 +171,11 @@ class CsvInputTest {
 
   @Test
   void booleansListsAndLenientNumbersAreRead() {
-    List<Wanted> wanted =
+    List<ColumnRequest> wanted =
         List.of(
-            Wanted.optional("adjusted", Kind.BOOLEAN),
-            Wanted.optional("readings", Kind.NUMBERS),
-            Wanted.optional("ambient", Kind.NUMBER).lenient());
+            ColumnRequest.optional("adjusted", ColumnKind.BOOLEAN),
+            ColumnRequest.optional("readings", ColumnKind.NUMBERS),
+            ColumnRequest.optional("ambient", ColumnKind.NUMBER).lenient());
     String text = "adjusted,readings,ambient\nYes,\"[1.5, 2]\",warm\n0,3;4,20\nperhaps,,\n,5 6,\n";
     assertThat(Tables.rows(table(text, ""), wanted))
         .containsExactly(
@@ -241,11 +241,11 @@ class CsvInputTest {
 
   @Test
   void aWordForNullEmptiesAnOptionalIdButNoRequiredOne() {
-    List<Wanted> wanted =
+    List<ColumnRequest> wanted =
         List.of(
-            Wanted.required("instrument_id", Kind.TEXT),
-            Wanted.optional("visit_id", Kind.TEXT),
-            Wanted.optional("standard_id", Kind.TEXT));
+            ColumnRequest.required("instrument_id", ColumnKind.TEXT),
+            ColumnRequest.optional("visit_id", ColumnKind.TEXT),
+            ColumnRequest.optional("standard_id", ColumnKind.TEXT));
     assertThat(
             Tables.rows(
                 table("instrument_id,visit_id,standard_id\nNA,NA,NA\nNULL,NULL,NULL\n", ""),

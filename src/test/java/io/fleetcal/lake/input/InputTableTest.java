@@ -17,11 +17,11 @@ import org.junit.jupiter.api.io.TempDir;
 /** Names, mappings, filters and paths, whatever the format. */
 class InputTableTest {
   private static final String ONE_RECORD = "instrument_id,time,reading\nA,2020-01-01,1\n";
-  private static final List<Wanted> UNCERTAINTY =
+  private static final List<ColumnRequest> UNCERTAINTY =
       List.of(
-          Wanted.optional("u", Kind.NUMBER),
-          Wanted.optional("expanded", Kind.NUMBER),
-          Wanted.optional("k", Kind.NUMBER));
+          ColumnRequest.optional("u", ColumnKind.NUMBER),
+          ColumnRequest.optional("expanded", ColumnKind.NUMBER),
+          ColumnRequest.optional("k", ColumnKind.NUMBER));
 
   @TempDir Path folder;
 

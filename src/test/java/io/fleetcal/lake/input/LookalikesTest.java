@@ -14,9 +14,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class LookalikesTest {
-  private static final List<Wanted> WANTED =
+  private static final List<ColumnRequest> WANTED =
       Stream.of("standard_id", "record_id", "reference", "adjusted", "u", "expanded", "k")
-          .map(name -> Wanted.optional(name, Kind.TEXT))
+          .map(name -> ColumnRequest.optional(name, ColumnKind.TEXT))
           .toList();
 
   @ParameterizedTest

@@ -97,10 +97,10 @@ class ParquetInputTest {
             Tables.bothWays(
                 table,
                 List.of(
-                    Wanted.required("valid_to", Kind.END_TIME),
-                    Wanted.required("adjusted", Kind.BOOLEAN))))
+                    ColumnRequest.required("valid_to", ColumnKind.END_TIME),
+                    ColumnRequest.required("adjusted", ColumnKind.BOOLEAN))))
         .containsExactly("2020-03-29T21:59:59.999999Z|true");
-    assertThat(Tables.rows(table, List.of(Wanted.required("readings", Kind.NUMBERS))))
+    assertThat(Tables.rows(table, List.of(ColumnRequest.required("readings", ColumnKind.NUMBERS))))
         .containsExactly("[1.5, 2.0]");
   }
 
@@ -145,8 +145,10 @@ class ParquetInputTest {
             .build()) {
       out.write(new SimpleGroup(schema).append("t", 20.0).append("T", 293.0));
     }
-    List<Wanted> wanted =
-        List.of(Wanted.required("T", Kind.NUMBER), Wanted.required("t", Kind.NUMBER));
+    List<ColumnRequest> wanted =
+        List.of(
+            ColumnRequest.required("T", ColumnKind.NUMBER),
+            ColumnRequest.required("t", ColumnKind.NUMBER));
     assertThat(Tables.bothWays(Tables.open(folder, "_a.parquet"), wanted))
         .containsExactly("293.0|20.0");
     assertThat(Tables.rows(Tables.open(folder, "{path: _a.parquet, columns: {t: T - t}}"), wanted))
@@ -195,7 +197,7 @@ class ParquetInputTest {
     assertThat(
             Tables.bothWays(
                 Tables.open(folder, "in\ntimezone: Europe/Berlin"),
-                List.of(Wanted.required("valid_to", Kind.END_TIME))))
+                List.of(ColumnRequest.required("valid_to", ColumnKind.END_TIME))))
         .containsExactly("2020-07-01T21:59:59.999999Z", "2020-07-03T10:00:00Z");
   }
 
@@ -204,7 +206,8 @@ class ParquetInputTest {
     write(
         "in/a.parquet", "unnest(['A' || chr(160), chr(160) || 'A ', ' A', chr(196), chr(160)]) id");
     assertThat(
-            Tables.bothWays(Tables.open(folder, "in"), List.of(Wanted.required("id", Kind.TEXT))))
+            Tables.bothWays(
+                Tables.open(folder, "in"), List.of(ColumnRequest.required("id", ColumnKind.TEXT))))
         .containsExactly("A", "A", "A", "null", "\u00c4");
   }
 

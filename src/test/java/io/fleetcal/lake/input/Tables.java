@@ -15,11 +15,11 @@ import org.apache.spark.sql.Row;
 
 /** Opens the tables of these tests, and shows their rows as text. */
 final class Tables {
-  static final List<Wanted> RECORDS =
+  static final List<ColumnRequest> RECORDS =
       List.of(
-          Wanted.required("instrument_id", Kind.TEXT),
-          Wanted.required("time", Kind.TIME),
-          Wanted.required("reading", Kind.NUMBER));
+          ColumnRequest.required("instrument_id", ColumnKind.TEXT),
+          ColumnRequest.required("time", ColumnKind.TIME),
+          ColumnRequest.required("reading", ColumnKind.NUMBER));
 
   private Tables() {}
 
@@ -32,28 +32,28 @@ final class Tables {
   }
 
   /** The sorted rows, which must be the same through Spark and on the driver. */
-  static List<String> bothWays(InputTable table, List<Wanted> wanted) {
+  static List<String> bothWays(InputTable table, List<ColumnRequest> wanted) {
     List<Row> spread = table.read(wanted).collectAsList();
     assertThat(table.collect(wanted, 1000)).containsExactlyInAnyOrderElementsOf(spread);
     return shown(spread, wanted);
   }
 
   /** The sorted rows, read on the driver if no SQL is involved. */
-  static List<String> rows(InputTable table, List<Wanted> wanted) {
+  static List<String> rows(InputTable table, List<ColumnRequest> wanted) {
     return shown(table.collect(wanted, 1000), wanted);
   }
 
-  static List<String> shown(List<Row> rows, List<Wanted> wanted) {
+  static List<String> shown(List<Row> rows, List<ColumnRequest> wanted) {
     return rows.stream().map(row -> shown(row, wanted)).sorted().toList();
   }
 
-  private static String shown(Row row, List<Wanted> wanted) {
+  private static String shown(Row row, List<ColumnRequest> wanted) {
     List<String> cells = new ArrayList<>();
     for (int i = 0; i < wanted.size(); i++) {
       Object value = row.get(i);
       if (value instanceof Long micros) {
         value = Instant.EPOCH.plusSeconds(micros / 1_000_000).plusNanos(micros % 1_000_000 * 1000);
-      } else if (value != null && wanted.get(i).kind() == Kind.NUMBERS) {
+      } else if (value != null && wanted.get(i).kind() == ColumnKind.NUMBERS) {
         value = new ArrayList<>(row.getList(i));
       }
       cells.add(String.valueOf(value));

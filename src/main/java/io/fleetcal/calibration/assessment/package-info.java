@@ -1,0 +1,5 @@
+/** An instrument's reported estimates, conformance probability and due date. */
+@NullMarked
+package io.fleetcal.calibration.assessment;
+
+import org.jspecify.annotations.NullMarked;

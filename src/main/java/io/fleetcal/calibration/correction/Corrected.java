@@ -1,0 +1,97 @@
+package io.fleetcal.calibration.correction;
+
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import io.fleetcal.numeric.Vectors;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.ToDoubleBiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A field reading, corrected.
+ *
+ * @param uRandom from this reading's own noise
+ * @param uSystematic from all that it shares with other readings
+ * @param shared those shared errors
+ * @param message what to beware of, if anything
+ */
+public record Corrected(
+    boolean isSampled,
+    double estimate,
+    double u,
+    double uRandom,
+    double uSystematic,
+    double low,
+    double high,
+    Shared shared,
+    @Nullable String message)
+    implements Corrector.Outcome {
+
+  /**
+   * What a corrected value shares with others (Tuninsky (35)), as its sd from independent causes.
+   *
+   * @param calibration from each unit normal of the instrument's posterior at its last visit
+   * @param walks from each parameter's walk, per root of a year
+   * @param years since the last visit
+   * @param day ends at this time; the readings of one day share the reproducibility error
+   * @param sensitivities to each of the sources
+   */
+  public record Shared(
+      String instrumentId,
+      double[] calibration,
+      double[] walks,
+      double years,
+      long day,
+      double reproducibility,
+      List<String> sources,
+      double[] sensitivities) {
+
+    /** {@code errors} gives the covariance of two sources. */
+    public double covariance(Shared other, ToDoubleBiFunction<String, String> errors) {
+      if (instrumentId.equals(other.instrumentId)) {
+        return Vectors.dot(calibration, other.calibration)
+            + Vectors.dot(walks, other.walks) * Math.min(years, other.years)
+            + (day == other.day ? reproducibility * other.reproducibility : 0);
+      }
+      double sum = 0;
+      for (int s = 0; s < sensitivities.length; s++) {
+        for (int t = 0; t < other.sensitivities.length; t++) {
+          sum +=
+              sensitivities[s]
+                  * errors.applyAsDouble(sources.get(s), other.sources.get(t))
+                  * other.sensitivities[t];
+        }
+      }
+      return sum;
+    }
+
+    public Packer pack(Packer out) {
+      out.text(instrumentId).numbers(calibration).numbers(walks).number(years).whole(day);
+      out.number(reproducibility).numbers(sensitivities);
+      sources.forEach(out::text);
+      return out;
+    }
+
+    public static Shared unpack(Unpacker in) {
+      String instrumentId = in.text();
+      double[] calibration = in.numbers();
+      double[] walks = in.numbers();
+      double years = in.number();
+      long day = in.whole();
+      double reproducibility = in.number();
+      double[] sensitivities = in.numbers();
+      String[] sources = new String[sensitivities.length];
+      Arrays.setAll(sources, i -> in.text());
+      return new Shared(
+          instrumentId,
+          calibration,
+          walks,
+          years,
+          day,
+          reproducibility,
+          List.of(sources),
+          sensitivities);
+    }
+  }
+}

@@ -1,0 +1,297 @@
+package io.fleetcal.calibration.correction;
+
+import io.fleetcal.calibration.assessment.Estimates;
+import io.fleetcal.calibration.model.CompiledType;
+import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.calibration.model.InstrumentType.Method;
+import io.fleetcal.calibration.model.Inversion;
+import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.calibration.records.Rejection;
+import io.fleetcal.calibration.records.Screening;
+import io.fleetcal.calibration.sampled.Draws;
+import io.fleetcal.calibration.sampled.Regression;
+import io.fleetcal.equation.Linearity;
+import io.fleetcal.montecarlo.Blocks;
+import io.fleetcal.montecarlo.Quantiles;
+import io.fleetcal.montecarlo.Summary;
+import io.fleetcal.numeric.Gaussian;
+import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.random.RandomStream;
+import io.fleetcal.numeric.random.StreamKeys;
+import io.fleetcal.units.Times;
+import java.io.Serializable;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Corrects one instrument's field readings: Sommer's inverse problem. It is for one thread. */
+public final class Corrector {
+  private static final String MATCHED =
+      "the instrument's posterior was sampled, and is taken as the Gaussian with its mean and covariance";
+  private static final String FAR_DRAWS =
+      "a few far draws rule the estimate and u, as when a divisor can be 0; rely on the interval";
+
+  /** What becomes of a reading. */
+  public sealed interface Outcome permits Corrected, Rejected {}
+
+  /** A reading that cannot be corrected. */
+  public record Rejected(Rejection why) implements Outcome {
+    Rejected(String reason, String message) {
+      this(new Rejection(reason, message));
+    }
+  }
+
+  /**
+   * How readings are corrected.
+   *
+   * @param method null for each type's own, like {@code draws}
+   */
+  public record Options(
+      ZoneId zone, double coverage, long seed, @Nullable Method method, @Nullable Long draws)
+      implements Serializable {}
+
+  /** One reading's first-order solution. */
+  private record Solution(
+      String id,
+      long time,
+      Posterior now,
+      double[] at,
+      double[] gradient,
+      double noise,
+      double common) {}
+
+  private final Instrument instrument;
+  private final CompiledType model;
+  private final Posterior posterior;
+  private final double[] range;
+  private final Options options;
+  private final Method method;
+  private final double k;
+
+  /** {@code range} is {@link Recalibration#range}. The root nearest its middle is taken. */
+  public Corrector(Instrument instrument, Posterior posterior, double[] range, Options options) {
+    this.instrument = instrument;
+    this.model = instrument.model();
+    this.posterior = posterior;
+    this.range = range;
+    this.options = options;
+    method = Objects.requireNonNullElse(options.method(), model.type().method());
+    k = Gaussian.quantile((1 + options.coverage()) / 2);
+  }
+
+  /** The row's {@code reference} is not used. */
+  public Outcome correct(String id, CalibrationRecord row) {
+    double[] columns = model.columnsOf(row.columns(), instrument.columns());
+    Rejection flaw = flaw(row, columns);
+    if (flaw != null) {
+      return new Rejected(flaw);
+    }
+    Posterior now = posterior.at(row.time());
+    Inversion inversion = model.inversion();
+    double[] at = Arrays.copyOf(now.mean(), inversion.unknowns());
+    at[at.length - 1] = row.reading();
+    inversion.setRow(columns, range.length == 0 ? row.reading() : (range[0] + range[1]) / 2);
+    double root = inversion.solve(at);
+    inversion.setRow(columns, root);
+    double[] gradient = Double.isFinite(root) ? inversion.gradient(at, columns, root) : null;
+    if (!now.isDetermined(gradient == null ? genericCombination(at.length) : gradient)) {
+      return new Rejected(
+          "undetermined",
+          "the instrument's records do not determine its parameters; calibrate it at more points");
+    }
+    if (gradient == null || !Double.isFinite(Vectors.dot(gradient, gradient))) {
+      return new Rejected(
+          "no_solution",
+          "no reference gives this reading with a slope other than 0; check the reading and its unit");
+    }
+    if (inversion.hasSeveralRoots(at, columns, range, root)) {
+      return new Rejected(
+          "several_solutions",
+          "several references in the calibrated range give this reading; calibrate each branch as an instrument");
+    }
+    double[] scatter = model.scatter(root, row.reading(), columns);
+    Rejection noNoise = Screening.checkScatter(row, scatter);
+    if (noNoise != null) {
+      return new Rejected(noNoise);
+    }
+    double sd = Double.isNaN(row.statedU()) ? scatter[CompiledType.NOISE] : row.statedU();
+    double noise =
+        Math.sqrt(
+            sd * sd + scatter[CompiledType.RESOLUTION] * scatter[CompiledType.RESOLUTION] / 12);
+    Solution solution =
+        new Solution(
+            id, row.time(), now, at, gradient, noise, scatter[CompiledType.REPRODUCIBILITY]);
+    if (method == Method.MONTE_CARLO
+        || (method == Method.AUTO && !inversion.isLinear() && !isNearlyLinear(solution))) {
+      return sampled(solution);
+    }
+    double slope = gradient[at.length - 1];
+    double random = Math.abs(slope) * noise;
+    double systematic = systematic(solution, gradient, slope);
+    double u = Math.sqrt(random * random + systematic * systematic);
+    return new Corrected(
+        false,
+        root,
+        u,
+        random,
+        systematic,
+        root - k * u,
+        root + k * u,
+        shared(solution, gradient, slope, 1),
+        posterior.isMatched() ? MATCHED : null);
+  }
+
+  /** A combination that no flat direction escapes. */
+  private static double[] genericCombination(int size) {
+    double[] weights = new double[size];
+    Arrays.setAll(weights, i -> Math.sqrt(2 + i * Math.PI));
+    return weights;
+  }
+
+  private @Nullable Rejection flaw(CalibrationRecord row, double[] columns) {
+    Rejection flaw = Screening.checkRow(row, model);
+    flaw = flaw != null ? flaw : Screening.checkColumns(columns, model);
+    if (flaw != null) {
+      return flaw;
+    }
+    if (!model.usesReference()) {
+      return new Rejection(
+          "no_solution",
+          "the type's equation does not use reference, so there is nothing to solve for");
+    }
+    if (row.time() < posterior.time()) {
+      return new Rejection(
+          "before_last_visit",
+          "the reading is from before the instrument's last visit, %s; use a recalibrate run with an earlier as_of"
+              .formatted(Times.instant(posterior.time())));
+    }
+    return Double.isNaN(row.statedU())
+            && Double.isNaN(row.expanded())
+            && model.type().noise() == null
+        ? new Rejection("no_noise", "the row has no u and its type no noise; give one of them")
+        : null;
+  }
+
+  private double systematic(Solution solution, double[] gradient, double slope) {
+    double[] loadings = solution.now.loadings(gradient);
+    return Math.sqrt(
+        Vectors.dot(loadings, loadings) + slope * solution.common * slope * solution.common);
+  }
+
+  private boolean isNearlyLinear(Solution solution) {
+    double[][] ofParameters = solution.now.root();
+    int last = ofParameters[0].length;
+    double[][] root = new double[solution.at.length][];
+    Arrays.setAll(
+        root,
+        i ->
+            i < ofParameters.length
+                ? Arrays.copyOf(ofParameters[i], last + 1)
+                : new double[last + 1]);
+    root[ofParameters.length][last] =
+        Math.sqrt(solution.noise * solution.noise + solution.common * solution.common);
+    double[] loadings = Arrays.copyOf(solution.now.loadings(solution.gradient), last + 1);
+    loadings[last] = solution.gradient[ofParameters.length] * root[ofParameters.length][last];
+    return Linearity.holds(model.inversion()::solve, solution.at, root, loadings);
+  }
+
+  /** {@code scale} widens what readings of one instrument share, for what is not linear in it. */
+  private Corrected.Shared shared(
+      Solution solution, double[] gradient, double slope, double scale) {
+    double[] walks = new double[instrument.walks().length];
+    Arrays.setAll(walks, i -> scale * gradient[i] * instrument.walks()[i]);
+    double[] calibration =
+        Arrays.copyOf(solution.now.loadings(gradient), posterior.root()[0].length);
+    Vectors.multiply(calibration, scale, calibration, calibration.length);
+    return new Corrected.Shared(
+        instrument.id(),
+        calibration,
+        walks,
+        posterior.time() == Times.NONE ? 0 : Times.years(posterior.time(), solution.time),
+        Times.endOfDay(solution.time, options.zone()),
+        scale * slope * solution.common,
+        posterior.sources(),
+        solution.now.sensitivities(gradient));
+  }
+
+  /**
+   * Each draw is solved with and without the reading's noise, which parts random from systematic.
+   */
+  private Outcome sampled(Solution solution) {
+    Inversion inversion = model.inversion();
+    int reading = inversion.unknowns() - 1;
+    long draws = Objects.requireNonNullElse(options.draws(), model.type().draws());
+    long key = StreamKeys.of(options.seed(), instrument.id(), solution.id);
+    Draws parameters = Draws.gaussian(solution.now, key);
+    RandomStream stream = new RandomStream(key);
+    double[][] block = inversion.block(Blocks.SIZE);
+    double[][] values = Arrays.copyOf(block, reading + 3);
+    double[][] work = new double[values.length][Blocks.SIZE];
+    for (int i = reading; i < values.length; i++) {
+      values[i] = new double[Blocks.SIZE];
+    }
+    double[] whole = values[reading];
+    double[] quiet = values[reading + 1];
+    double[] normals = work[0];
+    Summary summary = null;
+    for (long index = 0; index < Blocks.count(draws); index++) {
+      int n = Blocks.size(index, draws);
+      parameters.fill(index, block, n);
+      stream.restart(StreamKeys.with(StreamKeys.with(key, "reading"), index)).normals(normals, n);
+      Vectors.affine(solution.at[reading], solution.common, normals, block[reading], n);
+      inversion.solve(block, quiet, n);
+      stream.normals(normals, n);
+      Vectors.addScaled(solution.noise, normals, block[reading], n);
+      inversion.solve(block, whole, n);
+      Vectors.subtract(whole, quiet, values[reading + 2], n);
+      summary = summary == null ? Summary.suitedTo(values, n, options.coverage()) : summary;
+      summary.accept(values, work, n);
+    }
+    return summarised(solution, Objects.requireNonNull(summary), draws);
+  }
+
+  private Outcome summarised(Solution solution, Summary summary, long draws) {
+    int reading = solution.at.length - 1;
+    if (summary.invalidDraws() > Estimates.MOST_INVALID * draws) {
+      return new Rejected(
+          "no_solution",
+          "%d of %d draws have no solution: within its uncertainty the reading lies outside what the instrument can indicate"
+              .formatted(summary.invalidDraws(), draws));
+    }
+    double u = summary.u(reading);
+    double parts = Math.hypot(summary.u(reading + 1), summary.u(reading + 2));
+    double systematic = parts == 0 ? 0 : u * summary.u(reading + 1) / parts;
+    double random = parts == 0 ? 0 : u * summary.u(reading + 2) / parts;
+    double[] slopes = new Regression(solution.now, summary, true).slopes(reading + 1);
+    double slope = solution.gradient[reading];
+    double linear = systematic(solution, slopes, slope);
+    Quantiles quantiles = summary.quantiles(reading);
+    Quantiles.Interval interval = quantiles.shortest(options.coverage());
+    List<String> notes = new ArrayList<>();
+    if (posterior.isMatched()) {
+      notes.add(MATCHED);
+    }
+    if (summary.invalidDraws() > 0) {
+      notes.add(
+          "%d of %d draws have no solution, and were left out"
+              .formatted(summary.invalidDraws(), draws));
+    }
+    if (Estimates.isRuledByFarDraws(u, quantiles)) {
+      notes.add(FAR_DRAWS);
+    }
+    return new Corrected(
+        true,
+        summary.mean(reading),
+        u,
+        random,
+        systematic,
+        interval.low(),
+        interval.high(),
+        shared(solution, slopes, slope, linear == 0 ? 0 : systematic / linear),
+        notes.isEmpty() ? null : String.join("; ", notes));
+  }
+}

@@ -1,0 +1,182 @@
+package io.fleetcal.calibration.filter;
+
+import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.calibration.model.OutputModel;
+import io.fleetcal.calibration.standards.Certificate;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import io.fleetcal.units.Times;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is known of one instrument at one time. The information is about deviations from {@code
+ * point}, which follows the estimate, so that a large value costs no digits of a small u.
+ */
+public final class FilterState {
+  /** Told of each change of a slot, as {@link SquareRootInformation#addProcessNoise} leaves it. */
+  interface Changes {
+    void accept(int slot, double[] change);
+  }
+
+  final StateLayout layout;
+  final Instrument instrument;
+  final SquareRootInformation information;
+  final LinearisationBound curvature;
+
+  /** Which quantities' slots are known exactly. Such a slot is left out of every row. */
+  final boolean[] exact;
+
+  double[] point;
+  long time;
+  private double[] change;
+
+  /** The prior, at the layout's origin. */
+  public FilterState(StateLayout layout) {
+    this.layout = layout;
+    instrument = layout.instrument();
+    int quantities = instrument.model().quantities().size();
+    information = new SquareRootInformation(layout.size() + Certificate.CAUSES);
+    curvature = new LinearisationBound(instrument.model());
+    exact = new boolean[quantities];
+    point = new double[layout.firstCause()];
+    change = new double[0];
+    time = layout.origin();
+    information.append(1);
+    for (int i = 0; i < quantities; i++) {
+      double u = instrument.ownU(i);
+      exact[i] = u == 0;
+      information.append(exact[i] ? 1 : 1 / (u * u));
+      point[StateLayout.slotOf(i)] = instrument.start()[i];
+    }
+    grow();
+    for (double[] whitening : instrument.correlatedPrior()) {
+      double[] row = new double[layout.size()];
+      System.arraycopy(whitening, 0, row, StateLayout.slotOf(0), quantities);
+      information.observe(row, 0, 1);
+    }
+  }
+
+  /** Takes in the causes that the layout has gained, each a unit normal. */
+  void grow() {
+    int size = layout.size();
+    if (change.length != size + 1) {
+      while (information.size() < size) {
+        information.append(1);
+      }
+      point = Arrays.copyOf(point, size);
+      change = new double[size + 1];
+      curvature.grow(size);
+    }
+  }
+
+  void copy(FilterState other) {
+    grow();
+    information.copy(other.information);
+    curvature.copy(other.curvature);
+    System.arraycopy(other.exact, 0, exact, 0, exact.length);
+    System.arraycopy(other.point, 0, point, 0, point.length);
+    time = other.time;
+  }
+
+  /** Lets the parameters walk until a later time. */
+  void predictTo(long later, @Nullable Changes changes) {
+    double years = Times.years(time, later);
+    double[] walks = instrument.walks();
+    for (int i = 0; i < walks.length; i++) {
+      addVariance(i, walks[i] * walks[i] * years, changes);
+    }
+    time = later;
+  }
+
+  /** An adjustment or a restart. */
+  void jump(@Nullable Changes changes) {
+    double[] jumps = instrument.jumps();
+    for (int i = 0; i < jumps.length; i++) {
+      addVariance(i, jumps[i] * jumps[i], changes);
+    }
+  }
+
+  private void addVariance(int parameter, double variance, @Nullable Changes changes) {
+    if (variance == 0) {
+      return;
+    }
+    int slot = StateLayout.slotOf(parameter);
+    if (exact[parameter]) {
+      exact[parameter] = false;
+      information.reset(slot, 1 / variance);
+      Arrays.fill(change, 0);
+      change[slot] = -1;
+    } else {
+      information.addProcessNoise(slot, 1 / variance, change);
+    }
+    if (changes != null) {
+      changes.accept(slot, change);
+    }
+  }
+
+  /** Moves the point by as much of the step as a double can take, and leaves that in the step. */
+  void recentre(double[] step) {
+    for (int i = 0; i < point.length; i++) {
+      double moved = point[i] + step[i];
+      step[i] = moved - point[i];
+      point[i] = moved;
+    }
+    information.shift(step);
+  }
+
+  /** Integrates out the error of the visit just taken in. */
+  void endVisit() {
+    information.reset(StateLayout.VISIT_ERROR, 1);
+    point[StateLayout.VISIT_ERROR] = 0;
+  }
+
+  /** The variance of a combination of the first quantities; infinite if undetermined. */
+  double variance(double[] coefficients, int count, double[] work) {
+    Arrays.fill(work, 0, layout.size(), 0);
+    double years = layout.yearsTo(time);
+    for (int i = 0; i < count; i++) {
+      if (coefficients[i] != 0) {
+        layout.load(work, exact, i, coefficients[i], years);
+      }
+    }
+    return information.variance(work);
+  }
+
+  /** The tracked quantities to first order; NaN where undetermined. */
+  void track(double[] estimates, double[] uncertainties) {
+    OutputModel reported = instrument.model().outputs();
+    layout.evaluate(point, time, change, exact.length);
+    reported.linearise(instrument, change);
+    for (int i = 0; i < estimates.length; i++) {
+      int which = reported.tracked()[i];
+      double u = Math.sqrt(variance(reported.gradients()[which], exact.length, change));
+      boolean exists = Double.isFinite(u + reported.values()[which]);
+      estimates[i] = exists ? reported.values()[which] : Double.NaN;
+      uncertainties[i] = exists ? u : Double.NaN;
+    }
+  }
+
+  void pack(Packer out) {
+    out.whole(time).numbers(point, 1, point.length - 1);
+    for (boolean each : exact) {
+      out.flag(each);
+    }
+    information.pack(out);
+    curvature.pack(out);
+  }
+
+  void unpack(Unpacker in) {
+    time = in.whole();
+    in.numbers(point, 1, point.length - 1);
+    for (int i = 0; i < exact.length; i++) {
+      exact[i] = in.flag();
+    }
+    information.unpack(in);
+    curvature.unpack(in);
+  }
+
+  public StateLayout layout() {
+    return layout;
+  }
+}

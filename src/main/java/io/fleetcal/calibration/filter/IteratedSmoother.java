@@ -1,0 +1,274 @@
+package io.fleetcal.calibration.filter;
+
+import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.distribution.Quantity;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gauss-Newton over a whole history: filter forward with each visit linearised at its smoothed
+ * parameters, smooth backward, and repeat until the estimate stays. That is the joint mode.
+ */
+final class IteratedSmoother {
+  private static final int MAX_PASSES = 100;
+
+  /** A move of a thousandth of u, squared. */
+  private static final double SETTLED = 1e-6;
+
+  /** Along a flat direction, an output is determined only if its slope cancels to many digits. */
+  private static final double SETTLED_IF_FLAT = 1e-20;
+
+  /**
+   * The state at the mode.
+   *
+   * @param squares the minimised sum of squares of the whole history
+   * @param last the score of the last visit, if it is used, but for its chi2
+   */
+  record Result(FilterState state, double squares, @Nullable VisitScore last, double[] trajectory) {
+    /** The divergence from the state that was known before the last visit, as it was linearised. */
+    double natsFrom(FilterState before) {
+      if (before.information.flat() > 0) {
+        return Objects.requireNonNull(last).nats();
+      }
+      double[] move = new double[state.point.length];
+      Arrays.setAll(move, i -> state.point[i] - before.point[i]);
+      return new Linearisation(state.layout)
+          .score(before.information, state.information, move, 0)
+          .nats();
+    }
+  }
+
+  private record Change(int visit, int slot, double[] equation) {}
+
+  private final StateLayout layout;
+  private final History history;
+  private final Linearisation linearisation;
+  private final boolean causesFixed;
+  private final int count;
+  private final long[] times;
+  private final Deque<Change> changes = new ArrayDeque<>();
+  private double[] trajectory;
+  private double[] estimate;
+  private FilterState state;
+  private double squares;
+
+  /** The readings' own sum of squares at the trajectory, with the equation as it stands. */
+  private double misfit;
+
+  private @Nullable VisitScore last;
+
+  private IteratedSmoother(
+      StateLayout layout,
+      History history,
+      double[] start,
+      double[] trajectory,
+      boolean causesFixed) {
+    this.layout = layout;
+    this.history = history;
+    this.linearisation = new Linearisation(layout);
+    this.causesFixed = causesFixed;
+    this.count = layout.instrument().model().parameters();
+    this.times = new long[history.visits()];
+    this.trajectory = trajectory;
+    this.estimate = start.clone();
+    this.state = new FilterState(layout);
+  }
+
+  /**
+   * The mode; null if the search fails. One visit can throw the filter far off, so after a poor fit
+   * the search starts again elsewhere. Visits linearised at different points also seem to determine
+   * a flat direction that they do not, so with one of those it first starts from the visit before.
+   */
+  static @Nullable Result of(FilterState filtered, History history) {
+    StateLayout layout = filtered.layout;
+    Instrument instrument = layout.instrument();
+    double[] trajectory = history.trajectory();
+    int count = instrument.model().parameters();
+    int previous = Math.max(0, history.visits() - 2) * count;
+    Supplier<@Nullable Result> asFiltered =
+        () -> new IteratedSmoother(layout, history, filtered.point, trajectory, false).search();
+    Supplier<@Nullable Result> asBefore =
+        () -> from(layout, history, Arrays.copyOfRange(trajectory, previous, previous + count));
+    Supplier<@Nullable Result> afresh =
+        () -> from(layout, history, Arrays.copyOf(instrument.start(), count));
+    boolean hasFlat =
+        instrument.priors().stream().anyMatch(Quantity::isFlat)
+            || (history.hasJumps()
+                && Arrays.stream(instrument.jumps()).anyMatch(Double::isInfinite));
+    Result best = null;
+    for (Supplier<@Nullable Result> search :
+        hasFlat ? List.of(asBefore, asFiltered, afresh) : List.of(asFiltered, asBefore, afresh)) {
+      Result found = search.get();
+      best = best == null || (found != null && found.squares < best.squares - 1) ? found : best;
+      if (best != null && best.squares < 10 + 2.0 * history.readings()) {
+        break;
+      }
+    }
+    return best;
+  }
+
+  /** The search that starts with the same parameters at every visit. */
+  private static @Nullable Result from(StateLayout layout, History history, double[] parameters) {
+    double[] start = new FilterState(layout).point;
+    System.arraycopy(parameters, 0, start, StateLayout.slotOf(0), parameters.length);
+    double[] trajectory = new double[history.visits() * parameters.length];
+    Arrays.setAll(trajectory, i -> parameters[i % parameters.length]);
+    return new IteratedSmoother(layout, history, start, trajectory, false).search();
+  }
+
+  /** The same, linearised at the causes that stand in {@code start}, as a whole fleet has them. */
+  static @Nullable Result withCauses(StateLayout layout, History history, double[] start) {
+    return new IteratedSmoother(layout, history, start, history.trajectory(), true).search();
+  }
+
+  private @Nullable Result search() {
+    int free = causesFixed ? layout.firstCause() : layout.size();
+    double share = 1;
+    double previousMove = Double.POSITIVE_INFINITY;
+    double[] soundTrajectory = trajectory;
+    double[] soundEstimate = estimate;
+    double previousSquares = Double.NaN;
+    double ceiling = Double.POSITIVE_INFINITY;
+    for (int pass = 0; pass < MAX_PASSES; pass++) {
+      if (!filter() || misfit > ceiling) {
+        if (pass == 0) {
+          return null;
+        }
+        trajectory = between(soundTrajectory, trajectory, 0.5);
+        estimate = between(soundEstimate, estimate, 0.5);
+        continue;
+      }
+      double[] step = new double[layout.size()];
+      state.information.solve(step, free);
+      double[] next = new double[step.length];
+      double[] move = new double[step.length];
+      for (int i = 1; i < step.length; i++) {
+        next[i] = state.point[i] + step[i];
+        move[i] = next[i] - estimate[i];
+      }
+      double length = state.information.length(move, free);
+      boolean stalled = length < 100 * SETTLED && length > previousMove / 2;
+      boolean level = Math.abs(squares - previousSquares) < 1e-2 + 1e-9 * squares;
+      double settled = state.information.flat() > 0 ? SETTLED_IF_FLAT : SETTLED;
+      if (pass > 0 && (stalled || (length < settled && (level || causesFixed)))) {
+        state.recentre(step);
+        return new Result(state, squares, last, trajectory);
+      }
+      share = pass > 1 && length > previousMove ? share / 2 : Math.min(1, 1.25 * share);
+      previousMove = length;
+      previousSquares = squares;
+      // Were the equation straight, no point along the step would fit worse than both its ends.
+      ceiling = causesFixed ? ceiling : 1 + 1.001 * Math.max(misfit, squares);
+      soundTrajectory = trajectory;
+      soundEstimate = estimate;
+      trajectory = between(trajectory, smooth(step), share);
+      estimate = between(estimate, next, share);
+    }
+    return null;
+  }
+
+  private static double[] between(double[] from, double[] to, double share) {
+    double[] mixed = new double[from.length];
+    Arrays.setAll(mixed, i -> from[i] + share * (to[i] - from[i]));
+    return mixed;
+  }
+
+  /** One pass forward, in deviations from the estimate. False if it leaves the domain. */
+  private boolean filter() {
+    state = new FilterState(layout);
+    double[] toEstimate = new double[estimate.length];
+    for (int i = 1; i < toEstimate.length; i++) {
+      boolean exact = i <= state.exact.length && state.exact[i - 1];
+      toEstimate[i] = exact ? 0 : estimate[i] - state.point[i];
+    }
+    state.recentre(toEstimate);
+    changes.clear();
+    squares = 0;
+    misfit = 0;
+    last = null;
+    double[] parameters = new double[count];
+    double[] noStep = new double[estimate.length];
+    history.forEach(
+        step -> {
+          FilterState.Changes keep =
+              (slot, equation) -> changes.push(new Change(step.index(), slot, equation.clone()));
+          times[step.index()] = step.visit().time();
+          state.predictTo(step.visit().time(), keep);
+          for (int i = 0; i < step.jumps(); i++) {
+            state.jump(keep);
+          }
+          if (step.used() && !Double.isNaN(squares)) {
+            System.arraycopy(trajectory, step.index() * count, parameters, 0, count);
+            take(step, parameters);
+            state.curvature.endVisit(noStep);
+            state.endVisit();
+          }
+        });
+    return Double.isFinite(squares);
+  }
+
+  private void take(History.Step step, double[] parameters) {
+    SquareRootInformation after = state.information;
+    SquareRootInformation before = null;
+    if (step.index() == times.length - 1) {
+      before = new SquareRootInformation(0);
+      before.copy(after);
+    }
+    double residuals = linearisation.add(state, step.visit(), parameters);
+    squares = Double.isNaN(residuals) ? Double.NaN : after.squares();
+    misfit += residuals - ofCommonError(parameters);
+    if (before != null) {
+      double[] from = new double[after.size()];
+      double[] move = new double[after.size()];
+      before.solve(from, from.length);
+      after.solve(move, move.length);
+      Arrays.setAll(move, i -> move[i] - from[i]);
+      last = linearisation.score(before, after, move, 0);
+    }
+  }
+
+  /** How much of the squares of the visit just added its common error explains. */
+  private double ofCommonError(double[] parameters) {
+    double weight = state.information.weight(StateLayout.VISIT_ERROR);
+    if (weight == 1) {
+      return 0;
+    }
+    double[] atPoint = new double[count];
+    layout.evaluate(state.point, state.time, atPoint, count);
+    double[] step = new double[layout.size()];
+    for (int i = 0; i < count; i++) {
+      step[StateLayout.slotOf(i)] = parameters[i] - atPoint[i];
+    }
+    state.information.solve(step, StateLayout.VISIT_ERROR + 1);
+    return weight * step[StateLayout.VISIT_ERROR] * step[StateLayout.VISIT_ERROR];
+  }
+
+  /** The parameters at each visit, by undoing the walks and jumps from the last to the first. */
+  private double[] smooth(double[] finalStep) {
+    double[] step = finalStep.clone();
+    double[] smoothed = new double[trajectory.length];
+    double[] atPoint = new double[count];
+    double[] deviation = new double[count];
+    for (int visit = times.length - 1; visit >= 0; visit--) {
+      layout.evaluate(state.point, times[visit], atPoint, count);
+      layout.evaluate(step, times[visit], deviation, count);
+      for (int i = 0; i < count; i++) {
+        smoothed[visit * count + i] = atPoint[i] + deviation[i];
+      }
+      while (!changes.isEmpty() && changes.element().visit() == visit) {
+        Change change = changes.pop();
+        double size = change.equation()[step.length];
+        for (int i = 1; i < step.length; i++) {
+          size -= change.equation()[i] * step[i];
+        }
+        step[change.slot()] -= size;
+      }
+    }
+    return smoothed;
+  }
+}

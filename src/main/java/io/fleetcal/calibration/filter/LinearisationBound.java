@@ -1,0 +1,202 @@
+package io.fleetcal.calibration.filter;
+
+import io.fleetcal.calibration.model.CompiledType;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import java.util.Arrays;
+
+/**
+ * Bounds, without the records, how far stale linearisations have left the estimate from the joint
+ * posterior's mode, in units of u.
+ *
+ * <p>A record linearised at a distance D from today's estimate has its derivative by a wrong by
+ * {@code sum_b H_ab D_b}, and its residual wrong by half of that times {@code D_a}. So for each
+ * pair (a, b) this keeps the sums over records of {@code h^2}, {@code h^2 D_b} and {@code h^2
+ * D_b^2}, with {@code h = H_ab/sd}, and moves their origin at each correction. Here a is a
+ * parameter or the reference, in units of its certified u, and b a parameter or a certificate's
+ * cause.
+ */
+final class LinearisationBound {
+  /** A reference has several causes, whose moves may add. */
+  private static final double CAUSES_TOGETHER = Math.sqrt(2);
+
+  private final CompiledType model;
+  private final int[] curved;
+  private final int reference;
+  private final int width;
+
+  /** For each slot: the least and greatest D, then the three sums for each a. */
+  private double[] sums = new double[0];
+
+  /** For each slot and a: the sum of h^2 over the visit at hand. */
+  private double[] visit = new double[0];
+
+  private int size;
+
+  LinearisationBound(CompiledType model) {
+    this.model = model;
+    this.curved = model.nonlinearUnknowns();
+    this.reference = model.parameters();
+    this.width = curved.length == 0 ? 0 : 2 + 3 * curved.length;
+  }
+
+  void grow(int slots) {
+    size = slots;
+    sums = Arrays.copyOf(sums, slots * width);
+    visit = new double[slots * curved.length];
+  }
+
+  void copy(LinearisationBound other) {
+    System.arraycopy(other.sums, 0, sums, 0, sums.length);
+  }
+
+  void beginVisit() {
+    Arrays.fill(visit, 0);
+  }
+
+  /** Takes in one record's second derivatives, which stand in {@code results}. */
+  void accept(double[] results, double precision, ReferenceError error) {
+    int[] pairs = model.secondDerivativeTerms();
+    for (int pair = 0; pair < pairs.length; pair += 3) {
+      int row = pairs[pair];
+      int b = pairs[pair + 1];
+      double h = results[pairs[pair + 2]];
+      double weight = h * h * precision * (curved[row] == reference ? error.variance() : 1);
+      if (b != reference) {
+        visit[StateLayout.slotOf(b) * curved.length + row] += weight;
+        continue;
+      }
+      for (int i = 0; i < error.terms; i++) {
+        visit[error.slots[i] * curved.length + row] +=
+            weight * error.loadings[i] * error.loadings[i];
+      }
+    }
+  }
+
+  /**
+   * The estimate has moved away from all earlier linearisations. Parameters stand in their slots.
+   */
+  void move(double[] correction) {
+    for (int slot = 1; slot < size && width > 0; slot++) {
+      double c = correction[slot];
+      int at = slot * width;
+      if (c != 0 && isUsed(slot)) {
+        sums[at] += c;
+        sums[at + 1] += c;
+        for (int k = at + 2; k < at + width; k += 3) {
+          sums[k + 2] += c * (2 * sums[k + 1] + c * sums[k]);
+          sums[k + 1] += c * sums[k];
+        }
+      }
+    }
+  }
+
+  private boolean isUsed(int slot) {
+    for (int k = slot * width + 2; k < (slot + 1) * width; k += 3) {
+      if (sums[k] != 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Adds the visit at hand, whose linearisation the estimate has left by {@code step}. */
+  void endVisit(double[] step) {
+    for (int slot = 1; slot < size && width > 0; slot++) {
+      int at = slot * width;
+      double d = step[slot];
+      for (int row = 0, k = at + 2; row < curved.length; row++, k += 3) {
+        double weight = visit[slot * curved.length + row];
+        if (weight != 0) {
+          sums[at] = d < sums[at] ? d : sums[at];
+          sums[at + 1] = d > sums[at + 1] ? d : sums[at + 1];
+          sums[k] += weight;
+          sums[k + 1] += weight * d;
+          sums[k + 2] += weight * d * d;
+        }
+      }
+    }
+  }
+
+  /** The bound for the visit at hand alone. {@code spread} is the sd of each curved a. */
+  double visitError(double[] step, double[] spread) {
+    return bound(step, spread, 1, true);
+  }
+
+  /** The bound for all visits, whose residuals have this rms in units of their sd. */
+  double error(double[] spread, double residual) {
+    return bound(spread, spread, residual, false);
+  }
+
+  private double bound(double[] step, double[] spread, double residual, boolean ofVisit) {
+    double bound = 0;
+    for (int row = 0; row < curved.length; row++) {
+      double slopeError = 0;
+      double ofCauses = 0;
+      for (int slot = 1; slot < size; slot++) {
+        double squares =
+            ofVisit
+                ? visit[slot * curved.length + row] * step[slot] * step[slot]
+                : sums[slot * width + 4 + 3 * row];
+        if (slot <= reference) {
+          slopeError += squares > 0 ? Math.sqrt(squares) : 0;
+        } else {
+          ofCauses += squares;
+        }
+      }
+      slopeError += ofCauses > 0 ? CAUSES_TOGETHER * Math.sqrt(ofCauses) : 0;
+      double move =
+          curved[row] == reference
+              ? CAUSES_TOGETHER * farthestCause(step, ofVisit)
+              : distance(StateLayout.slotOf(curved[row]), step, ofVisit);
+      bound += slopeError * (move / 2 + residual * spread[row]);
+    }
+    return bound;
+  }
+
+  private double farthestCause(double[] step, boolean ofVisit) {
+    double farthest = 0;
+    for (int slot = reference + 1; slot < size; slot++) {
+      double move = distance(slot, step, ofVisit);
+      farthest = move > farthest ? move : farthest;
+    }
+    return farthest;
+  }
+
+  private double distance(int slot, double[] step, boolean ofVisit) {
+    if (ofVisit) {
+      return Math.abs(step[slot]);
+    }
+    double below = -sums[slot * width];
+    double above = sums[slot * width + 1];
+    return below > above ? below : above;
+  }
+
+  /**
+   * The root sum of squares over the records of a second derivative, in units of their noise. Both
+   * a and b are places among the curved unknowns.
+   */
+  double secondDerivativeNorm(int a, int b) {
+    if (curved[b] != reference) {
+      return Math.sqrt(sums[StateLayout.slotOf(curved[b]) * width + 2 + 3 * a]);
+    }
+    double ofCauses = 0;
+    for (int slot = reference + 1; slot < size; slot++) {
+      ofCauses += sums[slot * width + 2 + 3 * a];
+    }
+    return Math.sqrt(ofCauses);
+  }
+
+  /** Leaves out the slots that no record has bent, which are most. */
+  void pack(Packer out) {
+    for (int slot = 1; slot < size && width > 0; slot++) {
+      out.flag(isUsed(slot)).numbers(sums, slot * width, isUsed(slot) ? width : 0);
+    }
+  }
+
+  void unpack(Unpacker in) {
+    for (int slot = 1; slot < size && width > 0; slot++) {
+      in.numbers(sums, slot * width, in.flag() ? width : 0);
+    }
+  }
+}

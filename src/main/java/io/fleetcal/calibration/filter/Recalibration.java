@@ -1,0 +1,342 @@
+package io.fleetcal.calibration.filter;
+
+import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.calibration.records.Duplicates;
+import io.fleetcal.calibration.records.Rejection;
+import io.fleetcal.calibration.records.Visit;
+import io.fleetcal.calibration.records.VisitReader;
+import io.fleetcal.calibration.standards.Certificate;
+import io.fleetcal.calibration.standards.Laboratory;
+import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.calibration.standards.Standards;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import io.fleetcal.units.Times;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.ObjIntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One instrument's records, folded into its posterior. It can be packed and taken up again with
+ * later records, and then gives the same bits as all records at once would.
+ */
+public final class Recalibration {
+  /** Told what becomes of the records. */
+  public interface Log {
+    void visit(VisitResult visit);
+
+    void reject(CalibrationRecord row, Rejection rejection);
+
+    /** Whether a visit's result needs its estimates, which take time. */
+    default boolean wantsEstimates() {
+      return true;
+    }
+
+    /** Whether the visit at hand counts as a conflict, given what its test says. */
+    default boolean isConflict(boolean tested) {
+      return tested;
+    }
+  }
+
+  /** A fleet seldom moves a certificate's error by more than this many of its u. */
+  private static final double LIKELY_SHIFT = 3;
+
+  private static final double[] NOTHING = {};
+
+  private final Instrument instrument;
+  private final Laboratory laboratory;
+  private final VisitReader reader;
+  private final Duplicates duplicates = new Duplicates();
+  private @Nullable History history;
+  private @Nullable Filter filter;
+  private @Nullable String failure;
+  private int visits;
+  private int conflicts;
+  private long lastVisit = Times.NONE;
+  private boolean endsInConflict;
+  private boolean hasJumped;
+  private boolean isResumed;
+
+  /** The conflicts that each certificate met took part in. */
+  private int[] conflictsWith = {};
+
+  private Recalibration(Instrument instrument, Laboratory laboratory) {
+    this.instrument = instrument;
+    this.laboratory = laboratory;
+    this.reader = newReader();
+  }
+
+  private VisitReader newReader() {
+    return new VisitReader(instrument, laboratory.standards(), laboratory.zone());
+  }
+
+  /**
+   * From all of an instrument's records, which it keeps and may read again. They are sorted by
+   * time; the order among those of one time must depend on their values alone.
+   */
+  public static Recalibration of(
+      Instrument instrument, Laboratory laboratory, List<CalibrationRecord> records, Log log) {
+    Recalibration recalibration = new Recalibration(instrument, laboratory);
+    recalibration.addRecords(records, log);
+    return recalibration;
+  }
+
+  /** With no record yet, to be advanced like one that was unpacked. */
+  public static Recalibration empty(Instrument instrument, Laboratory laboratory) {
+    Recalibration empty = new Recalibration(instrument, laboratory);
+    empty.isResumed = true;
+    return empty;
+  }
+
+  /** Whether these records can follow those folded in: none is late, and none may be a copy. */
+  public boolean canAdvance(List<CalibrationRecord> records) {
+    return records.stream()
+        .noneMatch(row -> failure != null || reader.isLate(row) || duplicates.mayHaveSeen(row));
+  }
+
+  /** Folds later records into one that was unpacked. It may throw {@link HistoryNeeded}. */
+  public void advance(List<CalibrationRecord> records, Log log) {
+    addRecords(records, log);
+  }
+
+  private void addRecords(List<CalibrationRecord> records, Log log) {
+    BitSet rejected = new BitSet(0);
+    ObjIntConsumer<Rejection> rejects =
+        (rejection, place) -> {
+          rejected.set(place);
+          log.reject(records.get(place), rejection);
+        };
+    BitSet copies = duplicates.drop(records, rejects);
+    if (!isResumed) {
+      history = new History(this::newReader, records, copies, instrument.model().parameters());
+    }
+    reader.read(records, copies, visit -> addVisit(visit, log), rejects);
+    if (failure != null && !records.isEmpty()) {
+      if (isResumed) {
+        throw new HistoryNeeded();
+      }
+      Rejection unused = Rejection.ofFailedInstrument(failure);
+      for (int i = rejected.nextClearBit(0); i < records.size(); i = rejected.nextClearBit(i + 1)) {
+        log.reject(records.get(i), unused);
+      }
+    }
+  }
+
+  private void addVisit(Visit visit, Log log) {
+    if (failure != null) {
+      return;
+    }
+    if (filter == null) {
+      long origin = instrument.time() == Times.NONE ? visit.time() : instrument.time();
+      filter = new Filter(new StateLayout(instrument, origin), history);
+    }
+    Filter.Outcome test;
+    try {
+      test = filter.assimilate(visit, log);
+    } catch (Unsolvable e) {
+      failure = e.getMessage();
+      filter = null;
+      return;
+    }
+    FilterState state = filter.state();
+    visits++;
+    lastVisit = visit.time();
+    endsInConflict = test.conflict();
+    hasJumped |= visit.adjusted();
+    if (conflictsWith.length < state.layout.certificates().size()) {
+      conflictsWith = Arrays.copyOf(conflictsWith, state.layout.certificates().size());
+    }
+    if (test.conflict()) {
+      conflicts++;
+      hasJumped |= instrument.model().type().onConflict() == InstrumentType.OnConflict.RESTART;
+      visit
+          .certificates()
+          .forEach(certificate -> conflictsWith[state.layout.register(certificate)]++);
+    }
+    int tracked = instrument.model().outputs().tracked().length;
+    double[] estimates = log.wantsEstimates() ? new double[tracked] : NOTHING;
+    double[] uncertainties = log.wantsEstimates() ? new double[tracked] : NOTHING;
+    if (log.wantsEstimates()) {
+      state.track(estimates, uncertainties);
+    }
+    log.visit(
+        new VisitResult(
+            visit.time(),
+            visit.adjusted(),
+            visit.readings(),
+            test.score(),
+            test.pValue(),
+            test.conflict(),
+            estimates,
+            uncertainties));
+  }
+
+  public Instrument instrument() {
+    return instrument;
+  }
+
+  /** Why it cannot be solved, if so. */
+  public @Nullable String failure() {
+    return failure;
+  }
+
+  public int visits() {
+    return visits;
+  }
+
+  public int conflicts() {
+    return conflicts;
+  }
+
+  /** {@link Times#NONE} if it has had none. */
+  public long lastVisit() {
+    return lastVisit;
+  }
+
+  /** The lowest and the highest reference that it was calibrated at; empty with no record. */
+  public double[] range() {
+    return reader.range();
+  }
+
+  public boolean endsInConflict() {
+    return endsInConflict;
+  }
+
+  public boolean hasJumped() {
+    return hasJumped;
+  }
+
+  /** Null before the first visit. */
+  public @Nullable Filter filter() {
+    return filter;
+  }
+
+  /** Tells of each certificate met, and of the conflicts that it took part in. */
+  public void forEachCertificate(ObjIntConsumer<Certificate> action) {
+    for (int i = 0; filter != null && i < conflictsWith.length; i++) {
+      action.accept(filter.state().layout.certificates().get(i), conflictsWith[i]);
+    }
+  }
+
+  /** Whether later work may well need the records again, so that they are worth storing. */
+  public boolean wantsRecords(boolean learnsAsFleet) {
+    if (filter == null) {
+      return false;
+    }
+    if (filter.isNearlyStale() || filter.wasHistoryUsed()) {
+      return true;
+    }
+    FilterState state = filter.state();
+    if (learnsAsFleet
+        && GaussianCheck.mayWantRecords(
+            this, () -> Marginal.alone(state, laboratory.standards()))) {
+      return true;
+    }
+    StateLayout layout = state.layout;
+    double[] shift = new double[layout.size()];
+    Arrays.fill(shift, layout.firstCause(), shift.length, LIKELY_SHIFT);
+    return learnsAsFleet && !(filter.staleness(shift) < Filter.LINEARISATION_TOLERANCE);
+  }
+
+  /** From its own records alone. It may throw {@link Unsolvable} or {@link HistoryNeeded}. */
+  public Posterior posterior() {
+    FilterState state =
+        filter == null
+            ? new FilterState(new StateLayout(instrument, instrument.time()))
+            : filter.settled();
+    return Marginal.alone(state, laboratory.standards());
+  }
+
+  /** Whether it was to be sampled exactly, yet teaches a fleet only by a poor Gaussian fit. */
+  public boolean isPoorGaussianFit(Posterior posterior) {
+    return instrument.model().type().method() != InstrumentType.Method.GUM
+        && causes().length > 0
+        && !GaussianCheck.holds(this, posterior);
+  }
+
+  /** The causes of the certificates' errors that it has met. */
+  public int[] causes() {
+    return filter == null ? new int[0] : filter.state().layout.causes(laboratory.standards());
+  }
+
+  /**
+   * What it teaches the fleet, linearised at the fleet's estimates so far. With {@code strict}
+   * false it makes do without records, and {@link #stalenessIn} tells at what cost.
+   */
+  public LatentLikelihood likelihood(LatentPosterior fleet, boolean strict) {
+    return LatentLikelihood.of(stateIn(fleet, strict), causes());
+  }
+
+  /** Given the fleet's posterior, and linearised as {@link #likelihood} was at {@code around}. */
+  public Posterior posterior(LatentPosterior fleet, LatentPosterior around, boolean strict) {
+    return Marginal.inFleet(stateIn(around, strict), laboratory.standards(), causes(), fleet);
+  }
+
+  /**
+   * A bound, in u, on what the stored linearisation costs at the fleet's estimates; 0 if little.
+   */
+  public double stalenessIn(LatentPosterior fleet) {
+    double bound = filter == null ? 0 : filter.staleness(filter.stepTo(meansIn(fleet)));
+    return bound < Filter.LINEARISATION_TOLERANCE ? 0 : bound;
+  }
+
+  private FilterState stateIn(LatentPosterior fleet, boolean strict) {
+    if (filter == null) {
+      return new FilterState(new StateLayout(instrument, instrument.time()));
+    }
+    if (!strict) {
+      return filter.state();
+    }
+    return fleet.isEmpty() ? filter.settled() : filter.settledAt(meansIn(fleet));
+  }
+
+  private double[] meansIn(LatentPosterior fleet) {
+    return Arrays.stream(causes()).mapToDouble(fleet::mean).toArray();
+  }
+
+  public void pack(Packer out) {
+    out.text(failure).count(visits).count(conflicts).whole(lastVisit);
+    out.flag(endsInConflict).flag(hasJumped).flag(filter != null);
+    reader.pack(out);
+    duplicates.pack(out);
+    if (filter != null) {
+      out.whole(filter.state().layout.origin()).count(conflictsWith.length);
+      forEachCertificate(
+          (certificate, count) ->
+              out.text(certificate.standardId()).whole(certificate.validFrom()).count(count));
+      filter.pack(out);
+    }
+  }
+
+  /** The instrument and the certificates that it met must be as they were when it was packed. */
+  public static Recalibration unpack(Unpacker in, Instrument instrument, Laboratory laboratory) {
+    Recalibration read = empty(instrument, laboratory);
+    read.failure = in.optionalText();
+    read.visits = in.count();
+    read.conflicts = in.count();
+    read.lastVisit = in.whole();
+    read.endsInConflict = in.flag();
+    read.hasJumped = in.flag();
+    boolean hasFilter = in.flag();
+    read.reader.unpack(in);
+    read.duplicates.unpack(in);
+    if (hasFilter) {
+      Standards standards = laboratory.standards();
+      StateLayout layout = new StateLayout(instrument, in.whole());
+      read.conflictsWith = new int[in.count()];
+      for (int i = 0; i < read.conflictsWith.length; i++) {
+        layout.register(standards.certificates().get(standards.place(in.text(), in.whole())));
+        read.conflictsWith[i] = in.count();
+      }
+      read.filter = new Filter(layout, null);
+      read.filter.unpack(in);
+    }
+    return read;
+  }
+}

@@ -1,0 +1,72 @@
+package io.fleetcal.calibration.filter;
+
+import io.fleetcal.calibration.records.UsableReading;
+import io.fleetcal.calibration.standards.Certificate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The error of a record's reference, as a sum of the state's slots times their loadings. It is
+ * reused from record to record, since most have the certificate and the time of the one before.
+ */
+final class ReferenceError {
+  final int[] slots = new int[Certificate.CAUSES];
+  final double[] loadings = new double[Certificate.CAUSES];
+  int terms;
+
+  private final StateLayout layout;
+  private @Nullable Certificate certificate;
+  private long time;
+  private int scaleTerm = -1;
+  private double uRel;
+
+  ReferenceError(StateLayout layout) {
+    this.layout = layout;
+  }
+
+  @SuppressWarnings("ReferenceEquality") // all come from one Standards
+  void setReading(UsableReading observation, long itsTime) {
+    if (observation.certificate() != certificate || itsTime != time) {
+      certificate = observation.certificate();
+      time = itsTime;
+      gather(observation);
+    }
+    if (scaleTerm >= 0) {
+      loadings[scaleTerm] = uRel * observation.stated();
+    }
+  }
+
+  private void gather(UsableReading observation) {
+    terms = 0;
+    scaleTerm = -1;
+    Certificate its = certificate;
+    if (its == null) {
+      return;
+    }
+    uRel = its.uRel();
+    observation.loadings(its, time, loadings);
+    int[] all = layout.slots(layout.register(its));
+    for (int cause = 0; cause < all.length; cause++) {
+      if (all[cause] != StateLayout.NO_SLOT) {
+        scaleTerm = cause == Certificate.SCALE ? terms : scaleTerm;
+        slots[terms] = all[cause];
+        loadings[terms++] = loadings[cause];
+      }
+    }
+  }
+
+  double at(double[] point) {
+    double error = 0;
+    for (int i = 0; i < terms; i++) {
+      error += loadings[i] * point[slots[i]];
+    }
+    return error;
+  }
+
+  double variance() {
+    double variance = 0;
+    for (int i = 0; i < terms; i++) {
+      variance += loadings[i] * loadings[i];
+    }
+    return variance;
+  }
+}

@@ -1,0 +1,195 @@
+package io.fleetcal.calibration.filter;
+
+import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.standards.Certificate;
+import io.fleetcal.calibration.standards.Standards;
+import io.fleetcal.units.Times;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+
+/**
+ * The slots of an instrument's state: the visit's error, one slot for each parameter and drift
+ * rate, the unit normals behind a singular prior, and the causes of the certificates met so far.
+ *
+ * <p>A drifting parameter is its slot plus its rate times the years since the origin, so time
+ * passing changes nothing but by the random walk.
+ */
+public final class StateLayout {
+  static final int VISIT_ERROR = 0;
+  public static final int NO_SLOT = -1;
+
+  /** A record costs the square of the state's size, and a visit its cube. */
+  static final int MAX_CAUSES = 600;
+
+  private final Instrument instrument;
+  private final int[] rates;
+  private final double[][] singular;
+  private final int quantities;
+  private final long origin;
+  private final int firstCause;
+  private final List<Certificate> certificates = new ArrayList<>();
+  private final List<int[]> slots = new ArrayList<>();
+  private int size;
+  private long lastTime;
+  private double lastYears;
+
+  public StateLayout(Instrument instrument, long origin) {
+    this.instrument = instrument;
+    this.rates = instrument.model().rates();
+    this.singular = instrument.singularPrior();
+    this.quantities = singular.length;
+    this.origin = origin;
+    this.lastTime = origin;
+    this.firstCause = 1 + quantities + singular[0].length;
+    this.size = firstCause;
+  }
+
+  static int slotOf(int quantity) {
+    return 1 + quantity;
+  }
+
+  Instrument instrument() {
+    return instrument;
+  }
+
+  public long origin() {
+    return origin;
+  }
+
+  public int size() {
+    return size;
+  }
+
+  public int firstCause() {
+    return firstCause;
+  }
+
+  List<Certificate> certificates() {
+    return certificates;
+  }
+
+  /** The slots of the causes of the certificate at this place in {@link #certificates}. */
+  public int[] slots(int met) {
+    return slots.get(met);
+  }
+
+  /** The certificate's place among those met; it is added if it is new. */
+  @SuppressWarnings("ReferenceEquality") // all come from one Standards
+  public int register(Certificate certificate) {
+    for (int i = certificates.size() - 1; i >= 0; i--) {
+      if (certificates.get(i) == certificate) {
+        return i;
+      }
+    }
+    int[] its = new int[Certificate.CAUSES];
+    Arrays.fill(its, NO_SLOT);
+    for (int i = 0; i < certificates.size() && certificate.sharedU() > 0; i++) {
+      Certificate other = certificates.get(i);
+      if (other.sharedU() > 0 && Objects.equals(other.traceableTo(), certificate.traceableTo())) {
+        its[Certificate.TRACEABLE] = slots.get(i)[Certificate.TRACEABLE];
+      }
+    }
+    for (int cause = 0; cause < its.length; cause++) {
+      if (its[cause] == NO_SLOT && certificate.sd(cause) > 0) {
+        its[cause] = size++;
+      }
+    }
+    if (size - firstCause > MAX_CAUSES) {
+      throw new Unsolvable(
+          "it has met more than %d certificate errors, which is the limit; leave out its oldest records with `where`"
+              .formatted(MAX_CAUSES));
+    }
+    certificates.add(certificate);
+    slots.add(its);
+    return certificates.size() - 1;
+  }
+
+  /** For each slot from the first cause on, the number that the whole fleet knows it by. */
+  int[] causes(Standards standards) {
+    int[] causes = new int[size - firstCause];
+    for (int met = 0; met < certificates.size(); met++) {
+      int place = standards.place(certificates.get(met));
+      for (int cause = 0; cause < Certificate.CAUSES; cause++) {
+        if (slots(met)[cause] != NO_SLOT) {
+          causes[slots(met)[cause] - firstCause] = standards.cause(place, cause);
+        }
+      }
+    }
+    return causes;
+  }
+
+  /** A parameter or a rate at the origin, from the slots' values; or its change from theirs. */
+  private double quantity(double[] state, int quantity) {
+    double value = state[slotOf(quantity)];
+    double[] shared = singular[quantity];
+    for (int j = 0; j < shared.length; j++) {
+      value += shared[j] * state[1 + quantities + j];
+    }
+    return value;
+  }
+
+  /** A visit asks many times over for one time. */
+  double yearsTo(long time) {
+    if (time != lastTime) {
+      lastTime = time;
+      lastYears = Times.years(origin, time);
+    }
+    return lastYears;
+  }
+
+  /** The first {@code count} quantities at a time: the parameters, and then the rates. */
+  void evaluate(double[] state, long time, double[] values, int count) {
+    double years = yearsTo(time);
+    for (int i = 0; i < count; i++) {
+      values[i] = quantity(state, i);
+      if (i < rates.length && rates[i] != NO_SLOT) {
+        values[i] += years * quantity(state, rates[i]);
+      }
+    }
+  }
+
+  /** Fills {@code change} with the parameters' changes in their slots, and with the causes'. */
+  double[] changeOf(double[] step, long time, double[] change) {
+    evaluate(step, time, change, rates.length);
+    System.arraycopy(change, 0, change, slotOf(0), rates.length);
+    Arrays.fill(change, slotOf(rates.length), firstCause, 0);
+    System.arraycopy(step, firstCause, change, firstCause, size - firstCause);
+    return change;
+  }
+
+  /** Sets all but the visit's slot from a value and its slopes by the parameters. Causes get 0. */
+  void setRow(double[] row, boolean[] exact, double[] valueAndSlopes, double years) {
+    boolean isSingular = firstCause > 1 + quantities;
+    for (int slot = isSingular ? 1 : firstCause; slot < size; slot++) {
+      row[slot] = 0;
+    }
+    for (int i = 0; i < rates.length; i++) {
+      double slope = valueAndSlopes[1 + i];
+      if (isSingular) {
+        load(row, exact, i, slope, years);
+        continue;
+      }
+      row[slotOf(i)] = exact[i] ? 0 : slope;
+      if (rates[i] != NO_SLOT) {
+        row[slotOf(rates[i])] = exact[rates[i]] ? 0 : slope * years;
+      }
+    }
+  }
+
+  /** Adds {@code factor} times a quantity's derivatives by the slots that are not exact. */
+  void load(double[] row, boolean[] exact, int quantity, double factor, double years) {
+    if (!exact[quantity]) {
+      row[slotOf(quantity)] += factor;
+    }
+    double[] shared = singular[quantity];
+    for (int j = 0; j < shared.length; j++) {
+      row[1 + quantities + j] += factor * shared[j];
+    }
+    if (quantity < rates.length && rates[quantity] != NO_SLOT) {
+      load(row, exact, rates[quantity], factor * years, 0);
+    }
+  }
+}

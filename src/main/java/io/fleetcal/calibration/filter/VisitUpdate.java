@@ -1,0 +1,149 @@
+package io.fleetcal.calibration.filter;
+
+import io.fleetcal.calibration.model.CompiledType;
+import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.records.Visit;
+import io.fleetcal.units.Times;
+import java.util.Arrays;
+
+/**
+ * Bayes' theorem for one visit, by Gauss-Newton with step halving. The first step is Tuninsky's
+ * (11) and (15); earlier visits stay as they were linearised.
+ */
+final class VisitUpdate {
+  private static final int MAX_ITERATIONS = 200;
+
+  /** In units of u, for one visit's linearisation. */
+  private static final double TOLERANCE = 3e-4;
+
+  /** A step of more than 1e7 u has cancelled digits that one more pass brings back. */
+  private static final double FAR = 1e14;
+
+  private final StateLayout layout;
+  private final CompiledType model;
+  private final Linearisation linearisation;
+  private final double[] parameters;
+  private double[] offset = new double[0];
+  private double[] best = offset;
+  private double[] step = offset;
+  private double[] change = offset;
+  private double[] spread = offset;
+  private boolean converged;
+
+  VisitUpdate(StateLayout layout) {
+    this.layout = layout;
+    this.model = layout.instrument().model();
+    this.linearisation = new Linearisation(layout);
+    this.parameters = new double[model.parameters()];
+  }
+
+  /** Whether the last update found its minimum. If not, its chi2 is too high. */
+  boolean converged() {
+    return converged;
+  }
+
+  /** Where the last update linearised. */
+  double[] parameters() {
+    return parameters;
+  }
+
+  /** {@link Linearisation#spread} after the last update. */
+  double[] spread() {
+    return spread;
+  }
+
+  /** Leaves the posterior in {@code after}. */
+  VisitScore apply(FilterState before, FilterState after, Visit visit) {
+    int size = layout.size();
+    if (step.length != size) {
+      offset = new double[size];
+      best = new double[size];
+      step = new double[size];
+      change = new double[size];
+    }
+    Arrays.fill(offset, 0);
+    double lowest = linearise(before, after, visit, false);
+    if (!Double.isFinite(lowest)) {
+      throw new Unsolvable(
+          "at the visit of %s the equation has no finite value or slope at the parameters %s; check the priors, and give a flat one a `value` to start from"
+              .formatted(Times.instant(visit.time()), Arrays.toString(parameters)));
+    }
+    double previous = Double.POSITIVE_INFINITY;
+    for (int iteration = 0; ; iteration++) {
+      after.information.solve(step, size);
+      double stride = after.information.misfit();
+      spread = linearisation.spread(after);
+      converged = isSettled(after, visit.time(), stride, previous, iteration);
+      if (converged || iteration == MAX_ITERATIONS) {
+        break;
+      }
+      double lower = descend(before, after, visit, lowest);
+      if (Double.isNaN(lower)) {
+        converged = stride < 1e-2;
+        spread = linearisation.spread(after);
+        break;
+      }
+      lowest = lower;
+      previous = stride;
+    }
+    return finish(before, after, visit.time(), converged ? after.information.squares() : lowest);
+  }
+
+  private boolean isSettled(
+      FilterState after, long time, double stride, double previous, int iteration) {
+    if (model.nonlinearUnknowns().length == 0 && !model.hasKink()) {
+      return stride < FAR || iteration > 0;
+    }
+    // Steps that are small and no longer shrink are the rounding of the residuals.
+    if (stride < 1e-8 || (stride < 1e-4 && stride > previous / 2)) {
+      return true;
+    }
+    boolean foreseeable = model.isQuadratic() ? stride < FAR : !model.hasKink() && stride < 1;
+    return foreseeable && after.curvature.visitError(changeOf(step, time), spread) < TOLERANCE;
+  }
+
+  /** Halves the step until the sum of squares falls. If it never does, stays, and gives NaN. */
+  private double descend(FilterState before, FilterState after, Visit visit, double lowest) {
+    System.arraycopy(offset, 0, best, 0, offset.length);
+    for (double share = 1; share > 1e-12; share /= 2) {
+      for (int i = 0; i < offset.length; i++) {
+        offset[i] = best[i] + share * step[i];
+      }
+      double squares = linearise(before, after, visit, true);
+      if (squares <= lowest * (1 + 1e-12) + 1e-6) {
+        return squares;
+      }
+    }
+    System.arraycopy(best, 0, offset, 0, offset.length);
+    linearise(before, after, visit, true);
+    return Double.NaN;
+  }
+
+  /** Linearises at the prior's point plus the offset, and gives the whole sum of squares there. */
+  private double linearise(FilterState before, FilterState after, Visit visit, boolean moved) {
+    after.copy(before);
+    if (moved) {
+      after.recentre(offset);
+    }
+    layout.evaluate(after.point, visit.time(), parameters, parameters.length);
+    return after.information.misfit() + linearisation.add(after, visit, parameters);
+  }
+
+  private VisitScore finish(FilterState before, FilterState after, long time, double chi2) {
+    for (int i = 0; i < offset.length; i++) {
+      offset[i] += step[i];
+    }
+    VisitScore score = linearisation.score(before.information, after.information, offset, chi2);
+    if (model.nonlinearUnknowns().length > 0) {
+      after.curvature.move(changeOf(offset, time));
+      after.curvature.endVisit(changeOf(step, time));
+    }
+    after.recentre(step);
+    after.endVisit();
+    return score;
+  }
+
+  private double[] changeOf(double[] slots, long time) {
+    return layout.changeOf(slots, time, change);
+  }
+}

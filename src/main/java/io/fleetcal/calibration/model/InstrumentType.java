@@ -1,0 +1,132 @@
+package io.fleetcal.calibration.model;
+
+import io.fleetcal.distribution.Correlations;
+import io.fleetcal.distribution.QuantitySpec;
+import io.fleetcal.equation.Outputs;
+import io.fleetcal.expression.Expression;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a job states about one type of instrument.
+ *
+ * @param equation what the instrument indicates
+ * @param noise the sd of one reading; null if records or their scatter must give it
+ */
+public record InstrumentType(
+    String name,
+    @Nullable String unit,
+    Expression equation,
+    List<Parameter> parameters,
+    Correlations correlations,
+    @Nullable Expression noise,
+    Expression resolution,
+    Expression reproducibility,
+    OnConflict onConflict,
+    double conflictLevel,
+    Method method,
+    long draws,
+    Outputs outputs)
+    implements Serializable {
+
+  public static final String REFERENCE = "reference";
+  public static final String READING = "reading";
+  public static final int MAX_PARAMETERS = 50;
+
+  /**
+   * One parameter of the equation.
+   *
+   * @param walk the sd that its random walk reaches in a year
+   * @param drift the prior of its rate per year, if it drifts
+   * @param jump the sd of its change at an adjustment or restart; null if its value is forgotten
+   */
+  public record Parameter(
+      String name,
+      @Nullable String unit,
+      QuantitySpec prior,
+      Expression walk,
+      @Nullable QuantitySpec drift,
+      @Nullable Expression jump)
+      implements Serializable {
+
+    public String driftName() {
+      return name + ".drift";
+    }
+  }
+
+  /** What is done with a visit that fails its test. */
+  public enum OnConflict {
+    KEEP,
+    RESTART,
+    SKIP
+  }
+
+  /** How the posterior is summarised. */
+  public enum Method {
+    AUTO,
+    GUM,
+    MONTE_CARLO
+  }
+
+  public List<String> parameterNames() {
+    return parameters.stream().map(Parameter::name).toList();
+  }
+
+  /** The parameters, and then the drift rates. */
+  public static List<String> quantities(List<Parameter> parameters) {
+    List<String> names = new ArrayList<>(parameters.stream().map(Parameter::name).toList());
+    parameters.stream().filter(p -> p.drift() != null).forEach(p -> names.add(p.driftName()));
+    return List.copyOf(names);
+  }
+
+  /** The columns that the equation takes from a record, or else from its instrument. */
+  public Set<String> equationColumns() {
+    return columnsOf(Stream.of(equation));
+  }
+
+  /** The same for the equation, and then for noise, resolution and reproducibility. */
+  public Set<String> recordColumns() {
+    return columnsOf(
+        Stream.concat(Stream.of(equation, resolution, reproducibility), Stream.ofNullable(noise)));
+  }
+
+  private Set<String> columnsOf(Stream<Expression> expressions) {
+    Set<String> names = new LinkedHashSet<>();
+    expressions.forEach(expression -> names.addAll(expression.names()));
+    parameterNames().forEach(names::remove);
+    names.removeAll(Set.of(REFERENCE, READING));
+    return names;
+  }
+
+  /** The number columns that only an instrument's row can give. */
+  public Set<String> instrumentColumns() {
+    Set<String> names = new LinkedHashSet<>(correlations.columns());
+    spellings().forEach(spelling -> names.addAll(spelling.columns()));
+    for (Parameter parameter : parameters) {
+      names.addAll(parameter.walk().names());
+      Stream.ofNullable(parameter.jump()).forEach(jump -> names.addAll(jump.names()));
+    }
+    names.addAll(outputs.columns());
+    outputs.list().forEach(output -> names.addAll(output.limitColumns()));
+    return names;
+  }
+
+  /** The array columns of an instrument's row. */
+  public Set<String> instrumentListColumns() {
+    Set<String> names = new LinkedHashSet<>();
+    spellings().forEach(spelling -> names.addAll(spelling.listColumns()));
+    return names;
+  }
+
+  /** The priors, in the order of {@link #quantities}. */
+  Stream<QuantitySpec> spellings() {
+    return Stream.concat(
+        parameters.stream().map(Parameter::prior),
+        parameters.stream().flatMap(parameter -> Stream.ofNullable(parameter.drift())));
+  }
+}

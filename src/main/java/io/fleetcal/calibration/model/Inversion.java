@@ -1,0 +1,140 @@
+package io.fleetcal.calibration.model;
+
+import io.fleetcal.equation.Calculator;
+import io.fleetcal.equation.Output;
+import io.fleetcal.equation.Outputs;
+import io.fleetcal.expression.Expression;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * A type's equation, solved for the reference. Its unknowns are the parameters and rates and then
+ * the reading. It is for one thread, and holds one row at a time.
+ */
+public final class Inversion {
+  /** No expression can spell this name. */
+  private static final String START = "`start`";
+
+  /** The calibrated range is searched for other roots in so many pieces. */
+  private static final int PIECES = 16;
+
+  final int unknowns;
+  final boolean isLinear;
+
+  /** Whether it is linear in the reference, whatever it is in the parameters. */
+  private final boolean isLinearInReference;
+
+  private final CompiledType model;
+  private final Outputs outputs;
+  private final Calculator calculator;
+  private final double[] variables;
+  private final double[] value = new double[1];
+
+  /** For each variable past the unknowns, its place among the type's columns; -1 for the start. */
+  private final int[] places;
+
+  Inversion(CompiledType model) {
+    this.model = model;
+    List<String> names = new ArrayList<>(model.quantities());
+    names.add(InstrumentType.READING);
+    unknowns = names.size();
+    Expression residual =
+        model.type().equation().minus(Expression.variable(InstrumentType.READING));
+    outputs =
+        Outputs.of(
+            List.of(
+                new Output(
+                    InstrumentType.REFERENCE,
+                    residual,
+                    Expression.variable(START),
+                    null,
+                    null,
+                    null)),
+            names);
+    calculator = outputs.calculator();
+    variables = new double[outputs.variables().size()];
+
+    places = outputs.columns().stream().mapToInt(model.columns()::indexOf).toArray();
+    Expression equation = model.type().equation();
+    isLinearInReference =
+        !equation.hasKinkIn(Set.of(InstrumentType.REFERENCE))
+            && equation
+                .derivative(InstrumentType.REFERENCE)
+                .derivative(InstrumentType.REFERENCE)
+                .isZero();
+    isLinear =
+        model.nonlinearUnknowns().length == 0 && !equation.hasKinkIn(Set.copyOf(model.unknowns()));
+  }
+
+  /** Sets the row's columns, and where the search for the root starts. */
+  public void setRow(double[] columns, double start) {
+    for (int i = 0; i < places.length; i++) {
+      variables[unknowns + i] = places[i] < 0 ? start : columns[places[i]];
+    }
+  }
+
+  /** The root nearest the start; not finite if there is none. */
+  public double solve(double[] at) {
+    System.arraycopy(at, 0, variables, 0, unknowns);
+    calculator.values(variables, value);
+    return value[0];
+  }
+
+  /** The root's derivatives by the unknowns, by the implicit function theorem. */
+  public double[] gradient(double[] at, double[] columns, double root) {
+    double[] terms = model.linearise(at, root, columns);
+    double slope = terms[1 + model.parameters()];
+    double[] gradient = new double[unknowns];
+    for (int i = 0; i < model.parameters(); i++) {
+      gradient[i] = -terms[1 + i] / slope;
+    }
+    gradient[unknowns - 1] = 1 / slope;
+    return gradient;
+  }
+
+  /** Whether the equation takes the reading at several places in the range. */
+  public boolean hasSeveralRoots(double[] at, double[] columns, double[] range, double root) {
+    if (isLinearInReference || range.length == 0 || root < range[0] || root > range[1]) {
+      return false;
+    }
+    double reading = at[unknowns - 1];
+    double last = 0;
+    int crossings = 0;
+    boolean touches = false;
+    for (int i = 0; i <= PIECES; i++) {
+      double reference = range[0] + (range[1] - range[0]) * i / PIECES;
+      double excess = model.linearise(at, reference, columns)[0] - reading;
+      if (Math.abs(excess) > 8 * Math.ulp(reading)) {
+        crossings += last != 0 && (last < 0) != (excess < 0) ? 1 : 0;
+        last = excess;
+      } else {
+        touches = true;
+      }
+    }
+    // An equation that ends on the side where it began has crossed twice, however closely.
+    return crossings > 1 || (crossings == 0 && root > range[0] && root < range[1] && !touches);
+  }
+
+  /** Arrays for blocks of this row; the caller fills those of the unknowns. */
+  public double[][] block(int size) {
+    double[][] block = new double[variables.length][size];
+    for (int i = unknowns; i < block.length; i++) {
+      Arrays.fill(block[i], variables[i]);
+    }
+    return block;
+  }
+
+  public void solve(double[][] block, double[] roots, int n) {
+    calculator.values(block, new double[][] {roots}, n);
+  }
+
+  public boolean isLinear() {
+    return isLinear;
+  }
+
+  public int unknowns() {
+    return unknowns;
+  }
+}

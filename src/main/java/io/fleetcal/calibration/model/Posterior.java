@@ -1,0 +1,234 @@
+package io.fleetcal.calibration.model;
+
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import io.fleetcal.units.Times;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * The Gaussian posterior of one instrument's parameters and drift rates at one time. A combination
+ * of them is given by its gradient, which may be longer than their number.
+ */
+public final class Posterior {
+  /** What cancels to this share of its terms is taken as zero. */
+  private static final double CANCELLED = 1e-9;
+
+  private final long time;
+  private final double[] mean;
+
+  /** For each quantity, its sd from each of some independent unit normals. */
+  private final double[][] root;
+
+  /** For each quantity, its derivative by each direction that nothing has determined. */
+  private final double[][] flat;
+
+  private final List<String> sources;
+  private final double[][] sensitivities;
+  private final int[] rates;
+  private final double[] walks;
+
+  /** Whether it has only the mean and covariance of a posterior that is not Gaussian. */
+  final boolean isMatched;
+
+  public Posterior(
+      long time,
+      double[] mean,
+      double[][] root,
+      double[][] flat,
+      List<String> sources,
+      double[][] sensitivities,
+      int[] rates,
+      double[] walks,
+      boolean isMatched) {
+    this.isMatched = isMatched;
+    this.time = time;
+    this.mean = mean;
+    this.root = root;
+    this.flat = flat;
+    this.sources = sources;
+    this.sensitivities = sensitivities;
+    this.rates = rates;
+    this.walks = walks;
+  }
+
+  /** Of the last visit; with none, of the priors, which may be {@link Times#NONE}. */
+  public long time() {
+    return time;
+  }
+
+  public double[] mean() {
+    return mean;
+  }
+
+  public double[][] root() {
+    return root;
+  }
+
+  /** The keys of the certificates' errors that it has met. */
+  public List<String> sources() {
+    return sources;
+  }
+
+  /** Whether time changes it. */
+  public boolean moves() {
+    for (int i = 0; i < rates.length; i++) {
+      if (rates[i] >= 0 || walks[i] > 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** The prediction for a later time. For an earlier one it is this posterior. */
+  public Posterior at(long later) {
+    if (time == Times.NONE) {
+      return new Posterior(
+          later, mean, root, flat, sources, sensitivities, rates, walks, isMatched);
+    }
+    if (later <= time) {
+      return this;
+    }
+    double years = Times.years(time, later);
+    double[] predicted = mean.clone();
+    int width = root[0].length;
+    int walking = 0;
+    for (double walk : walks) {
+      walking += walk > 0 ? 1 : 0;
+    }
+    double[][] wider = drifted(root, years, width + walking, false);
+    for (int i = 0; i < rates.length; i++) {
+      predicted[i] += rates[i] < 0 ? 0 : years * mean[rates[i]];
+      if (walks[i] > 0) {
+        wider[i][width++] = walks[i] * Math.sqrt(years);
+      }
+    }
+    return new Posterior(
+        later,
+        predicted,
+        wider,
+        drifted(flat, years, flat[0].length, true),
+        sources,
+        drifted(sensitivities, years, sources.size(), false),
+        rates,
+        walks,
+        isMatched);
+  }
+
+  private double[][] drifted(double[][] rows, double years, int width, boolean snap) {
+    double[][] drifted = new double[rows.length][];
+    for (int i = 0; i < rows.length; i++) {
+      drifted[i] = Arrays.copyOf(rows[i], width);
+      for (int j = 0; i < rates.length && rates[i] >= 0 && j < rows[i].length; j++) {
+        double sum = rows[i][j] + years * rows[rates[i]][j];
+        drifted[i][j] = snap && Math.abs(sum) <= CANCELLED * Math.abs(rows[i][j]) ? 0 : sum;
+      }
+    }
+    return drifted;
+  }
+
+  /** The same instrument and sources with the moments of exact draws, all determined. */
+  public Posterior with(double[] otherMean, double[][] otherRoot, double[][] otherSensitivities) {
+    return new Posterior(
+        time,
+        otherMean,
+        otherRoot,
+        new double[mean.length][0],
+        sources,
+        otherSensitivities,
+        rates,
+        walks,
+        true);
+  }
+
+  public boolean isDetermined(double[] gradient) {
+    for (int j = 0; j < flat[0].length; j++) {
+      double sum = 0;
+      double size = 0;
+      for (int i = 0; i < flat.length; i++) {
+        sum += gradient[i] * flat[i][j];
+        size += Math.abs(gradient[i] * flat[i][j]);
+      }
+      if (!(Math.abs(sum) <= CANCELLED * size)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  public boolean isDetermined(int quantity) {
+    return Arrays.stream(flat[quantity]).allMatch(slope -> slope == 0);
+  }
+
+  /** A combination's sd from each unit normal; the dot product of two is their covariance. */
+  public double[] loadings(double[] gradient) {
+    return combine(gradient, root);
+  }
+
+  /** A combination's sensitivity to each of the sources. */
+  public double[] sensitivities(double[] gradient) {
+    return combine(gradient, sensitivities);
+  }
+
+  private static double[] combine(double[] gradient, double[][] rows) {
+    double[] sum = new double[rows[0].length];
+    for (int i = 0; i < rows.length; i++) {
+      for (int j = 0; gradient[i] != 0 && j < sum.length; j++) {
+        sum[j] += gradient[i] * rows[i][j];
+      }
+    }
+    return sum;
+  }
+
+  /** The gradient of a combination's change per year. */
+  public double[] rateOf(double[] gradient) {
+    double[] rate = new double[mean.length];
+    for (int i = 0; i < rates.length; i++) {
+      if (rates[i] >= 0) {
+        rate[rates[i]] = gradient[i];
+      }
+    }
+    return rate;
+  }
+
+  /** The variance that the random walks give a combination in a year. */
+  public double walkVariance(double[] gradient) {
+    double sum = 0;
+    for (int i = 0; i < walks.length; i++) {
+      sum += gradient[i] * walks[i] * gradient[i] * walks[i];
+    }
+    return sum;
+  }
+
+  public void pack(Packer out) {
+    out.whole(time).numbers(mean).numbers(walks).count(sources.size());
+    sources.forEach(out::text);
+    for (int i = 0; i < mean.length; i++) {
+      out.numbers(root[i]).numbers(flat[i]).numbers(sensitivities[i]);
+    }
+    out.flag(isMatched);
+  }
+
+  public static Posterior unpack(Unpacker in, CompiledType model) {
+    long time = in.whole();
+    double[] mean = in.numbers();
+    double[] walks = in.numbers();
+    String[] sources = new String[in.count()];
+    Arrays.setAll(sources, i -> in.text());
+    double[][] root = new double[mean.length][];
+    double[][] flat = new double[mean.length][];
+    double[][] sensitivities = new double[mean.length][];
+    for (int i = 0; i < mean.length; i++) {
+      root[i] = in.numbers();
+      flat[i] = in.numbers();
+      sensitivities[i] = in.numbers();
+    }
+    boolean isMatched = in.flag();
+    return new Posterior(
+        time, mean, root, flat, List.of(sources), sensitivities, model.rates(), walks, isMatched);
+  }
+
+  public boolean isMatched() {
+    return isMatched;
+  }
+}

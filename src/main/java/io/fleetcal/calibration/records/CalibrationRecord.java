@@ -1,0 +1,82 @@
+package io.fleetcal.calibration.records;
+
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One row of an instrument's records, as it was read. A number that is absent is NaN.
+ *
+ * @param time {@link Times#NONE} if absent
+ * @param columns the other numbers that equations use, in the job's order
+ * @param fault set if the row could not be read whole
+ */
+public record CalibrationRecord(
+    long time,
+    double reading,
+    double reference,
+    @Nullable String standardId,
+    double u,
+    double expanded,
+    double k,
+    boolean adjusted,
+    @Nullable String visitId,
+    @Nullable String recordId,
+    @Nullable String unit,
+    double[] columns,
+    @Nullable Fault fault) {
+
+  /** Why a row could not be read, with the row as JSON. */
+  public record Fault(String reason, String message, String row) {
+    public Rejection rejection() {
+      return new Rejection(reason, message);
+    }
+  }
+
+  /** For a record that cannot be used: its own fault if it has one, or else the cause given. */
+  public Rejection rejection(Rejection otherwise) {
+    return fault == null ? otherwise : fault.rejection();
+  }
+
+  /** Its own sd, or NaN. */
+  public double statedU() {
+    return Double.isNaN(u) ? expanded / k : u;
+  }
+
+  public void pack(Packer out) {
+    packValues(out);
+    if (fault != null) {
+      out.text(fault.message()).text(fault.row());
+    }
+  }
+
+  /** Writes what two copies of a record must share to be equal. */
+  void packValues(Packer out) {
+    out.whole(time).number(reading).number(reference).text(standardId);
+    out.number(u).number(expanded).number(k).flag(adjusted);
+    out.text(visitId).text(recordId).text(unit).numbers(columns);
+    out.text(fault == null ? null : fault.reason());
+  }
+
+  public static CalibrationRecord unpack(Unpacker in) {
+    return new CalibrationRecord(
+        in.whole(),
+        in.number(),
+        in.number(),
+        in.optionalText(),
+        in.number(),
+        in.number(),
+        in.number(),
+        in.flag(),
+        in.optionalText(),
+        in.optionalText(),
+        in.optionalText(),
+        in.numbers(),
+        unpackFault(in));
+  }
+
+  private static @Nullable Fault unpackFault(Unpacker in) {
+    String reason = in.optionalText();
+    return reason == null ? null : new Fault(reason, in.text(), in.text());
+  }
+}

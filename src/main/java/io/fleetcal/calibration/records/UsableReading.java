@@ -1,0 +1,38 @@
+package io.fleetcal.calibration.records;
+
+import io.fleetcal.calibration.standards.Certificate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A reading that the filter can use, or the Type A mean of several.
+ *
+ * @param variance of the reading; for one that awaits its Type A mean, of its resolution alone
+ * @param stated the reference as the record or the certificate states it
+ * @param columns the type's other columns, in the type's order
+ * @param reproducibility the sd that this reading has from its visit's common error
+ */
+public record UsableReading(
+    double reading,
+    double variance,
+    boolean awaitsMean,
+    double stated,
+    @Nullable Certificate certificate,
+    double[] columns,
+    double reproducibility)
+    implements Screening.Verdict {
+
+  /** The reference before the certificate's errors are added. */
+  public double nominal(long time) {
+    return certificate == null
+        ? stated
+        : stated + certificate.correction() + certificate.drift() * certificate.age(time);
+  }
+
+  /** The sd that the true reference has from each cause of the certificate. */
+  public void loadings(Certificate its, long time, double[] loadings) {
+    loadings[Certificate.TRACEABLE] = its.sharedU();
+    loadings[Certificate.OWN] = its.sd(Certificate.OWN);
+    loadings[Certificate.SCALE] = its.uRel() * stated;
+    loadings[Certificate.DRIFT] = its.uDrift() == 0 ? 0 : its.uDrift() * its.age(time);
+  }
+}

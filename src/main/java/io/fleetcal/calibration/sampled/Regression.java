@@ -1,0 +1,62 @@
+package io.fleetcal.calibration.sampled;
+
+import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.montecarlo.Summary;
+import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.LowerTriangular;
+import java.util.Arrays;
+
+/**
+ * Gives sampled quantities their sensitivities. Given the parameters and rates x, the certificates'
+ * errors are as in the Gaussian posterior, whose covariance of x is S. So any function y of x
+ * covaries with the errors as the combination {@code S^-1 Cov(x, y)} does.
+ */
+public final class Regression {
+  private final Summary summary;
+  private final double[][] factor;
+
+  /**
+   * @param summary its first quantities are x
+   * @param isGaussian if so the draws' own S is taken, which cancels most of the Monte Carlo error
+   */
+  public Regression(Posterior gaussian, Summary summary, boolean isGaussian) {
+    this.summary = summary;
+    double[][] root = gaussian.root();
+    factor = new double[root.length][];
+    for (int i = 0; i < factor.length; i++) {
+      factor[i] = new double[i + 1];
+      for (int j = 0; j <= i; j++) {
+        factor[i][j] = isGaussian ? summary.covariance(i, j) : Vectors.dot(root[i], root[j]);
+      }
+      // A singular prior leaves S singular, and any solution then serves.
+      factor[i][i] = factor[i][i] > 0 ? factor[i][i] * (1 + 1e-12) : 1;
+    }
+    LowerTriangular.cholesky(factor);
+  }
+
+  /** The combination of x that stands for one of the summary's quantities. */
+  public double[] slopes(int of) {
+    double[] slopes = new double[factor.length];
+    Arrays.setAll(slopes, i -> summary.covariance(i, of));
+    LowerTriangular.solve(factor, slopes);
+    return slopes;
+  }
+
+  /** A Gaussian with the mean, covariance and sensitivities of exact draws of x. */
+  public static Posterior matched(Posterior gaussian, Summary summary) {
+    Regression regression = new Regression(gaussian, summary, false);
+    int count = summary.size();
+    double[] mean = new double[count];
+    double[][] root = new double[count][count];
+    double[][] sensitivities = new double[count][];
+    for (int i = 0; i < count; i++) {
+      mean[i] = summary.mean(i);
+      sensitivities[i] = gaussian.sensitivities(regression.slopes(i));
+      for (int j = 0; j <= i; j++) {
+        root[i][j] = summary.covariance(i, j);
+      }
+    }
+    LowerTriangular.cholesky(root);
+    return gaussian.with(mean, root, sensitivities);
+  }
+}

@@ -1,0 +1,83 @@
+package io.fleetcal.calibration.sampled;
+
+import io.fleetcal.calibration.filter.LatentLikelihood;
+import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.inference.Likelihood;
+import io.fleetcal.inference.sampling.LocalModel;
+import io.fleetcal.numeric.linear.LowerTriangular;
+import java.util.Arrays;
+
+/**
+ * What the other instruments say of one instrument's causes: the fleet's Gaussian posterior, less
+ * the certificates' prior and the instrument's own part in it.
+ *
+ * @param first the place of the first cause among the unknowns
+ * @param root its columns' outer products sum to the information
+ * @param pull the gradient of the log likelihood at the fleet's mean
+ */
+record RestOfFleet(int first, double[] mean, double[][] root, double[] pull) implements Likelihood {
+
+  static RestOfFleet of(LatentPosterior fleet, LatentLikelihood own, int first) {
+    int[] causes = own.causes();
+    double[][] information = fleet.factor(causes);
+    LowerTriangular.invert(information);
+    double[] mean = Arrays.stream(causes).mapToDouble(fleet::mean).toArray();
+    double[] pull = new double[causes.length];
+    for (int a = 0; a < causes.length; a++) {
+      // At the fleet's mean, the gradients of the prior and of all instruments sum to 0.
+      pull[a] = mean[a] - own.pull()[a];
+      for (int b = 0; b < causes.length; b++) {
+        pull[a] += own.information()[Math.max(a, b)][Math.min(a, b)] * mean[b];
+      }
+      // The margin keeps rounding from making "nothing" a negative information.
+      information[a][a] = information[a][a] * (1 + 1e-8) - 1;
+      for (int b = 0; b <= a; b++) {
+        information[a][b] -= own.information()[a][b];
+      }
+    }
+    LowerTriangular.cholesky(information);
+    return new RestOfFleet(first, mean, information, pull);
+  }
+
+  /** It is Gaussian in everything. */
+  @Override
+  public void keepGaussian(boolean[] candidates) {}
+
+  @Override
+  public Fit fit() {
+    return new Fit() {
+      @Override
+      public double log(double[] values) {
+        double log = 0;
+        for (int j = 0; j < mean.length; j++) {
+          double residual = residual(j, values);
+          log += pull[j] * (values[first + j] - mean[j]) - residual * residual / 2;
+        }
+        return log;
+      }
+
+      @Override
+      public double expand(double[] values, LocalModel rows) {
+        double[] gradient = new double[values.length];
+        for (int j = 0; j < mean.length; j++) {
+          double[] slope = new double[values.length];
+          for (int a = j; a < mean.length; a++) {
+            slope[first + a] = root[a][j];
+          }
+          rows.add(slope, residual(j, values));
+          gradient[first + j] = pull[j];
+        }
+        rows.pull(gradient);
+        return log(values);
+      }
+    };
+  }
+
+  private double residual(int column, double[] values) {
+    double residual = 0;
+    for (int a = column; a < mean.length; a++) {
+      residual += root[a][column] * (mean[a] - values[first + a]);
+    }
+    return residual;
+  }
+}

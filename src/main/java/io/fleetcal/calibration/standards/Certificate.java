@@ -1,0 +1,139 @@
+package io.fleetcal.calibration.standards;
+
+import io.fleetcal.numeric.random.StreamKeys;
+import io.fleetcal.units.Times;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one certificate says of a standard. Its errors are sums of four independent unit normals,
+ * its <i>causes</i>: the higher laboratory's (shared by all certificates of that label), the rest
+ * of the offset, the scale and the drift. Causes have no singular covariance, whatever V is.
+ *
+ * @param validFrom {@link Times#NONE} if it has always been valid
+ * @param validTo the last microsecond of its validity
+ * @param value NaN if not stated
+ */
+public record Certificate(
+    String standardId,
+    long validFrom,
+    long validTo,
+    double value,
+    double u,
+    double uRel,
+    double correction,
+    double drift,
+    double uDrift,
+    @Nullable String traceableTo,
+    double uTraceable)
+    implements Serializable {
+
+  public static final int TRACEABLE = 0;
+  public static final int OWN = 1;
+  public static final int SCALE = 2;
+  public static final int DRIFT = 3;
+  public static final int CAUSES = 4;
+
+  /** The three errors of a certificate. */
+  public enum Term {
+    OFFSET,
+    SCALE,
+    DRIFT
+  }
+
+  /** One error of one certificate. */
+  public record Source(Certificate certificate, Term term) implements Serializable {
+    /** The key, which depends only on the standard, the start of validity and the term. */
+    public String key() {
+      long from = certificate.validFrom;
+      return certificate.standardId
+          + "@"
+          + (from == Times.NONE ? "" : Times.instant(from))
+          + "#"
+          + termName();
+    }
+
+    public String termName() {
+      return term.name().toLowerCase(Locale.ROOT);
+    }
+
+    public double certifiedU() {
+      return switch (term) {
+        case OFFSET -> certificate.u;
+        case SCALE -> certificate.uRel;
+        case DRIFT -> certificate.uDrift;
+      };
+    }
+
+    /** The sd that this error has from a cause. */
+    double loading(int cause) {
+      return Math.max(cause, OWN) == ownCause() ? certificate.sd(cause) : 0;
+    }
+
+    int ownCause() {
+      return OWN + term.ordinal();
+    }
+  }
+
+  /** The offset, and the other terms that are uncertain. */
+  public List<Source> sources() {
+    List<Source> sources = new ArrayList<>();
+    for (Term term : Term.values()) {
+      Source source = new Source(this, term);
+      if (term == Term.OFFSET || source.certifiedU() > 0) {
+        sources.add(source);
+      }
+    }
+    return sources;
+  }
+
+  /** The part of u that it shares with the other certificates of its label. */
+  public double sharedU() {
+    return traceableTo == null ? 0 : uTraceable;
+  }
+
+  public double sd(int cause) {
+    return switch (cause) {
+      case TRACEABLE -> sharedU();
+      case OWN -> sharedU() == 0 ? u : Math.sqrt((u - uTraceable) * (u + uTraceable));
+      case SCALE -> uRel;
+      default -> uDrift;
+    };
+  }
+
+  /** The same with each of its uncertainties multiplied. */
+  Certificate scaled(double factor) {
+    return new Certificate(
+        standardId,
+        validFrom,
+        validTo,
+        value,
+        factor * u,
+        factor * uRel,
+        correction,
+        drift,
+        factor * uDrift,
+        traceableTo,
+        factor * uTraceable);
+  }
+
+  public boolean isExact() {
+    return u == 0 && uRel == 0 && uDrift == 0;
+  }
+
+  public double age(long time) {
+    return validFrom == Times.NONE ? 0 : Times.years(validFrom, time);
+  }
+
+  /** Of what results depend on; the end of validity only chooses among certificates. */
+  long hash() {
+    long hash = StreamKeys.of(validFrom, standardId, traceableTo == null ? "" : traceableTo);
+    for (double number : new double[] {value, u, uRel, correction, drift, uDrift, uTraceable}) {
+      hash = StreamKeys.with(hash, Double.doubleToLongBits(number));
+    }
+    return hash;
+  }
+}

@@ -1,0 +1,92 @@
+package io.fleetcal.calibration.standards;
+
+import io.fleetcal.numeric.linear.LowerTriangular;
+import java.io.Serializable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What a whole fleet knows of the causes of the certificates' errors. Causes that no chain of
+ * instruments connects are independent, and one that no instrument has met keeps its prior.
+ */
+public final class LatentPosterior implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /** Nothing learnt: independent unit normals. */
+  public static final LatentPosterior CERTIFIED = new LatentPosterior(List.of());
+
+  /** Connected causes, with the lower triangle of their covariance. */
+  record Component(int[] causes, double[] mean, double[][] covariance) implements Serializable {}
+
+  private record Place(int component, int index) implements Serializable {}
+
+  private final List<Component> components;
+  private final Map<Integer, Place> places = new HashMap<>();
+
+  LatentPosterior(List<Component> components) {
+    this.components = List.copyOf(components);
+    for (int c = 0; c < components.size(); c++) {
+      int[] causes = components.get(c).causes();
+      for (int i = 0; i < causes.length; i++) {
+        places.put(causes[i], new Place(c, i));
+      }
+    }
+  }
+
+  public boolean isEmpty() {
+    return components.isEmpty();
+  }
+
+  public double mean(int cause) {
+    Place place = places.get(cause);
+    return place == null ? 0 : components.get(place.component).mean()[place.index];
+  }
+
+  public double covariance(int a, int b) {
+    Place first = places.get(a);
+    Place second = places.get(b);
+    if (first == null || second == null || first.component != second.component) {
+      return a == b ? 1 : 0;
+    }
+    return components.get(first.component)
+        .covariance()[Math.max(first.index, second.index)][Math.min(first.index, second.index)];
+  }
+
+  /** The same number for causes that may covary. */
+  int block(int cause) {
+    Place place = places.get(cause);
+    return place == null ? cause : components.get(place.component).causes()[0];
+  }
+
+  /** The lower Cholesky factor of these causes' covariance. */
+  public double[][] factor(int[] causes) {
+    double[][] factor = new double[causes.length][];
+    for (int a = 0; a < causes.length; a++) {
+      factor[a] = new double[a + 1];
+      for (int b = 0; b <= a; b++) {
+        factor[a][b] = covariance(causes[a], causes[b]);
+      }
+    }
+    LowerTriangular.cholesky(factor);
+    return factor;
+  }
+
+  /** Enough to linearise at and to measure a distance from, without the large covariances. */
+  public LatentPosterior meansOnly() {
+    return new LatentPosterior(
+        components.stream()
+            .map(each -> new Component(each.causes(), each.mean(), new double[0][]))
+            .toList());
+  }
+
+  /** The farthest that a mean lies from an earlier one, in units of its u. */
+  public double distanceFrom(LatentPosterior earlier) {
+    double farthest = 0;
+    for (int cause : places.keySet()) {
+      double move = Math.abs(mean(cause) - earlier.mean(cause));
+      farthest = Math.max(farthest, move / Math.sqrt(covariance(cause, cause)));
+    }
+    return farthest;
+  }
+}

@@ -1,0 +1,92 @@
+package io.fleetcal.config;
+
+import io.fleetcal.calibration.planning.Planning;
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.distribution.Correlations;
+import io.fleetcal.distribution.Quantity;
+import io.fleetcal.distribution.QuantitySpec;
+import io.fleetcal.expression.Expression;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** A {@code plan} job: every noise is tried with every number of readings. */
+public record PlanSpec(
+    Settings settings, Planning planning, List<Double> noises, List<Long> readings) {
+  private static final int MOST_CHOICES = 1000;
+
+  public static PlanSpec read(Node root) {
+    Settings settings =
+        Settings.read(
+            root, "equation", "parameters", "correlations", "standard", "noise", "readings");
+    List<String> names = new ArrayList<>();
+    List<Quantity> priors = new ArrayList<>();
+    root.require("parameters")
+        .entries()
+        .forEach(
+            (key, node) -> {
+              if (key.equals(Planning.REFERENCE)) {
+                throw node.error("`reference` stands for the standard. Rename this parameter.");
+              }
+              names.add(QuantityReader.unquoted(key));
+              priors.add(quantity(node));
+            });
+    Quantity standard = quantity(root.require("standard"));
+    if (standard.isFlat()) {
+      throw root.require("standard").error("a standard must be known. Give `value` and `u`.");
+    }
+    Correlations correlations = QuantityReader.correlations(root, names);
+    double[][] matrix =
+        root.get("correlations")
+            .orElse(root)
+            .within(() -> correlations.matrix(names, Columns.NONE));
+    Node node = root.require("equation");
+    Expression equation = equation(node, names);
+    return new PlanSpec(
+        settings,
+        node.within(() -> Planning.of(equation, standard, names, priors, matrix)),
+        choices(root.require("noise")).stream().map(PlanSpec::noise).distinct().toList(),
+        root.get("readings")
+            .map(n -> choices(n).stream().map(c -> c.integer(1, 1L << 40)).distinct().toList())
+            .orElse(List.of(1L)));
+  }
+
+  private static Quantity quantity(Node node) {
+    QuantitySpec spelling = QuantityReader.read(node);
+    return node.within(() -> spelling.resolve(Columns.NONE));
+  }
+
+  private static Expression equation(Node node, List<String> parameters) {
+    Set<String> known = new LinkedHashSet<>(parameters);
+    known.add(Planning.REFERENCE);
+    Expression equation = OutputReader.equation(node, known);
+    for (String name : equation.names()) {
+      if (!known.contains(name)) {
+        throw node.error(
+            "'%s' is neither a parameter nor `reference`. Did you mean '%s'?"
+                .formatted(name, Nearest.to(name, known).orElse(Planning.REFERENCE)));
+      }
+    }
+    if (!equation.names().contains(Planning.REFERENCE)) {
+      throw node.error("it must use `reference`, the value of the standard.");
+    }
+    return equation;
+  }
+
+  /** A list, or one value alone. */
+  private static List<Node> choices(Node node) {
+    List<Node> choices = node.isList() ? node.items() : List.of(node);
+    if (choices.isEmpty() || choices.size() > MOST_CHOICES) {
+      throw node.error("give from 1 to " + MOST_CHOICES + " values.");
+    }
+    return choices;
+  }
+
+  private static double noise(Node node) {
+    if (node.number() < 0) {
+      throw node.error("a noise is a standard deviation, and cannot be negative.");
+    }
+    return node.number();
+  }
+}

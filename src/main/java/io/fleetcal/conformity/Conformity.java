@@ -1,0 +1,78 @@
+package io.fleetcal.conformity;
+
+import io.fleetcal.numeric.Gaussian;
+import io.fleetcal.units.Times;
+import java.time.LocalDate;
+import java.util.function.LongPredicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Judges a conformance probability against the required reliability, and finds the day on which it
+ * becomes too low.
+ */
+public final class Conformity {
+  /** Twenty years. */
+  private static final int HORIZON = 7305;
+
+  private final AssessmentTerms terms;
+  private final LocalDate today;
+  private final long[] endsOfDays = new long[HORIZON + 1];
+  private final double surelyUnreliable;
+  private final double surelyReliable;
+
+  public Conformity(AssessmentTerms terms) {
+    this.terms = terms;
+    today = Times.day(terms.asOf(), terms.zone());
+    surelyUnreliable = Gaussian.quantile(terms.reliability()) - 1e-6;
+    surelyReliable = Gaussian.quantile((1 + terms.reliability()) / 2) + 1e-6;
+  }
+
+  public boolean isReliable(double probability) {
+    return probability >= terms.reliability();
+  }
+
+  /** The same for a normal quantity; the nearer limit mostly settles it. */
+  public boolean isReliable(double estimate, double u, Limits limits) {
+    double margin = Math.min(estimate - limits.lower(), limits.upper() - estimate);
+    return margin > surelyReliable * u
+        || (margin >= surelyUnreliable * u && isReliable(limits.probability(estimate, u)));
+  }
+
+  public LocalDate today() {
+    return today;
+  }
+
+  /**
+   * The first day by whose end it is no longer reliable, or null. Reliability can come back, as a
+   * drift leads away from a limit, so the days are scanned before they are bisected.
+   *
+   * @param stride the ratio of one day scanned to the one before
+   */
+  public @Nullable LocalDate due(LongPredicate isReliableAt, double stride) {
+    int good = -1;
+    int bad = 0;
+    while (isReliableAt.test(endOfDay(bad))) {
+      if (bad == HORIZON) {
+        return null;
+      }
+      good = bad;
+      bad = (int) Math.min(HORIZON, 1 + bad * stride);
+    }
+    while (bad - good > 1) {
+      int middle = (good + bad) / 2;
+      if (isReliableAt.test(endOfDay(middle))) {
+        good = middle;
+      } else {
+        bad = middle;
+      }
+    }
+    return today.plusDays(bad);
+  }
+
+  private long endOfDay(int day) {
+    if (endsOfDays[day] == 0) {
+      endsOfDays[day] = Times.start(today.plusDays(day + 1L), terms.zone());
+    }
+    return endsOfDays[day];
+  }
+}

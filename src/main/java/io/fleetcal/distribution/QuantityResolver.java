@@ -1,0 +1,303 @@
+package io.fleetcal.distribution;
+
+import io.fleetcal.InputException;
+import io.fleetcal.expression.Expression;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.commons.math3.util.FastMath;
+
+/** Turns one spelling, without its components, into a quantity for one row. */
+record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
+  private static final double INFINITY = Double.POSITIVE_INFINITY;
+
+  Quantity quantity() {
+    Quantity quantity =
+        switch (spelling.form) {
+          case EXACT -> Quantity.normal(value(), 0);
+          case NORMAL -> student(value(), u(), dof());
+          case BOUNDED -> bounded();
+          case EXPONENTIAL -> exponential();
+          case MAX_ENTROPY -> maxEntropy();
+          case POSITIVE -> positive();
+          case READINGS -> readings();
+          case SAMPLES -> samples();
+          case VAGUE -> vague();
+        };
+    if (!quantity.isFlat() && !(Math.abs(quantity.estimate()) + quantity.u() < 1e300)) {
+      throw new InputException("the numbers are too large to compute with. Use another unit.");
+    }
+    return quantity;
+  }
+
+  private static Quantity student(double value, double u, double dof) {
+    return Quantity.of(value, Distribution.studentT(value, u, dof), u, dof);
+  }
+
+  private Quantity shaped(double value, Distribution distribution) {
+    return Quantity.of(value, distribution, distribution.sd(), dof());
+  }
+
+  private Quantity bounded() {
+    if (has("min")) {
+      double min = number("min");
+      double max = max(min);
+      double middle = min / 2 + max / 2;
+      double value = has("value") || spelling.isZeroMean ? value() : middle;
+      require(
+          Math.abs(value - middle) <= 1e-9 * (max - min) + 2 * Math.ulp(middle),
+          spelling.isZeroMean
+              ? "`min` and `max` must lie evenly about 0 here. Use `half_width`, or add `value: 0`"
+                  + " for the exponential with mean 0 on that range."
+              : "this shape is symmetric, and `value` is not midway between `min` and `max`."
+                  + " Remove `value` or `dist`.");
+      return between(value, max / 2 - min / 2);
+    }
+    if (has("half_width") || has("resolution")) {
+      return between(value(), has("half_width") ? size("half_width") : size("resolution") / 2);
+    }
+    return between(value(), u() / boundedShape(1).sd());
+  }
+
+  private Quantity between(double middle, double halfWidth) {
+    return shaped(middle, new Distribution(middle, halfWidth, boundedShape(halfWidth)));
+  }
+
+  private Shape boundedShape(double halfWidth) {
+    return switch (spelling.dist) {
+      case "triangular" -> new Trapezoid(0);
+      case "arcsine" -> new Arcsine();
+      case "trapezoidal" -> {
+        double beta = size("beta");
+        if (beta > 1) {
+          throw wrong("beta", beta, "from 0 to 1: the top's width over the base's");
+        }
+        yield new Trapezoid(beta);
+      }
+      case "curvilinear" -> {
+        double d = size("d");
+        if (d > halfWidth) {
+          throw wrong("d", d, "at most the half-width, " + halfWidth);
+        }
+        yield d == 0 ? new Trapezoid(1) : new Curvilinear(d / halfWidth);
+      }
+      default -> new Trapezoid(1);
+    };
+  }
+
+  private Quantity exponential() {
+    double min = has("min") ? number("min") : -INFINITY;
+    double max = max(min);
+    double value = inside(min, max);
+    double room = Math.min(value - min, max - value);
+    if (room == 0) {
+      return Quantity.normal(value, 0);
+    }
+    double lower = (min - value) / room;
+    double upper = (max - value) / room;
+    if (upper - lower > 50) {
+      // The far bound cuts off less than a double can show.
+      double near = value - min < max - value ? min : max;
+      return shaped(value, new Distribution(near, value - near, new GammaShape(1)));
+    }
+    if (Math.abs(upper + lower) < 1e-12) {
+      return shaped(value, new Distribution(value, room, new Trapezoid(1)));
+    }
+    return shaped(value, new Distribution(value, room, new MaxEntropy(lower, upper, false)));
+  }
+
+  private Quantity maxEntropy() {
+    double min = has("min") ? number("min") : -INFINITY;
+    double max = max(min);
+    double value = inside(min, max);
+    double u = u();
+    if (u == 0) {
+      return Quantity.normal(value, 0);
+    }
+    double lower = (min - value) / u;
+    double upper = (max - value) / u;
+    if (!has("min") || !has("max")) {
+      double room = Math.min(-lower, upper);
+      if (room < 1 - 1e-9) {
+        throw wrong(
+            "u",
+            u,
+            "at most the distance from `value` to its one bound, "
+                + room * u
+                + ", for a maximum-entropy density to exist. Give both bounds, or use"
+                + " `dist: gamma` or `dist: lognormal`");
+      }
+      if (room < 1 + 1e-9) {
+        double near = has("min") ? min : max;
+        return Quantity.of(
+            value, new Distribution(near, value - near, new GammaShape(1)), u, dof());
+      }
+    } else if (-lower * upper <= 1) {
+      throw wrong(
+          "u",
+          u,
+          "below "
+              + Math.sqrt(value - min) * Math.sqrt(max - value)
+              + ", the most that this value and range allow");
+    }
+    return shaped(value, new Distribution(value, u, new MaxEntropy(lower, upper, true)));
+  }
+
+  private Quantity positive() {
+    double value = value();
+    if (value <= 0) {
+      throw wrong("value", value, "above 0 for `dist: " + spelling.dist + "`");
+    }
+    double u = u();
+    double square = (u / value) * (u / value);
+    if (square < 1e-30) {
+      return Quantity.of(value, Distribution.normal(value, u), u, dof());
+    }
+    Shape shape =
+        spelling.dist.equals("gamma")
+            ? new GammaShape(1 / square)
+            : new LogNormal(Math.sqrt(FastMath.log1p(square)));
+    return Quantity.of(value, new Distribution(0, value, shape), u, dof());
+  }
+
+  /** JCGM 100 4.2 and JCGM 101 6.4.9.2. */
+  private Quantity readings() {
+    double[] readings = list("readings");
+    int n = readings.length;
+    double mean = spelling.isZeroMean ? 0 : Readings.mean(readings);
+    if (has("noise")) {
+      return student(mean, size("noise") / Math.sqrt(n), dof());
+    }
+    require(n > 1, "one reading shows no scatter. Give more `readings`, or their `noise`.");
+    return student(mean, Readings.spread(readings) / Math.sqrt(n * (n - 1.0)), n - 1);
+  }
+
+  private Quantity samples() {
+    Samples samples = new Samples(list("samples"));
+    double mean = spelling.isZeroMean ? 0 : samples.mean();
+    if (samples.sd() == 0) {
+      return Quantity.normal(mean, 0);
+    }
+    Distribution distribution = new Distribution(0, 1, samples);
+    return shaped(mean, spelling.isZeroMean ? distribution.centred() : distribution);
+  }
+
+  private Quantity vague() {
+    boolean isScale = spelling.dist.equals("jeffreys");
+    double min = has("min") ? (isScale ? size("min") : number("min")) : isScale ? 0 : -INFINITY;
+    double max = max(min);
+    require(min < max, "the range is empty: `max` must be above " + min + ".");
+    double start = has("value") ? inside(min, max) : start(min, max);
+    require(!isScale || start > 0, "`value` must be above 0 for `dist: jeffreys`.");
+    if (Double.isInfinite(max - min) || (isScale && min == 0)) {
+      Distribution improper = new Distribution(0, 1, new Improper(isScale, min, max));
+      return Quantity.of(start, improper, INFINITY, INFINITY);
+    }
+    Distribution proper =
+        isScale
+            ? new Distribution(0, min, new LogUniform(max / min))
+            : new Distribution(min / 2 + max / 2, max / 2 - min / 2, new Trapezoid(1));
+    return shaped(proper.mean(), proper).startingAt(has("value") ? start : Double.NaN);
+  }
+
+  private static double start(double min, double max) {
+    if (Double.isFinite(max - min)) {
+      return min / 2 + max / 2;
+    }
+    if (min < 0 && max > 0) {
+      return 0;
+    }
+    return min >= 0 ? min + Math.max(1, min) : max - Math.max(1, -max);
+  }
+
+  private double value() {
+    double value = has("value") ? number("value") : 0;
+    if (spelling.isZeroMean && value != 0) {
+      throw wrong("value", value, "0 or left out here; add a correction to the input's own value");
+    }
+    return value;
+  }
+
+  private double inside(double min, double max) {
+    double value = value();
+    if (value < min || value > max) {
+      throw wrong("value", value, value < min ? "at least `min`, " + min : "at most `max`, " + max);
+    }
+    return value;
+  }
+
+  private double max(double min) {
+    double max = has("max") ? number("max") : INFINITY;
+    if (max < min) {
+      throw wrong("max", max, "at least `min`, " + min);
+    }
+    return max;
+  }
+
+  private double u() {
+    if (has("expanded")) {
+      double k = number("k");
+      if (k <= 0) {
+        throw wrong("k", k, "above 0");
+      }
+      return size("expanded") / k;
+    }
+    return has("u")
+        ? size("u")
+        : size("u_rel") * Math.abs(spelling.isZeroMean ? reference : value());
+  }
+
+  private double dof() {
+    Optional<Expression> stated = spelling.number("dof");
+    if (stated.isEmpty() || stated.get().evaluate(row::number) == INFINITY) {
+      return INFINITY;
+    }
+    double dof = number("dof");
+    if (dof <= 0) {
+      throw wrong("dof", dof, "above 0; leave it out for an infinite number");
+    }
+    return dof;
+  }
+
+  private double[] list(String key) {
+    double[] values = spelling.list(key).orElseThrow().resolve(row, key);
+    if (values.length == 0) {
+      throw new InputException("`" + key + "` is empty. Give its values.");
+    }
+    return values;
+  }
+
+  private double size(String key) {
+    double size = number(key);
+    if (size < 0) {
+      throw wrong(key, size, "0 or more");
+    }
+    return size + 0.0;
+  }
+
+  private double number(String key) {
+    Expression expression = spelling.number(key).orElseThrow();
+    double value = expression.evaluate(row::number);
+    if (!Double.isFinite(value)) {
+      String cause = expression.fault(row::number).orElse("it is " + value);
+      throw new InputException("`" + key + "` must be a finite number, but " + cause + ".");
+    }
+    return value;
+  }
+
+  private boolean has(String key) {
+    return spelling.number(key).isPresent();
+  }
+
+  private InputException wrong(String key, double value, String wanted) {
+    Set<String> columns = spelling.number(key).map(Expression::names).orElse(Set.of());
+    String source = columns.isEmpty() ? "" : " (from " + String.join(", ", columns) + ")";
+    return new InputException(
+        "`" + key + "` is " + value + source + ", and must be " + wanted + ".");
+  }
+
+  private static void require(boolean holds, String message) {
+    if (!holds) {
+      throw new InputException(message);
+    }
+  }
+}

@@ -1,0 +1,172 @@
+package io.fleetcal.equation;
+
+import io.fleetcal.equation.Outputs.Stage;
+import io.fleetcal.expression.Evaluator;
+import io.fleetcal.expression.Expression;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Computes {@link Outputs} on one thread. Variables are in the order of {@link Outputs#variables}.
+ * An output that has no value, or no solution, comes out as not finite.
+ */
+public final class Calculator {
+  private final Outputs outputs;
+  private final int variableCount;
+  private final Step[] steps;
+
+  /** One stage, with the working space of this thread. */
+  private static final class Step {
+    final Stage stage;
+    final Evaluator value;
+    final Evaluator slopes;
+    final Evaluator near;
+    final @Nullable RootFinder finder;
+    final double[] point;
+    final double[] results;
+    final double[][] block;
+    final double[][] target = new double[1][];
+    double anchor = Double.NaN;
+
+    Step(Stage stage, boolean isImplicit) {
+      this.stage = stage;
+      value = stage.value().evaluator();
+      slopes = stage.slopes().evaluator();
+      near = stage.near().evaluator();
+      point = new double[stage.slots().length + 1];
+      results = new double[Math.max(2, stage.uncertain().length)];
+      block = new double[point.length][];
+      finder = isImplicit ? new RootFinder(value, point) : null;
+    }
+  }
+
+  Calculator(Outputs outputs) {
+    this.outputs = outputs;
+    this.variableCount = outputs.variables().size();
+    this.steps =
+        outputs.stages.stream()
+            .map(stage -> new Step(stage, outputs.get(stage.output()).isImplicit()))
+            .toArray(Step[]::new);
+  }
+
+  /** The outputs at one point. */
+  public void values(double[] variables, double[] values) {
+    for (Step step : steps) {
+      int[] slots = step.stage.slots();
+      for (int i = 0; i < slots.length; i++) {
+        int slot = slots[i];
+        step.point[i] = slot < variableCount ? variables[slot] : values[slot - variableCount];
+      }
+      (step.finder == null ? step.value : step.near).evaluate(step.point, step.results);
+      double value = step.finder == null ? step.results[0] : step.finder.solve(step.results[0]);
+      step.point[slots.length] = value;
+      values[step.stage.output()] = value;
+    }
+  }
+
+  /** The outputs at one point, and their exact derivatives {@code gradients[output][quantity]}. */
+  public void gradients(double[] variables, double[] values, double[][] gradients) {
+    values(variables, values);
+    int quantities = outputs.quantities().size();
+    for (Step step : steps) {
+      double factor = 1;
+      if (step.finder != null) {
+        // The implicit function theorem (JCGM 102 6.3).
+        step.value.evaluate(step.point, step.results);
+        factor = -1 / step.results[1];
+      }
+      step.slopes.evaluate(step.point, step.results);
+      double[] gradient = gradients[step.stage.output()];
+      Arrays.fill(gradient, 0, quantities, 0);
+      int[] slots = step.stage.uncertain();
+      for (int i = 0; i < slots.length; i++) {
+        double slope = factor * step.results[i];
+        int used = slots[i] - variableCount;
+        if (used < 0) {
+          gradient[slots[i]] += slope;
+        }
+        for (int q = 0; used >= 0 && q < quantities; q++) {
+          if (outputs.dependsOn(used, q)) {
+            gradient[q] += slope * gradients[used][q];
+          }
+        }
+      }
+    }
+  }
+
+  /**
+   * Makes later blocks search for implicit outputs from their solutions at this point, in place of
+   * {@code near}: that is quicker, and keeps the draws on the branch of the estimate.
+   */
+  public void anchor(double[] variables) {
+    double[] values = new double[steps.length];
+    values(variables, values);
+    for (Step step : steps) {
+      step.anchor = values[step.stage.output()];
+    }
+  }
+
+  /** Makes later blocks search from {@code near} again. */
+  public void forgetAnchor() {
+    for (Step step : steps) {
+      step.anchor = Double.NaN;
+    }
+  }
+
+  /** The outputs at n points: {@code variables[j][i]} is variable j at point i. */
+  public void values(double[][] variables, double[][] values, int n) {
+    for (Step step : steps) {
+      int[] slots = step.stage.slots();
+      for (int i = 0; i < slots.length; i++) {
+        int slot = slots[i];
+        step.block[i] = slot < variableCount ? variables[slot] : values[slot - variableCount];
+      }
+      double[] out = values[step.stage.output()];
+      step.target[0] = out;
+      if (step.finder == null) {
+        step.value.evaluate(step.block, step.target, n);
+        continue;
+      }
+      if (Double.isFinite(step.anchor)) {
+        Arrays.fill(out, 0, n, step.anchor);
+      } else {
+        step.near.evaluate(step.block, step.target, n);
+      }
+      step.finder.solve(step.block, out, n);
+    }
+  }
+
+  /** Names the first output that has no value at this point, and the operation that fails. */
+  public Optional<String> fault(double[] variables) {
+    double[] values = new double[steps.length];
+    values(variables, values);
+    Map<String, Double> named = new HashMap<>();
+    for (int i = 0; i < variableCount; i++) {
+      named.put(outputs.variables().get(i), variables[i]);
+    }
+    for (Step step : steps) {
+      Output output = outputs.get(step.stage.output());
+      double value = values[step.stage.output()];
+      if (!Double.isFinite(value)) {
+        Expression near = output.near();
+        if (near != null) {
+          named.put(output.name(), near.evaluate(name -> named.getOrDefault(name, Double.NaN)));
+        }
+        Optional<String> cause =
+            output.expression().fault(name -> named.getOrDefault(name, Double.NaN));
+        String text =
+            near == null
+                ? cause.orElse("no finite value")
+                : "`solve` finds no solution near "
+                    + near
+                    + cause.map(c -> " (" + c + ")").orElse("");
+        return Optional.of("output '" + output.name() + "': " + text);
+      }
+      named.put(output.name(), value);
+    }
+    return Optional.empty();
+  }
+}

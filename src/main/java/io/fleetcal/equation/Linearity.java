@@ -1,0 +1,73 @@
+package io.fleetcal.equation;
+
+import io.fleetcal.numeric.Vectors;
+import java.util.function.ToDoubleFunction;
+
+/** The cheap test of whether a first-order answer is within 1 % of u. */
+public final class Linearity {
+  /** In sds: far enough to meet a kink or the edge of the domain while it still matters. */
+  private static final double REACH = 3;
+
+  /** A second-order term at the reach is this many times that at the end of an interval. */
+  private static final double AT_INTERVAL = REACH * REACH / 4;
+
+  private final ToDoubleFunction<double[]> function;
+  private final double[] mean;
+  private final double[][] root;
+  private final double[] loadings;
+  private final double value;
+  private final double[] point;
+
+  private Linearity(
+      ToDoubleFunction<double[]> function, double[] mean, double[][] root, double[] loadings) {
+    this.function = function;
+    this.mean = mean;
+    this.root = root;
+    this.loadings = loadings;
+    value = function.applyAsDouble(mean);
+    point = new double[mean.length];
+  }
+
+  /**
+   * Probes along each unit normal, each pair of them, and the gradient.
+   *
+   * @param root each variable's sd from each unit normal
+   * @param loadings the function's first-order sd from each
+   */
+  public static boolean holds(
+      ToDoubleFunction<double[]> function, double[] mean, double[][] root, double[] loadings) {
+    Linearity test = new Linearity(function, mean, root, loadings);
+    int n = loadings.length;
+    double u = Math.sqrt(Vectors.dot(loadings, loadings));
+    double[] z = new double[n];
+    double[] forward = new double[n];
+    double sum = 0;
+    for (int i = 0; i < n; i++) {
+      z[i] = -REACH;
+      double backward = test.departure(z);
+      z[i] = REACH;
+      forward[i] = test.departure(z);
+      sum += Math.max(Math.abs(forward[i]), Math.abs(backward));
+      for (int j = 0; j < i; j++) {
+        z[j] = REACH;
+        sum += Math.abs(test.departure(z) - forward[i] - forward[j]) / 2;
+        z[j] = 0;
+      }
+      z[i] = 0;
+    }
+    for (int sign = -1; sign <= 1 && u > 0; sign += 2) {
+      for (int i = 0; i < n; i++) {
+        z[i] = sign * REACH * loadings[i] / u;
+      }
+      sum = Math.max(sum, Math.abs(test.departure(z)));
+    }
+    return sum <= 0.01 * u * AT_INTERVAL + 4.0 * n * n * Math.ulp(test.value);
+  }
+
+  private double departure(double[] z) {
+    for (int i = 0; i < point.length; i++) {
+      point[i] = mean[i] + Vectors.dot(root[i], z);
+    }
+    return function.applyAsDouble(point) - value - Vectors.dot(loadings, z);
+  }
+}

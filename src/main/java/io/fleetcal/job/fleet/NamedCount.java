@@ -1,0 +1,50 @@
+package io.fleetcal.job.fleet;
+
+import java.io.Serializable;
+import java.util.Comparator;
+import java.util.TreeSet;
+
+/** Counts instruments, and keeps the few most notable ones to name. */
+public final class NamedCount implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final int NAMED = 3;
+
+  private record Entry(double rank, String label) implements Comparable<Entry>, Serializable {
+    @Override
+    public int compareTo(Entry other) {
+      return Comparator.comparingDouble(Entry::rank)
+          .thenComparing(Entry::label)
+          .compare(this, other);
+    }
+  }
+
+  private final TreeSet<Entry> first = new TreeSet<>();
+  private long count;
+
+  /** The lowest ranks are named. */
+  public void add(String label, double rank) {
+    count++;
+    keep(new Entry(rank, label));
+  }
+
+  private void keep(Entry entry) {
+    first.add(entry);
+    if (first.size() > NAMED) {
+      first.pollLast();
+    }
+  }
+
+  void combine(NamedCount other) {
+    count += other.count;
+    other.first.forEach(this::keep);
+  }
+
+  public long count() {
+    return count;
+  }
+
+  public String names() {
+    return String.join(", ", first.stream().map(Entry::label).toList())
+        + (count > first.size() ? ", ..." : "");
+  }
+}

@@ -1,0 +1,95 @@
+package io.fleetcal.job.fleet;
+
+import io.fleetcal.job.Groups;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.Table;
+import java.util.List;
+
+/** The tables of a {@code recalibrate} run. */
+public final class Schemas {
+  public static final String COMMAND = "recalibrate";
+
+  public static final Table SUMMARIES =
+      Table.named("summaries")
+          .text("instrument_id", "type", "quantity", "kind", "unit", "method")
+          .number("estimate", "u", "low", "high", "p_conform");
+  public static final Table INSTRUMENTS =
+      Table.named("instruments")
+          .text("instrument_id", "type", "status", "message")
+          .integer("visits", "conflicts")
+          .time("last_visit")
+          .number("p_conform")
+          .date("due")
+          .text("group");
+  public static final Table CORRELATIONS =
+      Table.named("correlations")
+          .text("instrument_id_a", "quantity_a", "instrument_id_b", "quantity_b")
+          .number("covariance", "correlation");
+  public static final Table STANDARDS =
+      Table.named("standards")
+          .text("source", "standard_id")
+          .time("valid_from")
+          .text("term")
+          .number("certified_u", "estimate", "u")
+          .count("instruments", "conflicts")
+          .bool("suspect");
+  public static final Table SENSITIVITIES =
+      Table.named("sensitivities")
+          .text("instrument_id", "quantity", "source")
+          .number("sensitivity");
+  public static final Table SOURCE_COVARIANCES =
+      Table.named("source_covariances").text("source_a", "source_b").number("covariance");
+  public static final Table VISITS =
+      Table.named("visits")
+          .text("instrument_id")
+          .time("time")
+          .bool("adjusted")
+          .integer("readings")
+          .number("chi2")
+          .integer("dof")
+          .number("p_value")
+          .bool("conflict")
+          .number("log_evidence", "information_bits")
+          .texts("quantities")
+          .numbers("estimates", "uncertainties")
+          .text("run_id");
+  public static final Table CHANGES =
+      Table.named("changes")
+          .text("instrument_id", "quantity", "cause")
+          .number("estimate_before", "estimate", "u_before", "u", "p_conform_before", "p_conform")
+          .text("run_id");
+
+  /** What the next night starts from. Logs of runs before {@code since} are superseded. */
+  public static final Table STATE =
+      Table.state("filters").text("instrument_id", "since").binary("state");
+
+  /** What {@code correct} and {@code report} predict from. */
+  public static final Table POSTERIORS =
+      Table.state("posteriors").text("instrument_id").binary("posterior");
+
+  /** Instruments that wait for their whole history, with their stored state. */
+  public static final Table PENDING =
+      Table.scratch("pending").text("instrument_id").binary("state");
+
+  /** Instruments that wait for the fleet's solution. */
+  public static final Table UPDATED = Table.scratch("folded").binary("instrument");
+
+  public static final List<Table> ALL =
+      List.of(
+          SUMMARIES,
+          INSTRUMENTS,
+          CORRELATIONS,
+          STANDARDS,
+          SENSITIVITIES,
+          SOURCE_COVARIANCES,
+          VISITS,
+          CHANGES,
+          Rejects.TABLE,
+          STATE,
+          POSTERIORS,
+          PENDING,
+          UPDATED,
+          Groups.MEMBERS);
+
+  private Schemas() {}
+}

@@ -1,0 +1,150 @@
+package io.fleetcal.job.fleet.input;
+
+import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.calibration.standards.Laboratory;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Nearest;
+import io.fleetcal.config.Node;
+import io.fleetcal.config.TableSpec;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.table.Rejects;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/** A fleet's three input tables, opened. */
+public final class FleetTables {
+  final InputTable records;
+  final @Nullable InputTable instruments;
+  final @Nullable InputTable standards;
+  private final Context context;
+  private final FleetSpec spec;
+
+  public FleetTables(Context context, FleetSpec spec) {
+    this.context = context;
+    this.spec = spec;
+    records = open(spec.records());
+    instruments = spec.instruments() == null ? null : open(spec.instruments());
+    standards = spec.standards() == null ? null : open(spec.standards());
+  }
+
+  private InputTable open(TableSpec table) {
+    return InputTable.open(table, spec.settings(), context);
+  }
+
+  /** Refuses tables that lack a column, opening every file. */
+  public void check(JobFile file) {
+    records.check(RecordLayout.wanted(Fleet.recordColumns(spec)));
+    if (instruments != null) {
+      instruments.check(new InstrumentsTable(spec).wanted());
+    }
+    if (standards != null) {
+      standards.check(StandardsTable.WANTED);
+    }
+    check(file, records::has);
+  }
+
+  /** The same but for the records, of which it is told what columns they have. */
+  public void check(JobFile file, Predicate<String> isInRecords) {
+    if (instruments != null) {
+      instruments.require(new InstrumentsTable(spec).wanted());
+    }
+    if (standards != null) {
+      standards.require(StandardsTable.WANTED);
+    }
+    if (standards != null && !isInRecords.test("standard_id")) {
+      context.warn(
+          "records has no column 'standard_id', so standards is not used and every reference counts as exact. Add the column, or map it under `columns`.");
+    }
+    Predicate<String> isInInstruments = name -> instruments != null && instruments.has(name);
+    for (InstrumentType type : spec.types().values()) {
+      Node node = file.root().require("types").require(type.name());
+      require(
+          node,
+          type,
+          type.recordColumns(),
+          isInRecords.or(isInInstruments),
+          "records or instruments");
+      require(node, type, type.instrumentColumns(), isInInstruments, "instruments");
+      require(node, type, type.instrumentListColumns(), isInInstruments, "instruments");
+      boolean hasReference =
+          isInRecords.test(InstrumentType.REFERENCE) || isInRecords.test("standard_id");
+      if (!hasReference && type.equation().names().contains(InstrumentType.REFERENCE)) {
+        throw node.require("equation")
+            .error(
+                "records has neither the column 'reference' nor 'standard_id'. Add one, or map it under `columns`.");
+      }
+    }
+  }
+
+  private void require(
+      Node node, InstrumentType type, Set<String> names, Predicate<String> exists, String where) {
+    for (String name : names) {
+      if (!exists.test(name)) {
+        List<String> known = new ArrayList<>(type.parameterNames());
+        known.add(InstrumentType.REFERENCE);
+        known.addAll(records.columns());
+        known.addAll(instruments == null ? List.of() : instruments.columns());
+        known.remove(name);
+        throw node.error(
+            "'%s' is not a parameter, and not a column of %s. %s"
+                .formatted(
+                    name,
+                    where,
+                    Nearest.to(name, known)
+                        .map(near -> "Did you mean '" + near + "'?")
+                        .orElse("Add it, or map it under `columns`.")));
+      }
+    }
+  }
+
+  public Laboratory readStandards(Run run, RunCounts tally) {
+    StandardsTable table = new StandardsTable(standards);
+    tally.otherRows += table.rows();
+    run.write(
+        writer -> {
+          for (StandardsTable.Reject each : table.rejects()) {
+            tally.reject(each.rejection().reason(), 1);
+            Rejects.write(
+                writer,
+                "standards",
+                each.id(),
+                each.rejection().reason(),
+                each.rejection().message(),
+                each.row());
+          }
+        });
+    List<String> exact = table.withoutU();
+    if (!exact.isEmpty()) {
+      context.warn(
+          "standards: no u, expanded or u_rel is stated for %s%s, which therefore counts as exact. Write u = 0 if that is meant."
+              .formatted(
+                  exact.get(0), exact.size() > 1 ? " (and " + (exact.size() - 1) + " more)" : ""));
+    }
+    return new Laboratory(table.standards(), spec.settings().timezone());
+  }
+
+  public @Nullable Dataset<Row> instrumentRows() {
+    return instruments == null ? null : new InstrumentsTable(spec).read(context, instruments);
+  }
+
+  public InputTable records() {
+    return records;
+  }
+
+  public @Nullable InputTable standards() {
+    return standards;
+  }
+
+  public @Nullable InputTable instruments() {
+    return instruments;
+  }
+}

@@ -1,0 +1,219 @@
+package io.fleetcal.job.fleet.input;
+
+import io.fleetcal.calibration.filter.Recalibration;
+import io.fleetcal.calibration.filter.VisitResult;
+import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.calibration.records.Rejection;
+import io.fleetcal.calibration.standards.Laboratory;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.distribution.Columns;
+import io.fleetcal.job.Closing;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.Job;
+import io.fleetcal.job.Tasks;
+import io.fleetcal.job.fleet.Logs;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.Sink;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.Function;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.storage.StorageLevel;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A fleet's histories, read and shuffled once and then cached, for a job that makes many passes.
+ */
+public final class Histories implements AutoCloseable {
+  private final Run run;
+  private final FleetSpec spec;
+  private final RunCounts tally = new RunCounts();
+  private final Broadcast<Laboratory> laboratory;
+  private final JavaRDD<byte[]> bundles;
+
+  /** One instrument's row and records. */
+  public record History(
+      String id, String type, long time, Columns row, List<CalibrationRecord> records) {}
+
+  private record Entry(
+      @Nullable String id,
+      long deferred,
+      List<InstrumentRow> rows,
+      List<CalibrationRecord> records) {
+    static byte[] pack(InstrumentInput bundle) {
+      Packer out = new Packer().text(bundle.id).whole(bundle.deferred).count(bundle.rows.size());
+      bundle.rows.forEach(row -> row.pack(out));
+      out.count(bundle.records.size());
+      bundle.records.forEach(each -> each.pack(out));
+      return out.take();
+    }
+
+    static Entry unpack(byte[] bytes) {
+      Unpacker in = new Unpacker(bytes);
+      Entry entry = new Entry(in.optionalText(), in.whole(), new ArrayList<>(), new ArrayList<>());
+      for (int left = in.count(); left > 0; left--) {
+        entry.rows.add(InstrumentRow.unpack(in));
+      }
+      for (int left = in.count(); left > 0; left--) {
+        entry.records.add(CalibrationRecord.unpack(in));
+      }
+      return entry;
+    }
+  }
+
+  /** Refuses tables that lack a column. */
+  public static void check(Context context, JobFile file, FleetSpec spec) {
+    new FleetTables(context, spec).check(file);
+  }
+
+  /** Opens the tables, and notes them in the run. */
+  public Histories(Context context, Run run, JobFile file, FleetSpec spec) {
+    this.run = run;
+    this.spec = spec;
+    FleetTables tables = new FleetTables(context, spec);
+    tables.records.require(RecordLayout.wanted(Fleet.recordColumns(spec)));
+    tables.check(file, tables.records::has);
+    Laboratory read = tables.readStandards(run, tally);
+    laboratory = context.javaSpark().broadcast(read);
+    RecordLayout layout = new RecordLayout(tables.records, Fleet.recordColumns(spec));
+    int partitions = Tasks.partitions(context, tables.records, 0);
+    bundles =
+        Shuffle.of(layout.read(tables.records), tables.instrumentRows(), null, partitions)
+            .mapPartitions(
+                rows -> {
+                  List<byte[]> packed = new ArrayList<>();
+                  InstrumentInput.forEach(
+                      rows, layout, spec.cutoff(), each -> packed.add(Entry.pack(each)));
+                  return packed.iterator();
+                })
+            .persist(StorageLevel.MEMORY_AND_DISK());
+    Stream.of(tables.records, tables.instruments, tables.standards)
+        .flatMap(Stream::ofNullable)
+        .forEach(table -> run.input(table.describe()));
+  }
+
+  public Broadcast<Laboratory> laboratory() {
+    return laboratory;
+  }
+
+  /** What {@link CalibrationRecord#columns} holds. */
+  public List<String> recordColumns() {
+    return Fleet.recordColumns(spec);
+  }
+
+  /** The instruments that have records and a type, of those whose id is wanted. */
+  public JavaRDD<History> of(Function<String, Boolean> isWanted) {
+    FleetSpec job = spec;
+    return bundles.flatMap(
+        bytes -> {
+          String id = new Unpacker(bytes).optionalText();
+          if (id == null || !isWanted.call(id)) {
+            return Collections.emptyIterator();
+          }
+          Entry entry = Entry.unpack(bytes);
+          InstrumentRow row = Registration.of(job, id, entry.rows).row();
+          if (row == null || entry.records.isEmpty()) {
+            return Collections.emptyIterator();
+          }
+          String type = Objects.requireNonNull(Types.typeOf(job, row.type())).name();
+          return List.of(new History(id, type, row.time(), row, entry.records)).iterator();
+        });
+  }
+
+  /** Writes the rows that a job with these settings does not use to {@code rejects}. */
+  public void writeRejects(FleetSpec settled) {
+    Broadcast<Laboratory> shared = laboratory;
+    Tasks.run(
+            bundles,
+            run,
+            (all, writer) -> {
+              RunCounts counts = new RunCounts();
+              Types types = new Types(settled);
+              all.forEachRemaining(
+                  bytes -> {
+                    Entry entry = Entry.unpack(bytes);
+                    Registration registration = Registration.of(settled, entry.id, entry.rows);
+                    counts.records += entry.records.size();
+                    counts.deferred += entry.deferred;
+                    registration.rejectUnused(entry.id, entry.rows, writer, counts);
+                    screen(
+                        entry,
+                        registration,
+                        types,
+                        shared.value(),
+                        rejecter(entry, types, writer, counts));
+                  });
+              return counts;
+            })
+        .forEach(tally::combine);
+  }
+
+  private static BiConsumer<CalibrationRecord, Rejection> rejecter(
+      Entry entry, Types types, Sink.Writer writer, RunCounts counts) {
+    return (row, why) -> {
+      counts.reject(why.reason(), 1);
+      String json = RecordLayout.json(entry.id, row, types.recordColumns());
+      Rejects.write(writer, Logs.RECORDS, entry.id, why.reason(), why.message(), json);
+    };
+  }
+
+  private static void screen(
+      Entry entry,
+      Registration registration,
+      Types types,
+      Laboratory laboratory,
+      BiConsumer<CalibrationRecord, Rejection> reject) {
+    Rejection unused = registration.ofRecord(entry.id);
+    InstrumentRow row = registration.row();
+    if (entry.id != null && row != null) {
+      try {
+        Recalibration.of(
+            types.instrument(entry.id, row), laboratory, entry.records, new OnlyRejects(reject));
+        return;
+      } catch (Unsolvable e) {
+        unused = Rejection.ofFailedInstrument(e.getMessage());
+      }
+    }
+    for (CalibrationRecord each : entry.records) {
+      reject.accept(each, each.rejection(unused));
+    }
+  }
+
+  private record OnlyRejects(BiConsumer<CalibrationRecord, Rejection> action)
+      implements Recalibration.Log {
+    @Override
+    public void visit(VisitResult visit) {}
+
+    @Override
+    public void reject(CalibrationRecord row, Rejection rejection) {
+      action.accept(row, rejection);
+    }
+
+    @Override
+    public boolean wantsEstimates() {
+      return false;
+    }
+  }
+
+  /** After {@link #writeRejects}: tells of them, and finishes the run. */
+  public Job.Outcome publish(Context context) {
+    context.out().println(Closing.rejects(tally.rejected(), tally.inputRows()));
+    return Closing.publish(context, run, tally.inputRows(), tally.rejectedRows());
+  }
+
+  @Override
+  public void close() {
+    bundles.unpersist(false);
+  }
+}

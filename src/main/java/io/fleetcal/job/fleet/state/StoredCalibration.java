@@ -1,0 +1,81 @@
+package io.fleetcal.job.fleet.state;
+
+import static org.apache.spark.sql.functions.col;
+
+import io.fleetcal.InputException;
+import io.fleetcal.calibration.assessment.Forecast;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Locations;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.fleet.Schemas;
+import io.fleetcal.job.fleet.input.Fleet;
+import io.fleetcal.job.fleet.input.Types;
+import io.fleetcal.lake.run.StoredRun;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** A {@code recalibrate} run as other commands use it: its job, and each instrument's posterior. */
+public final class StoredCalibration {
+  private final StoredRun run;
+  private final FleetSpec spec;
+
+  public StoredCalibration(StoredRun run) {
+    String place = Locations.display(run.location());
+    if (!run.command().equals(Schemas.COMMAND)) {
+      throw new InputException(
+          place + " is a run of " + run.command() + ". Give the output of recalibrate.");
+    }
+    this.run = run;
+    this.spec =
+        FleetSpec.read(
+            JobFile.parse(
+                run.manifest().path("job").asText(), run.manifest().path("job_file").asText()));
+  }
+
+  /** The run's job. Its {@code as_of} is the present if the job stated none. */
+  public FleetSpec spec() {
+    return spec;
+  }
+
+  /** The columns of a record that the types use, in the order that their models take them. */
+  public List<String> recordColumns() {
+    return Fleet.recordColumns(spec);
+  }
+
+  /** The columns instrument_id and posterior, after a check for damage. */
+  public Dataset<Row> posteriors(Context context) {
+    run.damage(Schemas.POSTERIORS)
+        .ifPresent(
+            damage -> {
+              throw new InputException(
+                  "the calibration is damaged: " + damage + ". Run recalibrate again.");
+            });
+    return run.read(context.spark(), Schemas.POSTERIORS);
+  }
+
+  /** Reads rows of {@link #posteriors}, on one thread. */
+  public static BiFunction<String, byte[], StoredPosterior> reader(FleetSpec spec) {
+    Types types = new Types(spec);
+    return (id, bytes) -> StoredPosterior.unpack(id, bytes, types);
+  }
+
+  /** For a few instruments; one that failed has none. */
+  public Map<String, Forecast> outlooks(Context context, Collection<String> ids) {
+    Map<String, Forecast> outlooks = new HashMap<>();
+    BiFunction<String, byte[], StoredPosterior> reader = reader(spec);
+    for (Row row :
+        posteriors(context).where(col("instrument_id").isin(ids.toArray())).collectAsList()) {
+      StoredPosterior stored = reader.apply(row.getString(0), (byte[]) row.get(1));
+      if (stored.instrument() != null && stored.posterior() != null) {
+        outlooks.put(row.getString(0), new Forecast(stored.instrument(), stored.posterior()));
+      }
+    }
+    return outlooks;
+  }
+}

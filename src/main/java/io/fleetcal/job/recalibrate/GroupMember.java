@@ -1,0 +1,71 @@
+package io.fleetcal.job.recalibrate;
+
+import io.fleetcal.calibration.assessment.Assessment;
+import io.fleetcal.calibration.standards.SourceErrors;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import io.fleetcal.job.Groups;
+import io.fleetcal.lake.table.RowWriter;
+import java.util.Arrays;
+
+/**
+ * As much of an instrument as its covariance with another needs.
+ *
+ * @param sources places among the {@link SourceErrors}
+ * @param sensitivities for each quantity, to each source; empty where it has no estimate
+ */
+record GroupMember(
+    String id, int[] sources, String[] quantities, double[] u, double[][] sensitivities) {
+
+  static byte[] pack(Assessment assessment, Packer out) {
+    out.count(assessment.sources().size());
+    assessment.sources().forEach(out::text);
+    out.count(assessment.estimates().size());
+    assessment
+        .estimates()
+        .forEach(each -> out.text(each.quantity()).number(each.u()).numbers(each.sensitivities()));
+    return out.take();
+  }
+
+  static GroupMember unpack(String id, byte[] bytes, SourceErrors errors) {
+    Unpacker in = new Unpacker(bytes);
+    int[] sources = new int[in.count()];
+    Arrays.setAll(sources, i -> errors.place(in.text()));
+    int count = in.count();
+    GroupMember member =
+        new GroupMember(id, sources, new String[count], new double[count], new double[count][]);
+    for (int i = 0; i < count; i++) {
+      member.quantities[i] = in.text();
+      member.u[i] = in.number();
+      member.sensitivities[i] = in.numbers();
+    }
+    return member;
+  }
+
+  /** Writes {@code L_a V L_b'}. */
+  void correlate(GroupMember other, SourceErrors errors, RowWriter rows) {
+    double[][] between = new double[sources.length][other.sources.length];
+    for (int s = 0; s < sources.length; s++) {
+      for (int t = 0; t < other.sources.length; t++) {
+        between[s][t] = errors.covariance(sources[s], other.sources[t]);
+      }
+    }
+    double[] through = new double[other.sources.length];
+    for (int a = 0; a < quantities.length; a++) {
+      Arrays.fill(through, 0);
+      for (int s = 0; s < sensitivities[a].length; s++) {
+        for (int t = 0; t < through.length; t++) {
+          through[t] += sensitivities[a][s] * between[s][t];
+        }
+      }
+      for (int b = 0; b < other.quantities.length; b++) {
+        double covariance = Double.isNaN(u[a] + other.u[b]) ? Double.NaN : 0;
+        for (int t = 0; t < other.sensitivities[b].length; t++) {
+          covariance += through[t] * other.sensitivities[b][t];
+        }
+        rows.text(id).text(quantities[a]).text(other.id).text(other.quantities[b]);
+        rows.number(covariance).number(Groups.correlation(covariance, u[a], other.u[b])).end();
+      }
+    }
+  }
+}

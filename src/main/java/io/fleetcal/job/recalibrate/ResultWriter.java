@@ -1,0 +1,214 @@
+package io.fleetcal.job.recalibrate;
+
+import io.fleetcal.calibration.assessment.Assessment;
+import io.fleetcal.calibration.assessment.Assessment.Estimate;
+import io.fleetcal.calibration.assessment.Assessment.Status;
+import io.fleetcal.calibration.assessment.Assessor;
+import io.fleetcal.calibration.filter.Recalibration;
+import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.job.Groups;
+import io.fleetcal.job.fleet.AlertRules;
+import io.fleetcal.job.fleet.ChangeReason;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Heading;
+import io.fleetcal.job.fleet.Schemas;
+import io.fleetcal.job.fleet.input.Fleet;
+import io.fleetcal.job.fleet.input.InstrumentRow;
+import io.fleetcal.job.fleet.input.Types;
+import io.fleetcal.job.fleet.state.StoredPosterior;
+import io.fleetcal.job.fleet.state.StoredState;
+import io.fleetcal.lake.table.RowWriter;
+import io.fleetcal.lake.table.Sink;
+import io.fleetcal.units.Times;
+import java.time.LocalDate;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Writes one task's instruments to the result tables and to the stored state. */
+final class ResultWriter {
+  static final int DAYS_SOON = 30;
+  private static final List<String> STATUSES = codes(Status.values());
+  private static final List<String> KINDS = codes(Assessment.Kind.values());
+
+  private final Fleet fleet;
+  private final Sink.Writer writer;
+  private final RunCounts tally;
+  private final Types types;
+  private final @Nullable Changes changes;
+  private final LocalDate today;
+  private final Packer packer = new Packer();
+
+  /** {@code changes} is null if there is no earlier run to compare with. */
+  ResultWriter(Fleet fleet, Sink.Writer writer, RunCounts tally, @Nullable Changes changes) {
+    this.fleet = fleet;
+    this.writer = writer;
+    this.tally = tally;
+    this.changes = changes;
+    types = new Types(fleet.spec());
+    today = Times.day(fleet.spec().asOf(), fleet.laboratory().zone());
+  }
+
+  private static List<String> codes(Enum<?>[] constants) {
+    return Arrays.stream(constants).map(each -> each.name().toLowerCase(Locale.ROOT)).toList();
+  }
+
+  Types types() {
+    return types;
+  }
+
+  /** Writes nothing, so that an instrument that needs its history can still be put off. */
+  Assessment assess(
+      UpdatedInstrument folded,
+      Function<Recalibration, Posterior> posterior,
+      @Nullable LatentPosterior learnt) {
+    Assessor assessor = types.assessor(folded.row());
+    Recalibration recalibration = folded.recalibration();
+    String failure = recalibration.failure();
+    try {
+      return failure != null
+          ? assessor.failed(failure)
+          : assessor.assess(recalibration, posterior.apply(recalibration), learnt);
+    } catch (Unsolvable e) {
+      return assessor.failed(e.getMessage());
+    }
+  }
+
+  void report(UpdatedInstrument folded, Assessment assessment) {
+    folded
+        .recalibration()
+        .forEachCertificate(
+            (certificate, conflicts) ->
+                tally.countUse(fleet.laboratory().standards().place(certificate), 1, conflicts));
+    report(
+        folded.id(),
+        folded.row(),
+        folded.cause(),
+        folded.ledger(),
+        folded.recalibration(),
+        assessment);
+  }
+
+  void report(
+      String id,
+      InstrumentRow row,
+      ChangeReason cause,
+      StoredState ledger,
+      @Nullable Recalibration recalibration,
+      Assessment assessment) {
+    InstrumentType known = Types.typeOf(fleet.spec(), row.type());
+    String type = known == null ? row.type() : known.name();
+    RowWriter instruments = writer.rows(Schemas.INSTRUMENTS);
+    instruments
+        .text(id)
+        .text(type)
+        .text(STATUSES.get(assessment.status().ordinal()))
+        .text(assessment.message());
+    if (recalibration == null || recalibration.visits() == 0) {
+      instruments.integer(0).integer(0).none();
+    } else {
+      instruments
+          .integer(recalibration.visits())
+          .integer(recalibration.conflicts())
+          .time(recalibration.lastVisit());
+    }
+    instruments.number(assessment.pConform()).date(assessment.due()).text(row.group()).end();
+    writeEstimates(id, type, assessment);
+    if (row.group() != null && !assessment.estimates().isEmpty()) {
+      writer
+          .rows(Groups.MEMBERS)
+          .text(row.group())
+          .text(id)
+          .binary(GroupMember.pack(assessment, packer))
+          .end();
+    }
+    writer
+        .rows(Schemas.POSTERIORS)
+        .text(id)
+        .binary(StoredPosterior.pack(row, recalibration, assessment, packer))
+        .end();
+    count(id, assessment);
+    tally.causes().merge(cause, 1L, Long::sum);
+    if (changes != null) {
+      changes.write(id, cause, ledger.reported, assessment);
+    }
+    ledger.report(assessment);
+    store(id, ledger);
+  }
+
+  void store(@Nullable String id, StoredState ledger) {
+    writer
+        .rows(Schemas.STATE)
+        .text(id)
+        .text(ledger.since())
+        .binary(ledger.pack(packer).take())
+        .end();
+  }
+
+  private void writeEstimates(String id, @Nullable String type, Assessment assessment) {
+    List<Estimate> estimates = assessment.estimates();
+    RowWriter summaries = writer.rows(Schemas.SUMMARIES);
+    RowWriter sensitivities = writer.rows(Schemas.SENSITIVITIES);
+    RowWriter correlations = writer.rows(Schemas.CORRELATIONS);
+    for (int i = 0; i < estimates.size(); i++) {
+      Estimate each = estimates.get(i);
+      summaries
+          .text(id)
+          .text(type)
+          .text(each.quantity())
+          .text(KINDS.get(each.kind().ordinal()))
+          .text(each.unit());
+      summaries
+          .text(each.isSampled() ? "monte_carlo" : "gum")
+          .number(each.value())
+          .number(each.u());
+      summaries.number(each.low()).number(each.high()).number(each.pConform()).end();
+      for (int s = 0; s < each.sensitivities().length; s++) {
+        sensitivities
+            .text(id)
+            .text(each.quantity())
+            .text(assessment.sources().get(s))
+            .number(each.sensitivities()[s])
+            .end();
+      }
+      for (int j = i + 1; j < assessment.covariance().length; j++) {
+        Estimate other = estimates.get(j);
+        double covariance = assessment.covariance()[j][i];
+        correlations.text(id).text(each.quantity()).text(id).text(other.quantity());
+        correlations
+            .number(covariance)
+            .number(Groups.correlation(covariance, each.u(), other.u()))
+            .end();
+      }
+    }
+  }
+
+  private void count(String id, Assessment assessment) {
+    tally.instruments++;
+    double p = assessment.pConform();
+    switch (assessment.status()) {
+      case CONFLICT -> tally.named(Heading.CONFLICT).add(id, p);
+      case NO_RECORDS -> tally.named(Heading.NO_RECORDS).add(id, 0);
+      case UNDETERMINED -> tally.named(Heading.UNDETERMINED).add(id, 0);
+      case FAILED -> tally.named(Heading.FAILED).add(id, 0);
+      case OK -> {}
+    }
+    LocalDate due = assessment.due();
+    boolean isDue = due != null && !due.isAfter(today);
+    if (p < AlertRules.LIKELY_OUT) {
+      tally.named(Heading.OUT_OF_TOLERANCE).add(id, p);
+    } else if (isDue) {
+      tally.named(Heading.DUE).add(id, p);
+    } else if (due != null && !due.isAfter(today.plusDays(DAYS_SOON))) {
+      tally.named(Heading.DUE_SOON).add(id, (double) due.toEpochDay());
+    }
+    tally.fine +=
+        assessment.status() == Status.OK && !isDue && !(p < AlertRules.LIKELY_OUT) ? 1 : 0;
+  }
+}

@@ -1,0 +1,153 @@
+package io.fleetcal.job.recalibrate;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.config.Locations;
+import io.fleetcal.config.TableSpec;
+import io.fleetcal.job.fleet.Logs;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.Schemas;
+import io.fleetcal.job.fleet.input.Fleet;
+import io.fleetcal.job.fleet.state.StoredState;
+import io.fleetcal.lake.input.InputFile;
+import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.run.StoredRun;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+import org.apache.hadoop.conf.Configuration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How much of the published run tonight's can reuse. Stored state is only a cache: at any doubt,
+ * everything is computed anew.
+ *
+ * @param previous the run whose state can be read, if only to tell what changed
+ * @param whyWhole why all records are read; null if only new files are
+ * @param newFiles those that the previous run did not fold in
+ */
+record ReusePlan(
+    @Nullable StoredRun previous, @Nullable String whyAllRecords, List<InputFile> newFiles) {
+  private static final String SECTION = "state";
+
+  /** SQL whose value is not settled by the row alone. */
+  private static final Pattern UNSTEADY =
+      Pattern.compile(
+          "(?i)\\b(current_(date|time|timestamp|user)|localtimestamp|select)\\b|\\b(curdate|now|rand|randn|random|randstr|uniform|uuid|shuffle|monotonically_increasing_id|spark_partition_id|over)\\s*\\(|unix_timestamp\\s*\\(\\s*\\)|'(today|yesterday|tomorrow)'");
+
+  static ReusePlan plan(
+      Run run, FleetSpec spec, InputTable records, boolean full, Configuration hadoop) {
+    if (full) {
+      return whole(null, "--full was given");
+    }
+    StoredRun previous =
+        run.previous().filter(each -> each.command().equals(Schemas.COMMAND)).orElse(null);
+    if (previous == null) {
+      return whole(null, "there is no earlier run");
+    }
+    JsonNode stored = previous.manifest().path(SECTION);
+    Optional<String> damage = previous.damage(Schemas.STATE);
+    if (damage.isPresent()) {
+      return whole(null, "the stored state is damaged: " + damage.get());
+    }
+    if (stored.path("version").asInt() != StoredState.VERSION) {
+      return whole(null, "the stored state is of another version of FleetCal");
+    }
+    if (records.isCatalog()) {
+      return whole(previous, "a catalog table does not tell which of its rows are new");
+    }
+    if (UNSTEADY.matcher(spec.records().where() + " " + sqlOf(spec.records())).find()) {
+      return whole(previous, "the SQL under records can give other rows on another day");
+    }
+    for (Map.Entry<String, String> setting : settings(spec).entrySet()) {
+      if (!stored.path("settings").path(setting.getKey()).asText().equals(setting.getValue())) {
+        return whole(previous, setting.getKey() + " changed");
+      }
+    }
+    for (String id : Logs.runs(previous)) {
+      if (run.output().logs(id).filter(logs -> Logs.areThere(logs, hadoop)).isEmpty()) {
+        return whole(previous, "the logs of run " + id + " are gone");
+      }
+    }
+    return compare(previous, records.files());
+  }
+
+  /** A mapping that is only words is a column's name, such as "Current value". */
+  private static List<String> sqlOf(TableSpec table) {
+    return table.columns().values().stream()
+        .filter(text -> !text.matches("[\\w ]+") || text.matches("(?i)current_(date|timestamp)"))
+        .toList();
+  }
+
+  private static ReusePlan compare(StoredRun previous, List<InputFile> files) {
+    Map<String, InputFile> now = new HashMap<>();
+    files.forEach(file -> now.put(file.path(), file));
+    Set<String> folded = new HashSet<>();
+    for (JsonNode was : previous.manifest().path("inputs").path("records").path("files")) {
+      String path = was.path("path").asText();
+      InputFile file = now.get(path);
+      if (file == null
+          || file.size() != was.path("size").asLong()
+          || file.modified() != was.path("modified").asLong()) {
+        return whole(
+            previous, Locations.display(path) + (file == null ? " is gone" : " was rewritten"));
+      }
+      folded.add(path);
+    }
+    return new ReusePlan(
+        previous, null, files.stream().filter(file -> !folded.contains(file.path())).toList());
+  }
+
+  private static ReusePlan whole(@Nullable StoredRun previous, String why) {
+    return new ReusePlan(previous, why, List.of());
+  }
+
+  /** What every instrument's stored state rests on. */
+  private static Map<String, String> settings(FleetSpec spec) {
+    return new TreeMap<>(
+        Map.of(
+            "the setting records", spec.records().toString(),
+            "the timezone", spec.settings().timezone().getId(),
+            "the setting learning", spec.learning().name(),
+            "the set of columns that the types use", Fleet.recordColumns(spec).toString()));
+  }
+
+  boolean isIncremental() {
+    return whyAllRecords == null;
+  }
+
+  /** The columns that the files already folded in have. */
+  Set<String> knownColumns() {
+    Set<String> names = new TreeSet<>();
+    if (previous != null && isIncremental()) {
+      previous.manifest().path(SECTION).path("columns").forEach(name -> names.add(name.asText()));
+    }
+    return names;
+  }
+
+  /** Leaves in the manifest what the next night will compare. */
+  void note(Run run, FleetSpec spec, Set<String> columns, RunCounts tally) {
+    ObjectNode state = run.manifest().putObject(SECTION).put("version", StoredState.VERSION);
+    state.put("read", whyAllRecords == null ? "new files" : "all files, because " + whyAllRecords);
+    ObjectNode settings = state.putObject("settings");
+    settings(spec).forEach(settings::put);
+    ArrayNode names = state.putArray("columns");
+    columns.forEach(names::add);
+    List<String> needed = new ArrayList<>();
+    String since = tally.since;
+    if (previous != null && since != null) {
+      Logs.runs(previous).stream().filter(id -> id.compareTo(since) >= 0).forEach(needed::add);
+    }
+    run.needsLogs(needed);
+  }
+}

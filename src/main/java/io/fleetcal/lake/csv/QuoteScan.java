@@ -1,0 +1,91 @@
+package io.fleetcal.lake.csv;
+
+import java.io.IOException;
+import java.io.Reader;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * What lies between two line ends of a large file. Either line end may be inside quotes, which only
+ * the text before it can tell. So each stretch is scanned both ways, in parallel, and the driver
+ * then chains the answers.
+ *
+ * @param lines the line ends in it
+ * @param fresh the scan if it starts a record
+ * @param quoted the scan if it starts inside quotes
+ */
+public record QuoteScan(long lines, Scan fresh, Scan quoted) implements Serializable {
+  /**
+   * The outcome of one scan.
+   *
+   * @param firstRecord the byte at which its first record starts, or -1 if none does
+   * @param linesBefore the line ends before that record
+   */
+  record Scan(long firstRecord, long linesBefore, boolean endsQuoted) implements Serializable {}
+
+  /** Scans from the first line start after {@code from} to the first one after {@code to}. */
+  static QuoteScan scan(
+      Reader units, long from, long to, int unitBytes, char delimiter, boolean isFirst)
+      throws IOException {
+    char[] buffer = new char[1 << 15];
+    Lexer fresh = Lexer.CELL_START;
+    Lexer quoted = Lexer.QUOTED;
+    long start = isFirst ? from : -1;
+    long firstAfterQuotes = -1;
+    long linesInQuotes = 0;
+    long lines = 0;
+    long position = from;
+    char previous = 0;
+    scanning:
+    for (int count = units.read(buffer); count > 0; count = units.read(buffer)) {
+      for (int i = 0; i < count; i++, position += unitBytes) {
+        char unit = buffer[i];
+        boolean isLineStart = previous == '\n' || (previous == '\r' && unit != '\n');
+        previous = unit;
+        if (isLineStart) {
+          if (start < 0) {
+            start = position;
+          } else {
+            lines++;
+          }
+          if (position > to) {
+            break scanning;
+          }
+          if (firstAfterQuotes < 0 && quoted == Lexer.CELL_START) {
+            firstAfterQuotes = position;
+            linesInQuotes = lines;
+          }
+        }
+        if (start >= 0) {
+          fresh = fresh.after(unit, delimiter);
+          quoted = quoted.after(unit, delimiter);
+        }
+      }
+    }
+    return new QuoteScan(
+        lines,
+        new Scan(start > to ? -1 : start, 0, fresh == Lexer.QUOTED),
+        new Scan(firstAfterQuotes, linesInQuotes, quoted == Lexer.QUOTED));
+  }
+
+  /** The pieces of a file with these stretches, each of which starts a record. */
+  public static List<Piece> pieces(List<QuoteScan> stretches) {
+    List<Piece> pieces = new ArrayList<>();
+    Piece open = Piece.WHOLE;
+    boolean isQuoted = false;
+    long line = 1;
+    for (int i = 0; i < stretches.size(); i++) {
+      QuoteScan stretch = stretches.get(i);
+      Scan scan = isQuoted ? stretch.quoted() : stretch.fresh();
+      if (i > 0 && scan.firstRecord() >= 0) {
+        pieces.add(new Piece(open.from(), scan.firstRecord(), open.line()));
+        open = new Piece(scan.firstRecord(), Long.MAX_VALUE, line + scan.linesBefore());
+      }
+      isQuoted = scan.endsQuoted();
+      line += stretch.lines();
+    }
+    pieces.add(open);
+    return pieces;
+  }
+}

@@ -1,5 +1,0 @@
-/** A job's output: tables, runs, manifests and their publication. */
-@NullMarked
-package io.fleetcal.lake;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,306 @@
+package io.fleetcal.lake.run;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.fleetcal.InputException;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Locations;
+import io.fleetcal.config.Settings;
+import io.fleetcal.lake.storage.Scans;
+import io.fleetcal.lake.storage.ShippedConfiguration;
+import io.fleetcal.lake.storage.Storage;
+import io.fleetcal.lake.storage.StorageException;
+import io.fleetcal.lake.table.PartFile;
+import io.fleetcal.lake.table.Receipt;
+import io.fleetcal.lake.table.Sink;
+import io.fleetcal.lake.table.Table;
+import io.fleetcal.numeric.Rounding;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A run under way, on the driver. Tasks write to a staging folder. {@link #finish} moves the
+ * accepted files into the run, then writes the manifest, then LATEST; so whenever the process dies,
+ * the published run is whole. Closing an unfinished run removes all that it wrote.
+ */
+public final class Run implements AutoCloseable {
+  /** What a run needs from the process. */
+  public interface Host {
+    Configuration hadoop();
+
+    SparkSession spark();
+
+    void warn(String message);
+  }
+
+  private final Settings settings;
+  private final Host host;
+  private final OutputFolder output;
+  private final Storage storage;
+  private final String id;
+  private final boolean isNewOutput;
+  private final Lease lease;
+  private final Manifest manifest;
+  private final List<Table> tables;
+  private final List<PartFile> parts = new ArrayList<>();
+  private final Sink sink;
+  private @Nullable StoredRun previous;
+  private @Nullable Views views;
+  private boolean isWritten;
+
+  private Run(String command, JobFile job, Settings settings, List<Table> tables, Host host)
+      throws IOException {
+    this.settings = settings;
+    this.host = host;
+    this.tables = List.copyOf(tables);
+    output = OutputFolder.at(settings.output(), host.hadoop());
+    storage = output.storage();
+    isNewOutput = !storage.exists(output.root());
+    id = RunIds.after(output.ids(output.runs()));
+    manifest = Manifest.begin(id, command);
+    manifest.json().put("started", Instant.now().toString());
+    manifest.json().put("job_file", job.location()).put("job", job.toYaml());
+    manifest.json().put("seed", settings.seed()).putObject("inputs");
+    lease = Lease.take(output, id);
+    sink = new Sink(id, lease.folder(), new ShippedConfiguration(host.hadoop()));
+  }
+
+  /** Begins a run that will hold these tables, even if they stay empty. */
+  public static Run begin(
+      String command, JobFile job, Settings settings, List<Table> tables, Host host) {
+    Run run;
+    try {
+      run = new Run(command, job, settings, tables, host);
+    } catch (IOException e) {
+      throw StorageException.writing(new Path(settings.output()), e);
+    }
+    try {
+      // Only under the lease is the published run safe from removal.
+      run.previous = run.output.latest().orElse(null);
+      run.tidy(retention -> retention.sweep());
+      if (settings.views() != null) {
+        run.views = Views.in(host.spark(), settings.views(), host::warn);
+      }
+      return run;
+    } catch (RuntimeException e) {
+      run.close();
+      throw e;
+    }
+  }
+
+  public String id() {
+    return id;
+  }
+
+  public OutputFolder output() {
+    return output;
+  }
+
+  /** Where the run will stand once it is finished. */
+  public String location() {
+    return folder().toString();
+  }
+
+  /** The run that was published when this one began. It stays until this one ends. */
+  public Optional<StoredRun> previous() {
+    return Optional.ofNullable(previous);
+  }
+
+  public Sink sink() {
+    return sink;
+  }
+
+  /** Takes a task's files into the run. */
+  public synchronized void accept(Receipt receipt) {
+    parts.addAll(receipt.parts());
+  }
+
+  /** Writes rows on the driver. */
+  public void write(Consumer<Sink.Writer> rows) {
+    try (Sink.Writer writer = sink.open()) {
+      rows.accept(writer);
+      accept(writer.finish());
+    }
+  }
+
+  /** Puts a text file into the run's folder. */
+  public void writeFile(String name, String text) {
+    try {
+      storage.write(new Path(folder(), name), text);
+    } catch (IOException e) {
+      throw StorageException.writing(new Path(folder(), name), e);
+    }
+  }
+
+  /** The rows accepted so far. */
+  public long rows(Table table) {
+    return parts(table).stream().mapToLong(PartFile::rows).sum();
+  }
+
+  /** The rows accepted so far, which can be read until the run is finished. */
+  public Dataset<Row> read(Table table) {
+    List<String> files = parts(table).stream().map(part -> staged(part).toString()).toList();
+    return Scans.parquet(host.spark(), table.schema(), files);
+  }
+
+  /** The manifest so far, to which the job adds what it likes. */
+  public ObjectNode manifest() {
+    return manifest.json();
+  }
+
+  /** Records an input table's description in the manifest, under its {@code name}. */
+  public void input(ObjectNode description) {
+    manifest.section("inputs").set(description.path("name").asText(), description);
+  }
+
+  /** Names the earlier runs whose {@code visits} and {@code rejects} must outlive keep_runs. */
+  public void needsLogs(Collection<String> runIds) {
+    new TreeSet<>(runIds).forEach(manifest.json().putArray("needs_logs")::add);
+  }
+
+  /**
+   * Completes the run, and publishes it unless too many rows were rejected.
+   *
+   * @return whether it was published; if not, the user has been told why
+   */
+  public boolean finish(long inputRows, long rejectedRows) {
+    double share = rejectedRows == 0 ? 0 : (double) rejectedRows / inputRows;
+    boolean isPublished = share <= settings.maxRejected();
+    manifest.json().put("status", isPublished ? "published" : "withheld");
+    manifest.json().put("input_rows", inputRows).put("rejected_rows", rejectedRows);
+    try {
+      assemble();
+      storage.replace(new Path(folder(), Manifest.FILE), manifest.sealed());
+      isWritten = true;
+      if (isPublished) {
+        publish();
+      }
+    } catch (IOException e) {
+      throw StorageException.writing(folder(), e);
+    }
+    if (!isPublished) {
+      host.warn(
+          ("%d of %d input rows were rejected (%s), which is over max_rejected (%s). The run is"
+                  + " not published. See why with: fleetcal show %s rejects")
+              .formatted(
+                  rejectedRows,
+                  inputRows,
+                  Rounding.percent(share),
+                  settings.maxRejected(),
+                  Locations.display(location())));
+    }
+    return isPublished;
+  }
+
+  /** The finished run. */
+  StoredRun stored() {
+    return output.run(id).orElseThrow();
+  }
+
+  /** Gives up the lease and applies keep_runs, which may remove the previous run. */
+  @Override
+  public void close() {
+    if (!isWritten) {
+      tidy(retention -> storage.delete(folder()));
+    }
+    lease.close();
+    if (isWritten) {
+      tidy(retention -> retention.apply(settings.keepRuns()));
+    } else if (isNewOutput) {
+      storage.deleteIfEmpty(output.runs());
+      storage.deleteIfEmpty(output.root());
+    }
+  }
+
+  private void assemble() throws IOException {
+    manifest
+        .section("versions")
+        .put("fleetcal", version())
+        .put("spark", org.apache.spark.package$.MODULE$.SPARK_VERSION())
+        .put("java", Runtime.version().toString());
+    for (Table table : tables) {
+      if (table.role() == Table.Role.RESULT) {
+        manifest.section("counts").put(table.name(), rows(table));
+      }
+      if (table.role() != Table.Role.SCRATCH && parts(table).isEmpty()) {
+        accept(new Receipt(List.of(sink.open().file(table).finish())));
+      }
+    }
+    for (PartFile part : parts) {
+      if (part.folder().startsWith(Table.scratch("").folder())) {
+        continue;
+      }
+      if (tables.stream().noneMatch(table -> table.folder().equals(part.folder()))) {
+        throw new IllegalStateException("the table " + part.folder() + " was not declared");
+      }
+      storage.move(staged(part), new Path(folder(), part.path()));
+      manifest.add(part);
+    }
+    manifest.json().put("finished", Instant.now().toString());
+  }
+
+  /** Of two runs at once, the one that began later stays published. */
+  private void publish() throws IOException {
+    Optional<StoredRun> current = output.latest();
+    if (current.isPresent() && current.get().id().compareTo(id) > 0) {
+      host.warn("the run " + current.get().id() + " began after this one, and stays the latest.");
+      return;
+    }
+    storage.replace(new Path(output.root(), "LATEST"), id + "\n");
+    try {
+      storage.link(new Path(output.root(), "latest"), "runs/" + id);
+    } catch (IOException | UnsupportedOperationException e) {
+      host.warn("the link 'latest' could not be made; LATEST names the run.");
+    }
+    if (views != null) {
+      try {
+        views.pointAt(stored());
+      } catch (InputException e) {
+        throw new UncheckedIOException(
+            "the run is published, but not all its " + e.getMessage(), new IOException(e));
+      }
+    }
+  }
+
+  private interface Chore {
+    void doWith(Retention retention) throws IOException;
+  }
+
+  /** Housekeeping never fails a run. */
+  private void tidy(Chore chore) {
+    try {
+      chore.doWith(new Retention(output));
+    } catch (IOException | UncheckedIOException | InputException e) {
+      host.warn("old files were left in place: " + e.getMessage());
+    }
+  }
+
+  private synchronized List<PartFile> parts(Table table) {
+    return parts.stream().filter(part -> part.folder().equals(table.folder())).toList();
+  }
+
+  private Path folder() {
+    return new Path(output.runs(), id);
+  }
+
+  private Path staged(PartFile part) {
+    return new Path(lease.folder(), part.path());
+  }
+
+  private static String version() {
+    return Objects.requireNonNullElse(Run.class.getPackage().getImplementationVersion(), "dev");
+  }
+}

@@ -1,0 +1,62 @@
+package io.fleetcal.lake.table;
+
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+
+/** The table of input rows that were not used, which every job writes. */
+public final class Rejects {
+  public static final Table TABLE =
+      Table.named("rejects").text("source", "id", "reason", "message", "row", "run_id");
+
+  private Rejects() {}
+
+  /** The source is the input table's key in the job file, such as {@code records}. */
+  public static void write(
+      Sink.Writer writer,
+      String source,
+      @Nullable String id,
+      String reason,
+      String message,
+      String row) {
+    writer.rows(TABLE).text(source).text(id).text(reason).text(message).text(row);
+    writer.rows(TABLE).text(writer.runId()).end();
+  }
+
+  /** A row as a JSON object. Null values are left out, and non-finite numbers become text. */
+  public static String json(List<String> names, List<? extends @Nullable Object> values) {
+    StringJoiner members = new StringJoiner(",", "{", "}");
+    for (int i = 0; i < names.size(); i++) {
+      if (values.get(i) != null) {
+        members.add(quoted(names.get(i)) + ":" + json(values.get(i)));
+      }
+    }
+    return members.toString();
+  }
+
+  private static String json(@Nullable Object value) {
+    if (value instanceof double[] numbers) {
+      List<Double> boxed = new ArrayList<>();
+      for (double number : numbers) {
+        boxed.add(number);
+      }
+      return json(boxed);
+    }
+    if (value instanceof List<?> list) {
+      StringJoiner items = new StringJoiner(",", "[", "]");
+      list.forEach(item -> items.add(json(item)));
+      return items.toString();
+    }
+    boolean isBare =
+        value == null
+            || value instanceof Boolean
+            || (value instanceof Number number && Double.isFinite(number.doubleValue()));
+    return isBare ? String.valueOf(value) : quoted(String.valueOf(value));
+  }
+
+  private static String quoted(String text) {
+    return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
+  }
+}

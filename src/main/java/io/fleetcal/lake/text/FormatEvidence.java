@@ -1,0 +1,164 @@
+package io.fleetcal.lake.text;
+
+import io.fleetcal.config.TableSpec;
+import io.fleetcal.config.TableSpec.DateOrder;
+import io.fleetcal.lake.text.NumberStyle.Meaning;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * What one file's values show of its decimal mark and date order. A value with two readings, such
+ * as 1.234 or 01/02/2020, is read as its column's other values are, or else as the file's.
+ */
+public final class FormatEvidence {
+  private enum Sign {
+    DECIMAL_POINT,
+    DECIMAL_COMMA,
+    GROUPING_POINT,
+    GROUPING_COMMA,
+    DAY_FIRST,
+    MONTH_FIRST
+  }
+
+  private static final class Column {
+    final Set<Sign> signs = EnumSet.noneOf(Sign.class);
+    final String[] doubtful = {"", "", ""};
+    long values;
+    long numbers;
+    boolean hasFractions;
+  }
+
+  private final TableSpec.Text stated;
+  private final char usualMark;
+  private final Set<Integer> parsed;
+  private final List<Column> columns = new ArrayList<>();
+  private final Set<Sign> file = EnumSet.noneOf(Sign.class);
+
+  /**
+   * Semicolons separate a file's values because its writer's decimal mark is the comma.
+   *
+   * @param parsed the columns known to hold numbers or times. In any other, 192.168.100.200 may be
+   *     an address and 1.13.20 a version, so they say nothing of the file.
+   */
+  public FormatEvidence(
+      TableSpec.Text stated, int columnCount, Set<Integer> parsed, boolean hasSemicolons) {
+    this.parsed = parsed;
+    this.stated = stated;
+    this.usualMark = hasSemicolons ? ',' : '.';
+    for (int i = 0; i < columnCount; i++) {
+      columns.add(new Column());
+    }
+  }
+
+  public void add(int index, String text) {
+    Column column = columns.get(index);
+    column.values++;
+    Numeral numeral = Numeral.of(text);
+    if (numeral != null) {
+      column.numbers++;
+      column.hasFractions |= numeral.decimal() != Numeral.NONE;
+      if (numeral.isDoubtful()) {
+        doubt(column, numeral.decimal() == '.' ? 0 : 1, text);
+      } else if (numeral.decimal() != Numeral.NONE) {
+        see(column, decimal(numeral.decimal()), true);
+      }
+      if (numeral.grouping() != Numeral.NONE) {
+        see(
+            column,
+            grouping(numeral.grouping()),
+            parsed.contains(index) || numeral.decimal() != Numeral.NONE);
+      }
+      return;
+    }
+    WrittenTime time = WrittenTime.unordered(text);
+    if (time != null) {
+      boolean isDayFirst = time.date(DateOrder.DMY) != null;
+      boolean isMonthFirst = time.date(DateOrder.MDY) != null;
+      if (isDayFirst != isMonthFirst && !WrittenTime.hidesItsYear(text)) {
+        see(
+            column,
+            isDayFirst ? Sign.DAY_FIRST : Sign.MONTH_FIRST,
+            parsed.contains(index) || time.third().length() == 4);
+      } else if (Integer.parseInt(time.first()) != Integer.parseInt(time.second())) {
+        doubt(column, 2, text);
+      }
+    }
+  }
+
+  /** The first value of each kind in the column that has two readings. */
+  public List<String> doubtful(int index) {
+    return List.of(columns.get(index).doubtful).stream().filter(text -> !text.isEmpty()).toList();
+  }
+
+  /** Whether most of the column's values are numbers, and not all of them whole. */
+  public boolean holdsFractions(int index) {
+    Column column = columns.get(index);
+    return column.hasFractions && 2 * column.numbers > column.values;
+  }
+
+  /** The style of a column, or with -1 that of text from elsewhere in the file. */
+  public NumberStyle numberStyle(int index) {
+    if (stated.decimal() != null) {
+      return NumberStyle.stated(stated.decimal());
+    }
+    return new NumberStyle(meaning(signs(index), '.'), meaning(signs(index), ','), false);
+  }
+
+  /** The style of a column, or with -1 that of text from elsewhere in the file. */
+  public TimeStyle timeStyle(int index) {
+    if (stated.dateOrder() != null || stated.dateFormat() != null) {
+      return new TimeStyle(stated.dateOrder(), stated.dateFormat());
+    }
+    Set<Sign> own = signs(index);
+    Set<Sign> signs = own.contains(Sign.DAY_FIRST) || own.contains(Sign.MONTH_FIRST) ? own : file;
+    if (signs.contains(Sign.DAY_FIRST) == signs.contains(Sign.MONTH_FIRST)) {
+      return new TimeStyle(null, null);
+    }
+    return new TimeStyle(
+        signs.contains(Sign.DAY_FIRST) ? DateOrder.DMY : DateOrder.MDY, null, false);
+  }
+
+  /**
+   * A mark separates thousands only if the file shows it doing so: 1.234 beside 1,5 is in doubt.
+   */
+  private Meaning meaning(Set<Sign> own, char mark) {
+    Sign same = decimal(mark);
+    Sign other = decimal(mark == '.' ? ',' : '.');
+    if (file.contains(grouping(mark)) || own.contains(grouping(mark))) {
+      return file.contains(same) ? Meaning.UNKNOWN : Meaning.THOUSANDS;
+    }
+    if (own.contains(same) || own.contains(other)) {
+      return own.contains(same) ? Meaning.DECIMAL : Meaning.UNKNOWN;
+    }
+    boolean isDecimal =
+        file.contains(same) == file.contains(other) ? mark == usualMark : file.contains(same);
+    return isDecimal ? Meaning.DECIMAL : Meaning.UNKNOWN;
+  }
+
+  private Set<Sign> signs(int index) {
+    return index < 0 ? Set.of() : columns.get(index).signs;
+  }
+
+  private void see(Column column, Sign sign, boolean speaksForFile) {
+    column.signs.add(sign);
+    if (speaksForFile) {
+      file.add(sign);
+    }
+  }
+
+  private static void doubt(Column column, int kind, String text) {
+    if (column.doubtful[kind].isEmpty()) {
+      column.doubtful[kind] = text;
+    }
+  }
+
+  private static Sign decimal(char mark) {
+    return mark == '.' ? Sign.DECIMAL_POINT : Sign.DECIMAL_COMMA;
+  }
+
+  private static Sign grouping(char mark) {
+    return mark == '.' ? Sign.GROUPING_POINT : Sign.GROUPING_COMMA;
+  }
+}

@@ -1,0 +1,142 @@
+package io.fleetcal.numeric.random;
+
+import java.util.Arrays;
+import org.apache.commons.math3.util.FastMath;
+import org.apache.commons.rng.UniformRandomProvider;
+
+/**
+ * A stream of random numbers for one thread. One key and one sequence of calls give the same bits
+ * on every JVM.
+ *
+ * <p>The generator is SplitMix64, as in {@link java.util.SplittableRandom}. Each output is a hash
+ * of a counter, so a block of them is one loop that the JIT vectorises. The samplers of Commons RNG
+ * take one number at a time, and call {@link Math}, whose bits vary.
+ */
+public final class RandomStream implements UniformRandomProvider {
+  static final long GAMMA = 0x9e3779b97f4a7c15L;
+  private static final int BATCH = 1024;
+  private static final long[] STEPS = new long[BATCH];
+
+  static {
+    Arrays.setAll(STEPS, i -> (i + 1) * GAMMA);
+  }
+
+  private long counter;
+  private long[] bits = {};
+  private double[] spare = {};
+
+  /** A stream whose key comes from {@link StreamKeys}. */
+  public RandomStream(long key) {
+    counter = key;
+  }
+
+  /** Becomes the stream of another key, which spares an allocation for each block. */
+  public RandomStream restart(long key) {
+    counter = key;
+    return this;
+  }
+
+  @Override
+  public long nextLong() {
+    counter += GAMMA;
+    return mix(counter);
+  }
+
+  /** Uniform, and never 0 or 1. */
+  public double uniform() {
+    return (Double.longBitsToDouble(asDouble(nextLong())) - 2) / 2 + 0x1p-53;
+  }
+
+  /** Standard normal. */
+  public double normal() {
+    return Ziggurat.normal(asDouble(nextLong()), this);
+  }
+
+  /** Gamma with scale 1, by the method of Marsaglia and Tsang. */
+  public double gamma(double shape) {
+    if (shape < 1) {
+      return gamma(shape + 1) * FastMath.exp(FastMath.log(uniform()) / shape);
+    }
+    double d = shape - 1.0 / 3;
+    double c = 1 / Math.sqrt(9 * d);
+    while (true) {
+      double z = normal();
+      double root = 1 + c * z;
+      double v = root * root * root;
+      double u = uniform();
+      if (root > 0
+          && (u < 1 - 0.0331 * (z * z) * (z * z)
+              || FastMath.log(u) < z * z / 2 + d * (1 - v + FastMath.log(v)))) {
+        return d * v;
+      }
+    }
+  }
+
+  /** Fills the first {@code n} elements with draws from centre ± halfWidth. */
+  public void uniforms(double centre, double halfWidth, double[] out, int n) {
+    reinterpret(nextBits(n), out, n);
+    stretch(centre, halfWidth, out, n);
+  }
+
+  /** The same, in an array of the stream's own that the next such call overwrites. */
+  public double[] uniforms(double centre, double halfWidth, int n) {
+    if (spare.length < n) {
+      spare = new double[n];
+    }
+    uniforms(centre, halfWidth, spare, n);
+    return spare;
+  }
+
+  /** Fills the first {@code n} elements with standard normal draws. */
+  public void normals(double[] out, int n) {
+    Ziggurat.normals(nextBits(n), this, out, n);
+  }
+
+  private static void reinterpret(long[] bits, double[] out, int n) {
+    for (int i = 0; i < n; i++) {
+      out[i] = Double.longBitsToDouble(bits[i]);
+    }
+  }
+
+  private static void stretch(double centre, double halfWidth, double[] values, int n) {
+    for (int i = 0; i < n; i++) {
+      values[i] = centre + halfWidth * (values[i] - 3);
+    }
+  }
+
+  private long[] nextBits(int n) {
+    if (bits.length < n) {
+      bits = new long[n];
+    }
+    // The last batch first: each is made at the start of the array, where the loop vectorises.
+    for (int from = (n - 1) / BATCH * BATCH; from >= 0; from -= BATCH) {
+      int count = Math.min(BATCH, n - from);
+      hash(counter + from * GAMMA, bits, count);
+      if (from > 0) {
+        System.arraycopy(bits, 0, bits, from, count);
+      }
+    }
+    counter += n * GAMMA;
+    return bits;
+  }
+
+  private static void hash(long counter, long[] bits, int count) {
+    for (int i = 0; i < count; i++) {
+      bits[i] = asDouble(mix(counter + STEPS[i]));
+    }
+  }
+
+  /**
+   * The bits of a double that is uniform from 2 to 4. A cast would be simpler, but on x86 each one
+   * waits for the last, which halves the speed.
+   */
+  private static long asDouble(long random) {
+    return random >>> 12 | 0x4000000000000000L;
+  }
+
+  static long mix(long x) {
+    long z = (x ^ (x >>> 30)) * 0xbf58476d1ce4e5b9L;
+    z = (z ^ (z >>> 27)) * 0x94d049bb133111ebL;
+    return z ^ (z >>> 31);
+  }
+}

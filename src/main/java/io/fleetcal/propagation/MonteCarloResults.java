@@ -1,0 +1,217 @@
+package io.fleetcal.propagation;
+
+import io.fleetcal.distribution.Quantity;
+import io.fleetcal.montecarlo.Quantiles;
+import io.fleetcal.montecarlo.Quantiles.Interval;
+import io.fleetcal.montecarlo.StoppingRule;
+import io.fleetcal.montecarlo.Summary;
+import io.fleetcal.numeric.Rounding;
+import io.fleetcal.propagation.Evaluation.Correlation;
+import io.fleetcal.propagation.Evaluation.Result;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** Reads a group's Monte Carlo results from its tally, and checks the GUM results against them. */
+final class MonteCarloResults {
+  private static final double MOST_INVALID = 0.001;
+
+  /** The standard errors by which Monte Carlo noise alone may move the end of an interval. */
+  private static final double NOISE = 3.5;
+
+  private final Model model;
+  private final List<Reported> reported;
+  private final Options options;
+  private final DrawPlan plan;
+  private final DrawTotals tally;
+
+  /** Null for a row with no result. */
+  private final double[][] uncertainties;
+
+  MonteCarloResults(
+      Model model, List<Reported> reported, Options options, DrawPlan plan, DrawTotals tally) {
+    this.model = model;
+    this.reported = reported;
+    this.options = options;
+    this.plan = plan;
+    this.tally = tally;
+    this.uncertainties = new double[plan.rows.size()][];
+  }
+
+  /** Adds a row's results to its evaluation, which holds a result for each of the GUM lines. */
+  void read(int row, List<Gum.Line> gum, Evaluation evaluation, Supplier<String> fault) {
+    Summary summary = tally.summaries[row];
+    if (summary.invalidDraws() > 0) {
+      String count =
+          String.format(Locale.ROOT, "%,d of %,d draws", summary.invalidDraws(), plan.draws);
+      String cause = count + " fell outside the model's domain (" + fault.get() + ")";
+      if (summary.invalidDraws() > MOST_INVALID * plan.draws) {
+        evaluation.fail(
+            "No Monte Carlo result: "
+                + cause
+                + ", which is over 0.1 %. Bound the inputs with `min`"
+                + " or `max`, or change the model.");
+        return;
+      }
+      evaluation.warn(cause + ", and were left out.");
+    }
+    if (Double.isInfinite(plan.wanted[row])) {
+      evaluation.warn("`max_draws` is too low to tell whether the results are stable. Raise it.");
+    } else if (plan.wanted[row] > plan.draws) {
+      evaluation.warn(
+          String.format(
+              Locale.ROOT,
+              "The results may not be stable to %s of u: that needs about %.1e draws. Raise `max_draws`, or lower `digits`.",
+              Rounding.count(options.digits(), "digit"),
+              plan.wanted[row]));
+    }
+    if ((1 - options.coverage()) * plan.draws < 9.999) {
+      evaluation.warn(
+          "Fewer than 10 draws lie outside the interval, so its ends are unreliable. Raise `draws`.");
+    }
+    Quantity[] inputs = plan.rows.get(row).quantities;
+    for (int i = 0; i < inputs.length; i++) {
+      if (isBelowResolution(inputs[i].estimate(), inputs[i].u())) {
+        evaluation.warn(belowResolution(model.names().get(i)));
+      }
+    }
+    uncertainties[row] = new double[reported.size()];
+    int line = 0;
+    for (int q = 0; q < reported.size(); q++) {
+      Quantiles quantiles = summary.quantiles(q);
+      Result result = result(row, q, quantiles, evaluation);
+      uncertainties[row][q] = result.u();
+      evaluation.results.add(result);
+      if (options.densities()) {
+        evaluation.densities.put(result.quantity(), quantiles.density());
+      }
+      if (line < gum.size() && gum.get(line).quantity().name().equals(result.quantity())) {
+        double widening = Math.sqrt(Math.max(1, summary.draws() / evaluation.effectiveDraws()));
+        boolean isValid = agrees(gum.get(line), result, quantiles, widening);
+        evaluation.results.set(line, gum.get(line).result().judged(isValid));
+        line++;
+      }
+    }
+  }
+
+  /** Whether rounding the draws to doubles would distort their scatter. */
+  static boolean isBelowResolution(double estimate, double u) {
+    return u > 0 && u < 4 * Math.ulp(estimate);
+  }
+
+  static String belowResolution(String name) {
+    return "The u of '"
+        + name
+        + "' is lost in the 16 digits of a draw, so the Monte Carlo results are"
+        + " unreliable. Use its deviation from a nominal value, or the GUM result.";
+  }
+
+  private Result result(int row, int q, Quantiles quantiles, Evaluation evaluation) {
+    Summary summary = tally.summaries[row];
+    Reported quantity = reported.get(q);
+    double order =
+        summary.u(q) == 0 ? Double.POSITIVE_INFINITY : quantity.tailOrder(plan.knowledge, row);
+    double estimate =
+        order > 1 && Double.isFinite(summary.mean(q)) ? summary.mean(q) : quantiles.at(0.5);
+    double u = order > 2 && Double.isFinite(summary.u(q)) ? summary.u(q) : Double.NaN;
+    if (order <= 2) {
+      String inputs =
+          IntStream.range(0, model.inputs().size())
+              .filter(i -> quantity.uses()[i] && plan.knowledge.tailOrder(row, i) <= 2)
+              .mapToObj(i -> "'" + model.names().get(i) + "'")
+              .collect(Collectors.joining(", "));
+      evaluation.warn(
+          "A t distribution with 2 dof or fewer ("
+              + inputs
+              + ") has no variance, so what depends on"
+              + " it has no Monte Carlo u"
+              + (order <= 1 ? ", and its estimate is the median" : "")
+              + ". The intervals hold; more readings would give a u.");
+    } else if (isRuledByOneDraw(summary, q, quantiles)) {
+      evaluation.warn(
+          "The Monte Carlo estimate and u of '"
+              + quantity.name()
+              + "' rest on a few extreme draws,"
+              + " and may not exist. The intervals hold.");
+    }
+    Interval shortest = quantiles.shortest(options.coverage());
+    Interval symmetric = quantiles.symmetric(options.coverage());
+    return new Result(
+        quantity.name(),
+        quantity.isInput(),
+        quantity.unit(),
+        Method.MONTE_CARLO,
+        estimate,
+        u,
+        shortest.low(),
+        shortest.high(),
+        symmetric.low(),
+        symmetric.high(),
+        u > 0 ? (shortest.high() - shortest.low()) / (2 * u) : Double.NaN,
+        Double.NaN,
+        u / Math.sqrt(evaluation.effectiveDraws()),
+        null,
+        quantity.limits(plan.rows.get(row)).binds() ? summary.shareWithin(q) : Double.NaN);
+  }
+
+  /** Whether one draw holds a fifth of the variance, or u dwarfs the interval, as near a pole. */
+  private static boolean isRuledByOneDraw(Summary summary, int q, Quantiles quantiles) {
+    double mean = summary.mean(q);
+    double u = summary.u(q);
+    double farthest = Math.max(quantiles.at(1) - mean, mean - quantiles.at(0)) / u;
+    double width = quantiles.at(0.975) - quantiles.at(0.025);
+    boolean isRuled =
+        farthest * farthest > summary.draws() / 5.0 + 25 || (width > 0 && u > 100 * width);
+    return !Double.isFinite(u) || (u > 4 * Math.ulp(mean) && isRuled);
+  }
+
+  /** JCGM 101 8.2, with room for the noise of the draws, which must not condemn a sound result. */
+  private boolean agrees(Gum.Line gum, Result drawn, Quantiles quantiles, double widening) {
+    Result first = gum.result();
+    // Not the draws' u, which a pole can inflate until any interval agrees.
+    double tolerance = StoppingRule.tolerance(first.u(), options.digits()) + gum.rounding();
+    double tail = (1 - options.coverage()) / 2;
+    return Math.abs(first.low() - drawn.symmetricLow())
+            <= tolerance + NOISE * widening * quantiles.error(tail)
+        && Math.abs(first.high() - drawn.symmetricHigh())
+            <= tolerance + NOISE * widening * quantiles.error(1 - tail);
+  }
+
+  /** Adds the correlations within and between the rows that were read. */
+  void correlate(List<Evaluation> evaluations) {
+    for (int first = 0; first < uncertainties.length; first++) {
+      for (int second = first; second < uncertainties.length; second++) {
+        if (uncertainties[first] != null && uncertainties[second] != null) {
+          correlate(first, evaluations.get(first), second);
+        }
+      }
+    }
+  }
+
+  private void correlate(int first, Evaluation evaluation, int second) {
+    for (int a = 0; a < reported.size(); a++) {
+      for (int b = first == second ? a + 1 : 0; b < reported.size(); b++) {
+        double ua = uncertainties[first][a];
+        double ub = uncertainties[second][b];
+        double r = Double.NaN;
+        if (ua > 0 && ub > 0) {
+          r =
+              first == second
+                  ? tally.summaries[first].correlation(a, b)
+                  : tally.between.correlation(tally.summaries, first, a, second, b);
+        }
+        double covariance = ua == 0 || ub == 0 ? 0 : r * ua * ub;
+        evaluation.correlations.add(
+            new Correlation(
+                Method.MONTE_CARLO,
+                reported.get(a).name(),
+                plan.rows.get(second).id(),
+                reported.get(b).name(),
+                covariance,
+                r));
+      }
+    }
+  }
+}

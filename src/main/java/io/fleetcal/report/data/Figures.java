@@ -1,0 +1,38 @@
+package io.fleetcal.report.data;
+
+import static io.fleetcal.report.data.Fields.number;
+
+import io.fleetcal.numeric.Rounding;
+import java.util.List;
+import java.util.Locale;
+import org.apache.spark.sql.Row;
+
+/** Numbers as a reader is shown them. */
+public final class Figures {
+  private Figures() {}
+
+  /** A column rounded to two digits of the row's {@code u}. */
+  public static String rounded(Row row, String column) {
+    return Rounding.value(number(row, column), scale(row));
+  }
+
+  /** The row's u or, where it has none, a quarter of its interval. */
+  static double scale(Row row) {
+    double u = number(row, "u");
+    boolean hasInterval = List.of(row.schema().fieldNames()).contains("high");
+    return Double.isNaN(u) && hasInterval ? (number(row, "high") - number(row, "low")) / 4 : u;
+  }
+
+  /** A computed 0 or 1 is only a tail too thin to count, so it is never shown as certainty. */
+  public static String probability(double p) {
+    return Rounding.percent(Math.max(Double.MIN_VALUE, Math.min(Math.nextDown(1.0), p)));
+  }
+
+  public static String grouped(long count) {
+    return String.format(Locale.ROOT, "%,d", count);
+  }
+
+  public static String withUnit(String name, String unit) {
+    return unit.isEmpty() ? name : name + " (" + unit + ")";
+  }
+}

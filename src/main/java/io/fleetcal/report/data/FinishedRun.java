@@ -1,0 +1,162 @@
+package io.fleetcal.report.data;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.fleetcal.InputException;
+import io.fleetcal.calibration.assessment.Forecast;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Locations;
+import io.fleetcal.config.Nearest;
+import io.fleetcal.config.Node;
+import io.fleetcal.config.Settings;
+import io.fleetcal.job.Context;
+import io.fleetcal.job.fleet.Logs;
+import io.fleetcal.job.fleet.state.StoredCalibration;
+import io.fleetcal.lake.run.OutputFolder;
+import io.fleetcal.lake.run.StoredRun;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.apache.commons.math3.distribution.NormalDistribution;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/** A finished run as its readers see it: its tables, and the job that made them. */
+public final class FinishedRun {
+  private static final DateTimeFormatter MINUTE =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
+
+  private final Context context;
+  private final String directory;
+  private final StoredRun run;
+  private final Node job;
+  private final Settings settings;
+  private final double coverageFactor;
+  private final Map<String, Dataset<Row>> tables = new HashMap<>();
+
+  private FinishedRun(Context context, String directory, StoredRun run) {
+    this.context = context;
+    this.directory = directory;
+    this.run = run;
+    job = JobFile.parse(run.manifest().path("job").asText(), run.location("manifest.json")).root();
+    settings = Settings.read(job, job.entries().keySet().toArray(String[]::new));
+    coverageFactor = new NormalDistribution().inverseCumulativeProbability((1 + coverage()) / 2);
+  }
+
+  /** The published run of an output folder, the run of that id, or the run in that very folder. */
+  public static FinishedRun open(Context context, String directory, @Nullable String runId) {
+    String location = Locations.fromCommandLine(directory);
+    StoredRun run =
+        runId == null
+            ? OutputFolder.open(location, context.hadoop())
+            : OutputFolder.at(location, context.hadoop())
+                .run(runId)
+                .orElseThrow(
+                    () ->
+                        new InputException(
+                            "%s has no run '%s'. Its runs are in %1$s/runs."
+                                .formatted(directory, runId)));
+    return new FinishedRun(context, directory, run);
+  }
+
+  public String id() {
+    return run.id();
+  }
+
+  public String command() {
+    return run.command();
+  }
+
+  public String location() {
+    return run.location();
+  }
+
+  /** The run's own folder. */
+  public String folder() {
+    return Locations.display(run.location());
+  }
+
+  public JsonNode manifest() {
+    return run.manifest();
+  }
+
+  public Node job() {
+    return job;
+  }
+
+  public List<String> tables() {
+    return run.tables();
+  }
+
+  public String mainTable() {
+    return switch (command()) {
+      case "correct" -> "corrected";
+      case "tune" -> "settings";
+      case "plan" -> "plans";
+      default -> "summaries";
+    };
+  }
+
+  public Dataset<Row> table(String name) {
+    if (!tables().contains(name)) {
+      throw new InputException(
+          "%s has no table '%s'. Did you mean '%s'? The tables are %s."
+              .formatted(
+                  directory,
+                  name,
+                  Nearest.to(name, tables()).orElse(""),
+                  String.join(", ", tables())));
+    }
+    return tables.computeIfAbsent(name, table -> run.read(context.spark(), table));
+  }
+
+  /** All nights' rows of a log. Only {@code recalibrate} has nights. */
+  public Dataset<Row> history(String name) {
+    if (!name.equals("visits") && !name.equals("rejects")) {
+      throw new InputException(
+          "--history is for visits and rejects. Every other table is whole as it is.");
+    }
+    Dataset<Row> own = table(name);
+    return command().equals("recalibrate") ? Logs.history(context, run, name) : own;
+  }
+
+  public Map<String, Forecast> outlooks(List<String> instruments) {
+    return new StoredCalibration(run).outlooks(context, instruments);
+  }
+
+  public double coverage() {
+    return settings.coverage();
+  }
+
+  /** The factor that gives a normal distribution the job's coverage. */
+  public double coverageFactor() {
+    return coverageFactor;
+  }
+
+  public ZoneId zone() {
+    return settings.timezone();
+  }
+
+  public Instant asOf() {
+    return Instant.parse(manifest().path(manifest().has("as_of") ? "as_of" : "started").asText());
+  }
+
+  /** The day on which the results hold. */
+  public LocalDate today() {
+    return LocalDate.ofInstant(asOf(), zone());
+  }
+
+  /** The day of a cell that holds a time. */
+  public String day(@Nullable Object time) {
+    return time == null ? "" : LocalDate.ofInstant(Fields.instant(time), zone()).toString();
+  }
+
+  public String minute(Instant time) {
+    return MINUTE.format(time.atZone(zone()));
+  }
+}

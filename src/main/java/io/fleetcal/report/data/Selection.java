@@ -1,0 +1,69 @@
+package io.fleetcal.report.data;
+
+import static org.apache.spark.sql.functions.col;
+
+import io.fleetcal.InputException;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** The instruments and the row ids that the user named. An empty list restricts nothing. */
+public record Selection(List<String> instruments, List<String> ids) {
+  private static final int MAX_NAMED = 200;
+
+  public Selection {
+    instruments = instruments.stream().map(String::strip).distinct().toList();
+    ids = ids.stream().map(String::strip).distinct().toList();
+    if (instruments.size() + ids.size() > MAX_NAMED) {
+      throw new InputException("name at most " + MAX_NAMED + " instruments or ids at a time");
+    }
+  }
+
+  public boolean isEmpty() {
+    return instruments.isEmpty() && ids.isEmpty();
+  }
+
+  public List<String> all() {
+    return Stream.concat(instruments.stream(), ids.stream()).distinct().toList();
+  }
+
+  /** The rows that mention one of the named; a pair needs only one of its two. */
+  public Dataset<Row> filter(Dataset<Row> table, String name) {
+    Dataset<Row> kept = keep(table, name, instruments, "instrument_id", "id");
+    return keep(kept, name, ids, "id", "instrument_id");
+  }
+
+  private static Dataset<Row> keep(
+      Dataset<Row> table, String name, List<String> values, String... keys) {
+    if (values.isEmpty()) {
+      return table;
+    }
+    List<String> columns = List.of(table.columns());
+    for (String key : keys) {
+      if (columns.contains(key)) {
+        return table.where(isIn(key, values));
+      }
+      if (columns.contains(key + "_a")) {
+        return table.where(isIn(key + "_a", values).or(isIn(key + "_b", values)));
+      }
+    }
+    throw new InputException(
+        "the table " + name + " has no column " + keys[0] + " to select by. Use --where instead.");
+  }
+
+  public static Column isIn(String column, List<String> values) {
+    return col(column).isin(values.toArray());
+  }
+
+  /** Refuses a name that is not among those found. */
+  public static void requireAll(List<String> named, List<String> found, String noun) {
+    for (String name : named) {
+      if (!found.contains(name)) {
+        throw new InputException(
+            "the run has no " + noun + " '" + name + "'. 'fleetcal show' lists those it has.");
+      }
+    }
+  }
+}

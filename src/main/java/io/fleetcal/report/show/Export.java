@@ -1,0 +1,90 @@
+package io.fleetcal.report.show;
+
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import java.io.PrintWriter;
+import java.sql.Timestamp;
+import java.util.Iterator;
+import java.util.List;
+import java.util.StringJoiner;
+import java.util.regex.Pattern;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.ArrayType;
+import org.jspecify.annotations.Nullable;
+
+/** Rows as CSV or JSON, streamed and with every digit. Times are in UTC. */
+final class Export {
+  /** Text that a spreadsheet would run as a formula, or would change into a number or a date. */
+  private static final Pattern NOT_SAFE_AS_TEXT =
+      Pattern.compile(
+          "(?s)\\s*[=+\\-@＝＋－＠].*|[\\t\\r].*|0\\d+|\\d{12,}|[\\d.]+[eE][-+]?\\d+|\\d*\\.\\d*0"
+              + "|\\d{1,4}([-/:.,]\\d{1,4}){1,2}%?|\\d+%|\\(\\d+\\)"
+              + "|(?i:true|false|(\\d\\d?[- ]?)?(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)[- ]?\\d{1,4})");
+
+  private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",;\\t\\r\\n]|^\\s|\\s$");
+  private static final int ROWS_BETWEEN_CHECKS = 10_000;
+
+  private Export() {}
+
+  static void csv(List<String> columns, Iterator<Row> rows, boolean verbatim, PrintWriter out) {
+    out.print(String.join(",", columns.stream().map(name -> csv(name, verbatim)).toList()) + "\n");
+    for (long n = 1; rows.hasNext() && isRead(out, n); n++) {
+      Row row = rows.next();
+      StringJoiner line = new StringJoiner(",", "", "\n");
+      for (int c = 0; c < columns.size(); c++) {
+        line.add(csv(cell(row, c), verbatim));
+      }
+      out.print(line);
+    }
+  }
+
+  static void json(List<String> columns, Iterator<Row> rows, PrintWriter out) {
+    out.print('[');
+    for (long n = 1; rows.hasNext() && isRead(out, n); n++) {
+      Row row = rows.next();
+      StringJoiner object = new StringJoiner(", ", n == 1 ? "\n{" : ",\n{", "}");
+      for (int c = 0; c < columns.size(); c++) {
+        object.add(json(columns.get(c)) + ": " + json(cell(row, c)));
+      }
+      out.print(object);
+    }
+    out.print("\n]\n");
+  }
+
+  /** A cell in Java's own classes. */
+  static @Nullable Object cell(Row row, int column) {
+    Object value = row.get(column);
+    if (value instanceof Timestamp time) {
+      return time.toInstant();
+    }
+    boolean isList =
+        value != null
+            && row.schema() != null
+            && row.schema().fields()[column].dataType() instanceof ArrayType;
+    return isList ? row.getList(column) : value;
+  }
+
+  /** False once the reader has gone, as {@code head} does. */
+  private static boolean isRead(PrintWriter out, long row) {
+    return row % ROWS_BETWEEN_CHECKS != 0 || !out.checkError();
+  }
+
+  private static String csv(@Nullable Object value, boolean verbatim) {
+    String text = value == null ? "" : value instanceof List<?> ? json(value) : value.toString();
+    if (!verbatim && value instanceof String && NOT_SAFE_AS_TEXT.matcher(text).matches()) {
+      text = "'" + text;
+    }
+    return NEEDS_QUOTES.matcher(text).find() ? '"' + text.replace("\"", "\"\"") + '"' : text;
+  }
+
+  private static String json(@Nullable Object value) {
+    if (value instanceof List<?> list) {
+      return "[" + String.join(", ", list.stream().map(Export::json).toList()) + "]";
+    }
+    if (value == null
+        || value instanceof Boolean
+        || (value instanceof Number number && Double.isFinite(number.doubleValue()))) {
+      return String.valueOf(value);
+    }
+    return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(value.toString())) + '"';
+  }
+}

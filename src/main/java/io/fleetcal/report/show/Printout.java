@@ -1,0 +1,69 @@
+package io.fleetcal.report.show;
+
+import static io.fleetcal.report.data.Fields.number;
+
+import io.fleetcal.job.TextTable;
+import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Figures;
+import io.fleetcal.report.html.Html;
+import java.time.Instant;
+import java.util.List;
+import java.util.function.Function;
+import org.apache.spark.sql.Row;
+
+/** Rows printed for people: each value rounded to two digits of its u, empty columns left out. */
+final class Printout {
+  /** What only a program would read. */
+  private static final List<String> HIDDEN =
+      List.of("row", "quantities", "estimates", "uncertainties");
+
+  private Printout() {}
+
+  static TextTable of(List<String> columns, List<Row> rows, Function<Instant, String> times) {
+    List<String> shown =
+        columns.stream()
+            .filter(column -> !HIDDEN.contains(column))
+            .filter(
+                column ->
+                    rows.isEmpty() || rows.stream().anyMatch(row -> row.getAs(column) != null))
+            .toList();
+    TextTable table = new TextTable(shown);
+    for (Row row : rows) {
+      table.row(shown.stream().map(column -> cell(row, column, columns, times)).toList());
+    }
+    return table;
+  }
+
+  private static String cell(
+      Row row, String column, List<String> columns, Function<Instant, String> times) {
+    Object value = Export.cell(row, row.fieldIndex(column));
+    if (value instanceof Instant time) {
+      return times.apply(time);
+    }
+    if (!(value instanceof Double x)) {
+      return value == null ? "" : Html.shorten(value.toString(), 400);
+    }
+    return switch (column) {
+      case "estimate", "low", "high", "symmetric_low", "symmetric_high" ->
+          columns.contains("u")
+              ? Figures.rounded(row, column)
+              : Rounding.value(x, number(row, "high") - number(row, "low"));
+      case "estimate_before" -> Rounding.value(x, number(row, "u_before"));
+      case "u",
+          "u_before",
+          "u_after",
+          "u_random",
+          "u_systematic",
+          "certified_u",
+          "contribution",
+          "mc_error" ->
+          Rounding.u(x);
+      case "p_conform", "p_conform_before" -> Figures.probability(x);
+      case "share", "covered", "covered_before" -> Rounding.percent(x);
+      case "correlation", "ratio" -> Rounding.fixed(x, 3);
+      case "k", "chi2", "log_evidence", "information_bits" -> Rounding.fixed(x, 2);
+      case "p_value" -> Rounding.significant(x, 2);
+      default -> Rounding.significant(x, 4);
+    };
+  }
+}

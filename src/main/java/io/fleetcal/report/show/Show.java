@@ -1,0 +1,208 @@
+package io.fleetcal.report.show;
+
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.expr;
+
+import io.fleetcal.job.Context;
+import io.fleetcal.job.TextTable;
+import io.fleetcal.lake.storage.SqlFault;
+import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Figures;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.data.Selection;
+import io.fleetcal.report.html.Matrix;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.RuntimeConfig;
+import org.jspecify.annotations.Nullable;
+
+/** Prints one table of a run, or a correlation matrix. */
+public final class Show {
+  public enum Format {
+    TEXT,
+    CSV,
+    JSON
+  }
+
+  private static final String ANSI = "spark.sql.ansi.enabled";
+  private static final int ROWS_FOR_PEOPLE = 50;
+  private static final int MOST_ROWS_FOR_PEOPLE = 100_000;
+
+  /** The columns that order a table, where it has them. */
+  private static final List<String> KEYS =
+      List.of(
+          "id",
+          "id_a",
+          "instrument_id",
+          "instrument_id_a",
+          "standard_id",
+          "valid_from",
+          "term",
+          "type",
+          "kind",
+          "quantity",
+          "quantity_a",
+          "id_b",
+          "instrument_id_b",
+          "quantity_b",
+          "method",
+          "share",
+          "input",
+          "time",
+          "adjusted",
+          "source",
+          "source_a",
+          "source_b",
+          "reason",
+          "setting",
+          "noise",
+          "readings",
+          "approach",
+          "low",
+          "row");
+
+  private final Context context;
+  private final FinishedRun run;
+  private final Format format;
+  private final boolean verbatim;
+
+  /** With {@code verbatim}, a CSV export does not guard its text against spreadsheets. */
+  public Show(Context context, FinishedRun run, Format format, boolean verbatim) {
+    this.context = context;
+    this.run = run;
+    this.format = format;
+    this.verbatim = verbatim;
+  }
+
+  /** Prints a table: with no name the run's main one, and with no limit a screenful or all. */
+  public void table(
+      @Nullable String asked,
+      boolean history,
+      Selection selection,
+      @Nullable String where,
+      @Nullable Integer limit) {
+    String name = asked != null ? asked : history ? "visits" : run.mainTable();
+    Dataset<Row> table = selection.filter(history ? run.history(name) : run.table(name), name);
+    if (where != null) {
+      table = filter(table, where);
+    }
+    List<String> columns = new ArrayList<>(List.of(table.columns()));
+    Dataset<Row> sorted = table.orderBy(order(table));
+    if (format != Format.TEXT) {
+      export(columns, (limit == null ? sorted : sorted.limit(limit)).toLocalIterator());
+      return;
+    }
+    int most = limit == null ? ROWS_FOR_PEOPLE : Math.min(limit, MOST_ROWS_FOR_PEOPLE);
+    List<Row> rows = sorted.takeAsList(most);
+    if (!history) {
+      columns.remove("run_id");
+    }
+    PrintWriter out = context.out();
+    Printout.of(columns, rows, run::minute).print(out);
+    long total = rows.size() < most ? rows.size() : table.count();
+    if (total > rows.size()) {
+      out.printf(
+          "%n%s of %s. Narrow them with --instrument, --id or --where, or use --limit or --format csv.%n",
+          Figures.grouped(rows.size()), Rounding.count(total, "row"));
+    } else if (total == 0) {
+      out.println("(no rows)");
+    }
+    if (asked == null && !history) {
+      out.printf(
+          "%nThis is %s. Run %s has: %s.%n", name, run.id(), String.join(", ", run.tables()));
+    }
+  }
+
+  public void matrix(Selection selection) {
+    Map<String, Matrix> matrices = new Matrices(run).of(selection, context);
+    if (format == Format.TEXT) {
+      matrices.forEach((method, matrix) -> print(method, matrix));
+      return;
+    }
+    List<String> labels =
+        matrices.values().stream().flatMap(m -> m.labels().stream()).distinct().toList();
+    boolean hasMethods = !matrices.containsKey("");
+    List<String> columns =
+        new ArrayList<>(hasMethods ? List.of("method", "name") : List.of("name"));
+    columns.addAll(labels);
+    List<Row> rows = new ArrayList<>();
+    matrices.forEach(
+        (method, matrix) -> {
+          for (String a : matrix.labels()) {
+            List<@Nullable Object> cells =
+                new ArrayList<>(hasMethods ? List.of(method, a) : List.of(a));
+            labels.forEach(
+                b -> cells.add(Double.isNaN(matrix.get(a, b)) ? null : matrix.get(a, b)));
+            rows.add(RowFactory.create(cells.toArray()));
+          }
+        });
+    export(columns, rows.iterator());
+  }
+
+  private void print(String method, Matrix matrix) {
+    List<String> header = new ArrayList<>(List.of(method));
+    header.addAll(matrix.labels());
+    TextTable table = new TextTable(header);
+    for (String a : matrix.labels()) {
+      List<String> cells = new ArrayList<>(List.of(a));
+      matrix.labels().forEach(b -> cells.add(Rounding.fixed(matrix.get(a, b), 3)));
+      table.row(cells);
+    }
+    context.out().println(table);
+  }
+
+  private void export(List<String> columns, Iterator<Row> rows) {
+    if (format == Format.CSV) {
+      Export.csv(columns, rows, verbatim, context.out());
+    } else {
+      Export.json(columns, rows, context.out());
+    }
+  }
+
+  /** Without ANSI mode, as in a job's 'where': id = 7 must not fail on an id that is no number. */
+  private static Dataset<Row> filter(Dataset<Row> table, String where) {
+    RuntimeConfig conf = table.sparkSession().conf();
+    String before = conf.get(ANSI);
+    conf.set(ANSI, "false");
+    try {
+      return SqlFault.explained(
+          () -> table.where(where),
+          cause ->
+              "--where %s: %s The table has the columns %s. Put text in single quotes."
+                  .formatted(where, cause, String.join(", ", table.columns())));
+    } finally {
+      conf.set(ANSI, before);
+    }
+  }
+
+  /** Puts the id 2 before the id 10. A cast would throw and catch in every comparison of names. */
+  public static Column numerically(String id) {
+    return expr("if(%1$s >= '0' and %1$s < ':', length(%1$s), null)".formatted(id))
+        .asc_nulls_last();
+  }
+
+  public static Column[] order(Dataset<Row> table) {
+    List<String> columns = List.of(table.columns());
+    List<Column> order = new ArrayList<>();
+    for (String key : KEYS.stream().filter(columns::contains).toList()) {
+      if (key.matches("(instrument_)?id(_a|_b)?")) {
+        order.add(numerically(key));
+      }
+      order.add(
+          switch (key) {
+            case "kind" ->
+                expr("array_position(array('parameter', 'drift', 'output', 'input'), kind)");
+            case "share" -> col(key).desc();
+            default -> col(key);
+          });
+    }
+    return order.isEmpty() ? new Column[] {col(columns.get(0))} : order.toArray(Column[]::new);
+  }
+}

@@ -1,0 +1,5 @@
+/** Times, as microseconds since the epoch. */
+@NullMarked
+package io.fleetcal.units;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,79 @@
+package io.fleetcal.calibration.correction;
+
+import static io.fleetcal.calibration.filter.Bench.record;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.fleetcal.calibration.filter.Bench;
+import io.fleetcal.calibration.filter.Recalibration;
+import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import java.time.ZoneOffset;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** Which root a reading gets. */
+class CorrectorTest {
+  private static Corrector corrector(String equation, CalibrationRecord... records) {
+    Recalibration folded =
+        Bench.of("{equation: " + equation + ", noise: 0.01, parameters: {a: 5.2}}")
+            .fold(List.of(records));
+    return new Corrector(
+        folded.instrument(),
+        folded.posterior(),
+        folded.range(),
+        new Corrector.Options(ZoneOffset.UTC, 0.95, 1, InstrumentType.Method.GUM, null));
+  }
+
+  @Test
+  void roundingLosesNoRoot() {
+    Corrector corrector = corrector("a*exp(0.22*reference) + 0.15", record(0, 0, 5.35));
+    for (int i = 0; i < 500; i++) {
+      double reading = 5.4 + i / 400.0;
+      Corrected result = (Corrected) corrector.correct("r", record(1, 0, reading));
+      assertThat(result.estimate())
+          .isCloseTo(Math.log((reading - 0.15) / 5.2) / 0.22, within(1e-12));
+      assertThat(result.u()).isCloseTo(0.01 / (0.22 * (reading - 0.15)), within(1e-12));
+    }
+  }
+
+  private static Corrected withGain(String prior) {
+    Bench bench =
+        Bench.of(
+            "{equation: g*reference, noise: 1e-6, draws: 200000, parameters: {g: " + prior + "}}");
+    Recalibration folded = bench.fold(List.of());
+    Packer packer = new Packer();
+    bench.assess(folded).posterior().pack(packer);
+    Posterior stored = Posterior.unpack(new Unpacker(packer.take()), bench.model);
+    Corrector.Options options = new Corrector.Options(ZoneOffset.UTC, 0.95, 1, null, null);
+    return (Corrected)
+        new Corrector(folded.instrument(), stored, folded.range(), options)
+            .correct("r", record(1, 0, 1));
+  }
+
+  @Test
+  void anApproximateOrWildResultSaysSo() {
+    assertThat(withGain("{value: 1, u: 0.05}").message()).isNull();
+    assertThat(withGain("{value: 1, u: 0.4}").message())
+        .contains("far draws")
+        .doesNotContain("Gaussian");
+    Corrected boxed = withGain("{value: 1, half_width: 0.001}");
+    assertThat(boxed.u()).isCloseTo(0.001 / Math.sqrt(3), within(5e-6));
+    assertThat(boxed.message()).contains("taken as the Gaussian");
+  }
+
+  @Test
+  void threeRootsInTheRangeAreRefusedAndOneIsNot() {
+    Corrector corrector =
+        corrector("a*(reference^3 - 3*reference)", record(0, -3, -93.6), record(0, 3, 93.6));
+    assertThat(corrector.correct("r", record(1, 0, 1)))
+        .isInstanceOfSatisfying(
+            Corrector.Rejected.class,
+            rejected -> assertThat(rejected.why().reason()).isEqualTo("several_solutions"));
+    assertThat(((Corrected) corrector.correct("r", record(1, 0, 5.2 * 8.125))).estimate())
+        .isCloseTo(2.5, within(1e-12));
+  }
+}

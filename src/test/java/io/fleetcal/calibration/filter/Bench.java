@@ -1,0 +1,110 @@
+package io.fleetcal.calibration.filter;
+
+import io.fleetcal.calibration.assessment.Assessment;
+import io.fleetcal.calibration.assessment.Assessment.Estimate;
+import io.fleetcal.calibration.assessment.Assessor;
+import io.fleetcal.calibration.model.CompiledType;
+import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.calibration.records.Rejection;
+import io.fleetcal.calibration.standards.Certificate;
+import io.fleetcal.calibration.standards.Laboratory;
+import io.fleetcal.calibration.standards.Standards;
+import io.fleetcal.config.FleetSpec;
+import io.fleetcal.config.JobFile;
+import io.fleetcal.units.Times;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Recalibrates instruments of one type without Spark, and keeps what is logged. */
+public final class Bench implements Recalibration.Log {
+  final FleetSpec spec;
+  public final CompiledType model;
+  final Laboratory laboratory;
+  final List<VisitResult> visits = new ArrayList<>();
+  final List<String> reasons = new ArrayList<>();
+
+  Bench(String job, List<Certificate> certificates) {
+    spec = FleetSpec.read(JobFile.parse(job, "file:/job.yaml"));
+    model = new CompiledType(spec.types().values().iterator().next(), List.of("ambient"));
+    laboratory = new Laboratory(new Standards(certificates, List.of()), ZoneOffset.UTC);
+  }
+
+  /** For a type written as a YAML map, with results on day 0. */
+  public static Bench of(String type, Certificate... certificates) {
+    return new Bench(
+        "{records: r, instruments: i, output: o, as_of: 2020-01-01, types: {t: " + type + "}}",
+        List.of(certificates));
+  }
+
+  static long day(double day) {
+    return Times.start(RandomFleet.DAY_ZERO, ZoneOffset.UTC) + Math.round(day * 86_400_000_000L);
+  }
+
+  static Certificate certificate(String standard, double u) {
+    return new Certificate(
+        standard, Times.NONE, Long.MAX_VALUE, Double.NaN, u, 0, 0, 0, 0, null, 0);
+  }
+
+  public static CalibrationRecord record(double day, double reference, double reading) {
+    return record(day, reference, reading, null, false, 0);
+  }
+
+  static CalibrationRecord record(
+      double day,
+      double reference,
+      double reading,
+      String standard,
+      boolean adjusted,
+      double ambient) {
+    double none = Double.NaN;
+    return new CalibrationRecord(
+        day(day),
+        reading,
+        reference,
+        standard,
+        none,
+        none,
+        none,
+        adjusted,
+        null,
+        null,
+        null,
+        new double[] {ambient},
+        null);
+  }
+
+  Instrument instrument(long time) {
+    return new Instrument("I", model, time, name -> Double.NaN);
+  }
+
+  public Recalibration fold(List<CalibrationRecord> records) {
+    return Recalibration.of(instrument(Times.NONE), laboratory, records, this);
+  }
+
+  public Assessment assess(Recalibration recalibration) {
+    return new Assessor(model, spec.terms()).assess(recalibration, recalibration.posterior(), null);
+  }
+
+  Assessment assess(CalibrationRecord... records) {
+    return assess(fold(List.of(records)));
+  }
+
+  static Estimate estimate(Assessment assessment, String quantity) {
+    return assessment.estimates().stream()
+        .filter(each -> each.quantity().equals(quantity))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  @Override
+  public void visit(VisitResult visit) {
+    visits.add(visit);
+  }
+
+  @Override
+  public void reject(CalibrationRecord row, Rejection rejection) {
+    reasons.add(rejection.reason());
+  }
+}

@@ -1,0 +1,153 @@
+package io.fleetcal.calibration.filter;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.fleetcal.calibration.assessment.Assessment;
+import io.fleetcal.calibration.assessment.Assessment.Estimate;
+import io.fleetcal.calibration.filter.RandomFleet.Equation;
+import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.calibration.standards.Certificate;
+import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.calibration.standards.SourceErrors;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import java.util.List;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** The filter against one dense least-squares solution of all unknowns, on random fleets. */
+class DenseComparisonTest {
+  static Stream<Arguments> fleets() {
+    return Stream.of(Equation.values())
+        .flatMap(
+            equation -> LongStream.range(0, 20).mapToObj(seed -> Arguments.of(equation, seed)));
+  }
+
+  private static Bench bench(RandomFleet fleet) {
+    return new Bench(
+        fleet.job(),
+        fleet.papers.stream()
+            .map(
+                it ->
+                    new Certificate(
+                        it.standard(),
+                        Bench.day(it.day()),
+                        Long.MAX_VALUE,
+                        Double.NaN,
+                        it.u(),
+                        it.uRel(),
+                        it.correction(),
+                        it.drift(),
+                        it.uDrift(),
+                        "lab",
+                        it.uTraceable()))
+            .toList());
+  }
+
+  private static List<CalibrationRecord> records(RandomFleet fleet, int instrument) {
+    return fleet.readings.stream()
+        .filter(it -> it.instrument() == instrument)
+        .map(
+            it ->
+                Bench.record(
+                    it.day(),
+                    it.reference(),
+                    it.value(),
+                    it.paper() < 0 ? null : fleet.papers.get(it.paper()).standard(),
+                    it.adjusted(),
+                    it.ambient()))
+        .toList();
+  }
+
+  private static Recalibration fold(Bench bench, List<CalibrationRecord> records) {
+    return Recalibration.of(bench.instrument(Bench.day(0)), bench.laboratory, records, bench);
+  }
+
+  @ParameterizedTest
+  @MethodSource("fleets")
+  void givesTheJointPosterior(Equation equation, long seed) {
+    RandomFleet fleet = new RandomFleet(seed, equation);
+    double tolerance = equation == Equation.LINEAR ? 1e-7 : 0.01;
+    Bench bench = bench(fleet);
+    Assessment first = bench.assess(fold(bench, records(fleet, 0)));
+    DenseSolution dense = new DenseSolution(fleet, it -> it.instrument() == 0);
+
+    assertThat(bench.visits.stream().mapToDouble(visit -> visit.score().chi2()).sum())
+        .isCloseTo(dense.squares(), within(10 * tolerance));
+    double evidence = bench.visits.stream().mapToDouble(visit -> visit.score().logEvidence()).sum();
+    if (equation == Equation.LINEAR && !Double.isNaN(evidence)) {
+      assertThat(evidence).isCloseTo(dense.logEvidence(), within(1e-6));
+    }
+    Assessment second = bench.assess(fold(bench, records(fleet, 1)));
+    DenseSolution other = new DenseSolution(fleet, it -> it.instrument() == 1);
+    SourceErrors errors = new SourceErrors(bench.laboratory.standards(), LatentPosterior.CERTIFIED);
+    for (int i = 0; i < RandomFleet.QUANTITIES.size(); i++) {
+      Estimate it = first.estimates().get(i);
+      String name = "I0/" + it.quantity();
+      double u = dense.u(name) + 1e-9;
+      assertThat(it.value()).as(name).isCloseTo(dense.estimate(name), within(tolerance * u));
+      assertThat(it.u()).as(name).isCloseTo(dense.u(name), within(tolerance * u));
+      for (int j = 0; j <= i; j++) {
+        String own = "I0/" + RandomFleet.QUANTITIES.get(j);
+        String foreign = "I1/" + RandomFleet.QUANTITIES.get(j);
+        assertThat(first.covariance()[i][j])
+            .isCloseTo(
+                dense.covariance(name, own), within(2 * tolerance * u * (dense.u(own) + 1e-9)));
+        assertThat(between(first, i, second, j, errors))
+            .isCloseTo(
+                dense.covariance(name, other, foreign),
+                within(2 * tolerance * u * (other.u(foreign) + 1e-9)));
+      }
+    }
+  }
+
+  private static double between(
+      Assessment first, int a, Assessment second, int b, SourceErrors errors) {
+    double sum = 0;
+    for (int s = 0; s < first.sources().size(); s++) {
+      for (int t = 0; t < second.sources().size(); t++) {
+        sum +=
+            first.estimates().get(a).sensitivities()[s]
+                * errors.covariance(
+                    errors.place(first.sources().get(s)), errors.place(second.sources().get(t)))
+                * second.estimates().get(b).sensitivities()[t];
+      }
+    }
+    return sum;
+  }
+
+  @ParameterizedTest
+  @MethodSource("fleets")
+  void storedStateGoesOnToTheSameBits(Equation equation, long seed) {
+    RandomFleet fleet = new RandomFleet(seed, equation);
+    Bench bench = bench(fleet);
+    List<CalibrationRecord> all = records(fleet, 0);
+    List<CalibrationRecord> early =
+        all.stream().filter(row -> row.time() <= all.get(all.size() / 2).time()).toList();
+    List<CalibrationRecord> late = all.subList(early.size(), all.size());
+    Packer packer = new Packer();
+    fold(bench, early).pack(packer);
+    Recalibration resumed =
+        Recalibration.unpack(
+            new Unpacker(packer.take()), bench.instrument(Bench.day(0)), bench.laboratory);
+    Recalibration whole = fold(bench, all);
+
+    assertThat(resumed.canAdvance(all.subList(early.size() - 1, all.size()))).isFalse();
+    assertThat(resumed.canAdvance(late)).isTrue();
+    try {
+      resumed.advance(late, bench);
+    } catch (HistoryNeeded e) {
+      assertThat(equation).isNotEqualTo(Equation.LINEAR);
+      assertThat(whole.wantsRecords(false)).isTrue();
+      return;
+    }
+    whole.pack(packer);
+    byte[] expected = packer.take();
+    resumed.pack(packer);
+    assertThat(packer.take()).isEqualTo(expected);
+  }
+}
