@@ -46,7 +46,7 @@ public final class Harness {
   /** A context on the shared session that prints nothing. */
   public static Context context() {
     PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
-    return new Context(null, nowhere, nowhere);
+    return new Context(null, nowhere);
   }
 
   public static SparkSession spark() {

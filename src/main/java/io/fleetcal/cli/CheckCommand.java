@@ -24,9 +24,7 @@ final class CheckCommand extends JobCommand {
         .map(each -> Commands.job(each, checked, false))
         .toList()
         .forEach(job -> job.check(context));
-    context
-        .out()
-        .println(file.name() + " is a valid job for " + String.join(" and ", commands) + ".");
+    out().println(file.name() + " is a valid job for " + String.join(" and ", commands) + ".");
     if (!hasOutput) {
       context.warn("it names no output, so it must be run with --output.");
     }

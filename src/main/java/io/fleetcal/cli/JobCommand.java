@@ -2,7 +2,7 @@ package io.fleetcal.cli;
 
 import io.fleetcal.config.JobFile;
 import io.fleetcal.job.Context;
-import io.fleetcal.job.Job;
+import io.fleetcal.job.JobResult;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -34,8 +34,9 @@ class JobCommand extends SparkCommand {
   int run(Context context) {
     JobFile file = read(context);
     JobKind.refuseAnother(spec.name(), file);
-    Job.Outcome outcome = Commands.job(spec.name(), file, isFull()).run(context);
-    return outcome == Job.Outcome.PUBLISHED ? ExitCodes.DONE : ExitCodes.WITHHELD;
+    JobResult result = Commands.job(spec.name(), file, isFull()).run(context);
+    out().print(result.summary());
+    return result.isPublished() ? ExitCodes.DONE : ExitCodes.WITHHELD;
   }
 
   boolean isFull() {

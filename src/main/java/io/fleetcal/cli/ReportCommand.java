@@ -17,7 +17,7 @@ final class ReportCommand extends RunCommand {
 
   @Override
   int run(Context context) {
-    Report.write(context, open(context), selection(), output);
+    out().println("The report is in " + Report.write(context, open(context), selection(), output));
     return ExitCodes.DONE;
   }
 }

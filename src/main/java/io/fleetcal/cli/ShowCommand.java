@@ -64,7 +64,7 @@ final class ShowCommand extends RunCommand {
           "--matrix shows the table correlations, and takes no --history, --where or --limit."
               + " Choose its rows with --instrument or --id.");
     }
-    Show show = new Show(context, open(context), format, verbatim);
+    Show show = new Show(context, out(), open(context), format, verbatim);
     if (matrix) {
       show.matrix(selection());
     } else {

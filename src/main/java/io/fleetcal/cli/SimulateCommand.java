@@ -2,6 +2,7 @@ package io.fleetcal.cli;
 
 import io.fleetcal.job.Context;
 import io.fleetcal.job.simulate.Simulation;
+import io.fleetcal.numeric.Rounding;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -30,7 +31,18 @@ final class SimulateCommand extends SparkCommand {
 
   @Override
   int run(Context context) {
-    new Simulation(instruments, visits, seed, later, output).run(context);
+    Simulation.Written written =
+        new Simulation(instruments, visits, seed, later, output).run(context);
+    out()
+        .printf(
+            "Simulated %s with %s in %s%nRun them with: fleetcal recalibrate %s%n",
+            Rounding.count(instruments, "instrument"),
+            Rounding.count(written.records(), "record"),
+            written.folder(),
+            written.jobFile());
+    if (later > 0) {
+      out().println("For the next night, move the files of later/ into records/.");
+    }
     return ExitCodes.DONE;
   }
 }

@@ -1,6 +1,7 @@
 package io.fleetcal.cli;
 
 import io.fleetcal.job.Context;
+import java.io.PrintWriter;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
@@ -22,10 +23,13 @@ abstract class SparkCommand implements Callable<Integer> {
   /** Does the work and gives the exit code. */
   abstract int run(Context context);
 
+  final PrintWriter out() {
+    return spec.commandLine().getOut();
+  }
+
   @Override
   public final Integer call() {
-    try (Context context =
-        new Context(master, spec.commandLine().getOut(), spec.commandLine().getErr())) {
+    try (Context context = new Context(master, spec.commandLine().getErr())) {
       return run(context);
     }
   }

@@ -7,17 +7,17 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
-/** What a job is handed on the driver: Spark, standard output, and a way to tell its progress. */
+/** What a job is handed on the driver: Spark, and a way to tell its progress. */
 public final class Context implements Run.Host, AutoCloseable {
   private final @Nullable String master;
-  private final PrintWriter out;
+
   private final Progress progress;
   private @Nullable SparkSession spark;
 
   /** A null master means spark-submit's or, without it, embedded Spark on all cores. */
-  public Context(@Nullable String master, PrintWriter out, PrintWriter err) {
+  public Context(@Nullable String master, PrintWriter err) {
     this.master = master;
-    this.out = out;
+
     this.progress = new Progress(err);
   }
 
@@ -49,11 +49,6 @@ public final class Context implements Run.Host, AutoCloseable {
     return spark == null ? Sessions.hadoop() : spark.sparkContext().hadoopConfiguration();
   }
 
-  /** Standard output, for results. */
-  public PrintWriter out() {
-    return out;
-  }
-
   /** Tells the user what begins now, and labels the Spark jobs that follow. */
   public synchronized void progress(String step) {
     progress.step(step);
@@ -71,6 +66,5 @@ public final class Context implements Run.Host, AutoCloseable {
   @Override
   public void close() {
     progress.close();
-    out.flush();
   }
 }

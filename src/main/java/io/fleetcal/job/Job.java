@@ -5,15 +5,10 @@ package io.fleetcal.job;
  * is reported at once.
  */
 public interface Job {
-  /** How a run ended. A job that cannot run throws instead. */
-  enum Outcome {
-    PUBLISHED,
-    /** Written but not published, because too many rows were rejected. */
-    WITHHELD
-  }
 
   /** Checks that the job's tables exist and have the columns it needs. Writes nothing. */
   void check(Context context);
 
-  Outcome run(Context context);
+  /** Writes a run. It prints nothing but progress and warnings, through the context. */
+  JobResult run(Context context);
 }

@@ -22,7 +22,7 @@ public final class Report {
   private Report() {}
 
   /** Writes to a file, into a folder or, given neither, beside the run's {@code LATEST}. */
-  public static void write(
+  public static PageFile write(
       Context context, FinishedRun run, Selection selection, @Nullable String output) {
     Path folder = new Path(run.location());
     // A run never changes, so its page stands above it, unless it was moved out on its own.
@@ -34,7 +34,7 @@ public final class Report {
     context.spark();
     context.progress("Writing the report of run " + run.id());
     file.write(page(run, selection));
-    context.out().println("The report is in " + file);
+    return file;
   }
 
   private static String page(FinishedRun run, Selection selection) {

@@ -17,7 +17,7 @@ final class SparkFloor {
   public static void main(String[] args) {
     Sessions.configureLogging();
     PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
-    try (Context context = new Context(null, nowhere, nowhere)) {
+    try (Context context = new Context(null, nowhere)) {
       context
           .spark()
           .read()

@@ -21,7 +21,7 @@ final class WarmJobs {
     Sessions.configureLogging();
     StringWriter log = new StringWriter();
     PrintWriter printer = new PrintWriter(log);
-    try (Context context = new Context(args[0], printer, printer)) {
+    try (Context context = new Context(args[0], printer)) {
       context.spark();
       for (int i = 1; i < args.length; i++) {
         String[] words = args[i].split("\t", -1);

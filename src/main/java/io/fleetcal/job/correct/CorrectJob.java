@@ -7,10 +7,10 @@ import io.fleetcal.codec.Unpacker;
 import io.fleetcal.config.CorrectSpec;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
-import io.fleetcal.job.Closing;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Groups;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.JobResult;
 import io.fleetcal.job.Tasks;
 import io.fleetcal.job.fleet.state.StoredCalibration;
 import io.fleetcal.lake.input.ColumnKind;
@@ -81,7 +81,7 @@ public final class CorrectJob implements Job {
   }
 
   @Override
-  public Outcome run(Context context) {
+  public JobResult run(Context context) {
     Lease lease = OutputFolder.open(spec.calibration(), context.hadoop()).output().hold();
     try (lease) {
       StoredRun calibration = OutputFolder.open(spec.calibration(), context.hadoop());
@@ -137,22 +137,25 @@ public final class CorrectJob implements Job {
     return total;
   }
 
-  private static Outcome finish(Context context, Run run, Corrections counts, String calibration) {
+  private static JobResult finish(
+      Context context, Run run, Corrections counts, String calibration) {
     long rejected = counts.rejected.values().stream().mapToLong(Long::longValue).sum();
-    context
-        .out()
-        .printf(
-            "Corrected %s by the calibration %s%s.%n",
-            Rounding.count(counts.corrected, "reading"),
-            calibration,
-            counts.sampled == 0 ? "" : ", " + counts.sampled + " of them by Monte Carlo");
-    context.out().println(Closing.rejects(counts.rejected, counts.corrected + rejected));
+
     if (counts.withMessage > 0) {
       context.warn(
           "Read the column 'message' of "
               + Rounding.count(counts.withMessage, "corrected value")
               + ".");
     }
-    return Closing.publish(context, run, counts.corrected + rejected, rejected);
+    long inputRows = counts.corrected + rejected;
+    return JobResult.finish(run, inputRows, rejected)
+        .withLine(
+            "Corrected %s by the calibration %s%s."
+                .formatted(
+                    Rounding.count(counts.corrected, "reading"),
+                    calibration,
+                    counts.sampled == 0 ? "" : ", " + counts.sampled + " of them by Monte Carlo"))
+        .withLine(Rejects.summary(counts.rejected, inputRows))
+        .withLocationLine();
   }
 }

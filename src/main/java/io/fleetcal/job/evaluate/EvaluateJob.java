@@ -2,11 +2,11 @@ package io.fleetcal.job.evaluate;
 
 import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.config.JobFile;
-import io.fleetcal.config.Locations;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.JobResult;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.montecarlo.Blocks;
@@ -50,21 +50,22 @@ public final class EvaluateJob implements Job {
   }
 
   @Override
-  public Outcome run(Context context) {
+  public JobResult run(Context context) {
     TableSpec measurements = config.measurements();
     warnOfUnusedInputs(context);
     return measurements == null ? runOnce(context) : runTable(open(measurements, context), context);
   }
 
-  private Outcome runOnce(Context context) {
+  private JobResult runOnce(Context context) {
     Measurement measurement = onlyMeasurement();
     context.startIfSubmitted();
     try (Run run = begin(context)) {
       Evaluation evaluation = evaluate(measurement, context);
       run.write(writer -> Tables.write(evaluation, writer));
-      run.finish(1, 0);
-      new EvaluationPrinter(evaluation, config.options()).print(context);
-      return published(run, context);
+      EvaluationPrinter printer = new EvaluationPrinter(evaluation, config.options());
+      return JobResult.finish(run, 1, 0)
+          .withLines(out -> printer.print(out, context))
+          .withLocationLine();
     }
   }
 
@@ -80,13 +81,13 @@ public final class EvaluateJob implements Job {
     return SharedDraws.draw(work, plan, spark).finish(engine).get(0);
   }
 
-  private Outcome runTable(InputTable table, Context context) {
+  private JobResult runTable(InputTable table, Context context) {
     try (Run run = begin(context)) {
       run.input(table.describe());
       Totals totals = new TableEvaluation(context, run).evaluate(work, table, layout);
-      boolean isPublished = run.finish(totals.inputRows(), totals.rejectedRows());
-      totals.print(context.out());
-      return isPublished ? published(run, context) : Outcome.WITHHELD;
+      JobResult result =
+          JobResult.finish(run, totals.inputRows(), totals.rejectedRows()).withLines(totals::print);
+      return result.isPublished() ? result.withLocationLine() : result;
     }
   }
 
@@ -96,11 +97,6 @@ public final class EvaluateJob implements Job {
         .put("coverage", config.options().coverage())
         .put("digits", config.options().digits());
     return run;
-  }
-
-  private static Outcome published(Run run, Context context) {
-    context.out().println("Results: " + Locations.display(run.location()));
-    return Outcome.PUBLISHED;
   }
 
   private Measurement onlyMeasurement() {

@@ -23,8 +23,7 @@ record EvaluationPrinter(Evaluation evaluation, Options options) {
   /** Past this many, the pairs are left to the table. */
   private static final int MOST_CORRELATIONS = 30;
 
-  void print(Context context) {
-    PrintWriter out = context.out();
+  void print(PrintWriter out, Context context) {
     Map<String, List<Result>> quantities = new LinkedHashMap<>();
     evaluation
         .results()

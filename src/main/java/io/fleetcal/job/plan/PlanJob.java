@@ -4,9 +4,9 @@ import io.fleetcal.calibration.planning.Planning;
 import io.fleetcal.calibration.planning.Planning.Approach;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.config.PlanSpec;
-import io.fleetcal.job.Closing;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.JobResult;
 import io.fleetcal.job.TextTable;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.lake.table.Rejects;
@@ -43,7 +43,7 @@ public final class PlanJob implements Job {
   public void check(Context context) {}
 
   @Override
-  public Outcome run(Context context) {
+  public JobResult run(Context context) {
     context.startIfSubmitted();
     List<Table> tables = List.of(PLANS, Rejects.TABLE);
     try (Run run = Run.begin("plan", file, config.settings(), tables, context)) {
@@ -63,10 +63,10 @@ public final class PlanJob implements Job {
           .put("u_standard", Math.sqrt(planning.standard()))
           .put("u_parameters", finiteOrNull(Math.sqrt(planning.parameters())));
 
-      context.out().println("The u of one later reading, and in brackets its ratio to u before.\n");
-      printed.print(context.out());
-      context.out().println();
-      return Closing.publish(context, run, 0, 0);
+      return JobResult.finish(run, 0, 0)
+          .withLine("The u of one later reading, and in brackets its ratio to u before.\n")
+          .withLine(printed.toString())
+          .withLocationLine();
     }
   }
 

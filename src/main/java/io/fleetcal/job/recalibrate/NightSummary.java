@@ -2,11 +2,11 @@ package io.fleetcal.job.recalibrate;
 
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.config.FleetSpec;
-import io.fleetcal.job.Closing;
 import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.NamedCount;
 import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.RunCounts.Heading;
+import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.units.Times;
 import java.io.PrintWriter;
@@ -76,9 +76,9 @@ final class NightSummary {
         .rejected()
         .forEach(
             (reason, count) -> (Rejection.counts(reason) ? faults : others).put(reason, count));
-    out.println(Closing.rejects(faults, tally.inputRows()));
+    out.println(Rejects.summary(faults, tally.inputRows()));
     if (!others.isEmpty()) {
-      out.println("Also set aside: " + Closing.listed(others) + ".");
+      out.println("Also set aside: " + Rejects.listed(others) + ".");
     }
     if (tally.deferred > 0) {
       out.println(

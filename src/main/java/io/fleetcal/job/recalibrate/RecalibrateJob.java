@@ -8,10 +8,10 @@ import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.calibration.standards.SourceErrors;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
-import io.fleetcal.job.Closing;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Groups;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.JobResult;
 import io.fleetcal.job.Tasks;
 import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.RunCounts;
@@ -65,7 +65,7 @@ public final class RecalibrateJob implements Job {
   }
 
   @Override
-  public Outcome run(Context context) {
+  public JobResult run(Context context) {
     FleetTables tables = new FleetTables(context, spec);
     try (Run run = Run.begin(Schemas.COMMAND, file, spec.settings(), Schemas.ALL, context)) {
       ReusePlan night = ReusePlan.plan(run, spec, tables.records(), full, context.hadoop());
@@ -106,8 +106,9 @@ public final class RecalibrateJob implements Job {
           .forEach(table -> run.input(table.describe()));
       run.manifest().put("as_of", Times.instant(spec.asOf()).toString());
       night.note(run, spec, columns, tally);
-      new NightSummary(context.out(), tally).print(spec, night, suspects);
-      return Closing.publish(context, run, tally.inputRows(), tally.rejectedRows());
+      return JobResult.finish(run, tally.inputRows(), tally.rejectedRows())
+          .withLines(out -> new NightSummary(out, tally).print(spec, night, suspects))
+          .withLocationLine();
     }
   }
 

@@ -33,6 +33,9 @@ public final class Simulation {
   private static final long ROWS_PER_FILE = 1_250_000;
   private static final long MAX_FILES = 10_000;
 
+  /** Where a simulation is, and how many calibration records it holds. */
+  public record Written(String folder, String jobFile, long records) {}
+
   private final TrueFleet fleet;
   private final double later;
   private final String output;
@@ -53,7 +56,7 @@ public final class Simulation {
     this.output = Locations.fromCommandLine(output);
   }
 
-  public void run(Context context) {
+  public Written run(Context context) {
     try {
       FileSystem files = new Path(output).getFileSystem(context.hadoop());
       makeRoom(files);
@@ -63,18 +66,7 @@ public final class Simulation {
       throw new UncheckedIOException("cannot write " + Locations.display(output), e);
     }
     String folder = Locations.display(output);
-    context
-        .out()
-        .printf(
-            "Simulated %s with %s in %s%nRun them with: fleetcal recalibrate %s/%s%n",
-            Rounding.count(fleet.instruments(), "instrument"),
-            Rounding.count(records(), "record"),
-            folder,
-            folder,
-            JOB);
-    if (later > 0) {
-      context.out().println("For the next night, move the files of later/ into records/.");
-    }
+    return new Written(folder, folder + "/" + JOB, records());
   }
 
   /** An earlier simulation is replaced; anything else under one of our names is the user's. */

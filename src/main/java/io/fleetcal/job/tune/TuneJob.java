@@ -12,7 +12,9 @@ import io.fleetcal.config.TypeTuning;
 import io.fleetcal.config.TypeTuning.Setting;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
+import io.fleetcal.job.JobResult;
 import io.fleetcal.job.TextTable;
+import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.input.Histories;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.lake.table.Rejects;
@@ -73,7 +75,7 @@ public final class TuneJob implements Job {
   }
 
   @Override
-  public Outcome run(Context context) {
+  public JobResult run(Context context) {
     try (Run run =
             Run.begin("tune", file, settings, List.of(SETTINGS, BACKTEST, Rejects.TABLE), context);
         Histories histories = new Histories(context, run, file, spec)) {
@@ -112,10 +114,12 @@ public final class TuneJob implements Job {
       histories.writeRejects(result);
       run.writeFile(TUNED, withOwnOutput(tuned).toYaml());
       run.manifest().put("coverage", settings.coverage());
-      context.out().println(found + "\n" + tested);
-      Outcome outcome = histories.publish(context);
-      context.out().println("The tuned job: " + Locations.display(run.location()) + "/" + TUNED);
-      return outcome;
+      RunCounts counts = histories.counts();
+      return JobResult.finish(run, counts.inputRows(), counts.rejectedRows())
+          .withLine(found + "\n" + tested)
+          .withLine(Rejects.summary(counts.rejected(), counts.inputRows()))
+          .withLocationLine()
+          .withLine("The tuned job: " + Locations.display(run.location()) + "/" + TUNED);
     }
   }
 

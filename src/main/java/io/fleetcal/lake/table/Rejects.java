@@ -1,9 +1,13 @@
 package io.fleetcal.lake.table;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import io.fleetcal.numeric.Rounding;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.StringJoiner;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The table of input rows that were not used, which every job writes. */
@@ -58,5 +62,29 @@ public final class Rejects {
 
   private static String quoted(String text) {
     return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
+  }
+
+  /** A sentence on the rows rejected, by reason. */
+  public static String summary(Map<String, Long> byReason, long inputRows) {
+    long rejected = byReason.values().stream().mapToLong(Long::longValue).sum();
+    return rejected == 0
+        ? "No row was rejected."
+        : String.format(
+            Locale.ROOT,
+            "Rejected %,d of %s: %s.",
+            rejected,
+            Rounding.count(inputRows, "row"),
+            listed(byReason));
+  }
+
+  /** Such as "1,200 bad_time, 3 no_noise", the commonest first. */
+  public static String listed(Map<String, Long> counts) {
+    return counts.entrySet().stream()
+        .sorted(
+            Map.Entry.<String, Long>comparingByValue()
+                .reversed()
+                .thenComparing(Map.Entry.comparingByKey()))
+        .map(each -> String.format(Locale.ROOT, "%,d %s", each.getValue(), each.getKey()))
+        .collect(Collectors.joining(", "));
   }
 }

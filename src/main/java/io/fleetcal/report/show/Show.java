@@ -69,13 +69,15 @@ public final class Show {
           "row");
 
   private final Context context;
+  private final PrintWriter out;
   private final FinishedRun run;
   private final Format format;
   private final boolean verbatim;
 
   /** With {@code verbatim}, a CSV export does not guard its text against spreadsheets. */
-  public Show(Context context, FinishedRun run, Format format, boolean verbatim) {
+  public Show(Context context, PrintWriter out, FinishedRun run, Format format, boolean verbatim) {
     this.context = context;
+    this.out = out;
     this.run = run;
     this.format = format;
     this.verbatim = verbatim;
@@ -104,7 +106,7 @@ public final class Show {
     if (!history) {
       columns.remove("run_id");
     }
-    PrintWriter out = context.out();
+
     Printout.of(columns, rows, run::minute).print(out);
     long total = rows.size() < most ? rows.size() : table.count();
     if (total > rows.size()) {
@@ -155,14 +157,14 @@ public final class Show {
       matrix.labels().forEach(b -> cells.add(Rounding.fixed(matrix.get(a, b), 3)));
       table.row(cells);
     }
-    context.out().println(table);
+    out.println(table);
   }
 
   private void export(List<String> columns, Iterator<Row> rows) {
     if (format == Format.CSV) {
-      Export.csv(columns, rows, verbatim, context.out());
+      Export.csv(columns, rows, verbatim, out);
     } else {
-      Export.json(columns, rows, context.out());
+      Export.json(columns, rows, out);
     }
   }
 

@@ -11,9 +11,7 @@ import io.fleetcal.codec.Unpacker;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.distribution.Columns;
-import io.fleetcal.job.Closing;
 import io.fleetcal.job.Context;
-import io.fleetcal.job.Job;
 import io.fleetcal.job.Tasks;
 import io.fleetcal.job.fleet.Logs;
 import io.fleetcal.job.fleet.RunCounts;
@@ -206,10 +204,9 @@ public final class Histories implements AutoCloseable {
     }
   }
 
-  /** After {@link #writeRejects}: tells of them, and finishes the run. */
-  public Job.Outcome publish(Context context) {
-    context.out().println(Closing.rejects(tally.rejected(), tally.inputRows()));
-    return Closing.publish(context, run, tally.inputRows(), tally.rejectedRows());
+  /** The input rows and the rejected ones, which are complete after {@link #writeRejects}. */
+  public RunCounts counts() {
+    return tally;
   }
 
   @Override
