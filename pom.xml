@@ -5,7 +5,7 @@
 
   <groupId>io.fleetcal</groupId>
   <artifactId>fleetcal</artifactId>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <name>FleetCal</name>
   <description>Bayesian recalibration of instrument fleets and uncertainty propagation on Apache Spark</description>
 
@@ -331,7 +331,7 @@
                     <arg>-Xlint:rawtypes,unchecked</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
-                    <arg>-Xplugin:ErrorProne -Xep:NullAway:WARN -XepOpt:NullAway:AnnotatedPackages=io.fleetcal -Xep:ArrayRecordComponent:OFF -Xep:MissingSummary:OFF -Xep:EnumOrdinal:OFF</arg>
+                    <arg>-Xplugin:ErrorProne -Xep:NullAway:WARN -XepOpt:NullAway:AnnotatedPackages=io.fleetcal -Xep:MissingSummary:OFF</arg>
                   </compilerArgs>
                   <annotationProcessorPaths>
                     <path>
