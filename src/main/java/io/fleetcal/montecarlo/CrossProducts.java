@@ -1,6 +1,6 @@
 package io.fleetcal.montecarlo;
 
-import io.fleetcal.numeric.linear.Sums;
+import io.fleetcal.numeric.Vectors;
 import java.io.Serializable;
 import java.util.BitSet;
 
@@ -37,7 +37,7 @@ public final class CrossProducts implements Serializable {
       for (int earlier = 0; earlier < later; earlier++) {
         for (int a = 0; a < width; a++) {
           for (int b = 0; b < width; b++) {
-            add(place++, Sums.ofProducts(deviations[earlier][a], deviations[later][b], n));
+            add(place++, Vectors.dot(deviations[earlier][a], deviations[later][b], n));
           }
         }
       }

@@ -1,6 +1,7 @@
 package io.fleetcal.montecarlo;
 
 import io.fleetcal.conformity.Limits;
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Sums;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -86,7 +87,7 @@ public final class Summary implements Serializable {
       }
       sums[q].add(lost > 0 ? Sums.of(deviations[q], n) : totals[q]);
       for (int other = 0; other <= q; other++) {
-        products[place(q, other)].add(Sums.ofProducts(deviations[q], deviations[other], n));
+        products[place(q, other)].add(Vectors.dot(deviations[q], deviations[other], n));
       }
     }
   }

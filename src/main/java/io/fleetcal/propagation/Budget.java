@@ -2,6 +2,7 @@ package io.fleetcal.propagation;
 
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.distribution.Quantity.Part;
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.propagation.Evaluation.BudgetLine;
 import java.util.List;
 
@@ -39,7 +40,7 @@ final class Budget {
       double term = input.isExact() ? 0 : gradient[i] * input.u() / u;
       // Half of each covariance term that the input takes part in.
       double covaried =
-          member < 0 ? 0 : term * (Gum.dot(dependence.factor()[member], loadings) - term);
+          member < 0 ? 0 : term * (Vectors.dot(dependence.factor()[member], loadings) - term);
       List<Part> parts = input.parts();
       for (int p = 0; p < parts.size(); p++) {
         Part part = parts.get(p);

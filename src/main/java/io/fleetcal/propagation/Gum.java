@@ -4,6 +4,7 @@ import io.fleetcal.conformity.Limits;
 import io.fleetcal.distribution.Distribution;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.equation.Calculator;
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.propagation.Evaluation.Correlation;
 import io.fleetcal.propagation.Evaluation.Result;
 import java.util.ArrayList;
@@ -72,7 +73,7 @@ final class Gum {
         Line first = lines.get(a);
         Line second = lines.get(b);
         evaluation.correlations.add(
-            correlation(first, row.id(), second, dot(first.own, second.own)));
+            correlation(first, row.id(), second, Vectors.dot(first.own, second.own)));
       }
     }
     return lines;
@@ -211,7 +212,12 @@ final class Gum {
       List<Line> earlier, Evaluation evaluation, List<Line> later, String laterId) {
     for (Line a : earlier) {
       for (Line b : later) {
-        evaluation.correlations.add(correlation(a, laterId, b, dot(a.common, b.common)));
+        evaluation.correlations.add(
+            correlation(
+                a,
+                laterId,
+                b,
+                Vectors.dot(a.common, b.common, Math.min(a.common.length, b.common.length))));
       }
     }
   }
@@ -236,17 +242,9 @@ final class Gum {
     }
   }
 
-  static double dot(double[] a, double[] b) {
-    double sum = 0;
-    for (int i = 0; i < Math.min(a.length, b.length); i++) {
-      sum += a[i] * b[i];
-    }
-    return sum;
-  }
-
   /** The root sum of squares, with no underflow for a u of 1e-200. */
   static double norm(double[] terms) {
-    double squares = dot(terms, terms);
+    double squares = Vectors.dot(terms, terms);
     if (squares > 1e-280 && squares < 1e280) {
       return Math.sqrt(squares);
     }

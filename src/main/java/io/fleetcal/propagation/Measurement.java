@@ -98,7 +98,7 @@ public final class Measurement implements Serializable {
     double[][] matrix = new double[n][n];
     for (int a = 0; a < n; a++) {
       for (int b = 0; b < n; b++) {
-        matrix[a][b] = Gum.dot(factor[a], factor[b]);
+        matrix[a][b] = Vectors.dot(factor[a], factor[b]);
       }
     }
     boolean[] isCommon = new boolean[sources];

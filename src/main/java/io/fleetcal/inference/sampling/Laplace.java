@@ -1,5 +1,6 @@
 package io.fleetcal.inference.sampling;
 
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
@@ -33,9 +34,9 @@ public record Laplace(double[] mode, double[][] axes, double logEvidence, boolea
 
   /** The Kullback-Leibler divergence from a standard normal prior, in nats. */
   public double information() {
-    double sum = Dense.dot(mode, mode) - mode.length;
+    double sum = Vectors.dot(mode, mode) - mode.length;
     for (double[] axis : axes) {
-      sum += Dense.dot(axis, axis);
+      sum += Vectors.dot(axis, axis);
     }
     return Math.max(0, sum / 2 - Dense.logDiagonal(axes));
   }

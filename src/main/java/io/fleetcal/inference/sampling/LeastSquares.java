@@ -1,6 +1,7 @@
 package io.fleetcal.inference.sampling;
 
 import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.linear.Substitution;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
@@ -72,19 +73,13 @@ final class LeastSquares implements LocalModel {
 
   /** The step to the model's mode, in standard deviations along the rows of the root. */
   double[] whitenedStep() {
-    double[] step = pulls.clone();
-    for (int i = 0; i < step.length; i++) {
-      step[i] = root[i][i] == 0 ? 0 : step[i] / root[i][i];
-      for (int j = i + 1; j < step.length && step[i] != 0; j++) {
-        step[j] -= root[i][j] * step[i];
-      }
-    }
+    double[] step = Substitution.upperTransposed(root, pulls.clone());
     Dense.addScaled(1, target, step);
     return step;
   }
 
   double[] step() {
-    return Dense.solveUpper(root, whitenedStep());
+    return Substitution.upper(root, whitenedStep());
   }
 
   /** The first coordinate that the rows leave undetermined, or -1. */
@@ -101,7 +96,7 @@ final class LeastSquares implements LocalModel {
   int[] movingWith(int coordinate) {
     double[] column = new double[coordinate];
     Arrays.setAll(column, i -> root[i][coordinate]);
-    Dense.solveUpper(root, column);
+    Substitution.upper(root, column);
     double least = 1e-12 * columnSquares[coordinate];
     return IntStream.rangeClosed(0, coordinate)
         .filter(i -> i == coordinate || column[i] * column[i] * columnSquares[i] > least)

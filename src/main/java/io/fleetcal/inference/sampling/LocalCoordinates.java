@@ -1,6 +1,8 @@
 package io.fleetcal.inference.sampling;
 
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.linear.Substitution;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
@@ -62,7 +64,7 @@ final class LocalCoordinates implements Serializable {
     double[][] axes = new double[n][];
     double[][] duals = new double[n][n];
     for (int i = 0; i < n; i++) {
-      axes[i] = Dense.solveUpper(root, basis[i].clone());
+      axes[i] = Substitution.upper(root, basis[i].clone());
       for (int j = 0; j < n; j++) {
         Dense.addScaled(basis[i][j], root[j], duals[i]);
       }
@@ -90,17 +92,17 @@ final class LocalCoordinates implements Serializable {
     double[] local = new double[point.length];
     double stretch = reader(density).toLocal(point, local) - logVolume;
     Arrays.fill(local, 0, isLinear ? stiff : 0, 0);
-    return Dense.dot(local, local) < (isLinear ? 9 : 1)
+    return Vectors.dot(local, local) < (isLinear ? 9 : 1)
         && (isLinear || !slices.isEmpty() || Math.abs(stretch) < 0.15);
   }
 
   /** One step of Gram-Schmidt, done twice over for accuracy. Returns how many vectors it added. */
   private static int extend(double[][] basis, int size, double[] vector, double least) {
-    double before = Math.sqrt(Dense.dot(vector, vector));
+    double before = Math.sqrt(Vectors.dot(vector, vector));
     for (int i = 0; i < 2 * size; i++) {
-      Dense.addScaled(-Dense.dot(basis[i % size], vector), basis[i % size], vector);
+      Dense.addScaled(-Vectors.dot(basis[i % size], vector), basis[i % size], vector);
     }
-    double length = Math.sqrt(Dense.dot(vector, vector));
+    double length = Math.sqrt(Vectors.dot(vector, vector));
     if (!(length > least * before)) {
       return 0;
     }
@@ -136,7 +138,7 @@ final class LocalCoordinates implements Serializable {
       boolean found = findCentre(point);
       double[] offset = Arrays.copyOf(local, stiff);
       if (found) {
-        Dense.solveUpper(model.root, offset);
+        Substitution.upper(model.root, offset);
       }
       for (int i = 0; i < stiff; i++) {
         Dense.addScaled(centre[i] + offset[i], axes[i], point);
@@ -153,7 +155,7 @@ final class LocalCoordinates implements Serializable {
         volume += slices.get(i).straighten(scratch, i);
       }
       for (int i = 0; i < local.length; i++) {
-        local[i] = Dense.dot(duals[i], scratch);
+        local[i] = Vectors.dot(duals[i], scratch);
       }
       if (stiff == 0) {
         return volume;
@@ -164,7 +166,7 @@ final class LocalCoordinates implements Serializable {
       }
       double[] offset = Dense.along(Arrays.copyOf(local, stiff), -1, centre);
       for (int i = 0; i < stiff; i++) {
-        local[i] = Dense.dot(model.root[i], offset);
+        local[i] = Vectors.dot(model.root[i], offset);
       }
       return logVolume - Dense.logDiagonal(model.root);
     }
@@ -182,8 +184,8 @@ final class LocalCoordinates implements Serializable {
       double value = expand(base, centre);
       for (int i = 0; i < 25 && Double.isFinite(value); i++) {
         double[] step = model.whitenedStep();
-        double distance = Dense.dot(step, step);
-        Dense.solveUpper(model.root, step);
+        double distance = Vectors.dot(step, step);
+        Substitution.upper(model.root, step);
         if (isLinear || distance < 0.01) {
           Dense.addScaled(1, step, centre);
           break;
@@ -202,7 +204,7 @@ final class LocalCoordinates implements Serializable {
         }
       }
       boolean found =
-          Double.isFinite(value + Dense.dot(centre, centre)) && model.undetermined() < 0;
+          Double.isFinite(value + Vectors.dot(centre, centre)) && model.undetermined() < 0;
       if (!found) {
         Arrays.fill(centre, 0);
       }
@@ -230,7 +232,7 @@ final class LocalCoordinates implements Serializable {
 
     private double[] project(double[] slope) {
       for (int i = 0; i < stiff; i++) {
-        projected[i] = Dense.dot(slope, axes[i]);
+        projected[i] = Vectors.dot(slope, axes[i]);
       }
       return projected;
     }

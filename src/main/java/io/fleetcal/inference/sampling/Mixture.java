@@ -1,14 +1,13 @@
 package io.fleetcal.inference.sampling;
 
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.linear.LowerTriangular;
 import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import org.apache.commons.math3.linear.Array2DRowRealMatrix;
-import org.apache.commons.math3.linear.CholeskyDecomposition;
-import org.apache.commons.math3.linear.NonPositiveDefiniteMatrixException;
 import org.apache.commons.math3.util.FastMath;
 
 /** A mixture of bumps, fitted to weighted points by expectation-maximisation. */
@@ -76,7 +75,7 @@ record Mixture(List<MixtureComponent> bumps, double[] shares) implements Seriali
         }
       }
       double[] shift = Dense.times(bump.scale, skew);
-      double length = 0.7 / Math.sqrt(Dense.dot(skew, skew));
+      double length = 0.7 / Math.sqrt(Vectors.dot(skew, skew));
       for (int side = 0; side < 2; side++) {
         double[] centre = Dense.along(bump.centre, side == 0 ? length : -length, shift);
         halves.add(new MixtureComponent(centre, bump.scale, bump.blend));
@@ -149,20 +148,12 @@ record Mixture(List<MixtureComponent> bumps, double[] shares) implements Seriali
     }
     for (int j = 0; j < n; j++) {
       for (int k = 0; k <= j; k++) {
-        covariance[j][k] += (1 - trust) * Dense.dot(old.scale[j], old.scale[k]);
-        covariance[k][j] = covariance[j][k];
+        covariance[j][k] += (1 - trust) * Vectors.dot(old.scale[j], old.scale[k]);
       }
     }
-    try {
-      double[][] scale =
-          new CholeskyDecomposition(new Array2DRowRealMatrix(covariance, false), 0, 0)
-              .getL()
-              .getData();
-      return Double.isFinite(Dense.logDiagonal(scale))
-          ? new MixtureComponent(centre, scale, blend)
-          : old;
-    } catch (NonPositiveDefiniteMatrixException e) {
-      return old;
-    }
+    LowerTriangular.cholesky(covariance);
+    return Double.isFinite(Dense.logDiagonal(covariance))
+        ? new MixtureComponent(centre, covariance, blend)
+        : old;
   }
 }

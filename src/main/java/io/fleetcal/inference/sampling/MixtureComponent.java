@@ -1,6 +1,8 @@
 package io.fleetcal.inference.sampling;
 
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.linear.Substitution;
 import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -59,18 +61,15 @@ final class MixtureComponent implements Serializable {
       point[i] = stretch * stream.normal();
     }
     for (int i = point.length - 1; i >= 0; i--) {
-      point[i] = centre[i] + Dense.dot(scale[i], point, i + 1);
+      point[i] = centre[i] + Vectors.dot(scale[i], point, i + 1);
     }
   }
 
   /** The squared Mahalanobis distance. */
   double distance(double[] point, double[] scratch) {
-    double sum = 0;
-    for (int i = 0; i < point.length; i++) {
-      scratch[i] = (point[i] - centre[i] - Dense.dot(scale[i], scratch, i)) / scale[i][i];
-      sum += scratch[i] * scratch[i];
-    }
-    return sum;
+    Vectors.subtract(point, centre, scratch, point.length);
+    Substitution.lower(scale, scratch);
+    return Vectors.dot(scratch, scratch);
   }
 
   double logKernel(int kernel, double distance) {

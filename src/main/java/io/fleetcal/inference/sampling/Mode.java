@@ -1,6 +1,8 @@
 package io.fleetcal.inference.sampling;
 
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.linear.Substitution;
 import java.util.Arrays;
 
 /**
@@ -17,13 +19,13 @@ record Mode(double[] point, double value, double[][] root, int hits) {
 
   boolean holds(double[] other) {
     double[] distance = Dense.times(root, Dense.along(other, -1, point));
-    return Dense.dot(distance, distance) < 1;
+    return Vectors.dot(distance, distance) < 1;
   }
 
   /** Steps of one standard deviation, whose outer products sum to the covariance. */
   static double[][] axes(double[][] root) {
     double[][] axes = new double[root.length][];
-    Arrays.setAll(axes, i -> Dense.solveUpper(root, Dense.unit(root.length, i)));
+    Arrays.setAll(axes, i -> Substitution.upper(root, Dense.unit(root.length, i)));
     return axes;
   }
 

@@ -1,5 +1,6 @@
 package io.fleetcal.inference.sampling;
 
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
@@ -44,7 +45,7 @@ final class ModeFinder {
       heaviest = mass > logMass(heaviest) ? here : heaviest;
       lastMass = Double.isFinite(mass) ? mass : lastMass;
       double[] whitened = here.model.whitenedStep();
-      Place next = Dense.dot(whitened, whitened) > 1e-10 ? advance(here) : null;
+      Place next = Vectors.dot(whitened, whitened) > 1e-10 ? advance(here) : null;
       if (next == null) {
         break;
       }
@@ -71,7 +72,7 @@ final class ModeFinder {
    */
   boolean hasRunAway(Place place, Place peak) {
     double[] step = place.model.whitenedStep();
-    if (Dense.dot(step, step) < 0.1 || peak.model.undetermined() >= 0) {
+    if (Vectors.dot(step, step) < 0.1 || peak.model.undetermined() >= 0) {
       return false;
     }
     double[] narrow = Mode.widths(peak.model.root);
@@ -175,7 +176,7 @@ final class ModeFinder {
       }
     }
     double[] step = model.whitenedStep();
-    boolean usable = Double.isFinite(value) && Double.isFinite(Dense.dot(step, step));
+    boolean usable = Double.isFinite(value) && Double.isFinite(Vectors.dot(step, step));
     return usable ? new Place(point, value, model, loose) : null;
   }
 

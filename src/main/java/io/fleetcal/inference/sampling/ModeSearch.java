@@ -1,7 +1,7 @@
 package io.fleetcal.inference.sampling;
 
 import io.fleetcal.inference.sampling.ModeFinder.Place;
-import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -83,7 +83,7 @@ record ModeSearch(List<Mode> modes, boolean complete, List<Mode> landmarks) {
   private static double[] scatter(Target target, int start, RandomStream stream) {
     double[] point = new double[target.dimension()];
     Arrays.setAll(point, target::start);
-    if (start % 6 == 1 && Dense.dot(point, point) > 0) {
+    if (start % 6 == 1 && Vectors.dot(point, point) > 0) {
       // The basin that a stated start points to may be a tiny part of the prior.
       double nearby = FastMath.pow(10, -1 - 9 * stream.uniform());
       Arrays.setAll(point, i -> point[i] + nearby * stream.normal());

@@ -1,6 +1,7 @@
 package io.fleetcal.inference.sampling;
 
 import io.fleetcal.inference.sampling.ModeFinder.Place;
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -73,7 +74,7 @@ final class Propriety {
       }
     }
     double[] outward = Dense.times(mode.root(), mode.point());
-    if (Dense.dot(outward, outward) > 1 && staysHigh(density, mode, mode.point())) {
+    if (Vectors.dot(outward, outward) > 1 && staysHigh(density, mode, mode.point())) {
       throw improper(target, IntStream.range(0, widths.length).toArray());
     }
   }

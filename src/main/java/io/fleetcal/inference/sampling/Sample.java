@@ -1,6 +1,6 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;
@@ -33,7 +33,7 @@ record Sample(double[][] points, double[] logWeights, int undefined) {
     for (double weight : weights) {
       sum += weight;
     }
-    double squares = Dense.dot(weights, weights);
+    double squares = Vectors.dot(weights, weights);
     return squares > 0 ? sum * sum / squares : 0;
   }
 

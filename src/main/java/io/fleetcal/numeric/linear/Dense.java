@@ -1,5 +1,6 @@
 package io.fleetcal.numeric.linear;
 
+import io.fleetcal.numeric.Vectors;
 import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;
 
@@ -7,22 +8,8 @@ import org.apache.commons.math3.util.FastMath;
 public final class Dense {
   private Dense() {}
 
-  public static double dot(double[] a, double[] b) {
-    return dot(a, b, a.length);
-  }
-
-  public static double dot(double[] a, double[] b, int count) {
-    double sum = 0;
-    for (int i = 0; i < count; i++) {
-      sum += a[i] * b[i];
-    }
-    return sum;
-  }
-
   public static void addScaled(double scale, double[] a, double[] to) {
-    for (int i = 0; i < to.length; i++) {
-      to[i] += scale * a[i];
-    }
+    Vectors.addScaled(scale, a, to, to.length);
   }
 
   /** The point {@code from + scale * direction}. */
@@ -39,19 +26,7 @@ public final class Dense {
   }
 
   public static double[] times(double[][] matrix, double[] vector) {
-    return Arrays.stream(matrix).mapToDouble(row -> dot(row, vector)).toArray();
-  }
-
-  /** Solves an upper triangular system in place. An unknown with a zero pivot becomes 0. */
-  public static double[] solveUpper(double[][] upper, double[] b) {
-    for (int i = b.length - 1; i >= 0; i--) {
-      double sum = b[i];
-      for (int j = i + 1; j < b.length; j++) {
-        sum -= upper[i][j] * b[j];
-      }
-      b[i] = upper[i][i] == 0 ? 0 : sum / upper[i][i];
-    }
-    return b;
+    return Arrays.stream(matrix).mapToDouble(row -> Vectors.dot(row, vector)).toArray();
   }
 
   public static double logDiagonal(double[][] matrix) {

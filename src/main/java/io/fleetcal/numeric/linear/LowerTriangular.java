@@ -14,7 +14,13 @@ public final class LowerTriangular {
 
   private LowerTriangular() {}
 
-  /** Leaves L with L L' the matrix, and gives the least share of a diagonal left as its pivot. */
+  /**
+   * Replaces A by its Cholesky factor, L L' = A: l_jj² = a_jj - Σ l_jk², and l_ij = (a_ij - Σ l_ik
+   * l_jk) / l_jj, with sums over the columns k before j. A pivot l_jj² that is not positive leaves
+   * its column zero.
+   *
+   * @return the least ratio of a pivot to its a_jj, which is 0 or less if A is singular
+   */
   public static double cholesky(double[][] a) {
     double least = 1;
     for (int from = 0; from < a.length; from += BAND) {
@@ -26,7 +32,7 @@ public final class LowerTriangular {
           a[j][j] = Math.sqrt(Math.max(0, pivot));
         }
         for (int i = Math.max(from, j + 1); i < to; i++) {
-          a[i][j] = a[j][j] == 0 ? 0 : (a[i][j] - Vectors.dot(a[i], a[j], j)) / a[j][j];
+          a[i][j] = Substitution.divide(a[i][j] - Vectors.dot(a[i], a[j], j), a[j][j]);
         }
       }
     }
@@ -35,13 +41,7 @@ public final class LowerTriangular {
 
   /** Solves L L' x = b in place. */
   public static void solve(double[][] lower, double[] b) {
-    for (int i = 0; i < b.length; i++) {
-      b[i] = (b[i] - Vectors.dot(lower[i], b, i)) / lower[i][i];
-    }
-    for (int i = b.length - 1; i >= 0; i--) {
-      b[i] /= lower[i][i];
-      subtract(b, b[i], lower[i], i);
-    }
+    Substitution.lowerTransposed(lower, Substitution.lower(lower, b));
   }
 
   /** Turns L into the inverse of L L'. */
@@ -86,9 +86,7 @@ public final class LowerTriangular {
 
   private static void subtract(double[] from, double factor, double[] row, int length) {
     if (factor != 0) {
-      for (int k = 0; k < length; k++) {
-        from[k] -= factor * row[k];
-      }
+      Vectors.addScaled(-factor, row, from, length);
     }
   }
 }
