@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -168,5 +169,14 @@ public final class Calculator {
       named.put(output.name(), value);
     }
     return Optional.empty();
+  }
+
+  /** The {@link #fault} of the first of n draws in which one of the values is not finite. */
+  public Optional<String> firstFault(double[][] variables, double[][] values, int n) {
+    return IntStream.range(0, n)
+        .filter(i -> Arrays.stream(values).anyMatch(value -> !Double.isFinite(value[i])))
+        .mapToObj(i -> Arrays.stream(variables).mapToDouble(variable -> variable[i]).toArray())
+        .findFirst()
+        .map(point -> fault(point).orElse("an output has no finite value"));
   }
 }

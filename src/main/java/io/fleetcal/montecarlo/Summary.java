@@ -5,6 +5,7 @@ import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Sums;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.function.LongConsumer;
 
 /**
  * What is kept of the draws of some quantities: moments, histograms, and counts within limits. Its
@@ -47,11 +48,40 @@ public final class Summary implements Serializable {
     return new Summary(histograms, limits);
   }
 
+  /**
+   * Summarises all the blocks of a run on one thread. The first block is the pilot.
+   *
+   * @param values where {@code draw} leaves the block whose number it is given
+   * @param onInvalid is told the number of each block that had an invalid draw
+   */
+  public static Summary of(
+      long draws,
+      double[][] values,
+      double coverage,
+      Limits[] limits,
+      LongConsumer draw,
+      LongConsumer onInvalid) {
+    double[][] deviations = new double[values.length][Blocks.SIZE];
+    draw.accept(0);
+    Summary summary = suitedTo(values, Blocks.size(0, draws), coverage, limits);
+    for (long block = 0; block < Blocks.count(draws); block++) {
+      if (block > 0) {
+        draw.accept(block);
+      }
+      long invalidBefore = summary.invalid;
+      summary.accept(values, deviations, Blocks.size(block, draws));
+      if (summary.invalid > invalidBefore) {
+        onInvalid.accept(block);
+      }
+    }
+    return summary;
+  }
+
   /** For quantities with no limits. */
-  public static Summary suitedTo(double[][] pilot, int n, double coverage) {
-    Limits[] limits = new Limits[pilot.length];
+  public static Summary of(long draws, double[][] values, double coverage, LongConsumer draw) {
+    Limits[] limits = new Limits[values.length];
     Arrays.fill(limits, Limits.NONE);
-    return suitedTo(pilot, n, coverage, limits);
+    return of(draws, values, coverage, limits, draw, block -> {});
   }
 
   /** A summary with the same bins and no draws. */

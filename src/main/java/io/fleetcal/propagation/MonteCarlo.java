@@ -4,6 +4,7 @@ import io.fleetcal.conformity.Limits;
 import io.fleetcal.equation.Calculator;
 import io.fleetcal.equation.Output;
 import io.fleetcal.montecarlo.Blocks;
+import io.fleetcal.montecarlo.DrawChecks;
 import io.fleetcal.montecarlo.StoppingRule;
 import io.fleetcal.montecarlo.Summary;
 import io.fleetcal.propagation.JointInputs.Sampler;
@@ -82,7 +83,7 @@ final class MonteCarlo {
     boolean willFail = summary.invalidDraws() > summary.draws() / 100;
     for (int q = 0; q < reported.size() && !willFail; q++) {
       // Scatter that is only rounding has no digits to settle.
-      if (!(summary.u(q) < 4 * Math.ulp(summary.mean(q)))) {
+      if (!DrawChecks.isRounding(summary.mean(q), summary.u(q))) {
         boolean hasVariance = reported.get(q).tailOrder(knowledge, row) > 2;
         wanted = Math.max(wanted, rule.draws(q, options.digits(), hasVariance));
       }
@@ -106,14 +107,7 @@ final class MonteCarlo {
     for (int r = plan.knowledge instanceof Prior ? row : 0; r <= row; r++) {
       drawing.draw(block, r, n);
     }
-    for (int i = 0; i < n; i++) {
-      int draw = i;
-      if (Arrays.stream(values).anyMatch(value -> !Double.isFinite(value[draw]))) {
-        double[] point = Arrays.stream(variables).mapToDouble(variable -> variable[draw]).toArray();
-        return calculator.fault(point).orElse("an output with no finite value");
-      }
-    }
-    return "an output with no finite value";
+    return calculator.firstFault(variables, values, n).orElse("an output has no finite value");
   }
 
   /** The drawing of one group. */

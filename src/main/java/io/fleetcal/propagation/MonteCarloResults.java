@@ -1,6 +1,7 @@
 package io.fleetcal.propagation;
 
 import io.fleetcal.distribution.Quantity;
+import io.fleetcal.montecarlo.DrawChecks;
 import io.fleetcal.montecarlo.Quantiles;
 import io.fleetcal.montecarlo.Quantiles.Interval;
 import io.fleetcal.montecarlo.StoppingRule;
@@ -16,7 +17,6 @@ import java.util.stream.IntStream;
 
 /** Reads a group's Monte Carlo results from its tally, and checks the GUM results against them. */
 final class MonteCarloResults {
-  private static final double MOST_INVALID = 0.001;
 
   /** The standard errors by which Monte Carlo noise alone may move the end of an interval. */
   private static final double NOISE = 3.5;
@@ -47,7 +47,7 @@ final class MonteCarloResults {
       String count =
           String.format(Locale.ROOT, "%,d of %,d draws", summary.invalidDraws(), plan.draws);
       String cause = count + " fell outside the model's domain (" + fault.get() + ")";
-      if (summary.invalidDraws() > MOST_INVALID * plan.draws) {
+      if (DrawChecks.hasTooManyInvalid(summary)) {
         evaluation.fail(
             "No Monte Carlo result: "
                 + cause
@@ -98,7 +98,7 @@ final class MonteCarloResults {
 
   /** Whether rounding the draws to doubles would distort their scatter. */
   static boolean isBelowResolution(double estimate, double u) {
-    return u > 0 && u < 4 * Math.ulp(estimate);
+    return u > 0 && DrawChecks.isRounding(estimate, u);
   }
 
   static String belowResolution(String name) {
@@ -129,7 +129,7 @@ final class MonteCarloResults {
               + " it has no Monte Carlo u"
               + (order <= 1 ? ", and its estimate is the median" : "")
               + ". The intervals hold; more readings would give a u.");
-    } else if (isRuledByOneDraw(summary, q, quantiles)) {
+    } else if (DrawChecks.isRuledByFarDraws(summary, q, quantiles)) {
       evaluation.warn(
           "The Monte Carlo estimate and u of '"
               + quantity.name()
@@ -154,17 +154,6 @@ final class MonteCarloResults {
         u / Math.sqrt(evaluation.effectiveDraws()),
         null,
         quantity.limits(plan.rows.get(row)).binds() ? summary.shareWithin(q) : Double.NaN);
-  }
-
-  /** Whether one draw holds a fifth of the variance, or u dwarfs the interval, as near a pole. */
-  private static boolean isRuledByOneDraw(Summary summary, int q, Quantiles quantiles) {
-    double mean = summary.mean(q);
-    double u = summary.u(q);
-    double farthest = Math.max(quantiles.at(1) - mean, mean - quantiles.at(0)) / u;
-    double width = quantiles.at(0.975) - quantiles.at(0.025);
-    boolean isRuled =
-        farthest * farthest > summary.draws() / 5.0 + 25 || (width > 0 && u > 100 * width);
-    return !Double.isFinite(u) || (u > 4 * Math.ulp(mean) && isRuled);
   }
 
   /** JCGM 101 8.2, with room for the noise of the draws, which must not condemn a sound result. */

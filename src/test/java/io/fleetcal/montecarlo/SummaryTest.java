@@ -54,7 +54,11 @@ class SummaryTest {
   /** One summary for each stretch between the cuts, merged in a random order. */
   private static Summary merged(double[] draws, double coverage, Random random, int... cuts) {
     Summary empty =
-        Summary.suitedTo(new double[][] {draws}, Math.min(draws.length, Blocks.SIZE), coverage);
+        Summary.suitedTo(
+            new double[][] {draws},
+            Math.min(draws.length, Blocks.SIZE),
+            coverage,
+            new Limits[] {Limits.NONE});
     List<Summary> parts = new ArrayList<>();
     int from = 0;
     for (int cut : cuts) {

@@ -9,6 +9,7 @@ import io.fleetcal.calibration.sampled.DrawPredictor;
 import io.fleetcal.calibration.sampled.Draws;
 import io.fleetcal.calibration.sampled.Regression;
 import io.fleetcal.equation.Linearity;
+import io.fleetcal.montecarlo.DrawChecks;
 import io.fleetcal.montecarlo.Quantiles;
 import io.fleetcal.montecarlo.Summary;
 import io.fleetcal.numeric.Vectors;
@@ -20,11 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One instrument's summaries and covariances: first order, then draws where those are needed. */
 public final class Estimates {
-  /** The share of draws outside the domain above which a Monte Carlo result fails. */
-  public static final double MOST_INVALID = 1e-3;
-
-  /** In half-widths of the central 95 % of the draws. A normal has 0.5, and a t with 3 dof 0.54. */
-  private static final double WILD_U = 3;
 
   private final Instrument instrument;
   private final OutputModel reported;
@@ -151,7 +147,7 @@ public final class Estimates {
               + sampled.fault()
               + ")");
     }
-    if (invalid > MOST_INVALID * (invalid + summary.draws())) {
+    if (DrawChecks.hasTooManyInvalid(summary)) {
       Arrays.stream(chosen).filter(i -> isDrawn[i] && sampled.isFaulty(i)).forEach(this::drop);
       chosen = Arrays.stream(chosen).filter(i -> !sampled.isFaulty(i)).toArray();
       summary = sampled.summarise(chosen, posterior.time(), coverage);
@@ -170,7 +166,11 @@ public final class Estimates {
             quantiles.shortest(coverage),
             p,
             regression.slopes(c));
-        noteTails(i, quantiles);
+        if (DrawChecks.isRuledByFarDraws(summary, c, quantiles)) {
+          notes.add(
+              "a few far draws rule the estimate and u of '%s', as when a divisor can be 0; rely on its interval"
+                  .formatted(reported.names().get(i)));
+        }
       }
       for (int d = 0; d <= c; d++) {
         int j = chosen[d];
@@ -179,20 +179,6 @@ public final class Estimates {
           covariance[i][j] = both == 0 ? 0 : summary.correlation(c, d) * both;
         }
       }
-    }
-  }
-
-  public static boolean isRuledByFarDraws(double u, Quantiles quantiles) {
-    Quantiles.Interval central = quantiles.symmetric(0.95);
-    double halfWidth = (central.high() - central.low()) / 2;
-    return halfWidth > 0 && u > WILD_U * halfWidth;
-  }
-
-  private void noteTails(int i, Quantiles quantiles) {
-    if (isRuledByFarDraws(estimates[i].u(), quantiles)) {
-      notes.add(
-          "a few far draws rule the estimate and u of '%s', as when a divisor can be 0; rely on its interval"
-              .formatted(reported.names().get(i)));
     }
   }
 

@@ -1,6 +1,5 @@
 package io.fleetcal.calibration.correction;
 
-import io.fleetcal.calibration.assessment.Estimates;
 import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType.Method;
@@ -13,6 +12,7 @@ import io.fleetcal.calibration.sampled.Draws;
 import io.fleetcal.calibration.sampled.Regression;
 import io.fleetcal.equation.Linearity;
 import io.fleetcal.montecarlo.Blocks;
+import io.fleetcal.montecarlo.DrawChecks;
 import io.fleetcal.montecarlo.Quantiles;
 import io.fleetcal.montecarlo.Summary;
 import io.fleetcal.numeric.Gaussian;
@@ -26,6 +26,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Corrects one instrument's field readings: Sommer's inverse problem. It is for one thread. */
@@ -230,33 +231,33 @@ public final class Corrector {
     RandomStream stream = new RandomStream(key);
     double[][] block = inversion.block(Blocks.SIZE);
     double[][] values = Arrays.copyOf(block, reading + 3);
-    double[][] work = new double[values.length][Blocks.SIZE];
+
     for (int i = reading; i < values.length; i++) {
       values[i] = new double[Blocks.SIZE];
     }
     double[] whole = values[reading];
     double[] quiet = values[reading + 1];
-    double[] normals = work[0];
-    Summary summary = null;
-    for (long index = 0; index < Blocks.count(draws); index++) {
-      int n = Blocks.size(index, draws);
-      parameters.fill(index, block, n);
-      stream.restart(StreamKeys.with(StreamKeys.with(key, "reading"), index)).normals(normals, n);
-      Vectors.affine(solution.at[reading], solution.common, normals, block[reading], n);
-      inversion.solve(block, quiet, n);
-      stream.normals(normals, n);
-      Vectors.addScaled(solution.noise, normals, block[reading], n);
-      inversion.solve(block, whole, n);
-      Vectors.subtract(whole, quiet, values[reading + 2], n);
-      summary = summary == null ? Summary.suitedTo(values, n, options.coverage()) : summary;
-      summary.accept(values, work, n);
-    }
-    return summarised(solution, Objects.requireNonNull(summary), draws);
+    double[] normals = new double[Blocks.SIZE];
+    LongConsumer draw =
+        index -> {
+          int n = Blocks.size(index, draws);
+          parameters.fill(index, block, n);
+          stream
+              .restart(StreamKeys.with(StreamKeys.with(key, "reading"), index))
+              .normals(normals, n);
+          Vectors.affine(solution.at[reading], solution.common, normals, block[reading], n);
+          inversion.solve(block, quiet, n);
+          stream.normals(normals, n);
+          Vectors.addScaled(solution.noise, normals, block[reading], n);
+          inversion.solve(block, whole, n);
+          Vectors.subtract(whole, quiet, values[reading + 2], n);
+        };
+    return summarised(solution, Summary.of(draws, values, options.coverage(), draw), draws);
   }
 
   private Outcome summarised(Solution solution, Summary summary, long draws) {
     int reading = solution.at.length - 1;
-    if (summary.invalidDraws() > Estimates.MOST_INVALID * draws) {
+    if (DrawChecks.hasTooManyInvalid(summary)) {
       return new Rejected(
           "no_solution",
           "%d of %d draws have no solution: within its uncertainty the reading lies outside what the instrument can indicate"
@@ -280,7 +281,7 @@ public final class Corrector {
           "%d of %d draws have no solution, and were left out"
               .formatted(summary.invalidDraws(), draws));
     }
-    if (Estimates.isRuledByFarDraws(u, quantiles)) {
+    if (DrawChecks.isRuledByFarDraws(summary, reading, quantiles)) {
       notes.add(FAR_DRAWS);
     }
     return new Corrected(

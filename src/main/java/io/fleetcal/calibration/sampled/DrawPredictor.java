@@ -14,7 +14,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Carries an instrument's draws forward in time and through its outputs, block by block. */
@@ -102,26 +101,27 @@ public final class DrawPredictor {
       values[i] = output < 0 ? variables[chosen[i]] : outputs[output];
       limits[i] = output < 0 ? Limits.NONE : instrument.limits(output);
     }
-    double[][] work = new double[chosen.length][Blocks.SIZE];
-    Summary summary = null;
-    for (long index = 0; index < Blocks.count(count); index++) {
-      Block block = block(index);
-      predict(block, time);
-      summary = summary == null ? Summary.suitedTo(values, block.size, coverage, limits) : summary;
-      long invalid = summary.invalidDraws();
-      summary.accept(values, work, block.size);
-      if (summary.invalidDraws() > invalid) {
-        predict(block, time);
-        noteFaults(block.size);
-      }
-    }
-    return Objects.requireNonNull(summary);
+    return Summary.of(
+        count,
+        values,
+        coverage,
+        limits,
+        index -> predict(block(index), time),
+        index -> noteFaults(block(index), time));
   }
 
-  private void noteFaults(int size) {
-    fault = fault == null ? firstFault(size) : fault;
+  /** Predicts the block again, since the summary has blanked every value of an invalid draw. */
+  private void noteFaults(Block block, long time) {
+    predict(block, time);
+    if (fault == null) {
+      fault =
+          reported
+              .calculator()
+              .firstFault(variables, outputs, block.size)
+              .orElse("a parameter has no finite value");
+    }
     for (int i = 0; i < outputs.length; i++) {
-      if (!Arrays.stream(outputs[i], 0, size).allMatch(Double::isFinite)) {
+      if (!Arrays.stream(outputs[i], 0, block.size).allMatch(Double::isFinite)) {
         faulty.set(reported.quantities() + i);
       }
     }
@@ -130,17 +130,6 @@ public final class DrawPredictor {
   /** Whether one of the reported quantities had no value in some draw. */
   public boolean isFaulty(int quantity) {
     return faulty.get(quantity);
-  }
-
-  private String firstFault(int size) {
-    for (int i = 0; i < size; i++) {
-      int draw = i;
-      if (Arrays.stream(outputs).anyMatch(output -> !Double.isFinite(output[draw]))) {
-        double[] point = Arrays.stream(variables).mapToDouble(column -> column[draw]).toArray();
-        return reported.calculator().fault(point).orElse("an output has no finite value");
-      }
-    }
-    return "a parameter has no finite value";
   }
 
   /** What went wrong in the first draw that had no value. */
