@@ -61,6 +61,11 @@ public final class Rounding {
     return fixed(100 * share, 1) + " %";
   }
 
+  /** A computed 0 or 1 is only a tail too thin to count, so it is never shown as certainty. */
+  public static String probability(double p) {
+    return percent(Math.max(Double.MIN_VALUE, Math.min(Math.nextDown(1.0), p)));
+  }
+
   /** A number with so many decimals, and no minus before a zero. */
   public static String fixed(double value, int decimals) {
     return Double.isFinite(value)

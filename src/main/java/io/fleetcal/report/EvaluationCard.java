@@ -157,7 +157,7 @@ final class EvaluationCard {
               "The probability that it lies within its limits"
                   + (stated.isEmpty() ? "" : " (" + stated + suffix + ")")
                   + " is ",
-              Html.of("b", Figures.probability(conforms)),
+              Html.of("b", Rounding.probability(conforms)),
               "."));
     }
     return html;

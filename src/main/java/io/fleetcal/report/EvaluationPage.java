@@ -148,7 +148,7 @@ final class EvaluationPage {
           rounded(row, "estimate"),
           Rounding.u(number(row, "u")),
           Parts.interval(row, "low", "high"),
-          Figures.probability(number(row, "p_conform")),
+          Rounding.probability(number(row, "p_conform")),
           EvaluationCard.isInvalid(row) ? Html.of("span.warn", "GUM not valid") : "");
     }
     return table.html(summaries.count(), "summaries");

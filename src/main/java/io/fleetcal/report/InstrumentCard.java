@@ -135,7 +135,7 @@ record InstrumentCard(
     if (!text(instrument, "p_conform").isEmpty()) {
       facts
           .append(" · conforms with probability ")
-          .append(Figures.probability(number(instrument, "p_conform")));
+          .append(Rounding.probability(number(instrument, "p_conform")));
     }
     if (!text(instrument, "due").isEmpty() && !isDue(instrument, run)) {
       facts.append(" · due on ").append(text(instrument, "due"));

@@ -173,7 +173,7 @@ final class Triage {
             rounded(output, "estimate"),
             Rounding.u(number(output, "u")),
             Parts.limits(limits),
-            Html.of("span.bad", Figures.probability(number(row, "p_conform"))),
+            Html.of("span.bad", Rounding.probability(number(row, "p_conform"))),
             run.day(row.getAs("last_visit")));
       }
     }
@@ -214,7 +214,7 @@ final class Triage {
           visit == null ? "" : Rounding.fixed(number(visit, "chi2"), 1),
           visit == null ? "" : text(visit, "dof"),
           visit == null ? "" : Rounding.significant(number(visit, "p_value"), 2),
-          Figures.probability(number(row, "p_conform")),
+          Rounding.probability(number(row, "p_conform")),
           grouped(count(row, "conflicts")));
     }
     return section(
@@ -233,7 +233,7 @@ final class Triage {
           link(row, cards),
           text(row, "type"),
           InstrumentCard.isDue(row, run) ? Html.of("span.warn", "now") : text(row, "due"),
-          Figures.probability(number(row, "p_conform")),
+          Rounding.probability(number(row, "p_conform")),
           run.day(row.getAs("last_visit")));
     }
     return section(
@@ -265,8 +265,8 @@ final class Triage {
           text(row, "cause"),
           Rounding.value(number(row, "estimate_before"), number(row, "u_before")),
           Rounding.value(number(row, "estimate"), number(row, "u")),
-          Figures.probability(number(row, "p_conform_before")),
-          Figures.probability(number(row, "p_conform")));
+          Rounding.probability(number(row, "p_conform_before")),
+          Rounding.probability(number(row, "p_conform")));
     }
     return section(
         "Changed conformance",

@@ -31,4 +31,12 @@ class RoundingTest {
     assertThat(Rounding.percent(1e-9)).isEqualTo("<0.1 %");
     assertThat(Rounding.percent(0.9534)).isEqualTo("95.3 %");
   }
+
+  @Test
+  void aProbabilityIsNeverShownAsCertain() {
+    assertThat(Rounding.probability(1)).isEqualTo(">99.9 %");
+    assertThat(Rounding.probability(0)).isEqualTo("<0.1 %");
+    assertThat(Rounding.probability(0.953)).isEqualTo("95.3 %");
+    assertThat(Rounding.probability(Double.NaN)).isEmpty();
+  }
 }

@@ -99,7 +99,7 @@ record EvaluationPrinter(Evaluation evaluation, Options options) {
       parts.add("dof = " + dof(result.dof()));
     }
     if (!Double.isNaN(result.pConform())) {
-      parts.add("within limits " + Rounding.percent(result.pConform()));
+      parts.add("within limits " + Rounding.probability(result.pConform()));
     }
     return (isGum ? "  GUM          " : "  Monte Carlo  ") + String.join(", ", parts);
   }

@@ -23,11 +23,6 @@ public final class Figures {
     return Double.isNaN(u) && hasInterval ? (number(row, "high") - number(row, "low")) / 4 : u;
   }
 
-  /** A computed 0 or 1 is only a tail too thin to count, so it is never shown as certainty. */
-  public static String probability(double p) {
-    return Rounding.percent(Math.max(Double.MIN_VALUE, Math.min(Math.nextDown(1.0), p)));
-  }
-
   public static String grouped(long count) {
     return String.format(Locale.ROOT, "%,d", count);
   }

@@ -58,7 +58,7 @@ final class Printout {
           "contribution",
           "mc_error" ->
           Rounding.u(x);
-      case "p_conform", "p_conform_before" -> Figures.probability(x);
+      case "p_conform", "p_conform_before" -> Rounding.probability(x);
       case "share", "covered", "covered_before" -> Rounding.percent(x);
       case "correlation", "ratio" -> Rounding.fixed(x, 3);
       case "k", "chi2", "log_evidence", "information_bits" -> Rounding.fixed(x, 2);
