@@ -7,7 +7,7 @@ import java.util.Arrays;
 import java.util.function.UnaryOperator;
 
 /**
- * What is known about an input: the spellings of a job file, as immutable values. Numbers that make
+ * What is known about an input: what a job file can state, as immutable values. Numbers that make
  * no sense are refused when the input is added to a model.
  */
 public final class Knowledge {
@@ -96,7 +96,7 @@ public final class Knowledge {
             builder.component(name, part.keys.apply(QuantitySpec.builder()).buildZeroMean()));
   }
 
-  QuantitySpec spelling() {
+  QuantitySpec spec() {
     return keys.apply(QuantitySpec.builder()).build();
   }
 

@@ -42,7 +42,7 @@ public final class MeasurementModel {
   public MeasurementModel input(String name, Knowledge knowledge) {
     Input input;
     try {
-      input = new Input(name, knowledge.spelling(), false);
+      input = new Input(name, knowledge.spec(), false);
     } catch (InputException e) {
       throw new InputException("input '" + name + "': " + e.getMessage(), e);
     }
@@ -107,20 +107,21 @@ public final class MeasurementModel {
 
   /** Evaluates by the GUM method (JCGM 100). */
   public Results gum() {
-    return evaluate(Method.GUM, Options.MIN_DRAWS, false);
+    return evaluate(
+        new Options(Method.GUM, Options.MIN_DRAWS, false, digits, coverage, seed, false));
   }
 
   /** Evaluates by Monte Carlo (JCGM 101), and checks the GUM method against it. */
   public Results monteCarlo(long draws) {
-    return evaluate(Method.BOTH, draws, false);
+    return evaluate(new Options(Method.BOTH, draws, false, digits, coverage, seed, false));
   }
 
   /** The same, with as many draws as make the results stable to the {@link #digits} of u. */
   public Results adaptiveMonteCarlo(long maxDraws) {
-    return evaluate(Method.BOTH, maxDraws, true);
+    return evaluate(new Options(Method.BOTH, maxDraws, true, digits, coverage, seed, false));
   }
 
-  private Results evaluate(Method method, long draws, boolean isAuto) {
+  private Results evaluate(Options options) {
     if (equations.isEmpty()) {
       throw new InputException("the model has no output. Add one.");
     }
@@ -132,7 +133,7 @@ public final class MeasurementModel {
           "unknown name '" + compiled.columns().get(0) + "': it is no input or output.");
     }
     Model model = new Model(inputs, new Correlations(correlations), paired, compiled);
-    Options options = new Options(method, draws, isAuto, digits, coverage, seed, false);
+
     Evaluation evaluation =
         new Engine(model, options, null)
             .evaluate(List.of(model.measurement(Model.ONLY_ID, null, Columns.NONE)))
@@ -140,7 +141,8 @@ public final class MeasurementModel {
     if (evaluation.status() == Evaluation.Status.FAILED) {
       throw new InputException(String.join(" ", evaluation.messages()));
     }
-    return new Results(evaluation, method == Method.GUM ? Method.GUM : Method.MONTE_CARLO);
+    return new Results(
+        evaluation, options.method() == Method.GUM ? Method.GUM : Method.MONTE_CARLO);
   }
 
   private Output compile(String name, Equation equation) {

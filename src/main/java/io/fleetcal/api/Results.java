@@ -83,9 +83,7 @@ public final class Results {
 
   /** Whether Monte Carlo was run, and bore the GUM method's interval out (JCGM 101 8). */
   public boolean isGumValidated(String output) {
-    String name = result(output).quantity();
-    return evaluation.results().stream()
-        .anyMatch(r -> r.quantity().equals(name) && Boolean.TRUE.equals(r.isGumValid()));
+    return evaluation.gumValidity().getOrDefault(result(output).quantity(), false);
   }
 
   /** The number of draws; 0 for the GUM method. */

@@ -119,7 +119,7 @@ public record EvaluateSpec(
       throw root.error("the key 'outputs' is missing or empty. Add one, such as {y: a*b}.");
     }
     for (Input input : model.inputs()) {
-      if (input.spelling().isFlat()) {
+      if (input.spec().isFlat()) {
         throw entry(root, "inputs", input.name())
             .error(
                 "nothing is known of it, so nothing can be propagated. State its uncertainty,"
@@ -198,8 +198,7 @@ public record EvaluateSpec(
   /** Where a name is first used as a column. */
   private Node user(String name) {
     for (Input input : model.inputs()) {
-      if (input.spelling().columns().contains(name)
-          || input.spelling().listColumns().contains(name)) {
+      if (input.spec().columns().contains(name) || input.spec().listColumns().contains(name)) {
         return entry(root, "inputs", input.name());
       }
     }

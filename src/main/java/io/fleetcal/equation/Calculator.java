@@ -32,7 +32,7 @@ public final class Calculator {
     final double[][] target = new double[1][];
     double anchor = Double.NaN;
 
-    Step(Stage stage, boolean isImplicit) {
+    Step(Stage stage, Output output) {
       this.stage = stage;
       value = stage.value().evaluator();
       slopes = stage.slopes().evaluator();
@@ -40,7 +40,7 @@ public final class Calculator {
       point = new double[stage.slots().length + 1];
       results = new double[Math.max(2, stage.uncertain().length)];
       block = new double[point.length][];
-      finder = isImplicit ? new RootFinder(value, point) : null;
+      finder = output.isImplicit() ? new RootFinder(value, point) : null;
     }
   }
 
@@ -49,7 +49,7 @@ public final class Calculator {
     this.variableCount = outputs.variables().size();
     this.steps =
         outputs.stages.stream()
-            .map(stage -> new Step(stage, outputs.get(stage.output()).isImplicit()))
+            .map(stage -> new Step(stage, outputs.get(stage.output())))
             .toArray(Step[]::new);
   }
 
@@ -77,7 +77,7 @@ public final class Calculator {
       if (step.finder != null) {
         // The implicit function theorem (JCGM 102 6.3).
         step.value.evaluate(step.point, step.results);
-        factor = -1 / step.results[1];
+        factor = -1 / step.results[RootFinder.SLOPE];
       }
       step.slopes.evaluate(step.point, step.results);
       double[] gradient = gradients[step.stage.output()];

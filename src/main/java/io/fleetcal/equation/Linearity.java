@@ -3,10 +3,17 @@ package io.fleetcal.equation;
 import io.fleetcal.numeric.Vectors;
 import java.util.function.ToDoubleFunction;
 
-/** The cheap test of whether a first-order answer is within 1 % of u. */
+/**
+ * The cheap test of whether a first-order answer is within 1 % of u. With the variables written as
+ * mean + R z for unit normals z, it adds up the departures f(mean + R z) − f(mean) − loadings·z,
+ * which are the terms that JCGM 100 5.1.2 leaves out.
+ */
 public final class Linearity {
   /** In sds: far enough to meet a kink or the edge of the domain while it still matters. */
   private static final double REACH = 3;
+
+  /** In u: less than shows in the two digits that u is stated to. */
+  private static final double TOLERANCE = 0.01;
 
   /** A second-order term at the reach is this many times that at the end of an interval. */
   private static final double AT_INTERVAL = REACH * REACH / 4;
@@ -61,7 +68,7 @@ public final class Linearity {
       }
       sum = Math.max(sum, Math.abs(test.departure(z)));
     }
-    return sum <= 0.01 * u * AT_INTERVAL + 4.0 * n * n * Math.ulp(test.value);
+    return sum <= TOLERANCE * u * AT_INTERVAL + 4.0 * n * n * Math.ulp(test.value);
   }
 
   private double departure(double[] z) {

@@ -5,6 +5,7 @@ import io.fleetcal.expression.Expression;
 import io.fleetcal.expression.Program;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -21,7 +22,7 @@ public final class Outputs implements Serializable {
   private final List<Output> outputs;
   private final List<String> quantities;
   private final List<String> variables;
-  private final boolean[][] dependence;
+  private final BitSet[] dependence;
   private final boolean[] isLinear;
   private final boolean[] hasKink;
 
@@ -36,6 +37,7 @@ public final class Outputs implements Serializable {
    * @param value gives the value or, if implicit, the residual and its slope
    * @param slopes gives the partial derivative for each of {@code uncertain}
    */
+  @SuppressWarnings("ArrayRecordComponent") // Carries vectors of slots, and is never compared.
   record Stage(
       int output, int[] slots, int[] uncertain, Program value, Program slopes, Program near)
       implements Serializable {}
@@ -48,7 +50,7 @@ public final class Outputs implements Serializable {
     outputs.forEach(output -> known.addAll(output.arguments()));
     names.forEach(known::remove);
     this.variables = List.copyOf(known);
-    this.dependence = new boolean[outputs.size()][quantities.size()];
+    this.dependence = new BitSet[outputs.size()];
     this.isLinear = new boolean[outputs.size()];
     this.hasKink = new boolean[outputs.size()];
     Map<String, Integer> slots = new HashMap<>();
@@ -65,11 +67,8 @@ public final class Outputs implements Serializable {
   public static Outputs of(List<Output> outputs, List<String> quantities) {
     if (outputs.size() > MAX_OUTPUTS) {
       throw new InputException(
-          "there are "
-              + outputs.size()
-              + " outputs, and the limit is "
-              + MAX_OUTPUTS
-              + ". Split the job.");
+          "there are %s outputs, and the limit is %s. Split the job."
+              .formatted(outputs.size(), MAX_OUTPUTS));
     }
     Set<String> taken = new HashSet<>(quantities);
     for (Output output : outputs) {
@@ -90,7 +89,7 @@ public final class Outputs implements Serializable {
     return new Outputs(outputs, quantities);
   }
 
-  private List<Integer> order(List<String> names) {
+  private Set<Integer> order(List<String> names) {
     int[][] uses =
         outputs.stream()
             .map(o -> o.arguments().stream().mapToInt(names::indexOf).filter(i -> i >= 0).toArray())
@@ -99,7 +98,7 @@ public final class Outputs implements Serializable {
     for (int i = 0; i < uses.length; i++) {
       visit(i, uses, new ArrayList<>(), done);
     }
-    return List.copyOf(done);
+    return done;
   }
 
   private void visit(int index, int[][] uses, List<Integer> path, Set<Integer> done) {
@@ -131,6 +130,7 @@ public final class Outputs implements Serializable {
     int[] slots = arguments.stream().mapToInt(name -> places.getOrDefault(name, -1)).toArray();
     List<Expression> slopes = new ArrayList<>();
     IntStream.Builder moving = IntStream.builder();
+    dependence[index] = new BitSet();
     isLinear[index] = !output.isImplicit();
     hasKink[index] = expression.hasKinkIn(uncertain);
     for (int i = 0; i < slots.length; i++) {
@@ -163,15 +163,13 @@ public final class Outputs implements Serializable {
 
   private void inherit(int index, int slot) {
     if (slot < quantities.size()) {
-      dependence[index][slot] = true;
+      dependence[index].set(slot);
       return;
     }
     int used = slot - variables.size();
     isLinear[index] &= isLinear[used];
     hasKink[index] |= hasKink[used];
-    for (int q = 0; q < quantities.size(); q++) {
-      dependence[index][q] |= dependence[used][q];
-    }
+    dependence[index].or(dependence[used]);
   }
 
   public int size() {
@@ -202,7 +200,7 @@ public final class Outputs implements Serializable {
 
   /** Whether the output depends on the quantity, directly or through other outputs. */
   public boolean dependsOn(int output, int quantity) {
-    return dependence[output][quantity];
+    return dependence[output].get(quantity);
   }
 
   /** Whether the output's form alone shows that it is linear in the quantities. */

@@ -4,12 +4,37 @@ import io.fleetcal.expression.Evaluator;
 import java.util.Arrays;
 
 /**
- * Solves an equation for the root near a start. Newton's method is trusted only while the slope
- * holds steady, since otherwise it may leap to a far root. Failing that, a search goes outward from
- * the start to the nearest change of sign.
+ * Solves an equation for the root near a start. Newton's method, x ← x − f(x)/f′(x), is trusted
+ * only while the slope holds steady, since otherwise it may leap to a far root. Failing that, a
+ * search goes outward from the start to the nearest change of sign.
  */
 final class RootFinder {
+  /** Where the equation leaves its two results. */
+  private static final int RESIDUAL = 0;
+
+  static final int SLOPE = 1;
+
+  /** Newton's method doubles its digits with each step, so one that needs more is lost. */
   private static final int NEWTON_STEPS = 12;
+
+  /** A slope that changes by over this share in one step may be leading to a far root. */
+  private static final double STEADY_SLOPE = 0.5;
+
+  /** A step this small, relative to x, is within two ulps. */
+  private static final double CONVERGED = 4e-16;
+
+  /** The search widens by half in each slow round, to miss no near root, and then fourfold. */
+  private static final int SLOW_ROUNDS = 30;
+
+  /** In all they reach 1e35 times the first step. */
+  private static final int SEARCH_ROUNDS = 80;
+
+  /** Every fourth step bisects, so these narrow a bracket by 2^50 at least. */
+  private static final int BRACKET_STEPS = 200;
+
+  /** The residual at a root is below this share of those at the ends of its bracket. */
+  private static final double SHRUNK = 1e-3;
+
   private static final byte GOING = 0;
   private static final byte FOUND = 1;
   private static final byte LOST = 2;
@@ -22,6 +47,9 @@ final class RootFinder {
   private double[] lastSlopes = {};
   private double[] lastSteps = {};
   private byte[] states = {};
+
+  /** A point that the search has tried. */
+  private record Probe(double x, double residual) {}
 
   /** The equation gives a residual and its slope at {@code point}, whose last is the unknown. */
   RootFinder(Evaluator equation, double[] point) {
@@ -36,11 +64,11 @@ final class RootFinder {
     double lastStep = Double.NaN;
     byte state = GOING;
     for (int i = 0; i < NEWTON_STEPS && state == GOING; i++) {
-      double step = residual(x) == 0 ? 0 : result[0] / result[1];
-      state = judge(x, step, result[1], lastStep, lastSlope);
+      double step = residual(x) == 0 ? 0 : result[RESIDUAL] / result[SLOPE];
+      state = judge(x, step, result[SLOPE], lastStep, lastSlope);
       x -= step;
       lastStep = step;
-      lastSlope = result[1];
+      lastSlope = result[SLOPE];
     }
     return state == FOUND ? x : search(start);
   }
@@ -75,8 +103,8 @@ final class RootFinder {
   }
 
   private boolean advance(double[] x, int n) {
-    double[] residuals = results[0];
-    double[] slopes = results[1];
+    double[] residuals = results[RESIDUAL];
+    double[] slopes = results[SLOPE];
     boolean isGoing = false;
     for (int i = 0; i < n; i++) {
       if (states[i] == GOING) {
@@ -93,16 +121,18 @@ final class RootFinder {
 
   private static byte judge(
       double x, double step, double slope, double lastStep, double lastSlope) {
-    double bend = Math.abs(slope - lastSlope) / Math.abs(lastSlope);
-    if (!Double.isFinite(x - step) || !Double.isFinite(slope) || bend > 0.5) {
+    double slopeChange = Math.abs(slope - lastSlope) / Math.abs(lastSlope);
+    if (!Double.isFinite(x - step) || !Double.isFinite(slope) || slopeChange > STEADY_SLOPE) {
       return LOST;
     }
     double size = Math.abs(step);
     double shrinkage = size / Math.abs(lastStep);
-    // What the bend of the last step says will be left after this one.
+    // The error left after this step is about size * slopeChange * shrinkage. It is the last if
+    // that is under an ulp, or if the equation is linear to rounding.
     boolean isLast =
-        shrinkage < 0.5 && (bend < 1e-12 || size * bend * shrinkage < 1e-16 * Math.abs(x));
-    return isLast || size <= 4e-16 * Math.abs(x) ? FOUND : GOING;
+        shrinkage < 0.5
+            && (slopeChange < 1e-12 || size * slopeChange * shrinkage < 1e-16 * Math.abs(x));
+    return isLast || size <= CONVERGED * Math.abs(x) ? FOUND : GOING;
   }
 
   private double search(double start) {
@@ -115,27 +145,22 @@ final class RootFinder {
     if (first == 0 || !Double.isFinite(start)) {
       return start;
     }
-    double step = Math.abs(first / result[1]);
+    double step = Math.abs(first / result[SLOPE]);
     double size = start == 0 ? 1 : Math.abs(start);
     // A bracket within rounding of the start could not be told from a jump.
     double reach = (step > 0 && step < size ? Math.max(step, 1e-4 * size) : size) / 16;
-    double[] near = {start, start};
-    double[] values = {first, first};
-    for (int i = 0; i < 80; i++, reach *= i < 30 ? 1.5 : 4) {
-      double best = Double.NaN;
-      for (int side = 0; side < 2; side++) {
-        double far = side == 0 ? start + reach : start - reach;
-        double value = residual(far);
-        double root = between(near[side], values[side], far, value);
-        if (Double.isNaN(best) || Math.abs(root - start) < Math.abs(best - start)) {
-          best = root;
-        }
-        near[side] = far;
-        values[side] = value;
+    Probe above = new Probe(start, first);
+    Probe below = above;
+    for (int i = 0; i < SEARCH_ROUNDS; i++, reach *= i < SLOW_ROUNDS ? 1.5 : 4) {
+      Probe higher = new Probe(start + reach, residual(start + reach));
+      Probe lower = new Probe(start - reach, residual(start - reach));
+      double up = between(above.x, above.residual, higher.x, higher.residual);
+      double down = between(below.x, below.residual, lower.x, lower.residual);
+      if (!Double.isNaN(up) || !Double.isNaN(down)) {
+        return Double.isNaN(up) || Math.abs(down - start) < Math.abs(up - start) ? down : up;
       }
-      if (!Double.isNaN(best)) {
-        return best;
-      }
+      above = higher;
+      below = lower;
     }
     return descend(start);
   }
@@ -147,7 +172,7 @@ final class RootFinder {
     }
     if (atB == 0) {
       // A residual that has only underflowed has no slope either.
-      return residual(b) == 0 && result[1] != 0 ? b : Double.NaN;
+      return residual(b) == 0 && result[SLOPE] != 0 ? b : Double.NaN;
     }
     if (atA == 0 || (!Double.isNaN(atB) && (atA < 0) == (atB < 0))) {
       return Double.NaN;
@@ -156,7 +181,7 @@ final class RootFinder {
     double beyond = b;
     boolean isBracketed = !Double.isNaN(atB);
     double x = a / 2 + b / 2;
-    for (int i = 0; i < 200 && x != inside && x != beyond; i++) {
+    for (int i = 0; i < BRACKET_STEPS && x != inside && x != beyond; i++) {
       double value = residual(x);
       if (value == 0) {
         return x;
@@ -167,7 +192,7 @@ final class RootFinder {
         beyond = x;
         isBracketed = !Double.isNaN(value);
       }
-      double newton = x - value / result[1];
+      double newton = x - value / result[SLOPE];
       if (newton == x && isBracketed) {
         break;
       }
@@ -178,7 +203,7 @@ final class RootFinder {
     double ends = Math.max(Math.abs(atA), Double.isFinite(atB) ? Math.abs(atB) : 0);
     double left = Math.abs(residual(x));
     boolean isSmall =
-        left <= 1e-3 * ends || (left <= ends && left <= Math.abs(result[1] * (b - a)));
+        left <= SHRUNK * ends || (left <= ends && left <= Math.abs(result[SLOPE] * (b - a)));
     return isBracketed && isSmall && left < Double.POSITIVE_INFINITY ? x : Double.NaN;
   }
 
@@ -187,7 +212,7 @@ final class RootFinder {
     double x = start;
     double value = residual(x);
     for (int i = 0; i < 100; i++) {
-      double step = value / result[1];
+      double step = value / result[SLOPE];
       double next = residual(x - step);
       for (int halvings = 0; halvings < 30 && !(next / value < 1); halvings++) {
         step /= 2;
@@ -201,7 +226,7 @@ final class RootFinder {
       }
       x -= step;
       value = next;
-      if (Math.abs(value / result[1]) <= 4e-16 * Math.abs(x)) {
+      if (Math.abs(value / result[SLOPE]) <= CONVERGED * Math.abs(x)) {
         return x;
       }
     }
@@ -211,6 +236,6 @@ final class RootFinder {
   private double residual(double x) {
     point[point.length - 1] = x;
     equation.evaluate(point, result);
-    return result[0];
+    return result[RESIDUAL];
   }
 }

@@ -11,32 +11,13 @@ final class Algebra {
 
   private Algebra() {}
 
-  static Expression add(Expression a, Expression b) {
-    return a.isZero() ? b : b.isZero() ? a : apply(Operation.ADD, a, b);
-  }
-
-  static Expression subtract(Expression a, Expression b) {
-    return b.isZero() ? a : a.isZero() ? negate(b) : apply(Operation.SUBTRACT, a, b);
-  }
-
-  static Expression multiply(Expression a, Expression b) {
-    if (a.isZero() || b.isZero()) {
-      return ZERO;
-    }
-    return isOne(a) ? b : isOne(b) ? a : apply(Operation.MULTIPLY, a, b);
-  }
-
-  static Expression divide(Expression a, Expression b) {
-    return a.isZero() || isOne(b) ? a : apply(Operation.DIVIDE, a, b);
-  }
-
   static Expression power(Expression a, Expression b) {
     return b.isZero() ? ONE : isOne(b) ? a : apply(Operation.POWER, a, b);
   }
 
   static Expression gate(Expression a, Expression b) {
     return a instanceof Constant || b instanceof Constant
-        ? multiply(a, b)
+        ? a.times(b)
         : new Binary(Operation.GATE, a, b);
   }
 
@@ -59,7 +40,7 @@ final class Algebra {
         : new Binary(operation, a, b);
   }
 
-  private static boolean isOne(Expression a) {
+  static boolean isOne(Expression a) {
     return a instanceof Constant constant && constant.value() == 1;
   }
 }

@@ -9,7 +9,6 @@ import java.util.Deque;
  * Runs a program over arrays, one step at a time, in loops plain enough for the JIT to vectorise.
  */
 final class BlockMachine {
-  private static final Operation[] OPERATIONS = Operation.values();
 
   private final Program program;
   private final int capacity;
@@ -28,20 +27,20 @@ final class BlockMachine {
 
   /** A step reuses the array of a value that is no longer needed, so that all stay in the cache. */
   private void assignArrays() {
-    int[] steps = program.steps;
+    Program.Instruction[] steps = program.steps;
     int[] lastUse = new int[arrays.length];
-    for (int i = 0; i < steps.length; i += Program.STEP) {
-      lastUse[steps[i + 1]] = i;
-      lastUse[steps[i + 2]] = i;
+    for (int i = 0; i < steps.length; i++) {
+      lastUse[steps[i].a()] = i;
+      lastUse[steps[i].b()] = i;
     }
     for (int slot : program.results) {
       lastUse[slot] = steps.length;
     }
     Deque<double[]> free = new ArrayDeque<>();
-    for (int i = 0; i < steps.length; i += Program.STEP) {
-      for (int slot : new int[] {steps[i + 1], steps[i + 2]}) {
+    for (int i = 0; i < steps.length; i++) {
+      for (int slot : new int[] {steps[i].a(), steps[i].b()}) {
         if (program.isConstant[slot]) {
-          if (steps[i] > Operation.DIVIDE.ordinal() && arrays[slot] == null) {
+          if (!steps[i].operation().isArithmetic() && arrays[slot] == null) {
             arrays[slot] = new double[capacity];
             Arrays.fill(arrays[slot], program.slots[slot]);
           }
@@ -50,8 +49,8 @@ final class BlockMachine {
           lastUse[slot] = -1;
         }
       }
-      if (lastUse[steps[i + 3]] < steps.length) {
-        arrays[steps[i + 3]] = free.isEmpty() ? new double[capacity] : free.pop();
+      if (lastUse[steps[i].out()] < steps.length) {
+        arrays[steps[i].out()] = free.isEmpty() ? new double[capacity] : free.pop();
       }
     }
   }
@@ -64,13 +63,12 @@ final class BlockMachine {
         arrays[places[r]] = results[r];
       }
     }
-    int[] steps = program.steps;
-    for (int i = 0; i < steps.length; i += Program.STEP) {
-      Operation operation = OPERATIONS[steps[i]];
-      int a = steps[i + 1];
-      int b = steps[i + 2];
-      double[] out = arrays[steps[i + 3]];
-      boolean isArithmetic = steps[i] <= Operation.DIVIDE.ordinal();
+    for (Program.Instruction step : program.steps) {
+      Operation operation = step.operation();
+      int a = step.a();
+      int b = step.b();
+      double[] out = arrays[step.out()];
+      boolean isArithmetic = operation.isArithmetic();
       if (isArithmetic && program.isConstant[a]) {
         constantFirst(operation, program.slots[a], arrays[b], out, n);
       } else if (isArithmetic && program.isConstant[b]) {
@@ -92,7 +90,7 @@ final class BlockMachine {
       Operation operation, double a, double[] b, double[] out, int n) {
     switch (operation) {
       case ADD -> Vectors.add(b, a, out, n);
-      case SUBTRACT -> Vectors.subtract(a, b, out, n);
+      case SUBTRACT -> Vectors.affine(a, -1, b, out, n);
       case MULTIPLY -> Vectors.multiply(b, a, out, n);
       default -> Vectors.divide(a, b, out, n);
     }

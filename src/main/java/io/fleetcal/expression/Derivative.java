@@ -47,8 +47,8 @@ final class Derivative {
       case SIN -> apply(Operation.COS, a).times(da);
       case COS -> negate(apply(Operation.SIN, a).times(da));
       case TAN -> ONE.plus(f.times(f)).times(da);
-      case ASIN -> da.over(cathetus(a));
-      case ACOS -> negate(da.over(cathetus(a)));
+      case ASIN -> da.over(sqrtOneMinusSquare(a));
+      case ACOS -> negate(da.over(sqrtOneMinusSquare(a)));
       case ATAN -> da.over(ONE.plus(a.times(a)));
       case SINH -> apply(Operation.COSH, a).times(da);
       case COSH -> apply(Operation.SINH, a).times(da);
@@ -80,7 +80,7 @@ final class Derivative {
   }
 
   /** sqrt(1 - a^2), in the form that keeps its digits near 1. */
-  private static Expression cathetus(Expression a) {
+  private static Expression sqrtOneMinusSquare(Expression a) {
     return apply(Operation.SQRT, ONE.minus(a).times(ONE.plus(a)));
   }
 

@@ -4,11 +4,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs a {@link Program} on one thread, with no allocation after the first call. */
 public final class Evaluator {
-  private static final Operation[] OPERATIONS = Operation.values();
-  private static final int ADD = Operation.ADD.ordinal();
-  private static final int SUBTRACT = Operation.SUBTRACT.ordinal();
-  private static final int MULTIPLY = Operation.MULTIPLY.ordinal();
-  private static final int DIVIDE = Operation.DIVIDE.ordinal();
 
   private final Program program;
   private final double[] slots;
@@ -25,24 +20,24 @@ public final class Evaluator {
     for (int i = 0; i < program.variables; i++) {
       s[i] = variables[i];
     }
-    int[] steps = program.steps;
-    for (int i = 0; i < steps.length; i += Program.STEP) {
-      int code = steps[i];
-      double a = s[steps[i + 1]];
-      double b = s[steps[i + 2]];
+    for (Program.Instruction step : program.steps) {
+      Operation operation = step.operation();
+      double a = s[step.a()];
+      double b = s[step.b()];
+      // The commonest are tested here, since the switch over all operations is too large to inline.
       double value;
-      if (code == MULTIPLY) {
+      if (operation == Operation.MULTIPLY) {
         value = a * b;
-      } else if (code == ADD) {
+      } else if (operation == Operation.ADD) {
         value = a + b;
-      } else if (code == SUBTRACT) {
+      } else if (operation == Operation.SUBTRACT) {
         value = a - b;
-      } else if (code == DIVIDE) {
+      } else if (operation == Operation.DIVIDE) {
         value = a / b;
       } else {
-        value = OPERATIONS[code].apply(a, b);
+        value = operation.apply(a, b);
       }
-      s[steps[i + 3]] = value;
+      s[step.out()] = value;
     }
     int[] places = program.results;
     for (int i = 0; i < places.length; i++) {

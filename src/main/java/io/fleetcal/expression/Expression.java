@@ -1,5 +1,7 @@
 package io.fleetcal.expression;
 
+import static io.fleetcal.expression.Algebra.isOne;
+
 import java.io.Serializable;
 import java.util.Collections;
 import java.util.LinkedHashSet;
@@ -136,18 +138,25 @@ public sealed interface Expression extends Serializable {
 
   /** The sum. Like the three operators below, it folds constants and drops zeros and ones. */
   default Expression plus(Expression other) {
-    return Algebra.add(this, other);
+    return isZero() ? other : other.isZero() ? this : Algebra.apply(Operation.ADD, this, other);
   }
 
   default Expression minus(Expression other) {
-    return Algebra.subtract(this, other);
+    return other.isZero()
+        ? this
+        : isZero() ? Algebra.negate(other) : Algebra.apply(Operation.SUBTRACT, this, other);
   }
 
   default Expression times(Expression other) {
-    return Algebra.multiply(this, other);
+    if (isZero() || other.isZero()) {
+      return Algebra.ZERO;
+    }
+    return isOne(this)
+        ? other
+        : isOne(other) ? this : Algebra.apply(Operation.MULTIPLY, this, other);
   }
 
   default Expression over(Expression other) {
-    return Algebra.divide(this, other);
+    return isZero() || isOne(other) ? this : Algebra.apply(Operation.DIVIDE, this, other);
   }
 }

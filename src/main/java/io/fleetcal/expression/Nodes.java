@@ -72,19 +72,32 @@ final class Nodes {
         });
   }
 
+  /** What a node operates on: none, one or two. */
+  static List<Expression> arguments(Expression node) {
+    if (node instanceof Binary binary) {
+      return List.of(binary.left(), binary.right());
+    }
+    return node instanceof Unary unary ? List.of(unary.argument()) : List.of();
+  }
+
+  private static Operation operation(Expression node) {
+    return node instanceof Unary unary ? unary.operation() : ((Binary) node).operation();
+  }
+
+  /** The operations on the longest way from the root to a leaf. */
+  static int depth(Expression root) {
+    return Nodes.<Integer>fold(
+        root,
+        (node, depth) -> 1 + arguments(node).stream().mapToInt(depth::apply).max().orElse(-1));
+  }
+
   static boolean hasKink(Expression root, Set<String> names) {
     Set<Expression> moving = Collections.newSetFromMap(new IdentityHashMap<>());
     for (Expression node : of(List.of(root))) {
       if (node instanceof Variable variable && names.contains(variable.name())) {
         moving.add(node);
-      } else if (node instanceof Unary unary && moving.contains(unary.argument())) {
-        if (unary.operation() == Operation.ABS || unary.operation() == Operation.SIGN) {
-          return true;
-        }
-        moving.add(node);
-      } else if (node instanceof Binary binary
-          && (moving.contains(binary.left()) || moving.contains(binary.right()))) {
-        if (binary.operation() == Operation.MIN || binary.operation() == Operation.MAX) {
+      } else if (arguments(node).stream().anyMatch(moving::contains)) {
+        if (operation(node).hasKink()) {
           return true;
         }
         moving.add(node);
@@ -94,33 +107,19 @@ final class Nodes {
   }
 
   static Optional<String> fault(Expression root, ToDoubleFunction<String> values) {
-    List<String> faults = new ArrayList<>();
-    Nodes.<Double>fold(
-        root,
-        (node, done) -> {
-          Operation operation;
-          double a;
-          double b = 0;
-          if (node instanceof Unary unary) {
-            operation = unary.operation();
-            a = done.apply(unary.argument());
-          } else if (node instanceof Binary binary) {
-            operation = binary.operation();
-            a = done.apply(binary.left());
-            b = done.apply(binary.right());
-          } else {
-            double value = node.evaluate(values);
-            if (!Double.isFinite(value) && !(node instanceof Constant)) {
-              faults.add(node + " has no finite value");
-            }
-            return value;
-          }
-          double value = operation.apply(a, b);
-          if (!Double.isFinite(value) && faults.isEmpty()) {
-            faults.add(operation.fault(a, b) + " in " + Printer.excerpt(node));
-          }
-          return value;
-        });
-    return faults.stream().findFirst();
+    IdentityHashMap<Expression, Double> known = new IdentityHashMap<>();
+    for (Expression node : of(List.of(root))) {
+      double[] x = arguments(node).stream().mapToDouble(known::get).toArray();
+      double value =
+          x.length == 0 ? node.evaluate(values) : operation(node).apply(x[0], x[x.length - 1]);
+      if (!Double.isFinite(value) && !(node instanceof Constant)) {
+        return Optional.of(
+            x.length == 0
+                ? node + " has no finite value"
+                : operation(node).fault(x[0], x[x.length - 1]) + " in " + Printer.excerpt(node));
+      }
+      known.put(node, value);
+    }
+    return Optional.empty();
   }
 }

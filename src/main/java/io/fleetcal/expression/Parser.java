@@ -14,10 +14,15 @@ import java.util.Set;
 
 /** Reads one expression by recursive descent. */
 final class Parser {
+  // Far beyond a real model, and low enough that neither parsing nor evaluating overflows the
+  // stack.
   static final int MAX_LENGTH = 100_000;
   static final int MAX_NESTING = 100;
   static final int MAX_DEPTH = 2_000;
+
+  /** The characters shown on each side of an error, so that the line fits a terminal. */
   private static final int CONTEXT = 40;
+
   private static final Map<String, Operation> FUNCTIONS = functions();
 
   private final String text;
@@ -27,12 +32,7 @@ final class Parser {
 
   Parser(String text, Set<String> quantities) {
     if (text.length() > MAX_LENGTH) {
-      throw new InputException(
-          "the expression has "
-              + text.length()
-              + " characters, and the limit is "
-              + MAX_LENGTH
-              + ". Split it into outputs that use each other.");
+      throw tooLarge("has " + text.length() + " characters", MAX_LENGTH);
     }
     this.text = text;
     this.quantities = quantities;
@@ -58,24 +58,17 @@ final class Parser {
     if (peek() >= 0) {
       throw unexpected();
     }
-    int depth =
-        Nodes.<Integer>fold(
-            result,
-            (node, below) -> {
-              if (node instanceof Binary binary) {
-                return 1 + Math.max(below.apply(binary.left()), below.apply(binary.right()));
-              }
-              return node instanceof Unary unary ? 1 + below.apply(unary.argument()) : 0;
-            });
+    int depth = Nodes.depth(result);
     if (depth > MAX_DEPTH) {
-      throw new InputException(
-          "the expression is "
-              + depth
-              + " operations deep, and the limit is "
-              + MAX_DEPTH
-              + ". Split it into outputs that use each other.");
+      throw tooLarge("is " + depth + " operations deep", MAX_DEPTH);
     }
     return result;
+  }
+
+  private static InputException tooLarge(String size, int limit) {
+    return new InputException(
+        "the expression %s, and the limit is %s. Split it into outputs that use each other."
+            .formatted(size, limit));
   }
 
   private Expression sum() {

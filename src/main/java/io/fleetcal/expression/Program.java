@@ -5,9 +5,8 @@ import io.fleetcal.expression.Expression.Constant;
 import io.fleetcal.expression.Expression.Unary;
 import io.fleetcal.expression.Expression.Variable;
 import java.io.Serializable;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -19,11 +18,11 @@ import java.util.function.Function;
 public final class Program implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  /** A step is an operation, its two arguments' slots, and the slot of its value. */
-  static final int STEP = 4;
+  /** One operation, on the values in slots a and b. One of a single argument has a = b. */
+  record Instruction(Operation operation, int a, int b, int out) implements Serializable {}
 
   final int variables;
-  final int[] steps;
+  final Instruction[] steps;
   final int[] results;
 
   /** The slots as they start: the variables come first, and constants are in place. */
@@ -33,7 +32,7 @@ public final class Program implements Serializable {
 
   private Program(Builder builder, int[] results) {
     this.variables = builder.places.size();
-    this.steps = builder.steps.stream().mapToInt(Integer::intValue).toArray();
+    this.steps = builder.steps.values().toArray(Instruction[]::new);
     this.results = results;
     this.slots = new double[builder.size];
     this.isConstant = new boolean[builder.size];
@@ -60,8 +59,7 @@ public final class Program implements Serializable {
     private final Map<String, Integer> places = new HashMap<>();
     private final Map<Integer, Double> constants = new HashMap<>();
     private final Map<Double, Integer> constantSlots = new HashMap<>();
-    private final Map<List<Integer>, Integer> known = new HashMap<>();
-    private final List<Integer> steps = new ArrayList<>();
+    private final Map<List<Object>, Instruction> steps = new LinkedHashMap<>();
     private int size;
 
     Builder(List<String> variables) {
@@ -108,13 +106,10 @@ public final class Program implements Serializable {
         }
         return product;
       }
-      return known.computeIfAbsent(
-          Arrays.asList(operation.ordinal(), a, b),
-          key -> {
-            steps.addAll(key);
-            steps.add(size);
-            return size++;
-          });
+      return steps
+          .computeIfAbsent(
+              List.of(operation, a, b), key -> new Instruction(operation, a, b, size++))
+          .out();
     }
   }
 }

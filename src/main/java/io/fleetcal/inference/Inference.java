@@ -77,7 +77,7 @@ public final class Inference implements Update {
         isUnknown |=
             observation.names().contains(input.name())
                 && !explained.contains(input.name())
-                && input.spelling().isConstant()
+                && input.spec().isConstant()
                 && !isExactConstant(input);
       }
       if (isUnknown) {
@@ -88,7 +88,7 @@ public final class Inference implements Update {
   }
 
   private static boolean isExactConstant(Input input) {
-    return input.spelling().isConstant() && input.spelling().resolve(Columns.NONE).isExact();
+    return input.spec().isConstant() && input.spec().resolve(Columns.NONE).isExact();
   }
 
   /** Refuses, as far as it can without a row, constraints that cannot be met. */

@@ -147,7 +147,7 @@ final class Inferred implements JointInputs {
   }
 
   @Override
-  public int tallies() {
+  public int diagnosticSums() {
     return factors.size() * ChainTally.SIZE;
   }
 

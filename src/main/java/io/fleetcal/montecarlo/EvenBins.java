@@ -7,10 +7,15 @@ import org.jspecify.annotations.Nullable;
 /** Bins of one width: the fast layout, for draws with no atoms, spikes or very long tails. */
 final class EvenBins extends Histogram {
   private static final long serialVersionUID = 1L;
+
+  /** The cells in which the pilot is checked for crowding: about 32 of its draws to each. */
   private static final int CELLS = 32;
 
   /** How much denser than on average the draws may be where an interval can end. */
   private static final double CROWDED = 2.5;
+
+  /** Fewer draws cannot show whether they crowd. */
+  private static final int LEAST_PILOT = 256;
 
   /** The bins, a power of two in number, are one scale wide; this one is about the centre. */
   private final int offset;
@@ -39,11 +44,12 @@ final class EvenBins extends Histogram {
         max = Math.max(max, value);
       }
     }
+    // A higher coverage ends where draws are sparser, in a longer range, and needs more bins.
     int bins = coverage <= 0.95 ? 4096 : 16384;
     // The pilot's extremes fall just outside, where the least and greatest draw are tracked.
     double width = (max - min) / (bins + 4);
     boolean isResolved = width > 2 * Math.ulp(Math.abs(min) + Math.abs(max)) && width > 1e-300;
-    if (n < 256 || ties > 0 || !isResolved || Double.isInfinite(width)) {
+    if (n < LEAST_PILOT || ties > 0 || !isResolved || Double.isInfinite(width)) {
       return null;
     }
     int[] cells = new int[CELLS + 1];
@@ -51,6 +57,7 @@ final class EvenBins extends Histogram {
     for (int i = 0; i < n; i++) {
       cells[(int) ((pilot[i] - min) * perCell)]++;
     }
+    // An interval can end among the outer 1 - coverage of the draws; a fifth is added for noise.
     double ends = Math.max(0.05, 1.2 * (1 - coverage)) * n;
     int before = 0;
     int middle = 0;

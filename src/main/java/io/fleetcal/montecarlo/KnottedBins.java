@@ -10,6 +10,8 @@ import java.util.Arrays;
  */
 final class KnottedBins extends Histogram {
   private static final long serialVersionUID = 1L;
+
+  /** A power of two, for the binary search; 8 draws of the pilot to each on average. */
   private static final int KNOTS = 128;
 
   /** The knots in each of the two stretches where an interval can end. */
@@ -39,6 +41,7 @@ final class KnottedBins extends Histogram {
     this.last = last;
     this.parts = parts;
     this.perPart = new double[last];
+    // Less 0.6, so that a draw just below the upper knot still rounds to the last part.
     Arrays.setAll(
         perPart, i -> Math.min(Double.MAX_VALUE, (parts - 0.6) / (knots[i + 1] - knots[i])));
     this.least = new double[counts.length];
@@ -58,6 +61,8 @@ final class KnottedBins extends Histogram {
     int n = pilot.length;
     double[] knots = new double[KNOTS];
     Arrays.fill(knots, Double.POSITIVE_INFINITY);
+    // The share at each side where an interval can end, with a fifth added for noise. At most it
+    // is AT_END/KNOTS, where the knots are even.
     double end = Math.min(0.375, Math.max(0.045, 1.2 * (1 - coverage)));
     int last = -1;
     for (int i = 0; i < KNOTS; i++) {

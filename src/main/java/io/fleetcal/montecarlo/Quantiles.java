@@ -1,14 +1,23 @@
 package io.fleetcal.montecarlo;
 
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 
 /** The distribution function of one quantity's draws, and the intervals read from it. */
 public final class Quantiles {
+  /** The starts tried for the shortest interval: enough to tell the modes of a density apart. */
   private static final int SCAN = 48;
+
+  /** How much finer the second scan is, about the best start of the first. */
   private static final int ZOOM = 8;
+
+  /** The widths on each side of the least that the cubic is fitted to, to average their noise. */
   private static final int FIT = 10;
+
+  /** The most of the way to either end of the starts that the fit spans; the width soars there. */
+  private static final double WINDOW = 0.7;
+
+  /** The bars of a density: as many as a chart can show. */
   private static final int BARS = 100;
 
   /** The bins in one entry of the index. */
@@ -27,7 +36,7 @@ public final class Quantiles {
   public record Interval(double low, double high) {}
 
   /** One bar of a histogram. */
-  public record Bar(double low, double high, double density) implements Serializable {}
+  public record Bar(double low, double high, double density) {}
 
   Quantiles(Histogram histogram) {
     this.histogram = histogram;
@@ -83,7 +92,7 @@ public final class Quantiles {
     return histogram.value(bin - firstMiddle, fraction);
   }
 
-  /** The Monte Carlo error of {@link #at}, from the binomial scatter of a rank. */
+  /** The Monte Carlo error of {@link #at}, from the binomial scatter of a rank, √(p(1 − p)/n). */
   public double error(double p) {
     double scatter = Math.sqrt(p * (1 - p) / draws);
     return (at(p + 2 * scatter) - at(p - 2 * scatter)) / 4;
@@ -125,8 +134,9 @@ public final class Quantiles {
    */
   private double smoothed(double coverage, double raw) {
     double room = 1 - coverage;
-    // The window narrows slowly with the draws, so that the fit's bias stays below its noise.
-    double share = Math.min(0.7, 0.7 * Math.sqrt(Math.sqrt(Math.sqrt(500 / (room * draws)))));
+    // The window narrows slowly with the draws, so that the fit's bias stays below its noise:
+    // as the eighth root of those outside the interval, once they are over 500.
+    double share = Math.min(WINDOW, WINDOW * Math.sqrt(Math.sqrt(Math.sqrt(500 / (room * draws)))));
     double reach = share * Math.min(raw, room - raw);
     double least = width(coverage, raw);
     double[] powers = new double[7];

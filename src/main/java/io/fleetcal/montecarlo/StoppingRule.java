@@ -11,13 +11,18 @@ import java.util.Arrays;
  * How many draws make the results stable to some digits of u, by Stein's two-stage rule: the
  * scatter of a first few batches fixes the total once. The rule of JCGM 101 7.9 looks again after
  * each batch, and so stops whenever the scatter happens to be low.
+ *
+ * <p>The batches needed are (t s/δ)², where s is the largest sd of a result between batches, δ the
+ * {@link #tolerance}, and t a quantile of Student's t.
  */
 public final class StoppingRule {
+  /** The first stage: 9 dof keep t near the normal's quantile. */
   public static final int BATCHES = 10;
 
   /** For 99.5 %, since six results of each quantity must hold at once. */
   private static final double T = Distribution.studentT(0, 1, BATCHES - 1).quantile(0.9975);
 
+  /** In order: the mean, u, and the ends of the shortest and of the symmetric interval. */
   private static final int RESULTS = 6;
 
   private final double coverage;

@@ -11,6 +11,9 @@ import java.util.function.LongConsumer;
  * What is kept of the draws of some quantities: moments, histograms, and counts within limits. Its
  * size does not grow with the draws. Summaries that descend from one pilot merge exactly, so the
  * same blocks give the same bits however they were shared out.
+ *
+ * <p>With d = (draw − centre)/scale, a covariance is (Σ d d′ − n mean(d) mean(d′))/(n − 1) times
+ * the scales (JCGM 101 7.6). The centre is near the mean, so little cancels.
  */
 public final class Summary implements Serializable {
   private static final long serialVersionUID = 1L;

@@ -3,7 +3,10 @@ package io.fleetcal.numeric;
 import org.apache.commons.math3.special.Erf;
 import org.apache.commons.math3.util.FastMath;
 
-/** The standard normal distribution, accurate far into its lower tail, and alike on every JVM. */
+/**
+ * The standard normal distribution, Φ(z) = erfc(−z/√2)/2: accurate far into its lower tail, and
+ * alike on every JVM.
+ */
 public final class Gaussian {
   private static final double LOG_ROOT_TWO_PI = 0.9189385332046728;
 
@@ -29,6 +32,7 @@ public final class Gaussian {
       return Math.sqrt(2) * Erf.erfInv(2 * p - 1);
     }
     // 2p - 1 loses a small p. Newton's method on the log of the cdf, from the tail's asymptote.
+    // Each step doubles the digits, so four reach a double's.
     double target = FastMath.log(Math.max(p, Double.MIN_NORMAL));
     double z = -Math.sqrt(-2 * target - FastMath.log(-4 * Math.PI * target));
     for (int i = 0; i < 4; i++) {

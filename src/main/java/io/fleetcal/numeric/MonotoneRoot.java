@@ -5,8 +5,9 @@ import org.apache.commons.math3.analysis.solvers.BrentSolver;
 import org.apache.commons.math3.exception.MathIllegalArgumentException;
 import org.apache.commons.math3.exception.TooManyEvaluationsException;
 
-/** Finds the root of a rising function. */
+/** Finds the root of a rising function: it widens a bracket fourfold, then uses Brent's method. */
 public final class MonotoneRoot {
+  /** Only a guard: Brent's method needs some dozens, and bisection of a double about 2,000. */
   private static final int MAX_EVALUATIONS = 20_000;
 
   private MonotoneRoot() {}
@@ -39,6 +40,7 @@ public final class MonotoneRoot {
 
   private static double closeIn(DoubleUnaryOperator rising, double from, double to, double step) {
     try {
+      // To an ulp of the root or, for a root at 0, to far below an ulp of the step.
       return new BrentSolver(2e-16, step * 1e-18, 0)
           .solve(MAX_EVALUATIONS, rising::applyAsDouble, from, to);
     } catch (MathIllegalArgumentException | TooManyEvaluationsException e) {

@@ -8,8 +8,13 @@ import java.util.Locale;
 /** Numbers as a certificate states them (JCGM 100 7.2.6). NaN, a missing value, gives no text. */
 public final class Rounding {
   private static final int U_DIGITS = 2;
+
+  /** Enough for any stated value, and too few to show the rounding of arithmetic. */
   private static final int DIGITS_WITHOUT_U = 12;
+
   private static final int DOUBLE_DIGITS = 17;
+
+  // Beyond these a number is easier to read with an exponent than with its zeros.
   private static final int LOWEST_PLAIN_EXPONENT = -5;
   private static final int HIGHEST_PLAIN_EXPONENT = 11;
 

@@ -30,12 +30,6 @@ public final class Vectors {
     }
   }
 
-  public static void subtract(double a, double[] b, double[] out, int n) {
-    for (int i = 0; i < n; i++) {
-      out[i] = a - b[i];
-    }
-  }
-
   public static void multiply(double[] a, double[] b, double[] out, int n) {
     for (int i = 0; i < n; i++) {
       out[i] = a[i] * b[i];

@@ -7,9 +7,13 @@ import io.fleetcal.propagation.Evaluation.BudgetLine;
 import java.util.List;
 
 /**
- * Shares a quantity's variance out among the elementary inputs, and finds its degrees of freedom.
+ * Shares a quantity's variance out among the elementary inputs, and finds its effective degrees of
+ * freedom: 1/ν = Σ sᵢ²/νᵢ, where sᵢ = (cᵢ uᵢ/u)² is the share of input i (JCGM 100 G.4.1).
  */
 final class Budget {
+  /** A share of the variance below this is the rounding of a covariance of 0. */
+  private static final double NEGLIGIBLE_SHARE = 1e-9;
+
   private Budget() {}
 
   /**
@@ -26,15 +30,15 @@ final class Budget {
       double[] loadings,
       double u,
       Evaluation evaluation) {
-    Dependence dependence = row.dependence;
+    Dependence dependence = row.dependence();
     double[] setShares = new double[dependence.sets().size()];
     double inverseDof = 0;
     double leastDof = Double.POSITIVE_INFINITY;
     for (int i = 0; i < gradient.length; i++) {
-      if (!quantity.uses()[i]) {
+      if (!quantity.uses().test(i)) {
         continue;
       }
-      Quantity input = row.quantities[i];
+      Quantity input = row.inputs().get(i);
       int member = dependence.member(i);
       int set = member < 0 ? -1 : dependence.set(i);
       double term = input.isExact() ? 0 : gradient[i] * input.u() / u;
@@ -70,7 +74,7 @@ final class Budget {
                 u > 0 ? share : Double.NaN));
         if (u > 0
             && set < 0
-            && Math.abs(covaried) > 1e-9
+            && Math.abs(covaried) > NEGLIGIBLE_SHARE
             && own > 0
             && Double.isFinite(part.dof())) {
           evaluation.note(
@@ -81,7 +85,7 @@ final class Budget {
       }
     }
     for (int set = 0; set < setShares.length; set++) {
-      double dof = row.quantities[dependence.sets().get(set)[0]].parts().get(0).dof();
+      double dof = row.inputs().get(dependence.sets().get(set)[0]).parts().get(0).dof();
       inverseDof += setShares[set] * setShares[set] / dof;
     }
     // Independent inputs cannot give fewer dof than their least; correlated ones must not seem to.

@@ -20,6 +20,7 @@ import java.util.List;
  * @param isCommon for each source, whether it is the same in all rows of the group
  * @param sets the paired sets, as places among the inputs
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries matrices, and is never compared.
 record Dependence(
     int[] members, double[][] matrix, double[][] factor, boolean[] isCommon, List<int[]> sets)
     implements Serializable {
@@ -56,18 +57,15 @@ record Dependence(
   private static double[][] readings(Model model, int[] set, Columns row) {
     double[][] readings = new double[set.length][];
     for (int i = 0; i < set.length; i++) {
-      readings[i] = model.spelling(set[i]).list("readings").orElseThrow().resolve(row, "readings");
+      readings[i] = model.spec(set[i]).list("readings").orElseThrow().resolve(row, "readings");
       if (readings[i].length != readings[0].length) {
         throw new InputException(
-            "`paired` inputs need equally many readings, but '"
-                + model.names().get(set[0])
-                + "' has "
-                + readings[0].length
-                + " and '"
-                + model.names().get(set[i])
-                + "' has "
-                + readings[i].length
-                + ".");
+            "`paired` inputs need equally many readings, but '%s' has %s and '%s' has %s."
+                .formatted(
+                    model.names().get(set[0]),
+                    readings[0].length,
+                    model.names().get(set[i]),
+                    readings[i].length));
       }
     }
     return readings;

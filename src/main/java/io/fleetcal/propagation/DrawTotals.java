@@ -9,7 +9,6 @@ import java.util.Arrays;
 /** What is kept of some blocks of a group's draws. Any order of combining gives the same bits. */
 public final class DrawTotals implements Serializable {
   private static final long serialVersionUID = 1L;
-  static final long NONE = Long.MAX_VALUE;
 
   final Summary[] summaries;
   final CrossProducts between;
@@ -24,12 +23,12 @@ public final class DrawTotals implements Serializable {
     this.sums = new ExactSum[sums];
     this.firstInvalid = new long[summaries.length];
     Arrays.setAll(this.sums, i -> new ExactSum());
-    Arrays.fill(firstInvalid, NONE);
+    Arrays.fill(firstInvalid, Long.MAX_VALUE);
   }
 
   DrawTotals empty() {
     Summary[] empty = Arrays.stream(summaries).map(Summary::empty).toArray(Summary[]::new);
-    return new DrawTotals(empty, summaries[0].size(), sums.length);
+    return new DrawTotals(empty, empty.length == 0 ? 0 : empty[0].size(), sums.length);
   }
 
   /** Adds other blocks of the same plan, and returns this. */

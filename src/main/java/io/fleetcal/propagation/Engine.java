@@ -2,7 +2,6 @@ package io.fleetcal.propagation;
 
 import io.fleetcal.InputException;
 import io.fleetcal.inference.sampling.Sampler;
-import io.fleetcal.montecarlo.ExactSum;
 import io.fleetcal.propagation.Evaluation.Status;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,7 +18,7 @@ public final class Engine {
   private final Model model;
   private final Options options;
   private final @Nullable Update update;
-  private final List<Reported> reported;
+
   private final Gum gum;
   private final @Nullable MonteCarlo monteCarlo;
 
@@ -28,8 +27,8 @@ public final class Engine {
     this.model = model;
     this.options = options;
     this.update = update;
-    this.reported = Reported.of(model, update != null);
-    this.gum = new Gum(model, reported, options.coverage());
+    List<Reported> reported = update == null ? Reported.outputs(model) : Reported.all(model);
+    this.gum = new Gum(model, reported, options);
     this.monteCarlo =
         options.method() == Method.GUM ? null : new MonteCarlo(model, reported, options);
   }
@@ -42,11 +41,9 @@ public final class Engine {
   /** Applies the update, draws the first blocks, and fixes the number of draws. */
   public DrawPlan plan(List<Measurement> rows) {
     try {
-      JointInputs knowledge =
+      JointInputs joint =
           update == null ? new Prior(model, rows, options) : update.apply(model, rows, options);
-      return monteCarlo == null
-          ? DrawPlan.withoutDraws(rows, knowledge)
-          : monteCarlo.plan(rows, knowledge);
+      return monteCarlo == null ? DrawPlan.withoutDraws(rows, joint) : monteCarlo.plan(rows, joint);
     } catch (InputException e) {
       return DrawPlan.withoutDraws(rows, new Failure(e.getMessage()));
     }
@@ -54,41 +51,39 @@ public final class Engine {
 
   /** Draws some of the blocks that a plan has left. */
   public DrawTotals draw(DrawPlan plan, long from, long to) {
-    return Objects.requireNonNull(monteCarlo)
-        .add(plan, Objects.requireNonNull(plan.first).empty(), from, to);
+    return add(plan, plan.first().empty(), from, to);
   }
 
   /** Draws here all the blocks that are left, and reads the results. It uses the plan up. */
   public List<Evaluation> finish(DrawPlan plan) {
-    DrawTotals first = plan.first;
-    return read(
-        plan,
-        first == null || monteCarlo == null
-            ? null
-            : monteCarlo.add(plan, first, plan.from(), plan.to()));
+    return read(plan, add(plan, plan.first(), plan.from(), plan.to()));
   }
 
   /** Reads the results, given all the blocks that were left. It uses the plan up. */
   public List<Evaluation> finish(DrawPlan plan, DrawTotals rest) {
-    return read(plan, Objects.requireNonNull(plan.first).combine(rest));
+    return read(plan, plan.first().combine(rest));
   }
 
-  private List<Evaluation> read(DrawPlan plan, @Nullable DrawTotals tally) {
-    int size = plan.rows.size();
-    double[] sums =
-        tally == null
-            ? new double[plan.knowledge.tallies()]
-            : Arrays.stream(tally.sums).mapToDouble(ExactSum::value).toArray();
-    MonteCarloResults findings =
-        tally == null ? null : new MonteCarloResults(model, reported, options, plan, tally);
+  private DrawTotals add(DrawPlan plan, DrawTotals totals, long from, long to) {
+    return from < to ? Objects.requireNonNull(monteCarlo).add(plan, totals, from, to) : totals;
+  }
+
+  private List<Evaluation> read(DrawPlan plan, DrawTotals totals) {
+    int size = plan.rows().size();
+    double[] sums = new double[totals.sums.length];
+    Arrays.setAll(sums, i -> totals.sums[i].value());
+    MonteCarloResults drawn =
+        plan.draws() == 0
+            ? null
+            : new MonteCarloResults(Objects.requireNonNull(monteCarlo), plan, totals);
     List<Evaluation> evaluations = new ArrayList<>(size);
     List<List<Gum.Line>> lines = new ArrayList<>(size);
     for (int row = 0; row < size; row++) {
-      Evaluation evaluation = new Evaluation(plan.rows.get(row).id());
-      evaluation.draws = plan.draws;
-      evaluation.invalidDraws = tally == null ? 0 : tally.summaries[row].invalidDraws();
-      plan.knowledge.report(row, sums, evaluation);
-      noteEmptyLimits(plan.rows.get(row), evaluation);
+      Evaluation evaluation = new Evaluation(plan.rows().get(row).id());
+      evaluation.draws = plan.draws();
+      evaluation.invalidDraws = drawn == null ? 0 : totals.summaries[row].invalidDraws();
+      plan.joint().report(row, sums, evaluation);
+      noteEmptyLimits(plan.rows().get(row), evaluation);
       boolean isSound = evaluation.status() != Status.FAILED;
       // Stated inputs that cannot be drawn still have their first-order answer.
       List<Gum.Line> own =
@@ -96,23 +91,21 @@ public final class Engine {
       for (int earlier = 0; earlier < row; earlier++) {
         Gum.correlate(lines.get(earlier), evaluations.get(earlier), own, evaluation.id());
       }
-      if (findings != null && tally != null && monteCarlo != null && isSound) {
-        int index = row;
-        findings.read(
-            row, own, evaluation, () -> monteCarlo.fault(plan, index, tally.firstInvalid[index]));
+      if (drawn != null && isSound) {
+        drawn.read(row, own, evaluation);
       }
       evaluations.add(evaluation);
       lines.add(own);
     }
-    if (findings != null) {
-      findings.correlate(evaluations);
+    if (drawn != null) {
+      drawn.correlate(evaluations);
     }
     return evaluations;
   }
 
   private void noteEmptyLimits(Measurement row, Evaluation evaluation) {
-    for (int i = 0; i < row.limits.length; i++) {
-      String note = model.outputs().get(i).emptyLimits(row.limits[i]);
+    for (int i = 0; i < row.limits().size(); i++) {
+      String note = model.outputs().get(i).emptyLimits(row.limits().get(i));
       if (note != null) {
         evaluation.note(note + ".");
       }
@@ -123,19 +116,15 @@ public final class Engine {
     if (options.method() == Method.MONTE_CARLO) {
       return List.of();
     }
-    boolean isAlone = options.method() == Method.GUM;
-    Optional<Measurement> measurement = plan.knowledge.firstOrder(row);
+
+    Optional<Measurement> measurement = plan.joint().firstOrder(row);
     if (measurement.isEmpty()) {
-      if (isAlone) {
+      if (options.method() == Method.GUM) {
         evaluation.fail("No first-order answer exists. Use `method: monte_carlo`.");
       }
       return List.of();
     }
-    List<Gum.Line> lines = gum.evaluate(measurement.get(), evaluation, isAlone);
-    for (Gum.Line line : lines) {
-      evaluation.results.add(line.result());
-    }
-    return lines;
+    return gum.evaluate(measurement.get(), evaluation);
   }
 
   /** Stands for rows of which nothing could be learnt. */
@@ -151,7 +140,7 @@ public final class Engine {
     }
 
     @Override
-    public void report(int row, double[] tallies, Evaluation evaluation) {
+    public void report(int row, double[] sums, Evaluation evaluation) {
       evaluation.fail(message);
     }
   }

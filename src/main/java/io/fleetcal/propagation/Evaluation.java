@@ -1,17 +1,16 @@
 package io.fleetcal.propagation;
 
 import io.fleetcal.montecarlo.Quantiles.Bar;
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** All that was found for one row. A number that does not exist is NaN, and a message says why. */
-public final class Evaluation implements Serializable {
-  private static final long serialVersionUID = 1L;
+public final class Evaluation {
 
   /** From best to worst. */
   public enum Status {
@@ -25,7 +24,6 @@ public final class Evaluation implements Serializable {
    *
    * @param low with {@code high}, the shortest coverage interval
    * @param dof infinite if u is taken as exactly known
-   * @param isGumValid null on a Monte Carlo result, and where there is none to compare with
    */
   public record Result(
       String quantity,
@@ -41,29 +39,7 @@ public final class Evaluation implements Serializable {
       double k,
       double dof,
       double mcError,
-      @Nullable Boolean isGumValid,
-      double pConform)
-      implements Serializable {
-
-    Result judged(boolean isValid) {
-      return new Result(
-          quantity,
-          isInput,
-          unit,
-          method,
-          estimate,
-          u,
-          low,
-          high,
-          symmetricLow,
-          symmetricHigh,
-          k,
-          dof,
-          mcError,
-          isValid,
-          pConform);
-    }
-  }
+      double pConform) {}
 
   /** What one elementary input adds to a quantity's variance; {@code share} is a fraction of it. */
   public record BudgetLine(
@@ -75,8 +51,7 @@ public final class Evaluation implements Serializable {
       double dof,
       double sensitivity,
       double contribution,
-      double share)
-      implements Serializable {}
+      double share) {}
 
   /** Between quantity a of this row and quantity b of this row or a later one of its group. */
   public record Correlation(
@@ -85,8 +60,7 @@ public final class Evaluation implements Serializable {
       String idB,
       String quantityB,
       double covariance,
-      double correlation)
-      implements Serializable {}
+      double correlation) {}
 
   private final String id;
   private final List<String> messages = new ArrayList<>();
@@ -98,6 +72,7 @@ public final class Evaluation implements Serializable {
   final List<BudgetLine> budget = new ArrayList<>();
   final List<Correlation> correlations = new ArrayList<>();
   final Map<String, List<Bar>> densities = new LinkedHashMap<>();
+  final Map<String, Boolean> gumValidity = new HashMap<>();
   long draws;
   long invalidDraws;
 
@@ -168,6 +143,11 @@ public final class Evaluation implements Serializable {
   /** Those of the GUM method first. */
   public List<Result> results() {
     return Collections.unmodifiableList(results);
+  }
+
+  /** Whether Monte Carlo bore out a quantity's GUM result (JCGM 101 8), where it has both. */
+  public Map<String, Boolean> gumValidity() {
+    return Collections.unmodifiableMap(gumValidity);
   }
 
   public List<BudgetLine> budget() {

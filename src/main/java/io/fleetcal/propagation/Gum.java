@@ -10,14 +10,29 @@ import io.fleetcal.propagation.Evaluation.Result;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The law of propagation of uncertainty (JCGM 100 5, JCGM 102 6), on one thread. */
+/**
+ * The law of propagation of uncertainty (JCGM 100 5.2, JCGM 102 6), on one thread: u²(y) = Σᵢ Σⱼ cᵢ
+ * cⱼ u(xᵢ, xⱼ), where cᵢ = ∂f/∂xᵢ at the estimates. Each output is written as loadings on
+ * independent sources of unit variance, so that u is their norm and a covariance their dot product.
+ */
 final class Gum {
+  /** Coverage factors up to these dof are kept, since each costs a search for a quantile of t. */
   private static final int TABLED_DOF = 1000;
+
+  /** A u below this share of its terms is what correlated terms leave when they cancel. */
+  private static final double CANCELLED = 1e-6;
+
+  /** How far rounding may move a result, relative to the sum of its terms: about 10 ulps. */
+  private static final double ROUNDING = 2e-15;
 
   private final Model model;
   private final List<Reported> reported;
   private final double coverage;
   private final double normalK;
+
+  /** Whether there is no Monte Carlo result to fall back on. */
+  private final boolean isAlone;
+
   private final double[] coverageFactors = new double[TABLED_DOF];
   private final Calculator calculator;
   private final double[] values;
@@ -30,12 +45,14 @@ final class Gum {
    * @param common the same, for only the sources that are common to the group
    * @param rounding how far rounding alone may move it
    */
+  @SuppressWarnings("ArrayRecordComponent") // Carries vectors, and is never compared.
   record Line(Reported quantity, Result result, double[] own, double[] common, double rounding) {}
 
-  Gum(Model model, List<Reported> reported, double coverage) {
+  Gum(Model model, List<Reported> reported, Options options) {
     this.model = model;
     this.reported = reported;
-    this.coverage = coverage;
+    this.coverage = options.coverage();
+    this.isAlone = options.method() == Method.GUM;
     this.normalK = -Distribution.normal(0, 1).quantile((1 - coverage) / 2);
     this.calculator = model.outputs().calculator();
     this.values = new double[model.outputs().size()];
@@ -43,30 +60,29 @@ final class Gum {
   }
 
   /**
-   * The quantities that have a value. Their budgets and their correlations with each other go to
+   * The quantities that have a value. Their results, budgets and correlations with each other go to
    * the evaluation.
-   *
-   * @param isAlone whether there is no Monte Carlo result to fall back on
    */
-  List<Line> evaluate(Measurement row, Evaluation evaluation, boolean isAlone) {
-    calculator.gradients(row.variables, values, gradients);
+  List<Line> evaluate(Measurement row, Evaluation evaluation) {
+    calculator.gradients(row.variables(), values, gradients);
     List<Line> lines = new ArrayList<>(reported.size());
     for (Reported quantity : reported) {
       int place = quantity.place();
-      double estimate = quantity.isInput() ? row.variables[place] : values[place];
+      double estimate = quantity.isInput() ? row.variables()[place] : values[place];
       if (!Double.isFinite(estimate)) {
-        String cause = calculator.fault(row.variables).orElse("no finite value");
+        String cause = calculator.fault(row.variables()).orElse("no finite value");
         complain(
             evaluation,
-            isAlone,
             "No GUM result, since at the estimates there is no value for " + cause + ".");
         continue;
       }
-      double[] gradient = quantity.isInput() ? new double[row.quantities.length] : gradients[place];
+      double[] gradient = quantity.isInput() ? new double[row.inputs().size()] : gradients[place];
       if (quantity.isInput()) {
         gradient[place] = 1;
       }
-      lines.add(line(row, quantity, estimate, gradient, evaluation, isAlone));
+      Line line = line(row, quantity, estimate, gradient, evaluation);
+      lines.add(line);
+      evaluation.results.add(line.result);
     }
     for (int a = 0; a < lines.size(); a++) {
       for (int b = a + 1; b < lines.size(); b++) {
@@ -84,21 +100,19 @@ final class Gum {
       Reported quantity,
       double estimate,
       double[] gradient,
-      Evaluation evaluation,
-      boolean isAlone) {
-    Quantity[] inputs = row.quantities;
-    double[] terms = new double[inputs.length];
+      Evaluation evaluation) {
+    List<Quantity> inputs = row.inputs();
+    double[] terms = new double[inputs.size()];
     double size = Math.abs(estimate);
     boolean isUncertain = false;
-    for (int i = 0; i < inputs.length; i++) {
-      if (quantity.uses()[i] && !inputs[i].isExact()) {
+    for (int i = 0; i < inputs.size(); i++) {
+      if (quantity.uses().test(i) && !inputs.get(i).isExact()) {
         isUncertain = true;
-        terms[i] = gradient[i] * inputs[i].u();
-        size += Math.abs(terms[i]) + Math.abs(gradient[i] * inputs[i].estimate());
+        terms[i] = gradient[i] * inputs.get(i).u();
+        size += Math.abs(terms[i]) + Math.abs(gradient[i] * inputs.get(i).estimate());
         if (!(Math.abs(terms[i]) < 1e300)) {
           complain(
               evaluation,
-              isAlone,
               "The GUM method gives no u for '"
                   + quantity.name()
                   + "': its derivative by '"
@@ -109,25 +123,18 @@ final class Gum {
         }
       }
     }
-    double[] loadings = loadings(row.dependence, terms);
+    double[] loadings = loadings(row.dependence(), terms);
     double u = norm(loadings);
-    if (u == 0
-        && isAlone
-        && isUncertain
-        && norm(terms) == 0
-        && !model.outputs().isLinear(quantity.place())) {
+    boolean isLinear = !quantity.isInput() && model.outputs().isLinear(quantity.place());
+    if (u == 0 && isAlone && isUncertain && !isLinear && norm(terms) == 0) {
       evaluation.warn(
           "Every sensitivity of '"
               + quantity.name()
               + "' is 0 at the estimates, so the GUM method"
               + " gives u = 0. Check it with `method: both`.");
     }
-    if (!isAlone
-        && u > 1e-6 * norm(terms)
-        && MonteCarloResults.isBelowResolution(estimate, u)
-        && !quantity.isInput()
-        && model.outputs().isLinear(quantity.place())) {
-      evaluation.warn(MonteCarloResults.belowResolution(quantity.name()));
+    if (!isAlone && isLinear && u > CANCELLED * norm(terms)) {
+      MonteCarloResults.checkResolution(quantity.name(), estimate, u, evaluation);
     }
     for (int i = 0; u > 0 && i < loadings.length; i++) {
       loadings[i] /= u;
@@ -139,7 +146,7 @@ final class Gum {
         result,
         loadings,
         row.group() == null ? new double[0] : common(row, loadings),
-        2e-15 * size);
+        ROUNDING * size);
   }
 
   /** On the sources of the dependent inputs, then on each input that is independent. */
@@ -158,7 +165,7 @@ final class Gum {
   }
 
   private double[] common(Measurement row, double[] loadings) {
-    boolean[] isCommon = row.dependence.isCommon();
+    boolean[] isCommon = row.dependence().isCommon();
     double[] common = new double[loadings.length];
     for (int i = 0; i < common.length; i++) {
       boolean isKept = i < isCommon.length ? isCommon[i] : model.isShared(i - isCommon.length);
@@ -192,7 +199,6 @@ final class Gum {
         k,
         dof,
         Double.NaN,
-        null,
         pConform);
   }
 
@@ -234,7 +240,8 @@ final class Gum {
         exists ? r : Double.NaN);
   }
 
-  private static void complain(Evaluation evaluation, boolean isAlone, String message) {
+  /** A missing GUM result fails the row only if it has no other. */
+  private void complain(Evaluation evaluation, String message) {
     if (isAlone) {
       evaluation.fail(message);
     } else {

@@ -21,6 +21,7 @@ import java.util.function.Consumer;
  * @param factor that of the correlations of the members' normal scores
  * @param originals for each member, the member that it is drawn as a copy of; mostly itself
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries a matrix, and is never compared.
 record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] factor, int[] originals)
     implements Serializable {
 

@@ -14,9 +14,9 @@ public interface JointInputs extends Serializable {
      * block it is called for every row in order, and blocks come in any order. The draws must
      * depend on nothing but the block's number and n.
      *
-     * @param tallies zero at the start of a block; what is added to them is summed over all blocks
+     * @param sums zero at the start of a block; what is added to them is summed over all blocks
      */
-    void draw(long block, int row, double[][] inputs, int n, double[] tallies);
+    void draw(long block, int row, double[][] inputs, int n, double[] sums);
   }
 
   /** The row as the GUM method is to take it; empty if no first-order answer exists. */
@@ -25,8 +25,10 @@ public interface JointInputs extends Serializable {
   /** Not called under {@link Method#GUM}. */
   Sampler sampler();
 
-  /** How many sums the sampler keeps. */
-  default int tallies() {
+  /**
+   * How many sums the sampler keeps for its diagnostics, such as the moves that a chain accepted.
+   */
+  default int diagnosticSums() {
     return 0;
   }
 
@@ -39,7 +41,7 @@ public interface JointInputs extends Serializable {
    * Adds its diagnostics to a row's evaluation, whose draws are already counted, before the Monte
    * Carlo results are read. If it fails the evaluation, they are not.
    *
-   * @param tallies all zero under {@link Method#GUM}
+   * @param sums all zero under {@link Method#GUM}
    */
-  void report(int row, double[] tallies, Evaluation evaluation);
+  void report(int row, double[] sums, Evaluation evaluation);
 }

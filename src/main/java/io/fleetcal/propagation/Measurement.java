@@ -10,60 +10,27 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A model's numbers in one row. It can be serialised if the row can. */
-public final class Measurement implements Serializable {
-  private static final long serialVersionUID = 1L;
-
-  private final String id;
-  private final @Nullable String group;
-  private final Columns row;
-  final Quantity[] quantities;
-
-  /** The inputs' estimates, then the columns of the equations. */
-  final double[] variables;
-
-  final Dependence dependence;
-
-  /** Each output's lower and upper limit. */
-  final Limits[] limits;
-
-  Measurement(
-      String id,
-      @Nullable String group,
-      Columns row,
-      Quantity[] quantities,
-      double[] variables,
-      Dependence dependence,
-      Limits[] limits) {
-    this.id = id;
-    this.group = group;
-    this.row = row;
-    this.quantities = quantities;
-    this.variables = variables;
-    this.dependence = dependence;
-    this.limits = limits;
-  }
-
-  public String id() {
-    return id;
-  }
-
-  /** Null for a row that stands alone. */
-  public @Nullable String group() {
-    return group;
-  }
-
-  public Columns row() {
-    return row;
-  }
-
-  public List<Quantity> inputs() {
-    return List.of(quantities);
-  }
+/**
+ * A model's numbers in one row. It can be serialised if the row can.
+ *
+ * @param group null for a row that stands alone
+ * @param variables the inputs' estimates, then the columns of the equations
+ * @param limits those of each output
+ */
+@SuppressWarnings("ArrayRecordComponent") // Carries a vector, and is never compared.
+public record Measurement(
+    String id,
+    @Nullable String group,
+    Columns row,
+    List<Quantity> inputs,
+    double[] variables,
+    Dependence dependence,
+    List<Limits> limits)
+    implements Serializable {
 
   /** The correlations of all the inputs, as stated or as their paired readings show them. */
   public double[][] correlation() {
-    double[][] matrix = new double[quantities.length][quantities.length];
+    double[][] matrix = new double[inputs.size()][inputs.size()];
     int[] members = dependence.members();
     for (int a = 0; a < members.length; a++) {
       for (int b = 0; b < members.length; b++) {
@@ -84,14 +51,14 @@ public final class Measurement implements Serializable {
    * @param kept the independent inputs that did not move, and so keep their shape, parts and dof
    */
   public Measurement asNormal(double[] estimates, double[][] loadings, boolean[] kept) {
-    int n = quantities.length;
+    int n = inputs.size();
     int sources = n == 0 ? 0 : loadings[0].length;
     Quantity[] normals = new Quantity[n];
     double[] moved = variables.clone();
     double[][] factor = new double[n][sources];
     for (int i = 0; i < n; i++) {
       double u = Gum.norm(loadings[i]);
-      normals[i] = kept[i] ? quantities[i] : Quantity.normal(estimates[i], u);
+      normals[i] = kept[i] ? inputs.get(i) : Quantity.normal(estimates[i], u);
       moved[i] = estimates[i];
       Vectors.divide(loadings[i], u == 0 ? 1 : u, factor[i], sources);
     }
@@ -105,6 +72,6 @@ public final class Measurement implements Serializable {
     Arrays.fill(isCommon, true);
     Dependence joint =
         new Dependence(IntStream.range(0, n).toArray(), matrix, factor, isCommon, List.of());
-    return new Measurement(id, group, row, normals, moved, joint, limits);
+    return new Measurement(id, group, row, List.of(normals), moved, joint, limits);
   }
 }

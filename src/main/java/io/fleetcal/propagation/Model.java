@@ -37,7 +37,7 @@ public final class Model implements Serializable {
   /** What is the same in every row is worked out once. */
   private final @Nullable Dependence fixedDependence;
 
-  private final Limits @Nullable [] fixedLimits;
+  private final @Nullable List<Limits> fixedLimits;
 
   /**
    * Checks all that can be checked without a row.
@@ -49,11 +49,8 @@ public final class Model implements Serializable {
       List<Input> inputs, Correlations correlations, List<List<String>> paired, Outputs outputs) {
     if (inputs.size() > MAX_INPUTS) {
       throw new InputException(
-          "there are "
-              + inputs.size()
-              + " inputs, and the limit is "
-              + MAX_INPUTS
-              + ". Merge some as `components` of one.");
+          "there are %s inputs, and the limit is %s. Merge some as `components` of one."
+              .formatted(inputs.size(), MAX_INPUTS));
     }
     this.inputs = List.copyOf(inputs);
     this.correlations = correlations;
@@ -69,7 +66,7 @@ public final class Model implements Serializable {
         correlations.columns().isEmpty()
             && paired.stream()
                 .flatMap(List::stream)
-                .allMatch(name -> spelling(place(name)).isConstant());
+                .allMatch(name -> spec(place(name)).isConstant());
     this.fixedDependence = isFixed ? Dependence.of(this, fixedQuantities(), Columns.NONE) : null;
     boolean hasFixedLimits = outputs.list().stream().allMatch(o -> o.limitColumns().isEmpty());
     this.fixedLimits = hasFixedLimits ? limits(Columns.NONE) : null;
@@ -81,8 +78,7 @@ public final class Model implements Serializable {
     }
     for (String name : set) {
       Input input = inputs.get(place(name));
-      if (input.spelling().list("readings").isEmpty()
-          || input.spelling().number("noise").isPresent()) {
+      if (input.spec().list("readings").isEmpty() || input.spec().number("noise").isPresent()) {
         throw new InputException(
             "'" + name + "' is `paired`, so it must be given as `readings`, with no `noise`.");
       }
@@ -116,14 +112,14 @@ public final class Model implements Serializable {
   /** The inputs that use no column; each of the others stands as a normal one. */
   private Quantity[] fixedQuantities() {
     return inputs.stream()
-        .map(Input::spelling)
+        .map(Input::spec)
         .map(s -> s.isConstant() ? s.resolve(Columns.NONE) : Quantity.normal(0, 1))
         .toArray(Quantity[]::new);
   }
 
   /** Refuses, as far as it can without a row, inputs from which Monte Carlo cannot draw. */
   public void checkDrawable() {
-    if (fixedDependence != null && Arrays.stream(members).allMatch(i -> spelling(i).isConstant())) {
+    if (fixedDependence != null && Arrays.stream(members).allMatch(i -> spec(i).isConstant())) {
       JointDraws.of(this, Arrays.asList(fixedQuantities()), fixedDependence, warning -> {});
     }
   }
@@ -134,7 +130,7 @@ public final class Model implements Serializable {
     double[] variables = new double[quantities.length + equationColumns.length];
     for (int i = 0; i < quantities.length; i++) {
       try {
-        quantities[i] = spelling(i).resolve(row);
+        quantities[i] = spec(i).resolve(row);
       } catch (InputException e) {
         throw new InputException("input '" + inputs.get(i).name() + "': " + e.getMessage(), e);
       }
@@ -147,30 +143,30 @@ public final class Model implements Serializable {
         id,
         group,
         row,
-        quantities,
+        List.of(quantities),
         variables,
         fixedDependence != null ? fixedDependence : Dependence.of(this, quantities, row),
         fixedLimits != null ? fixedLimits : limits(row));
   }
 
-  private Limits[] limits(Columns row) {
-    return outputs.list().stream().map(output -> output.limits(row)).toArray(Limits[]::new);
+  private List<Limits> limits(Columns row) {
+    return outputs.list().stream().map(output -> output.limits(row)).toList();
   }
 
   /** What a row says of the shared inputs. In the rows of one group it must be equal. */
-  public List<Object> sharedKnowledge(Measurement row) {
-    List<Object> knowledge = new ArrayList<>();
+  public List<Object> statedShared(Measurement row) {
+    List<Object> stated = new ArrayList<>();
     IntStream.range(0, inputs.size())
         .filter(this::isShared)
-        .forEach(i -> knowledge.add(row.inputs().get(i)));
+        .forEach(i -> stated.add(row.inputs().get(i)));
     for (int a = 0; fixedDependence == null && a < members.length; a++) {
       for (int b = 0; b < a; b++) {
         if (isShared(members[a]) && isShared(members[b])) {
-          knowledge.add(row.dependence.matrix()[a][b]);
+          stated.add(row.dependence().matrix()[a][b]);
         }
       }
     }
-    return knowledge;
+    return stated;
   }
 
   public List<Input> inputs() {
@@ -209,7 +205,7 @@ public final class Model implements Serializable {
   /** Those of them that may not be empty: a limit may be. */
   public Set<String> neededColumns() {
     Set<String> names = new LinkedHashSet<>();
-    inputs.forEach(input -> names.addAll(input.spelling().columns()));
+    inputs.forEach(input -> names.addAll(input.spec().columns()));
     names.addAll(correlations.columns());
     names.addAll(outputs.columns());
     return names;
@@ -218,7 +214,7 @@ public final class Model implements Serializable {
   /** The array columns that it uses. */
   public Set<String> listColumns() {
     Set<String> names = new LinkedHashSet<>();
-    inputs.forEach(input -> names.addAll(input.spelling().listColumns()));
+    inputs.forEach(input -> names.addAll(input.spec().listColumns()));
     return names;
   }
 
@@ -230,7 +226,7 @@ public final class Model implements Serializable {
     return inputs.get(input).isShared();
   }
 
-  QuantitySpec spelling(int input) {
-    return inputs.get(input).spelling();
+  QuantitySpec spec(int input) {
+    return inputs.get(input).spec();
   }
 }

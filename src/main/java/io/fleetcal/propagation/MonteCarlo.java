@@ -14,9 +14,15 @@ import java.util.List;
 
 /** Propagates distributions (JCGM 101, JCGM 102) on one thread, a block at a time. */
 final class MonteCarlo {
-  private final Model model;
-  private final List<Reported> reported;
-  private final Options options;
+  /** A pilot block with over one draw in this many invalid is sure to fail the whole run. */
+  private static final int HOPELESS_PILOT = 10;
+
+  /** The same for the first stage, whose more draws can tell a smaller share. */
+  private static final int HOPELESS_STAGE = 100;
+
+  final Model model;
+  final List<Reported> reported;
+  final Options options;
   private final boolean isImplicit;
   private final Calculator calculator;
   private final double[][] variables;
@@ -42,69 +48,67 @@ final class MonteCarlo {
   }
 
   /** Draws the pilot block and, if the number of draws is to be found, the first stage. */
-  DrawPlan plan(List<Measurement> rows, JointInputs knowledge) {
-    Drawing drawing = new Drawing(rows, knowledge);
-    DrawTotals tally =
-        new DrawTotals(new Summary[rows.size()], reported.size(), knowledge.tallies());
+  DrawPlan plan(List<Measurement> rows, JointInputs joint) {
+    Drawing drawing = new Drawing(rows, joint);
+    DrawTotals totals =
+        new DrawTotals(new Summary[rows.size()], reported.size(), joint.diagnosticSums());
     long draws = options.draws();
-    drawing.add(tally, 0, 1, draws);
+    drawing.add(totals, 0, 1, draws);
     double[] wanted = new double[rows.size()];
     // A search that finds no root is slow, so a result that is sure to fail is not pursued.
     if (isImplicit
-        && Arrays.stream(tally.summaries).allMatch(s -> s.invalidDraws() > s.draws() / 10)) {
-      return new DrawPlan(rows, knowledge, tally, 1, Math.min(draws, Blocks.SIZE), wanted);
+        && Arrays.stream(totals.summaries)
+            .allMatch(s -> s.invalidDraws() > s.draws() / HOPELESS_PILOT)) {
+      return new DrawPlan(rows, joint, totals, 1, Math.min(draws, Blocks.SIZE), wanted);
     }
     long batch = StoppingRule.batchBlocks(options.coverage(), draws);
     long stage = StoppingRule.BATCHES * batch;
     if (!options.isAuto() || stage * Blocks.SIZE > draws) {
       Arrays.fill(wanted, options.isAuto() ? Double.POSITIVE_INFINITY : 0);
-      return new DrawPlan(rows, knowledge, tally, 1, draws, wanted);
+      return new DrawPlan(rows, joint, totals, 1, draws, wanted);
     }
     StoppingRule[] rules = new StoppingRule[rows.size()];
     Arrays.setAll(rules, row -> new StoppingRule(reported.size(), options.coverage(), batch));
     for (long from = 0; from < stage; from += batch) {
-      DrawTotals part = from == 0 ? tally : tally.empty();
+      DrawTotals part = from == 0 ? totals : totals.empty();
       drawing.add(part, Math.max(1, from), from + batch, draws);
       for (int row = 0; row < rules.length; row++) {
         rules[row].accept(part.summaries[row]);
       }
       if (from > 0) {
-        tally.combine(part);
+        totals.combine(part);
       }
     }
-    Arrays.setAll(wanted, row -> wanted(rules[row], tally.summaries[row], knowledge, row));
+    Arrays.setAll(wanted, row -> wanted(rules[row], totals.summaries[row], joint, row));
     double most = Math.max((double) stage * Blocks.SIZE, Arrays.stream(wanted).max().orElse(0));
-    return new DrawPlan(
-        rows, knowledge, tally, stage, (long) Math.min(most, (double) draws), wanted);
+    return new DrawPlan(rows, joint, totals, stage, (long) Math.min(most, (double) draws), wanted);
   }
 
-  private double wanted(StoppingRule rule, Summary summary, JointInputs knowledge, int row) {
+  private double wanted(StoppingRule rule, Summary summary, JointInputs joint, int row) {
     double wanted = 0;
-    boolean willFail = summary.invalidDraws() > summary.draws() / 100;
+    boolean willFail = summary.invalidDraws() > summary.draws() / HOPELESS_STAGE;
     for (int q = 0; q < reported.size() && !willFail; q++) {
       // Scatter that is only rounding has no digits to settle.
       if (!DrawChecks.isRounding(summary.mean(q), summary.u(q))) {
-        boolean hasVariance = reported.get(q).tailOrder(knowledge, row) > 2;
+        boolean hasVariance = reported.get(q).tailOrder(joint, row, model.inputs().size()) > 2;
         wanted = Math.max(wanted, rule.draws(q, options.digits(), hasVariance));
       }
     }
     return wanted;
   }
 
-  /** Adds blocks of a plan to a tally of it. */
-  DrawTotals add(DrawPlan plan, DrawTotals tally, long from, long to) {
-    if (from < to) {
-      new Drawing(plan.rows, plan.knowledge).add(tally, from, to, plan.draws);
-    }
-    return tally;
+  /** Adds blocks of a plan to its totals. */
+  DrawTotals add(DrawPlan plan, DrawTotals totals, long from, long to) {
+    new Drawing(plan.rows(), plan.joint()).add(totals, from, to, plan.draws());
+    return totals;
   }
 
   /** Draws a block again, and names what goes wrong in its first invalid draw of this row. */
   String fault(DrawPlan plan, int row, long block) {
-    Drawing drawing = new Drawing(plan.rows, plan.knowledge);
-    int n = Blocks.size(block, plan.draws);
+    Drawing drawing = new Drawing(plan.rows(), plan.joint());
+    int n = Blocks.size(block, plan.draws());
     // An update may draw the whole group when it is asked for the first row.
-    for (int r = plan.knowledge instanceof Prior ? row : 0; r <= row; r++) {
+    for (int r = plan.joint() instanceof Prior ? row : 0; r <= row; r++) {
       drawing.draw(block, r, n);
     }
     return calculator.firstFault(variables, values, n).orElse("an output has no finite value");
@@ -116,41 +120,41 @@ final class MonteCarlo {
     private final Sampler sampler;
     private final double[] sums;
     private final double[][] anchors;
-    private final double[][][] space;
+    private final double[][][] rowDeviations;
     private int current = -1;
 
-    Drawing(List<Measurement> rows, JointInputs knowledge) {
+    Drawing(List<Measurement> rows, JointInputs joint) {
       this.rows = rows;
-      this.sampler = knowledge.sampler();
-      this.sums = new double[knowledge.tallies()];
+      this.sampler = joint.sampler();
+      this.sums = new double[joint.diagnosticSums()];
       this.anchors = new double[rows.size()][];
       // The estimates of priors say little about where a posterior's roots are.
       Arrays.setAll(
-          anchors, row -> knowledge.firstOrder(row).map(m -> m.variables).orElse(new double[0]));
+          anchors, row -> joint.firstOrder(row).map(m -> m.variables()).orElse(new double[0]));
       while (deviations.size() < rows.size()) {
         deviations.add(new double[reported.size()][Blocks.SIZE]);
       }
-      this.space = deviations.subList(0, rows.size()).toArray(new double[0][][]);
+      this.rowDeviations = deviations.subList(0, rows.size()).toArray(new double[0][][]);
     }
 
-    void add(DrawTotals tally, long from, long to, long draws) {
+    void add(DrawTotals totals, long from, long to, long draws) {
       for (long block = from; block < to; block++) {
         int n = Blocks.size(block, draws);
         Arrays.fill(sums, 0);
         for (int row = 0; row < rows.size(); row++) {
           draw(block, row, n);
           if (block == 0) {
-            tally.summaries[row] = Summary.suitedTo(values, n, options.coverage(), limits(row));
+            totals.summaries[row] = Summary.suitedTo(values, n, options.coverage(), limits(row));
           }
-          Summary summary = tally.summaries[row];
-          summary.accept(values, space[row], n);
+          Summary summary = totals.summaries[row];
+          summary.accept(values, rowDeviations[row], n);
           if (summary.invalidDraws() > 0) {
-            tally.firstInvalid[row] = Math.min(tally.firstInvalid[row], block);
+            totals.firstInvalid[row] = Math.min(totals.firstInvalid[row], block);
           }
         }
-        tally.between.accept(space, n);
+        totals.between.accept(rowDeviations, n);
         for (int i = 0; i < sums.length; i++) {
-          tally.sums[i].add(sums[i]);
+          totals.sums[i].add(sums[i]);
         }
       }
     }
@@ -159,7 +163,7 @@ final class MonteCarlo {
       if (row != current) {
         current = row;
         for (int i = model.inputs().size(); i < variables.length; i++) {
-          Arrays.fill(variables[i], rows.get(row).variables[i]);
+          Arrays.fill(variables[i], rows.get(row).variables()[i]);
         }
         if (isImplicit && anchors[row].length > 0) {
           calculator.anchor(anchors[row]);

@@ -11,42 +11,44 @@ import io.fleetcal.propagation.Evaluation.Correlation;
 import io.fleetcal.propagation.Evaluation.Result;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Reads a group's Monte Carlo results from its tally, and checks the GUM results against them. */
+/** Reads a group's Monte Carlo results from its totals, and checks the GUM results against them. */
 final class MonteCarloResults {
 
   /** The standard errors by which Monte Carlo noise alone may move the end of an interval. */
   private static final double NOISE = 3.5;
 
-  private final Model model;
+  /** Ten draws outside the interval, less a margin for the rounding of 1 - coverage. */
+  private static final double FEWEST_OUTSIDE = 9.999;
+
+  private final MonteCarlo monteCarlo;
   private final List<Reported> reported;
   private final Options options;
   private final DrawPlan plan;
-  private final DrawTotals tally;
+  private final DrawTotals totals;
 
   /** Null for a row with no result. */
   private final double[][] uncertainties;
 
-  MonteCarloResults(
-      Model model, List<Reported> reported, Options options, DrawPlan plan, DrawTotals tally) {
-    this.model = model;
-    this.reported = reported;
-    this.options = options;
+  MonteCarloResults(MonteCarlo monteCarlo, DrawPlan plan, DrawTotals totals) {
+    this.monteCarlo = monteCarlo;
+    this.reported = monteCarlo.reported;
+    this.options = monteCarlo.options;
     this.plan = plan;
-    this.tally = tally;
-    this.uncertainties = new double[plan.rows.size()][];
+    this.totals = totals;
+    this.uncertainties = new double[plan.rows().size()][];
   }
 
-  /** Adds a row's results to its evaluation, which holds a result for each of the GUM lines. */
-  void read(int row, List<Gum.Line> gum, Evaluation evaluation, Supplier<String> fault) {
-    Summary summary = tally.summaries[row];
+  /** Adds a row's results to its evaluation, and checks its GUM lines against them. */
+  void read(int row, List<Gum.Line> gum, Evaluation evaluation) {
+    Summary summary = totals.summaries[row];
     if (summary.invalidDraws() > 0) {
       String count =
-          String.format(Locale.ROOT, "%,d of %,d draws", summary.invalidDraws(), plan.draws);
-      String cause = count + " fell outside the model's domain (" + fault.get() + ")";
+          String.format(Locale.ROOT, "%,d of %,d draws", summary.invalidDraws(), plan.draws());
+      String fault = monteCarlo.fault(plan, row, totals.firstInvalid[row]);
+      String cause = count + " fell outside the model's domain (" + fault + ")";
       if (DrawChecks.hasTooManyInvalid(summary)) {
         evaluation.fail(
             "No Monte Carlo result: "
@@ -57,25 +59,24 @@ final class MonteCarloResults {
       }
       evaluation.warn(cause + ", and were left out.");
     }
-    if (Double.isInfinite(plan.wanted[row])) {
+    if (Double.isInfinite(plan.wanted()[row])) {
       evaluation.warn("`max_draws` is too low to tell whether the results are stable. Raise it.");
-    } else if (plan.wanted[row] > plan.draws) {
+    } else if (plan.wanted()[row] > plan.draws()) {
       evaluation.warn(
           String.format(
               Locale.ROOT,
               "The results may not be stable to %s of u: that needs about %.1e draws. Raise `max_draws`, or lower `digits`.",
               Rounding.count(options.digits(), "digit"),
-              plan.wanted[row]));
+              plan.wanted()[row]));
     }
-    if ((1 - options.coverage()) * plan.draws < 9.999) {
+    if ((1 - options.coverage()) * plan.draws() < FEWEST_OUTSIDE) {
       evaluation.warn(
           "Fewer than 10 draws lie outside the interval, so its ends are unreliable. Raise `draws`.");
     }
-    Quantity[] inputs = plan.rows.get(row).quantities;
-    for (int i = 0; i < inputs.length; i++) {
-      if (isBelowResolution(inputs[i].estimate(), inputs[i].u())) {
-        evaluation.warn(belowResolution(model.names().get(i)));
-      }
+    List<Quantity> inputs = plan.rows().get(row).inputs();
+    for (int i = 0; i < inputs.size(); i++) {
+      Quantity input = inputs.get(i);
+      checkResolution(monteCarlo.model.names().get(i), input.estimate(), input.u(), evaluation);
     }
     uncertainties[row] = new double[reported.size()];
     int line = 0;
@@ -89,38 +90,38 @@ final class MonteCarloResults {
       }
       if (line < gum.size() && gum.get(line).quantity().name().equals(result.quantity())) {
         double widening = Math.sqrt(Math.max(1, summary.draws() / evaluation.effectiveDraws()));
-        boolean isValid = agrees(gum.get(line), result, quantiles, widening);
-        evaluation.results.set(line, gum.get(line).result().judged(isValid));
-        line++;
+        evaluation.gumValidity.put(
+            result.quantity(), agrees(gum.get(line++), result, quantiles, widening));
       }
     }
   }
 
-  /** Whether rounding the draws to doubles would distort their scatter. */
-  static boolean isBelowResolution(double estimate, double u) {
-    return u > 0 && DrawChecks.isRounding(estimate, u);
-  }
-
-  static String belowResolution(String name) {
-    return "The u of '"
-        + name
-        + "' is lost in the 16 digits of a draw, so the Monte Carlo results are"
-        + " unreliable. Use its deviation from a nominal value, or the GUM result.";
+  /** Warns if rounding the draws to doubles would distort their scatter. */
+  static void checkResolution(String name, double estimate, double u, Evaluation evaluation) {
+    if (u > 0 && DrawChecks.isRounding(estimate, u)) {
+      evaluation.warn(
+          "The u of '"
+              + name
+              + "' is lost in the 16 digits of a draw, so the Monte Carlo results are unreliable. Use its deviation from a nominal value, or the GUM result.");
+    }
   }
 
   private Result result(int row, int q, Quantiles quantiles, Evaluation evaluation) {
-    Summary summary = tally.summaries[row];
+    Summary summary = totals.summaries[row];
     Reported quantity = reported.get(q);
+    int inputCount = monteCarlo.model.inputs().size();
     double order =
-        summary.u(q) == 0 ? Double.POSITIVE_INFINITY : quantity.tailOrder(plan.knowledge, row);
+        summary.u(q) == 0
+            ? Double.POSITIVE_INFINITY
+            : quantity.tailOrder(plan.joint(), row, inputCount);
     double estimate =
         order > 1 && Double.isFinite(summary.mean(q)) ? summary.mean(q) : quantiles.at(0.5);
     double u = order > 2 && Double.isFinite(summary.u(q)) ? summary.u(q) : Double.NaN;
     if (order <= 2) {
       String inputs =
-          IntStream.range(0, model.inputs().size())
-              .filter(i -> quantity.uses()[i] && plan.knowledge.tailOrder(row, i) <= 2)
-              .mapToObj(i -> "'" + model.names().get(i) + "'")
+          IntStream.range(0, inputCount)
+              .filter(i -> quantity.uses().test(i) && plan.joint().tailOrder(row, i) <= 2)
+              .mapToObj(i -> "'" + monteCarlo.model.names().get(i) + "'")
               .collect(Collectors.joining(", "));
       evaluation.warn(
           "A t distribution with 2 dof or fewer ("
@@ -152,8 +153,7 @@ final class MonteCarloResults {
         u > 0 ? (shortest.high() - shortest.low()) / (2 * u) : Double.NaN,
         Double.NaN,
         u / Math.sqrt(evaluation.effectiveDraws()),
-        null,
-        quantity.limits(plan.rows.get(row)).binds() ? summary.shareWithin(q) : Double.NaN);
+        quantity.limits(plan.rows().get(row)).binds() ? summary.shareWithin(q) : Double.NaN);
   }
 
   /** JCGM 101 8.2, with room for the noise of the draws, which must not condemn a sound result. */
@@ -188,15 +188,15 @@ final class MonteCarloResults {
         if (ua > 0 && ub > 0) {
           r =
               first == second
-                  ? tally.summaries[first].correlation(a, b)
-                  : tally.between.correlation(tally.summaries, first, a, second, b);
+                  ? totals.summaries[first].correlation(a, b)
+                  : totals.between.correlation(totals.summaries, first, a, second, b);
         }
         double covariance = ua == 0 || ub == 0 ? 0 : r * ua * ub;
         evaluation.correlations.add(
             new Correlation(
                 Method.MONTE_CARLO,
                 reported.get(a).name(),
-                plan.rows.get(second).id(),
+                plan.rows().get(second).id(),
                 reported.get(b).name(),
                 covariance,
                 r));

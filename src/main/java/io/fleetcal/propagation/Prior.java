@@ -22,6 +22,7 @@ final class Prior implements JointInputs {
   private final List<Row> rows = new ArrayList<>();
 
   /** With no draws, the messages say why there can be none. */
+  @SuppressWarnings("ArrayRecordComponent") // Carries a vector of keys, and is never compared.
   private record Row(long[] keys, @Nullable JointDraws draws, List<String> messages)
       implements Serializable {}
 
@@ -35,7 +36,7 @@ final class Prior implements JointInputs {
       try {
         draws =
             JointDraws.of(
-                model, row.inputs(), row.dependence, m -> messages.add("Monte Carlo: " + m));
+                model, row.inputs(), row.dependence(), m -> messages.add("Monte Carlo: " + m));
         // A density that is solved for on first use may yet be refused.
         row.inputs().forEach(input -> input.parts().forEach(part -> part.distribution().prepare()));
       } catch (InputException e) {
@@ -50,7 +51,7 @@ final class Prior implements JointInputs {
     String group = row.group();
     long own = StreamKeys.of(seed, "row", row.id());
     long common = group == null ? own : StreamKeys.of(seed, "group", group);
-    long[] keys = new long[row.quantities.length];
+    long[] keys = new long[row.inputs().size()];
     Arrays.setAll(
         keys, i -> StreamKeys.with(model.isShared(i) ? common : own, model.names().get(i)));
     return keys;
@@ -64,7 +65,7 @@ final class Prior implements JointInputs {
   @Override
   public Sampler sampler() {
     JointDraws.Scratch scratch = SCRATCH.get();
-    return (block, index, inputs, n, tallies) -> {
+    return (block, index, inputs, n, sums) -> {
       Row row = rows.get(index);
       if (row.draws != null) {
         row.draws.draw(row.keys, block, inputs, n, scratch);
@@ -83,7 +84,7 @@ final class Prior implements JointInputs {
   }
 
   @Override
-  public void report(int index, double[] tallies, Evaluation evaluation) {
+  public void report(int index, double[] sums, Evaluation evaluation) {
     if (!rows.isEmpty()) {
       Row row = rows.get(index);
       row.messages.forEach(row.draws == null ? evaluation::fail : evaluation::warn);

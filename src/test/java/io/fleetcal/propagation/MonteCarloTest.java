@@ -91,7 +91,7 @@ class MonteCarloTest {
     assertThat(drawn(evaluation, "y").symmetricHigh())
         .isCloseTo(2 + 4.302653 / Math.sqrt(3), within(0.04));
     assertThat(drawn(evaluation, "z").u()).isCloseTo(1, within(0.004));
-    assertThat(gum(evaluation, "y").isGumValid()).isTrue();
+    assertThat(evaluation.gumValidity()).containsEntry("y", true);
     assertThat(correlation(evaluation, Method.MONTE_CARLO)).isNaN();
   }
 
@@ -125,9 +125,8 @@ class MonteCarloTest {
         .contains("few extreme draws");
     // The pole inflates the draws' u, and must not widen the check of the GUM interval with it.
     assertThat(
-            gum(evaluate("inputs: {x: {value: 1, u: 0.4}}\noutputs: {y: 1/x}\ndigits: 1"), "y")
-                .isGumValid())
-        .isFalse();
+            evaluate("inputs: {x: {value: 1, u: 0.4}}\noutputs: {y: 1/x}\ndigits: 1").gumValidity())
+        .containsEntry("y", false);
   }
 
   @Test
@@ -137,8 +136,8 @@ class MonteCarloTest {
           evaluate(
               "inputs: {n: {value: 0, u: 9.4}, r: {min: 0, max: 1}}\noutputs: {y: n, z: r}\ndraws: 50000\nseed: "
                   + seed);
-      assertThat(gum(evaluation, "y").isGumValid()).isTrue();
-      assertThat(gum(evaluation, "z").isGumValid()).isFalse();
+      assertThat(evaluation.gumValidity()).containsEntry("y", true);
+      assertThat(evaluation.gumValidity()).containsEntry("z", false);
     }
   }
 
@@ -225,6 +224,7 @@ class MonteCarloTest {
     rest.combine(Models.engine(config).draw(plan, 3, 50));
     Evaluation parts = Models.engine(config).finish(plan, rest).get(0);
     assertThat(parts.results()).isEqualTo(whole.results());
+    assertThat(parts.gumValidity()).isEqualTo(whole.gumValidity());
     assertThat(parts.correlations()).isEqualTo(whole.correlations());
   }
 }

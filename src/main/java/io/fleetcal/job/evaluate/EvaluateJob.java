@@ -78,13 +78,16 @@ public final class EvaluateJob implements Job {
     }
     JavaSparkContext spark = context.javaSpark();
     context.progress("Sharing out " + Rounding.count(plan.draws(), "draw"));
-    return SharedDraws.draw(work, plan, spark).finish(engine).get(0);
+    return SharedDraws.draw(work, spark.parallelize(List.of(plan), 1))
+        .first()
+        .finish(engine)
+        .get(0);
   }
 
   private JobResult runTable(InputTable table, Context context) {
     try (Run run = begin(context)) {
       run.input(table.describe());
-      Totals totals = new TableEvaluation(context, run).evaluate(work, table, layout);
+      Totals totals = TableEvaluation.evaluate(work, table, layout, run, context);
       JobResult result =
           JobResult.finish(run, totals.inputRows(), totals.rejectedRows()).withLines(totals::print);
       return result.isPublished() ? result.withLocationLine() : result;

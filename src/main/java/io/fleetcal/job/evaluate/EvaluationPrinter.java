@@ -32,7 +32,7 @@ record EvaluationPrinter(Evaluation evaluation, Options options) {
         (name, results) -> {
           out.println(name);
           results.forEach(result -> out.println(statement(result)));
-          if (results.stream().anyMatch(result -> Boolean.FALSE.equals(result.isGumValid()))) {
+          if (!evaluation.gumValidity().getOrDefault(name, true)) {
             out.println(
                 "  The GUM method is not valid for "
                     + name

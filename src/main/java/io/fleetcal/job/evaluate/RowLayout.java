@@ -38,8 +38,8 @@ final class RowLayout implements Serializable {
       Collection<String> listColumns,
       Collection<String> mayBeEmpty) {
     this.mayBeEmpty = Set.copyOf(mayBeEmpty);
-    numberColumns.forEach(name -> numbers.put(name, numbers.size()));
-    listColumns.forEach(name -> lists.put(name, lists.size()));
+    numberColumns.forEach(name -> numbers.put(name, FIRST_NUMBER + numbers.size()));
+    listColumns.forEach(name -> lists.put(name, FIRST_NUMBER + numbers.size() + lists.size()));
     names.addAll(numberColumns);
     names.addAll(listColumns);
   }
@@ -79,16 +79,7 @@ final class RowLayout implements Serializable {
 
   /** The values of a row that has no problem. */
   Columns values(Row row) {
-    double[] values = new double[numbers.size()];
-    for (int i = 0; i < values.length; i++) {
-      values[i] = row.isNullAt(FIRST_NUMBER + i) ? Double.NaN : row.getDouble(FIRST_NUMBER + i);
-    }
-    double[][] arrays = new double[lists.size()][];
-    for (int i = 0; i < arrays.length; i++) {
-      List<@Nullable Double> items = row.getList(FIRST_NUMBER + values.length + i);
-      arrays[i] = items.stream().mapToDouble(item -> item == null ? Double.NaN : item).toArray();
-    }
-    return new Values(this, values, arrays);
+    return new Values(this, row);
   }
 
   String json(Row row) {
@@ -107,16 +98,18 @@ final class RowLayout implements Serializable {
     return place >= FIRST_NUMBER + numbers.size();
   }
 
-  private record Values(RowLayout layout, double[] numbers, double[][] lists)
-      implements Columns, Serializable {
+  private record Values(RowLayout layout, Row row) implements Columns, Serializable {
     @Override
     public double number(String name) {
-      return numbers[Objects.requireNonNull(layout.numbers.get(name), name)];
+      int place = Objects.requireNonNull(layout.numbers.get(name), name);
+      return row.isNullAt(place) ? Double.NaN : row.getDouble(place);
     }
 
     @Override
     public double[] list(String name) {
-      return lists[Objects.requireNonNull(layout.lists.get(name), name)];
+      List<@Nullable Double> items =
+          row.getList(Objects.requireNonNull(layout.lists.get(name), name));
+      return items.stream().mapToDouble(item -> item == null ? Double.NaN : item).toArray();
     }
   }
 }

@@ -23,7 +23,7 @@ final class RowTask {
   static final int MAX_GROUP = 2000;
 
   /** A task with no more heavy groups than this hands them back, to be split by blocks. */
-  private static final int FEW = 4;
+  private static final int MOST_HANDED_BACK = 4;
 
   private final Work work;
   private final RowLayout layout;
@@ -112,7 +112,7 @@ final class RowTask {
       return;
     }
     heavy.add(agreed);
-    if (heavy.size() > FEW) {
+    if (heavy.size() > MOST_HANDED_BACK) {
       hasManyHeavy = true;
       heavy.forEach(held -> write(engine.evaluate(held)));
       heavy.clear();
@@ -123,9 +123,9 @@ final class RowTask {
    * Rejects the rows that state the shared inputs otherwise than most do; all, if there is a tie.
    */
   private List<Measurement> agreeing(List<Measurement> measurements, List<Row> rows) {
-    List<List<Object>> stated = measurements.stream().map(work.model()::sharedKnowledge).toList();
+    List<List<Object>> stated = measurements.stream().map(work.model()::statedShared).toList();
     Map<List<Object>, Integer> votes = new HashMap<>();
-    stated.forEach(knowledge -> votes.merge(knowledge, 1, Integer::sum));
+    stated.forEach(statement -> votes.merge(statement, 1, Integer::sum));
     List<Integer> counts = votes.values().stream().sorted(Comparator.reverseOrder()).toList();
     int rival = counts.size() > 1 ? counts.get(1) : 0;
     List<Measurement> agreed = new ArrayList<>();

@@ -18,28 +18,24 @@ import io.fleetcal.propagation.Method;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.expressions.Window;
-import scala.Tuple2;
 
 /** One evaluation for each row of a table: split by rows, and a few heavy rows by blocks too. */
 final class TableEvaluation {
+  /** Of the input files, so that a task's rows can be sorted in memory. */
   private static final long BYTES_PER_TASK = 32L << 20;
 
-  private final Context context;
-  private final Run run;
-  private final Totals totals = new Totals();
+  /** Rows that are drawn differ in cost, and smaller tasks even that out. */
+  private static final int UNEVEN_TASKS_PER_CORE = 4;
 
-  TableEvaluation(Context context, Run run) {
-    this.context = context;
-    this.run = run;
-  }
+  private TableEvaluation() {}
 
-  Totals evaluate(Work work, InputTable table, RowLayout layout) {
+  static Totals evaluate(Work work, InputTable table, RowLayout layout, Run run, Context context) {
+    Totals totals = new Totals();
     int cores = context.javaSpark().defaultParallelism();
     context.progress("Evaluating the rows of measurements");
     List<List<Measurement>> heavy = new ArrayList<>();
@@ -54,17 +50,13 @@ final class TableEvaluation {
     }
     context.progress(
         "Sharing out the draws of " + Rounding.count(heavy.size(), "large evaluation"));
-    JavaPairRDD<Integer, DrawPlan> plans =
+    JavaRDD<DrawPlan> plans =
         context
             .javaSpark()
-            .parallelizePairs(
-                IntStream.range(0, heavy.size())
-                    .mapToObj(i -> new Tuple2<>(i, heavy.get(i)))
-                    .toList(),
-                heavy.size())
-            .mapValues(group -> work.engine().plan(group));
+            .parallelize(heavy, heavy.size())
+            .map(group -> work.engine().plan(group));
     Tasks.run(
-            SharedDraws.draw(work, plans, heavy.size(), cores),
+            SharedDraws.draw(work, plans),
             run,
             (pieces, writer) -> new RowTask(work, layout, writer).finish(pieces))
         .forEach(totals::combine);
@@ -74,7 +66,8 @@ final class TableEvaluation {
   /** Spreads the rows evenly, counts the copies of each id, and brings each group together. */
   private static Dataset<Row> arranged(Work work, InputTable table, RowLayout layout, int cores) {
     long bytes = table.files().stream().mapToLong(InputFile::size).sum();
-    int perCore = work.options().method() == Method.GUM && !table.isCatalog() ? 1 : 4;
+    int perCore =
+        work.options().method() == Method.GUM && !table.isCatalog() ? 1 : UNEVEN_TASKS_PER_CORE;
     int tasks = (int) Math.max((long) perCore * cores, bytes / BYTES_PER_TASK);
     Dataset<Row> read = table.read(layout.wanted());
     // By place, since Spark would confuse columns whose names differ only in case.

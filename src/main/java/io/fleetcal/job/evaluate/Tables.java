@@ -9,6 +9,7 @@ import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.Evaluation.BudgetLine;
 import io.fleetcal.propagation.Evaluation.Correlation;
 import io.fleetcal.propagation.Evaluation.Result;
+import io.fleetcal.propagation.Method;
 import java.util.List;
 import java.util.Locale;
 
@@ -47,7 +48,7 @@ final class Tables {
   static void write(Evaluation evaluation, Sink.Writer writer) {
     String id = evaluation.id();
     for (Result result : evaluation.results()) {
-      summary(id, result, writer.rows(SUMMARIES));
+      summary(evaluation, result, writer.rows(SUMMARIES));
     }
     for (Correlation pair : evaluation.correlations()) {
       RowWriter rows = writer.rows(CORRELATIONS).text(pair.method().label());
@@ -82,13 +83,14 @@ final class Tables {
     rows.number(finite(evaluation.informationBits())).end();
   }
 
-  private static void summary(String id, Result result, RowWriter rows) {
-    rows.text(id).text(result.quantity()).text(result.isInput() ? "input" : "output");
+  private static void summary(Evaluation evaluation, Result result, RowWriter rows) {
+    rows.text(evaluation.id()).text(result.quantity()).text(result.isInput() ? "input" : "output");
     rows.text(result.unit()).text(result.method().label());
     rows.number(result.estimate()).number(result.u()).number(result.low()).number(result.high());
     rows.number(result.symmetricLow()).number(result.symmetricHigh());
     rows.number(result.k()).number(finite(result.dof())).number(result.mcError());
-    Boolean isValid = result.isGumValid();
+    Boolean isValid =
+        result.method() == Method.GUM ? evaluation.gumValidity().get(result.quantity()) : null;
     (isValid == null ? rows.none() : rows.bool(isValid)).number(result.pConform()).end();
   }
 

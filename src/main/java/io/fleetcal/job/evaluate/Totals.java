@@ -2,7 +2,6 @@ package io.fleetcal.job.evaluate;
 
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.propagation.Evaluation;
-import io.fleetcal.propagation.Evaluation.Result;
 import io.fleetcal.propagation.Evaluation.Status;
 import java.io.PrintWriter;
 import java.io.Serializable;
@@ -39,11 +38,8 @@ final class Totals implements Serializable {
       Cases one = new Cases(1, evaluation.id(), String.join(" ", evaluation.messages()));
       troubled.merge(evaluation.status(), one, Cases::combine);
     }
-    for (Result result : evaluation.results()) {
-      if (Boolean.FALSE.equals(result.isGumValid())) {
-        gumInvalid++;
-        break;
-      }
+    if (evaluation.gumValidity().containsValue(false)) {
+      gumInvalid++;
     }
   }
 

@@ -20,9 +20,9 @@ record Work(Model model, Options options, @Nullable Update update) implements Se
   private static final double HEAVY = 1e8;
 
   /** How much more a value costs when it is solved for, or drawn from a posterior. */
-  private static final double DEARER = 20;
+  private static final double SOLVED_COST = 20;
 
-  /** With more results than this, a group's tally is too large to ship for each of its pieces. */
+  /** With more results than this, a group's totals are too large to ship for each of its pieces. */
   private static final int MOST_SHIPPED = 400;
 
   Engine engine() {
@@ -55,10 +55,12 @@ record Work(Model model, Options options, @Nullable Update update) implements Se
 
   /** Whether so many draws of a group are worth sharing out. No result depends on the answer. */
   boolean isHeavy(int rows, long draws) {
-    boolean isDear = update != null || model.outputs().list().stream().anyMatch(Output::isImplicit);
+    boolean isSolved =
+        update != null || model.outputs().list().stream().anyMatch(Output::isImplicit);
     double values = (double) rows * (model.inputs().size() + model.outputs().size());
     double quantities = (double) rows * width();
-    double cost = values * (isDear ? DEARER : 1) + quantities * quantities / 8;
+    // Each pair of quantities has a sum of products, at about an eighth of a value each.
+    double cost = values * (isSolved ? SOLVED_COST : 1) + quantities * quantities / 8;
     return options.method() != Method.GUM
         && (rows == 1 || quantities <= MOST_SHIPPED)
         && cost * draws >= HEAVY;

@@ -13,8 +13,12 @@ import org.apache.commons.rng.UniformRandomProvider;
  * take one number at a time, and call {@link Math}, whose bits vary.
  */
 public final class RandomStream implements UniformRandomProvider {
+  /** SplitMix64's increment: 2^64 over the golden ratio. */
   static final long GAMMA = 0x9e3779b97f4a7c15L;
+
+  /** The outputs hashed in one loop: a block of draws. */
   private static final int BATCH = 1024;
+
   private static final long[] STEPS = new long[BATCH];
 
   static {
@@ -52,7 +56,7 @@ public final class RandomStream implements UniformRandomProvider {
     return Ziggurat.normal(asDouble(nextLong()), this);
   }
 
-  /** Gamma with scale 1, by the method of Marsaglia and Tsang. */
+  /** Gamma with scale 1, by the method of Marsaglia and Tsang, whose squeeze has the 0.0331. */
   public double gamma(double shape) {
     if (shape < 1) {
       return gamma(shape + 1) * FastMath.exp(FastMath.log(uniform()) / shape);

@@ -8,6 +8,7 @@ import org.apache.commons.math3.util.FastMath;
  * equal area, and 99.6 % of the draws fall where no test of the density is needed.
  */
 final class Ziggurat {
+  /** More layers leave fewer draws to test; the tables of these still fit the first cache. */
   private static final int LAYERS = 1024;
 
   /** Where the tail starts: the value for which the layers close at the mode. */
