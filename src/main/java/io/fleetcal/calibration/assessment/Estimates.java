@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One instrument's summaries and covariances: first order, then draws where those are needed. */
-public final class Estimates {
+final class Estimates {
 
   private final Instrument instrument;
   private final OutputModel reported;
