@@ -2,6 +2,7 @@ package io.fleetcal.job;
 
 import io.fleetcal.lake.run.Run;
 import java.io.PrintWriter;
+import java.util.Objects;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
@@ -47,6 +48,13 @@ public final class Context implements Run.Host, AutoCloseable {
   @Override
   public synchronized Configuration hadoop() {
     return spark == null ? Sessions.hadoop() : spark.sparkContext().hadoopConfiguration();
+  }
+
+  /** The session's version or, in a job that has not needed one, that of Spark's jar. */
+  @Override
+  public synchronized String sparkVersion() {
+    String ofJar = JavaSparkContext.class.getPackage().getImplementationVersion();
+    return spark == null ? Objects.requireNonNullElse(ofJar, "unknown") : spark.version();
   }
 
   /** Tells the user what begins now, and labels the Spark jobs that follow. */

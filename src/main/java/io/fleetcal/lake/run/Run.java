@@ -43,6 +43,8 @@ public final class Run implements AutoCloseable {
 
     SparkSession spark();
 
+    String sparkVersion();
+
     void warn(String message);
   }
 
@@ -229,7 +231,7 @@ public final class Run implements AutoCloseable {
     manifest
         .section("versions")
         .put("fleetcal", version())
-        .put("spark", org.apache.spark.package$.MODULE$.SPARK_VERSION())
+        .put("spark", host.sparkVersion())
         .put("java", Runtime.version().toString());
     for (Table table : tables) {
       if (table.role() == Table.Role.RESULT) {

@@ -20,7 +20,7 @@ public final class SqlFault {
       }
       String cause =
           refusal
-              .getSimpleMessage()
+              .message()
               .strip()
               .lines()
               .findFirst()

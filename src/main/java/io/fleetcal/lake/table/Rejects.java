@@ -1,12 +1,10 @@
 package io.fleetcal.lake.table;
 
-import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import io.fleetcal.numeric.Rounding;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.StringJoiner;
+import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -31,37 +29,7 @@ public final class Rejects {
 
   /** A row as a JSON object. Null values are left out, and non-finite numbers become text. */
   public static String json(List<String> names, List<? extends @Nullable Object> values) {
-    StringJoiner members = new StringJoiner(",", "{", "}");
-    for (int i = 0; i < names.size(); i++) {
-      if (values.get(i) != null) {
-        members.add(quoted(names.get(i)) + ":" + json(values.get(i)));
-      }
-    }
-    return members.toString();
-  }
-
-  private static String json(@Nullable Object value) {
-    if (value instanceof double[] numbers) {
-      List<Double> boxed = new ArrayList<>();
-      for (double number : numbers) {
-        boxed.add(number);
-      }
-      return json(boxed);
-    }
-    if (value instanceof List<?> list) {
-      StringJoiner items = new StringJoiner(",", "[", "]");
-      list.forEach(item -> items.add(json(item)));
-      return items.toString();
-    }
-    boolean isBare =
-        value == null
-            || value instanceof Boolean
-            || (value instanceof Number number && Double.isFinite(number.doubleValue()));
-    return isBare ? String.valueOf(value) : quoted(String.valueOf(value));
-  }
-
-  private static String quoted(String text) {
-    return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(text)) + '"';
+    return JsonText.COMPACT.object(names, values, Objects::nonNull);
   }
 
   /** A sentence on the rows rejected, by reason. */

@@ -1,12 +1,13 @@
 package io.fleetcal.report.show;
 
-import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import io.fleetcal.lake.table.JsonText;
 import java.io.PrintWriter;
 import java.sql.Timestamp;
 import java.util.Iterator;
 import java.util.List;
 import java.util.StringJoiner;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.ArrayType;
 import org.jspecify.annotations.Nullable;
@@ -41,11 +42,9 @@ final class Export {
     out.print('[');
     for (long n = 1; rows.hasNext() && isRead(out, n); n++) {
       Row row = rows.next();
-      StringJoiner object = new StringJoiner(", ", n == 1 ? "\n{" : ",\n{", "}");
-      for (int c = 0; c < columns.size(); c++) {
-        object.add(json(columns.get(c)) + ": " + json(cell(row, c)));
-      }
-      out.print(object);
+      List<@Nullable Object> cells =
+          IntStream.range(0, columns.size()).mapToObj(c -> cell(row, c)).toList();
+      out.print((n == 1 ? "\n" : ",\n") + JsonText.SPACED.object(columns, cells, cell -> true));
     }
     out.print("\n]\n");
   }
@@ -69,22 +68,13 @@ final class Export {
   }
 
   private static String csv(@Nullable Object value, boolean verbatim) {
-    String text = value == null ? "" : value instanceof List<?> ? json(value) : value.toString();
+    String text =
+        value == null
+            ? ""
+            : value instanceof List<?> ? JsonText.SPACED.value(value) : value.toString();
     if (!verbatim && value instanceof String && NOT_SAFE_AS_TEXT.matcher(text).matches()) {
       text = "'" + text;
     }
     return NEEDS_QUOTES.matcher(text).find() ? '"' + text.replace("\"", "\"\"") + '"' : text;
-  }
-
-  private static String json(@Nullable Object value) {
-    if (value instanceof List<?> list) {
-      return "[" + String.join(", ", list.stream().map(Export::json).toList()) + "]";
-    }
-    if (value == null
-        || value instanceof Boolean
-        || (value instanceof Number number && Double.isFinite(number.doubleValue()))) {
-      return String.valueOf(value);
-    }
-    return '"' + new String(JsonStringEncoder.getInstance().quoteAsString(value.toString())) + '"';
   }
 }
