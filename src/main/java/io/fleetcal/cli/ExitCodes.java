@@ -5,7 +5,6 @@ import io.fleetcal.lake.input.ReadFailure;
 import io.fleetcal.lake.storage.StorageException;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -19,8 +18,6 @@ final class ExitCodes {
   static final int FAILED = 1;
   static final int BAD_INPUT = 2;
   static final int WITHHELD = 3;
-
-  private static final int MAX_CAUSES = 30;
 
   /** Spark keeps only the text of an executor's exception when it cannot ship the object. */
   private static final Pattern QUOTED_INPUT_EXCEPTION =
@@ -40,17 +37,12 @@ final class ExitCodes {
     if (isLogging) {
       failure.printStackTrace(err);
     }
-    List<Throwable> causes = new ArrayList<>();
-    for (Throwable t = failure; t != null && causes.size() < MAX_CAUSES; t = t.getCause()) {
-      if (t instanceof InputException) {
-        err.println("Error: " + t.getMessage());
-        return BAD_INPUT;
+    List<Throwable> causes = ReadFailure.causes(failure);
+    for (Throwable cause : causes) {
+      if (cause instanceof InputException || cause instanceof StorageException) {
+        err.println("Error: " + cause.getMessage());
+        return cause instanceof InputException ? BAD_INPUT : FAILED;
       }
-      if (t instanceof StorageException) {
-        err.println("Error: " + t.getMessage());
-        return FAILED;
-      }
-      causes.add(t);
     }
     for (Throwable cause : causes) {
       Matcher quoted = QUOTED_INPUT_EXCEPTION.matcher(String.valueOf(cause.getMessage()));

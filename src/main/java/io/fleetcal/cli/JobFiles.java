@@ -20,15 +20,17 @@ final class JobFiles {
   private JobFiles() {}
 
   static JobFile read(String given, List<String> overrides, Context context) {
-    String location = locate(given, context);
-    try (InputStream in = open(location, context)) {
-      return JobFile.parse(in.readNBytes(JobFile.MAX_BYTES + 1), location, overrides);
+    try {
+      String location = locate(given, context);
+      try (InputStream in = open(location, context)) {
+        return JobFile.parse(in.readNBytes(JobFile.MAX_BYTES + 1), location, overrides);
+      }
     } catch (IOException | IllegalArgumentException e) {
       throw new InputException(given + ": cannot read the job file: " + e.getMessage(), e);
     }
   }
 
-  private static String locate(String given, Context context) {
+  private static String locate(String given, Context context) throws IOException {
     if (isRemote(given) || new File(Locations.display(given)).exists()) {
       return given;
     }
@@ -77,13 +79,9 @@ final class JobFiles {
       return path.getFileSystem(context.hadoop()).open(path);
     }
 
-    static String onDefaultFileSystem(String given, Context context) {
-      try {
-        Path path = new Path(given);
-        return path.getFileSystem(context.hadoop()).makeQualified(path).toString();
-      } catch (IOException | IllegalArgumentException e) {
-        throw new InputException(given + ": cannot read the job file: " + e.getMessage(), e);
-      }
+    static String onDefaultFileSystem(String given, Context context) throws IOException {
+      Path path = new Path(given);
+      return path.getFileSystem(context.hadoop()).makeQualified(path).toString();
     }
   }
 }

@@ -64,11 +64,13 @@ final class ShowCommand extends RunCommand {
           "--matrix shows the table correlations, and takes no --history, --where or --limit."
               + " Choose its rows with --instrument or --id.");
     }
-    Show show = new Show(context, out(), open(context), format, verbatim);
+    Show.CsvText csvText = verbatim ? Show.CsvText.VERBATIM : Show.CsvText.GUARDED;
+    Show show = new Show(context, out(), open(context), format, csvText);
     if (matrix) {
       show.matrix(selection());
     } else {
-      show.table(table, history, selection(), where, limit);
+      Show.Scope scope = history ? Show.Scope.ALL_NIGHTS : Show.Scope.THIS_RUN;
+      show.table(table, scope, selection(), where, limit);
     }
     return ExitCodes.DONE;
   }

@@ -47,16 +47,16 @@ public record EvaluateSpec(
             "observations");
     TableSpec measurements = root.get("measurements").map(TableSpec::read).orElse(null);
     Model model = model(root);
-    Options options = options(root, settings, measurements != null);
+    Options options = options(root, settings);
     Update update = InferenceReader.read(root, model, options);
     if (update == null) {
       checkPropagation(root, model, options);
     }
-    EvaluateSpec config = new EvaluateSpec(root, settings, model, options, update, measurements);
+    EvaluateSpec spec = new EvaluateSpec(root, settings, model, options, update, measurements);
     if (measurements == null) {
-      config.checkNames(name -> false, List.of());
+      spec.checkNames(name -> false, List.of());
     }
-    return config;
+    return spec;
   }
 
   private static Model model(Node root) {
@@ -77,7 +77,7 @@ public record EvaluateSpec(
     List<String> names = List.copyOf(seen);
     Correlations correlations = QuantityReader.correlations(root, names);
     List<List<String>> paired = new ArrayList<>();
-    for (Node set : root.get("paired").map(Node::items).orElse(List.of())) {
+    for (Node set : root.itemsOf("paired")) {
       if (!set.isList()) {
         throw set.error("expected a list of sets, as in [[V, I, phi]]");
       }
@@ -88,11 +88,13 @@ public record EvaluateSpec(
     return place.within(() -> new Model(inputs, correlations, paired, outputs));
   }
 
-  private static Options options(Node root, Settings settings, boolean hasTable) {
+  private static Options options(Node root, Settings settings) {
+    boolean hasTable = root.has("measurements");
     Optional<Node> draws = root.get("draws");
     boolean isAuto =
         draws.filter(node -> node.isScalar() && node.text().equalsIgnoreCase("auto")).isPresent();
     Optional<Long> most = root.get("max_draws").map(EvaluateSpec::draws);
+    // A table multiplies the work by its rows, so each row gets a tenth of the draws by default.
     long count =
         isAuto
             ? most.orElse(hasTable ? 10_000_000L : 100_000_000L)
@@ -130,11 +132,7 @@ public record EvaluateSpec(
       root.get("correlations")
           .or(() -> root.get("paired"))
           .orElse(root)
-          .within(
-              () -> {
-                model.checkDrawable();
-                return model;
-              });
+          .check(model::checkDrawable);
     }
   }
 
@@ -189,8 +187,7 @@ public record EvaluateSpec(
                   + " quantity: give a number, or move the dependence into an output.");
     }
     quantities.addAll(tableColumns);
-    String advice =
-        Nearest.to(name, quantities).map(near -> " Did you mean '" + near + "'?").orElse("");
+    String advice = Nearest.hint(name, quantities);
     return user(name)
         .error("unknown name '" + name + "': it is no input or output, " + table + "." + advice);
   }

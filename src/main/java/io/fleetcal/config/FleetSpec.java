@@ -32,6 +32,9 @@ public record FleetSpec(
     Map<String, InstrumentType> types)
     implements Serializable {
 
+  /** The probability of conforming under which an instrument is due, unless the job sets one. */
+  public static final double DEFAULT_RELIABILITY = 0.95;
+
   /** Who learns about the standards. */
   public enum Learning {
     INSTRUMENT,
@@ -75,7 +78,7 @@ public record FleetSpec(
         asOf,
         isBareDate ? Times.start(Times.day(asOf, zone).plusDays(1), zone) - 1 : asOf,
         root.get("learning").map(node -> node.choice(Learning.class)).orElse(Learning.INSTRUMENT),
-        root.get("reliability").map(Node::probability).orElse(0.95),
+        root.get("reliability").map(Node::probability).orElse(DEFAULT_RELIABILITY),
         types);
   }
 

@@ -30,9 +30,9 @@ final class InferenceReader {
   private final Map<String, Output> outputs = new HashMap<>();
   private final Set<String> quantities;
 
-  private InferenceReader(Model model, boolean hasTable) {
+  private InferenceReader(Model model, Node root) {
     this.model = model;
-    this.hasTable = hasTable;
+    this.hasTable = root.has("measurements");
     model.outputs().list().forEach(output -> outputs.put(output.name(), output));
     this.quantities = new LinkedHashSet<>(model.names());
     quantities.addAll(outputs.keySet());
@@ -40,11 +40,11 @@ final class InferenceReader {
 
   /** Null if the job has neither. */
   static @Nullable Inference read(Node root, Model model, Options options) {
-    InferenceReader reader = new InferenceReader(model, root.has("measurements"));
+    InferenceReader reader = new InferenceReader(model, root);
     List<Expectation> expectations = new ArrayList<>();
-    items(root, "expect").forEach(node -> expectations.addAll(reader.expectations(node)));
+    root.itemsOf("expect").forEach(node -> expectations.addAll(reader.expectations(node)));
     List<Observation> observations =
-        items(root, "observations").stream().map(reader::observation).toList();
+        root.itemsOf("observations").stream().map(reader::observation).toList();
     if (expectations.isEmpty() && observations.isEmpty()) {
       return null;
     }
@@ -55,26 +55,14 @@ final class InferenceReader {
           .error("no first-order answer exists with " + obstacle.get() + ". Use monte_carlo.");
     }
     if (!expectations.isEmpty()) {
-      check(root.require("expect"), () -> inference.checkExpectations(options));
+      root.require("expect").check(() -> inference.checkExpectations(options));
     }
     if (!reader.hasTable && model.columns().isEmpty() && model.listColumns().isEmpty()) {
-      check(
-          root.get("observations").orElse(root),
-          () -> inference.check(model.measurement("", null, Columns.NONE)));
+      root.get("observations")
+          .orElse(root)
+          .check(() -> inference.check(model.measurement("", null, Columns.NONE)));
     }
     return inference;
-  }
-
-  private static void check(Node node, Runnable check) {
-    node.within(
-        () -> {
-          check.run();
-          return node;
-        });
-  }
-
-  private static List<Node> items(Node root, String key) {
-    return root.get(key).map(Node::items).orElse(List.of());
   }
 
   private List<Expectation> expectations(Node node) {
@@ -100,8 +88,7 @@ final class InferenceReader {
   private Observation observation(Node node) {
     node.allowKeys("equation", "readings", "with", "noise");
     Map<String, NumberList> with = new HashMap<>();
-    for (Map.Entry<String, Node> entry :
-        node.get("with").map(Node::entries).orElse(Map.of()).entrySet()) {
+    for (Map.Entry<String, Node> entry : node.entriesOf("with").entrySet()) {
       String name = QuantityReader.unquoted(entry.getKey());
       if (quantities.contains(name)) {
         throw entry.getValue().error("'" + name + "' is already a quantity. Rename one of them.");
@@ -126,10 +113,10 @@ final class InferenceReader {
     if (!node.isMap()) {
       return new Noise.Normal(equation(node, givens));
     }
-    QuantitySpec spelling = QuantityReader.readZeroMean(node);
-    checkColumns(node, spelling.columns().stream().filter(c -> !givens.contains(c)).toList());
-    checkColumns(node, spelling.listColumns());
-    return new Noise.Shaped(spelling);
+    QuantitySpec stated = QuantityReader.readZeroMean(node);
+    checkColumns(node, stated.columns().stream().filter(c -> !givens.contains(c)).toList());
+    checkColumns(node, stated.listColumns());
+    return new Noise.Shaped(stated);
   }
 
   /** An equation, with the outputs that it names written out. */
@@ -152,8 +139,7 @@ final class InferenceReader {
     }
     for (String name : equation.names()) {
       if (!hasTable && !known.contains(name)) {
-        String hint =
-            Nearest.to(name, known).map(near -> " Did you mean '" + near + "'?").orElse("");
+        String hint = Nearest.hint(name, known);
         throw node.error("'" + name + "' is neither an input nor listed under `with`." + hint);
       }
     }

@@ -7,21 +7,29 @@ import java.util.Optional;
 
 /** Finds the name that a misspelt one most likely meant. */
 public final class Nearest {
+
+  /** Only so many characters count, since the distance costs the product of two lengths. */
   private static final int COMPARED = 60;
 
   private Nearest() {}
 
   /** The nearest candidate, however far; empty only when there is none. */
   public static Optional<String> to(String word, Collection<String> candidates) {
-    return candidates.stream().min(Comparator.comparingDouble(c -> score(fold(word), fold(c))));
+    return candidates.stream()
+        .min(Comparator.comparingDouble(c -> score(comparable(word), comparable(c))));
+  }
+
+  /** The question that ends an error message, after a space; empty if there is no candidate. */
+  public static String hint(String word, Collection<String> candidates) {
+    return to(word, candidates).map(near -> " Did you mean '" + near + "'?").orElse("");
   }
 
   /** Whether one word is near enough to the other to be a slip of the finger. */
   public static boolean isSlip(String word, String meant) {
-    return 4 * distance(fold(word), fold(meant)) <= meant.length();
+    return 4 * distance(comparable(word), comparable(meant)) <= meant.length();
   }
 
-  private static String fold(String word) {
+  private static String comparable(String word) {
     return word.substring(0, Math.min(word.length(), COMPARED)).toLowerCase(Locale.ROOT);
   }
 

@@ -80,6 +80,16 @@ public final class Node {
     return entries;
   }
 
+  /** The items of the list under a key; none if the key is absent. */
+  List<Node> itemsOf(String key) {
+    return get(key).map(Node::items).orElse(List.of());
+  }
+
+  /** The entries of the map under a key; none if the key is absent. */
+  Map<String, Node> entriesOf(String key) {
+    return get(key).map(Node::entries).orElse(Map.of());
+  }
+
   public List<Node> items() {
     if (!(tree instanceof Tree.Sequence list)) {
       throw expected("a list, such as [a, b]");
@@ -208,15 +218,20 @@ public final class Node {
     for (Map.Entry<String, Tree.Entry> entry : mapping().entries().entrySet()) {
       String key = entry.getKey();
       if (!keys.contains(key)) {
-        boolean isBare = child(key, entry.getValue()).isNull();
+
         throw new Node(file, tree, path, entry.getValue().line())
-            .error("unknown key '" + shorten(key) + "'. " + advice(key, isBare, keys));
+            .error(
+                "unknown key '"
+                    + shorten(key)
+                    + "'. "
+                    + advice(key, child(key, entry.getValue()), keys));
       }
     }
     return this;
   }
 
-  private static String advice(String key, boolean isBare, Collection<String> keys) {
+  private static String advice(String key, Node value, Collection<String> keys) {
+    boolean isBare = value.isNull();
     if (isBare && key.matches("\\d.*")) {
       return "A comma ends a value here: write decimals with a point.";
     }
@@ -236,6 +251,15 @@ public final class Node {
     } catch (InputException e) {
       throw e.getMessage().startsWith(file.name() + ", ") ? e : error(e.getMessage());
     }
+  }
+
+  /** As {@link #within}, for a step that only checks. */
+  void check(Runnable step) {
+    within(
+        () -> {
+          step.run();
+          return this;
+        });
   }
 
   /** An error at this node, for the caller to throw. */

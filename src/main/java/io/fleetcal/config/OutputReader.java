@@ -8,7 +8,6 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -18,15 +17,15 @@ final class OutputReader {
 
   /** The {@code outputs} of this map, which may have none, over the quantities named. */
   static Outputs read(Node parent, List<String> quantities) {
-    Optional<Node> stated = parent.get("outputs");
-    Map<String, Node> entries = stated.map(Node::entries).orElse(Map.of());
+
+    Map<String, Node> entries = parent.entriesOf("outputs");
     entries.forEach(OutputReader::refuseCutExpression);
     Set<String> names = new HashSet<>(quantities);
     entries.keySet().forEach(name -> names.add(QuantityReader.unquoted(name)));
     List<Output> outputs = new ArrayList<>();
     entries.forEach(
         (name, node) -> outputs.add(output(QuantityReader.unquoted(name), node, names)));
-    return stated.orElse(parent).within(() -> Outputs.of(outputs, quantities));
+    return parent.get("outputs").orElse(parent).within(() -> Outputs.of(outputs, quantities));
   }
 
   /** An equation in which {@code pi} is the user's, if a quantity has that name. */

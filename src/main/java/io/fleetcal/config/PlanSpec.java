@@ -14,6 +14,8 @@ import java.util.Set;
 /** A {@code plan} job: every noise is tried with every number of readings. */
 public record PlanSpec(
     Settings settings, Planning planning, List<Double> noises, List<Long> readings) {
+
+  /** Of each list. Every pair of the two is a row, and all are made on the driver. */
   private static final int MOST_CHOICES = 1000;
 
   public static PlanSpec read(Node root) {
@@ -53,8 +55,8 @@ public record PlanSpec(
   }
 
   private static Quantity quantity(Node node) {
-    QuantitySpec spelling = QuantityReader.read(node);
-    return node.within(() -> spelling.resolve(Columns.NONE));
+    QuantitySpec stated = QuantityReader.read(node);
+    return node.within(() -> stated.resolve(Columns.NONE));
   }
 
   private static Expression equation(Node node, List<String> parameters) {
@@ -64,8 +66,7 @@ public record PlanSpec(
     for (String name : equation.names()) {
       if (!known.contains(name)) {
         throw node.error(
-            "'%s' is neither a parameter nor `reference`. Did you mean '%s'?"
-                .formatted(name, Nearest.to(name, known).orElse(Planning.REFERENCE)));
+            "'" + name + "' is neither a parameter nor `reference`." + Nearest.hint(name, known));
       }
     }
     if (!equation.names().contains(Planning.REFERENCE)) {

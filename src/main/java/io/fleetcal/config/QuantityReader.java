@@ -21,6 +21,9 @@ final class QuantityReader {
           "student", "t",
           "u_shaped", "arcsine");
 
+  /** The key of a quantity's parts, which cannot have parts of their own. */
+  private static final String COMPONENTS = "components";
+
   private QuantityReader() {}
 
   /** A quantity. The {@code callerKeys} may stand beside its own, and the caller reads them. */
@@ -32,30 +35,28 @@ final class QuantityReader {
       }
       return node.within(() -> QuantitySpec.exact(node.expression()));
     }
-    return node.within(builder(node, true, callerKeys)::build);
+    return node.within(builder(node, List.of(COMPONENTS), callerKeys)::build);
   }
 
   /** A zero-mean quantity, such as a noise. */
   static QuantitySpec readZeroMean(Node node) {
-    return zeroMean(node, true);
+    return zeroMean(node, List.of(COMPONENTS));
   }
 
-  private static QuantitySpec zeroMean(Node node, boolean mayHaveComponents) {
+  private static QuantitySpec zeroMean(Node node, List<String> moreKeys) {
     if (!node.isMap()) {
       throw node.error(
           "expected a map that says what the number is, such as {u: 0.1} or {half_width: 0.2}");
     }
-    return node.within(builder(node, mayHaveComponents)::buildZeroMean);
+    return node.within(builder(node, moreKeys)::buildZeroMean);
   }
 
   private static QuantitySpec.Builder builder(
-      Node node, boolean mayHaveComponents, String... callerKeys) {
+      Node node, List<String> moreKeys, String... callerKeys) {
     List<String> keys = new ArrayList<>(QuantitySpec.NUMBERS);
     keys.addAll(QuantitySpec.LISTS);
     keys.add("dist");
-    if (mayHaveComponents) {
-      keys.add("components");
-    }
+    keys.addAll(moreKeys);
     keys.addAll(List.of(callerKeys));
     if (node.has("U")) {
       throw node.require("U")
@@ -73,10 +74,8 @@ final class QuantityReader {
       node.get(key).ifPresent(value -> builder.list(key, list(value)));
     }
     node.get("dist").ifPresent(value -> builder.dist(dist(value)));
-    node.get("components")
-        .map(Node::entries)
-        .orElse(Map.of())
-        .forEach((name, part) -> builder.component(name, zeroMean(part, false)));
+    node.entriesOf(COMPONENTS)
+        .forEach((name, part) -> builder.component(name, zeroMean(part, List.of())));
     return builder;
   }
 
@@ -151,13 +150,7 @@ final class QuantityReader {
   static String name(Node node, Collection<String> quantities) {
     String name = unquoted(node.text());
     if (!quantities.contains(name)) {
-      throw node.error(
-          "unknown quantity '"
-              + name
-              + "'."
-              + Nearest.to(name, quantities)
-                  .map(near -> " Did you mean '" + near + "'?")
-                  .orElse(""));
+      throw node.error("unknown quantity '" + name + "'." + Nearest.hint(name, quantities));
     }
     return name;
   }

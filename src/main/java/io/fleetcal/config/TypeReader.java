@@ -16,7 +16,15 @@ import java.util.Set;
 /** Reads one entry of {@code types}. */
 final class TypeReader {
   private static final Expression ZERO = Expression.constant(0);
+
+  /** Only a guard against a slip, since each instrument takes its draws in one task. */
   private static final long MAX_DRAWS = 100_000_000;
+
+  /** By default, one sound visit in a thousand is taken for a conflict. */
+  private static final double CONFLICT_LEVEL = 0.001;
+
+  /** By default, enough independent draws to know a mean to 1 % of its u. */
+  private static final long DRAWS = 10_000;
 
   private TypeReader() {}
 
@@ -67,9 +75,9 @@ final class TypeReader {
         node.get("on_conflict")
             .map(policy -> policy.choice(OnConflict.class))
             .orElse(OnConflict.KEEP),
-        node.get("conflict_level").map(TypeReader::conflictLevel).orElse(0.001),
+        node.get("conflict_level").map(TypeReader::conflictLevel).orElse(CONFLICT_LEVEL),
         node.get("method").map(method -> method.choice(Method.class)).orElse(Method.AUTO),
-        node.get("draws").map(TypeReader::draws).orElse(10_000L),
+        node.get("draws").map(TypeReader::draws).orElse(DRAWS),
         outputs);
   }
 

@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What a type lists under {@code tune}, and the job file with other values in those places. */
 public record TypeTuning(String type, boolean isRobust, List<Setting> settings) {
+
+  /** The candidates that one pass scores grow with the square of this. */
   private static final int MOST_SETTINGS = 16;
 
   /**

@@ -26,10 +26,18 @@ import org.snakeyaml.engine.v2.exceptions.YamlEngineException;
 
 /** Builds a {@link Tree} from the parser's events, so that every limit holds while reading. */
 final class YamlReader {
+
+  /** Far above any real job. With the next three, it bounds the time and memory of a bad file. */
   static final int MAX_BYTES = 4 << 20;
+
   static final int MAX_DEPTH = 50;
   private static final int MAX_ALIASES = 10_000;
   private static final long MAX_EXPANDED_CHARACTERS = 4L * MAX_BYTES;
+
+  private enum Origin {
+    FILE,
+    COMMAND_LINE
+  }
 
   private record Anchored(Tree tree, long size, int height) {}
 
@@ -41,9 +49,9 @@ final class YamlReader {
   private long size;
   private int deepest;
 
-  private YamlReader(String text, String name, boolean commandLine) {
+  private YamlReader(String text, String name, Origin origin) {
     this.name = name;
-    this.commandLine = commandLine;
+    this.commandLine = origin == Origin.COMMAND_LINE;
     LoadSettings settings =
         LoadSettings.builder()
             .setCodePointLimit(2 * MAX_BYTES)
@@ -57,16 +65,16 @@ final class YamlReader {
       throw new InputException(
           name + ": a job file may have at most 4 MB. Put long lists of data in a table.");
     }
-    return read(decode(bytes), name, false);
+    return read(decode(bytes), name, Origin.FILE);
   }
 
   static Tree argument(String text, String name) {
-    return read(text, name, true);
+    return read(text, name, Origin.COMMAND_LINE);
   }
 
-  private static Tree read(String text, String name, boolean commandLine) {
+  private static Tree read(String text, String name, Origin origin) {
     try {
-      return new YamlReader(text, name, commandLine).document();
+      return new YamlReader(text, name, origin).document();
     } catch (MarkedYamlEngineException e) {
       throw new InputException(explain(e, name), e);
     } catch (ReaderException e) {

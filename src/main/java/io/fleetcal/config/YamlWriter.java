@@ -29,40 +29,40 @@ final class YamlWriter {
     YamlWriter writer = new YamlWriter();
     writer.events.add(new StreamStartEvent());
     writer.events.add(new DocumentStartEvent(false, Optional.empty(), Map.of()));
-    writer.node(tree, false);
+    writer.node(tree, FlowStyle.BLOCK);
     writer.events.add(new DocumentEndEvent(false)).add(new StreamEndEvent());
     DumpSettings settings = DumpSettings.builder().setSplitLines(false).build();
     return new Present(settings).emitToString(writer.events.build().iterator());
   }
 
-  private void node(Tree tree, boolean nested) {
+  /** {@code leafStyle} is that of a list or map that holds only scalars. */
+  private void node(Tree tree, FlowStyle leafStyle) {
     if (tree instanceof Tree.Scalar scalar) {
-      scalar(scalar.isNull() ? "null" : scalar.text(), scalar.plain());
+      scalar(scalar, scalar.isNull() ? "null" : scalar.text());
     } else if (tree instanceof Tree.Sequence list) {
-      FlowStyle style = style(list.items().stream(), nested);
+      FlowStyle style = style(list.items().stream(), leafStyle);
       events.add(new SequenceStartEvent(Optional.empty(), Optional.empty(), true, style));
-      list.items().forEach(item -> node(item, true));
+      list.items().forEach(item -> node(item, FlowStyle.FLOW));
       events.add(new SequenceEndEvent());
     } else if (tree instanceof Tree.Mapping map) {
-      FlowStyle style = style(map.entries().values().stream().map(Tree.Entry::value), nested);
+      FlowStyle style = style(map.entries().values().stream().map(Tree.Entry::value), leafStyle);
       events.add(new MappingStartEvent(Optional.empty(), Optional.empty(), true, style));
       map.entries()
           .forEach(
               (key, entry) -> {
-                scalar(key, !key.equals("<<"));
-                node(entry.value(), true);
+                scalar(new Tree.Scalar(key, !key.equals("<<"), entry.line()), key);
+                node(entry.value(), FlowStyle.FLOW);
               });
       events.add(new MappingEndEvent());
     }
   }
 
-  private static FlowStyle style(Stream<Tree> children, boolean nested) {
-    boolean isLeaf = nested && children.allMatch(Tree.Scalar.class::isInstance);
-    return isLeaf ? FlowStyle.FLOW : FlowStyle.BLOCK;
+  private static FlowStyle style(Stream<Tree> children, FlowStyle leafStyle) {
+    return children.allMatch(Tree.Scalar.class::isInstance) ? leafStyle : FlowStyle.BLOCK;
   }
 
-  private void scalar(String text, boolean plain) {
-    ScalarStyle style = plain ? ScalarStyle.PLAIN : ScalarStyle.DOUBLE_QUOTED;
+  private void scalar(Tree.Scalar scalar, String text) {
+    ScalarStyle style = scalar.plain() ? ScalarStyle.PLAIN : ScalarStyle.DOUBLE_QUOTED;
     events.add(
         new ScalarEvent(
             Optional.empty(), Optional.empty(), new ImplicitTuple(true, true), text, style));

@@ -21,6 +21,7 @@ public final class Groups {
   /** A group's rows grow with the square of its size. */
   private static final int MAX_SIZE = 2000;
 
+  /** So many small rows sort in memory on any executor. */
   private static final int MEMBERS_A_TASK = 200_000;
 
   /** Reads a member from its id and bytes. */

@@ -10,7 +10,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Progress on standard error, in whole lines so that a scheduler's log stays readable. */
 final class Progress {
+
+  /** How often the timer looks whether a line is due. */
   private static final long POLL_MILLIS = 1000;
+
+  /** A shorter step needs no sign of life. */
   private static final double LEAST_SILENCE_SECONDS = 5;
 
   private final PrintWriter err;

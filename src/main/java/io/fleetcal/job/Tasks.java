@@ -14,6 +14,9 @@ public final class Tasks {
   /** Compressed, this is about a million rows, which sort in memory on any executor. */
   private static final long BYTES_A_TASK = 16 << 20;
 
+  /** Past this, tracking the tasks costs the driver more than smaller ones gain. */
+  private static final int MAX_PARTITIONS = 100_000;
+
   /** One partition's work, which gives what the driver must know of it. */
   public interface Work<T, R extends Serializable> extends Serializable {
     R run(Iterator<T> items, Sink.Writer writer);
@@ -47,7 +50,7 @@ public final class Tasks {
       return stated(context);
     }
     int cores = context.javaSpark().defaultParallelism();
-    return (int) Math.min(100_000, (needed / cores + 1) * cores);
+    return (int) Math.min(MAX_PARTITIONS, (needed / cores + 1) * cores);
   }
 
   /** For a shuffle of this table and so many bytes more. */

@@ -13,7 +13,7 @@ import io.fleetcal.report.data.Selection;
 import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
 import io.fleetcal.report.html.Matrix;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import io.fleetcal.report.show.Show;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
@@ -22,7 +22,6 @@ import org.apache.spark.sql.functions;
 
 /** The report of {@code correct}. */
 final class CorrectionPage {
-  private static final int MAPPED = 14;
 
   private CorrectionPage() {}
 
@@ -32,13 +31,13 @@ final class CorrectionPage {
         corrected
             .selectExpr("count(*) as n", "count(distinct instrument_id) as instruments")
             .first();
-    List<Row> reasons = Parts.reasons(run.table("rejects"));
+    List<Row> reasons = PageParts.reasons(run.table("rejects"));
     List<Row> rows =
         selection
             .filter(corrected, "corrected")
             .orderBy(Show.numerically("id"), col("id"))
-            .takeAsList(4 * Parts.LISTED);
-    String interval = "#" + Parts.level(run.coverage()) + " interval";
+            .takeAsList(4 * PageParts.LISTED);
+    String interval = "#" + PageParts.level(run.coverage()) + " interval";
     HtmlTable table =
         new HtmlTable(
             "Reading",
@@ -60,15 +59,15 @@ final class CorrectionPage {
           Rounding.u(number(row, "u")),
           Rounding.u(number(row, "u_random")),
           Rounding.u(number(row, "u_systematic")),
-          Parts.interval(row, "low", "high"));
+          PageParts.interval(row, "low", "high"));
     }
     return Html.group(
         Html.of(
             "div.tiles",
-            Parts.tile(count(counts, "n"), "corrected reading(s)", ""),
-            Parts.tile(count(counts, "instruments"), "instrument(s)", ""),
-            Parts.tile(Parts.total(reasons), "rejected row(s)", "warn")),
-        Parts.rejects(reasons),
+            PageParts.tile(count(counts, "n"), "corrected reading(s)", ""),
+            PageParts.tile(count(counts, "instruments"), "instrument(s)", ""),
+            PageParts.tile(PageParts.total(reasons), "rejected row(s)", "warn")),
+        PageParts.rejects(reasons),
         Html.of("h2", "Corrected values"),
         Html.of(
             "p.lead",
@@ -76,7 +75,12 @@ final class CorrectionPage {
         table.html(count(counts, "n"), "corrected"),
         cautions(corrected),
         correlations(
-            run, rows.stream().limit(MAPPED).map(row -> text(row, "id")).distinct().toList()));
+            run,
+            rows.stream()
+                .limit(Matrix.MOST_DRAWN)
+                .map(row -> text(row, "id"))
+                .distinct()
+                .toList()));
   }
 
   private static Html cautions(Dataset<Row> corrected) {
@@ -89,7 +93,7 @@ final class CorrectionPage {
             .groupBy("message")
             .agg(functions.count("*").as("n"), functions.min("id").as("id"))
             .orderBy(col("n").desc(), col("message"))
-            .takeAsList(Parts.LISTED)
+            .takeAsList(PageParts.LISTED)
             .stream()
             .map(
                 row ->
@@ -106,19 +110,17 @@ final class CorrectionPage {
   private static Html correlations(FinishedRun run, List<String> ids) {
     List<Row> pairs =
         run.table("correlations")
-            .where(col("id_a").isin(ids.toArray()).and(col("id_b").isin(ids.toArray())))
-            .takeAsList(MAPPED * MAPPED);
+            .where(Selection.bothIn("id", ids))
+            .takeAsList(Matrix.MOST_DRAWN * Matrix.MOST_DRAWN);
     if (pairs.isEmpty() || ids.size() < 2) {
       return Html.group();
     }
-    Matrix matrix = new Matrix(ids);
-    pairs.forEach(
-        row -> matrix.put(text(row, "id_a"), text(row, "id_b"), number(row, "correlation")));
+
     return Html.group(
         Html.of("h2", "Correlations"),
         Html.of(
             "p.lead",
             "Between the first readings. A dash marks two of different groups, for which none is computed."),
-        matrix.heatMap());
+        Matrix.of(ids, pairs, "id").heatMap());
   }
 }

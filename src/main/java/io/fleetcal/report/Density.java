@@ -1,5 +1,6 @@
 package io.fleetcal.report;
 
+import static io.fleetcal.report.data.Fields.finite;
 import static io.fleetcal.report.data.Fields.number;
 
 import io.fleetcal.conformity.Limits;
@@ -8,7 +9,7 @@ import io.fleetcal.report.html.Axis;
 import io.fleetcal.report.html.Chart;
 import io.fleetcal.report.html.Chart.Point;
 import io.fleetcal.report.html.Html;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -23,6 +24,8 @@ import org.apache.spark.sql.Row;
 record Density(
     String quantity, String unit, Optional<Row> gum, Optional<Row> sampled, List<Row> bins) {
   private static final int CURVE_POINTS = 200;
+
+  /** From so many degrees of freedom, no chart can tell the t from the normal curve. */
   private static final double NORMAL_DOF = 1e5;
 
   /** How far the chart reaches beyond the intervals, in their widths. */
@@ -30,18 +33,8 @@ record Density(
 
   Html html(double coverage, Limits limits) {
     List<Row> rows = Stream.concat(gum.stream(), sampled.stream()).toList();
-    double low =
-        rows.stream()
-            .mapToDouble(row -> number(row, "low"))
-            .filter(Double::isFinite)
-            .min()
-            .orElse(0);
-    double high =
-        rows.stream()
-            .mapToDouble(row -> number(row, "high"))
-            .filter(Double::isFinite)
-            .max()
-            .orElse(0);
+    double low = finite(rows, "low").min().orElse(0);
+    double high = finite(rows, "high").max().orElse(0);
     Optional<Row> curved = gum.filter(row -> number(row, "u") > 0);
     if (!(high > low) || (bins.isEmpty() && curved.isEmpty())) {
       return Html.group();
@@ -83,7 +76,7 @@ record Density(
       chart.line("trace", steps);
       chart.explainArea("band", "Monte Carlo");
     }
-    String level = Parts.level(coverage);
+    String level = PageParts.level(coverage);
     sampled.ifPresent(
         row -> {
           chart.interval("first", number(row, "low"), number(row, "high"), 1.23 * top);
@@ -101,8 +94,8 @@ record Density(
           chart.interval("second", number(row, "low"), number(row, "high"), 1.07 * top);
           chart.explainLine("second", "GUM curve and its " + level + " interval");
         });
-    chart.vertical("limit", limits.lower(), "lower limit", false);
-    chart.vertical("limit", limits.upper(), "upper limit", true);
+    chart.vertical("limit", limits.lower(), "lower limit", Chart.Side.RIGHT);
+    chart.vertical("limit", limits.upper(), "upper limit", Chart.Side.LEFT);
     return chart.html();
   }
 

@@ -1,6 +1,8 @@
 package io.fleetcal.report;
 
 import static io.fleetcal.report.data.Fields.count;
+import static io.fleetcal.report.data.Fields.finite;
+import static io.fleetcal.report.data.Fields.having;
 import static io.fleetcal.report.data.Fields.number;
 import static io.fleetcal.report.data.Fields.text;
 import static io.fleetcal.report.data.Figures.grouped;
@@ -13,13 +15,13 @@ import io.fleetcal.numeric.Rounding;
 import io.fleetcal.report.data.Fields;
 import io.fleetcal.report.data.Figures;
 import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.data.Selection;
 import io.fleetcal.report.html.Chart;
 import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
 import io.fleetcal.report.html.Matrix;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -31,8 +33,14 @@ import org.apache.spark.sql.Row;
  * One evaluation: each result as on a certificate, its density and budget, and the correlations.
  */
 final class EvaluationCard {
+
+  /** The most that are shown in full, to keep the page short. */
   private static final int QUANTITIES = 20;
+
+  /** Bounds what one query brings to the driver. */
   private static final int MAX_ROWS = 50_000;
+
+  /** A bar's full width, in pixels. */
   private static final double BAR = 150;
 
   private final FinishedRun run;
@@ -89,10 +97,10 @@ final class EvaluationCard {
           Html.of(
               "h2", place, quantity, text(any, "kind").equals("input") ? " (input, updated)" : ""),
           certificate(quantity, unit, gum, sampled),
-          methods(of(summaries, quantity)),
-          new Density(quantity, unit, gum, sampled, of(densities, quantity))
+          methods(having(summaries, "quantity", quantity)),
+          new Density(quantity, unit, gum, sampled, having(densities, "quantity", quantity))
               .html(run.coverage(), limits(quantity)),
-          budget(of(budgets, quantity), unit));
+          budget(having(budgets, "quantity", quantity), unit));
     }
     if (quantities.size() > QUANTITIES) {
       html.add(
@@ -109,7 +117,7 @@ final class EvaluationCard {
     boolean byGum = isConfirmed || sampled.isEmpty();
     Row row = (byGum ? gum : sampled).orElseThrow();
     String suffix = unit.isEmpty() ? "" : " " + unit;
-    String level = Parts.level(run.coverage());
+    String level = PageParts.level(run.coverage());
     String u = Rounding.u(number(row, "u"));
     Html html = Html.group();
     if (byGum) {
@@ -138,7 +146,7 @@ final class EvaluationCard {
           Html.of(
               "p",
               "The shortest %s coverage interval is %s%s, by Monte Carlo."
-                  .formatted(level, Parts.interval(row, "low", "high"), suffix),
+                  .formatted(level, PageParts.interval(row, "low", "high"), suffix),
               u.isEmpty() ? " A standard uncertainty does not exist." : ""));
     }
     if (gum.filter(EvaluationCard::isInvalid).isPresent()) {
@@ -150,7 +158,7 @@ final class EvaluationCard {
     double conforms = number(row, "p_conform");
     if (!Double.isNaN(conforms)) {
       Limits limits = limits(quantity);
-      String stated = Parts.limits(limits);
+      String stated = PageParts.limits(limits);
       html.add(
           Html.of(
               "p",
@@ -164,7 +172,7 @@ final class EvaluationCard {
   }
 
   private Html methods(List<Row> rows) {
-    String level = Parts.level(run.coverage());
+    String level = PageParts.level(run.coverage());
     HtmlTable table =
         new HtmlTable(
             "Method",
@@ -179,8 +187,8 @@ final class EvaluationCard {
           methodName(row),
           rounded(row, "estimate"),
           Rounding.u(number(row, "u")),
-          Parts.interval(row, "low", "high"),
-          Parts.interval(row, "symmetric_low", "symmetric_high"),
+          PageParts.interval(row, "low", "high"),
+          PageParts.interval(row, "symmetric_low", "symmetric_high"),
           Rounding.fixed(number(row, "k"), 2),
           text(row, "method").equals("gum") ? dof(row) : "");
     }
@@ -207,13 +215,12 @@ final class EvaluationCard {
             "#" + Figures.withUnit("Contribution", unit),
             "#Share",
             "");
-    double[] shares =
-        rows.stream().mapToDouble(row -> number(row, "share")).filter(Double::isFinite).toArray();
-    double least = Math.min(0, Arrays.stream(shares).min().orElse(0));
-    double scale = BAR / (Math.max(1e-9, Arrays.stream(shares).max().orElse(1)) - least);
+
+    double least = Math.min(0, finite(rows, "share").min().orElse(0));
+    double scale = BAR / (Math.max(1e-9, finite(rows, "share").max().orElse(1)) - least);
     double largest =
         rows.stream().mapToDouble(row -> Math.abs(number(row, "contribution"))).max().orElse(0);
-    for (Row row : rows.stream().limit(Parts.LISTED).toList()) {
+    for (Row row : rows.stream().limit(PageParts.LISTED).toList()) {
       // What rounding leaves of a term that vanishes.
       boolean isNoise =
           number(row, "u") > 0 && Math.abs(number(row, "contribution")) < 1e-12 * largest;
@@ -241,9 +248,9 @@ final class EvaluationCard {
     }
     String note =
         least < -0.0005 ? " A negative share is a correlation that lowers the variance." : "";
-    return Html.group(
-        Html.of("h3", "Uncertainty budget"),
-        Html.of("p.lead", "Each input's share of the variance, to first order." + note),
+    return PageParts.section(
+        "Uncertainty budget",
+        "Each input's share of the variance, to first order." + note,
         table.html(rows.size(), "budgets"));
   }
 
@@ -251,20 +258,13 @@ final class EvaluationCard {
     List<Row> pairs =
         run.table("correlations")
             .where(isThis("id_a").and(isThis("id_b")))
-            .where(
-                col("quantity_a")
-                    .isin(shown.toArray())
-                    .and(col("quantity_b").isin(shown.toArray())))
+            .where(Selection.bothIn("quantity", shown))
             .collectAsList();
     Html maps = Html.of("div.beside");
     for (String method : List.of("gum", "monte_carlo")) {
-      List<Row> rows = pairs.stream().filter(row -> text(row, "method").equals(method)).toList();
+      List<Row> rows = having(pairs, "method", method);
       if (!rows.isEmpty()) {
-        Matrix matrix = new Matrix(shown);
-        rows.forEach(
-            row ->
-                matrix.put(
-                    text(row, "quantity_a"), text(row, "quantity_b"), number(row, "correlation")));
+        Matrix matrix = Matrix.of(shown, rows, "quantity");
         maps.add(Html.of("div", Html.of("h4", methodName(rows.get(0))), matrix.heatMap()));
       }
     }
@@ -293,13 +293,11 @@ final class EvaluationCard {
   }
 
   private Limits limits(String quantity) {
-    return Parts.limitsOf(Optional.of(run.job()), quantity);
+    return PageParts.limitsOf(Optional.of(run.job()), quantity);
   }
 
   private Optional<Row> summary(String quantity, String method) {
-    return of(summaries, quantity).stream()
-        .filter(row -> text(row, "method").equals(method))
-        .findFirst();
+    return having(having(summaries, "quantity", quantity), "method", method).stream().findFirst();
   }
 
   private Dataset<Row> rows(String table, List<String> shown) {
@@ -308,9 +306,5 @@ final class EvaluationCard {
 
   private Column isThis(String column) {
     return col(column).eqNullSafe(evaluation.getAs("id"));
-  }
-
-  private static List<Row> of(List<Row> rows, String quantity) {
-    return rows.stream().filter(row -> text(row, "quantity").equals(quantity)).toList();
   }
 }

@@ -3,6 +3,7 @@ package io.fleetcal.report;
 import static io.fleetcal.report.data.Fields.count;
 import static io.fleetcal.report.data.Fields.number;
 import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Fields.texts;
 import static io.fleetcal.report.data.Figures.rounded;
 import static org.apache.spark.sql.functions.col;
 
@@ -13,7 +14,7 @@ import io.fleetcal.report.data.Selection;
 import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
 import io.fleetcal.report.html.Matrix;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import io.fleetcal.report.show.Show;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,9 +23,11 @@ import org.apache.spark.sql.Row;
 
 /** The report of {@code evaluate}: one evaluation in full, or a table's with a few in full. */
 final class EvaluationPage {
+
+  /** Rows shown in full when none is named; each costs several Spark jobs. */
   private static final int IN_FULL = 3;
-  private static final int MAPPED = 14;
-  private static final int RESULTS = 4 * Parts.LISTED;
+
+  private static final int RESULTS = 4 * PageParts.LISTED;
 
   private EvaluationPage() {}
 
@@ -40,19 +43,21 @@ final class EvaluationPage {
                 "count_if(status = 'warning') as warned",
                 "count_if(status = 'failed') as failed")
             .first();
-    List<Row> reasons = Parts.reasons(run.table("rejects"));
+    List<Row> reasons = PageParts.reasons(run.table("rejects"));
     Html body =
         Html.group(
             Html.of(
                 "div.tiles",
-                Parts.tile(count(counts, "n"), "evaluation(s)", ""),
-                Parts.tile(count(counts, "failed"), "failed", "bad"),
-                Parts.tile(count(counts, "warned"), "with a warning", "warn"),
-                Parts.tile(Parts.total(reasons), "rejected row(s)", "warn")));
+                PageParts.tile(count(counts, "n"), "evaluation(s)", ""),
+                PageParts.tile(count(counts, "failed"), "failed", "bad"),
+                PageParts.tile(count(counts, "warned"), "with a warning", "warn"),
+                PageParts.tile(PageParts.total(reasons), "rejected row(s)", "warn")));
     long troubled = count(counts, "failed") + count(counts, "warned");
     if (troubled > 0 || !reasons.isEmpty()) {
       body.add(
-          Html.of("h2", "Needs attention"), trouble(evaluations, troubled), Parts.rejects(reasons));
+          Html.of("h2", "Needs attention"),
+          trouble(evaluations, troubled),
+          PageParts.rejects(reasons));
     }
     body.add(Html.of("h2", "Results"), results(run), betweenRows(run));
     for (Row evaluation : chosen(evaluations, named)) {
@@ -78,7 +83,7 @@ final class EvaluationPage {
     }
     List<Row> rows =
         evaluations.where(col("id").isin(named.toArray())).orderBy("id").takeAsList(named.size());
-    Selection.requireAll(named, rows.stream().map(row -> text(row, "id")).toList(), "row");
+    Selection.requireAll(named, texts(rows, "id"), "row");
     return rows;
   }
 
@@ -88,7 +93,7 @@ final class EvaluationPage {
     }
     HtmlTable table = new HtmlTable("Row", "Status", "Message");
     for (Row row :
-        evaluations.where("status <> 'ok'").orderBy("status", "id").takeAsList(Parts.LISTED)) {
+        evaluations.where("status <> 'ok'").orderBy("status", "id").takeAsList(PageParts.LISTED)) {
       table.row(text(row, "id"), text(row, "status"), text(row, "message"));
     }
     return Html.group(Html.of("h3", "Failures and warnings"), table.html(total, "evaluations"));
@@ -112,24 +117,18 @@ final class EvaluationPage {
     List<String> ids = new ArrayList<>(List.of(id));
     same.where(col("id_a").equalTo(id).or(col("id_b").equalTo(id)))
         .orderBy(Show.order(same))
-        .takeAsList(MAPPED - 1)
+        .takeAsList(Matrix.MOST_DRAWN - 1)
         .forEach(row -> ids.add(text(row, text(row, "id_a").equals(id) ? "id_b" : "id_a")));
-    Matrix matrix = new Matrix(ids);
-    same.where(Selection.isIn("id_a", ids).and(Selection.isIn("id_b", ids)))
-        .collectAsList()
-        .forEach(
-            row -> matrix.put(text(row, "id_a"), text(row, "id_b"), number(row, "correlation")));
-    return Html.group(
-        Html.of("h3", "Correlations between rows"),
-        Html.of(
-            "p.lead",
-            "Of " + quantity + ", in the first rows of one group, through their shared inputs."),
+    Matrix matrix = Matrix.of(ids, same.where(Selection.bothIn("id", ids)).collectAsList(), "id");
+    return PageParts.section(
+        "Correlations between rows",
+        "Of " + quantity + ", in the first rows of one group, through their shared inputs.",
         matrix.heatMap());
   }
 
   private static Html results(FinishedRun run) {
     Dataset<Row> summaries = run.table("summaries");
-    String interval = "#" + Parts.level(run.coverage()) + " interval";
+    String interval = "#" + PageParts.level(run.coverage()) + " interval";
     HtmlTable table =
         new HtmlTable("Row", "Quantity", "Method", "#Estimate", "#u", interval, "#Conforms", "");
     for (Row row :
@@ -147,7 +146,7 @@ final class EvaluationPage {
           EvaluationCard.methodName(row),
           rounded(row, "estimate"),
           Rounding.u(number(row, "u")),
-          Parts.interval(row, "low", "high"),
+          PageParts.interval(row, "low", "high"),
           Rounding.probability(number(row, "p_conform")),
           EvaluationCard.isInvalid(row) ? Html.of("span.warn", "GUM not valid") : "");
     }

@@ -13,7 +13,7 @@ import io.fleetcal.report.html.Axis;
 import io.fleetcal.report.html.Chart;
 import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import java.time.YearMonth;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,8 +25,13 @@ import org.apache.spark.sql.Row;
 
 /** The report of {@code recalibrate}. What needs attention comes first. */
 final class FleetPage {
+
+  /** Two years of bars, which fill the width of the page. */
   private static final int MONTHS = 24;
-  private static final int TYPES = 4 * Parts.LISTED;
+
+  private static final int TYPES = 4 * PageParts.LISTED;
+
+  /** A bar's full width, in pixels. */
   private static final double BAR = 140;
 
   private FleetPage() {}

@@ -2,6 +2,7 @@ package io.fleetcal.report;
 
 import static io.fleetcal.report.data.Fields.count;
 import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Fields.texts;
 import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.calibration.assessment.Forecast;
@@ -15,7 +16,7 @@ import io.fleetcal.report.html.Axis;
 import io.fleetcal.report.html.Chart;
 import io.fleetcal.report.html.Chart.Point;
 import io.fleetcal.report.html.Html;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.util.ArrayList;
@@ -28,9 +29,14 @@ import org.apache.spark.sql.Row;
 
 /** One quantity of an instrument over time: after each visit, then predicted on to its due date. */
 final class HistoryChart {
+
+  /** More points would merge at a chart's width. */
   private static final int DRAWN_VISITS = 120;
+
   private static final int BAND_POINTS = 40;
   private static final double DAY_SECONDS = 86_400;
+
+  /** The farthest that a forecast is drawn when there is no due date. */
   private static final double UNDATED_DAYS = 365;
 
   /** A value and the half-width of its interval, on a day since 1970. */
@@ -71,20 +77,20 @@ final class HistoryChart {
 
   /**
    * The visits to draw, in order of time. A long history is thinned evenly over its whole length:
-   * of each stretch one visit stays, a conflict or an adjustment if it has one.
+   * of each period one visit stays, a conflict or an adjustment if it has one.
    */
   static List<Row> visitsOf(List<Row> instruments, Dataset<Row> all) {
-    List<String> ids = instruments.stream().map(row -> text(row, "instrument_id")).toList();
+    List<String> ids = texts(instruments, "instrument_id");
     Dataset<Row> visits = all.where(Selection.isIn("instrument_id", ids));
     if (instruments.stream().anyMatch(row -> count(row, "visits") > DRAWN_VISITS)) {
       String over = " over (partition by instrument_id order by time, adjusted)";
       visits =
           visits
-              .withColumn("stretch", expr("ntile(" + DRAWN_VISITS + ")" + over))
+              .withColumn("period", expr("ntile(" + DRAWN_VISITS + ")" + over))
               .withColumn(
                   "place",
                   expr(
-                      "row_number() over (partition by instrument_id, stretch order by conflict desc, adjusted desc, time desc)"))
+                      "row_number() over (partition by instrument_id, period order by conflict desc, adjusted desc, time desc)"))
               .where("place = 1");
     }
     return visits.collectAsList().stream()
@@ -102,7 +108,7 @@ final class HistoryChart {
     if (past.isEmpty() && ahead.isEmpty()) {
       return Html.group();
     }
-    Limits limits = card.outlook().map(known -> known.limits(quantity)).orElse(Limits.NONE);
+    Limits limits = card.forecast().map(known -> known.limits(quantity)).orElse(Limits.NONE);
     List<Knot> knots = Stream.concat(past.stream(), ahead.stream()).toList();
     Axis x = Axis.dates(knots.get(0).day(), Math.max(now, knots.get(knots.size() - 1).day()));
     Axis y =
@@ -121,16 +127,17 @@ final class HistoryChart {
     }
     drawVisits(chart);
     if (!ahead.isEmpty()) {
-      chart.explainArea("band", "predicted, " + Parts.level(run.coverage()));
+      chart.explainArea("band", "predicted, " + PageParts.level(run.coverage()));
     }
     if (Double.isFinite(limits.lower()) || Double.isFinite(limits.upper())) {
       chart.explainLine("limit", "limits");
     }
     if (InstrumentCard.isDue(card.instrument(), run)) {
-      chart.vertical("due", now, "due now", true);
+      chart.vertical("due", now, "due now", Chart.Side.LEFT);
     } else {
-      chart.vertical("now", now, "now", true);
-      chart.vertical("due", dueDay, "due", x.share(dueDay) - x.share(now) > 0.1);
+      chart.vertical("now", now, "now", Chart.Side.LEFT);
+      boolean hasRoom = x.share(dueDay) - x.share(now) > 0.1;
+      chart.vertical("due", dueDay, "due", hasRoom ? Chart.Side.LEFT : Chart.Side.RIGHT);
     }
     long all = count(card.instrument(), "visits");
     return all <= DRAWN_VISITS
@@ -166,8 +173,8 @@ final class HistoryChart {
 
   private List<Knot> forecast(double now, double due) {
     List<Knot> knots = new ArrayList<>();
-    Forecast outlook = card.outlook().orElse(null);
-    if (outlook == null) {
+    Forecast forecast = card.forecast().orElse(null);
+    if (forecast == null) {
       return knots;
     }
     Object lastVisit = card.instrument().getAs("last_visit");
@@ -179,7 +186,7 @@ final class HistoryChart {
       // Denser at first, where a random walk's band opens fastest.
       double at = from + (to - from) * Math.pow(i / (double) BAND_POINTS, 2);
       double[] predicted =
-          outlook.predict(quantity, (long) Math.ceil((at * DAY_SECONDS - offset()) * 1e6) + 1);
+          forecast.predict(quantity, (long) Math.ceil((at * DAY_SECONDS - offset()) * 1e6) + 1);
       if (Double.isFinite(predicted[0] + predicted[1])) {
         knots.add(new Knot(at, predicted[0], run.coverageFactor() * predicted[1]));
       }

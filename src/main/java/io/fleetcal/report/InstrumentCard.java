@@ -1,8 +1,10 @@
 package io.fleetcal.report;
 
 import static io.fleetcal.report.data.Fields.count;
+import static io.fleetcal.report.data.Fields.having;
 import static io.fleetcal.report.data.Fields.number;
 import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Fields.texts;
 import static io.fleetcal.report.data.Figures.rounded;
 import static io.fleetcal.report.data.Selection.isIn;
 import static org.apache.spark.sql.functions.col;
@@ -17,7 +19,7 @@ import io.fleetcal.report.html.Chart;
 import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
 import io.fleetcal.report.html.Matrix;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import io.fleetcal.report.show.Show;
 import java.nio.charset.StandardCharsets;
 import java.time.LocalDate;
@@ -38,15 +40,18 @@ record InstrumentCard(
     List<Row> summaries,
     List<Row> pairs,
     List<Row> visits,
-    Optional<Forecast> outlook) {
+    Optional<Forecast> forecast) {
+
+  /** Two rows of two. */
   private static final int CHARTS = 4;
-  private static final int MAPPED = 14;
+
+  /** A bar's full width, in pixels. */
   private static final double BAR = 130;
 
   /** The cards of these rows of {@code instruments}, by id and in their order. */
   static Map<String, InstrumentCard> read(
       FinishedRun run, List<Row> instruments, Dataset<Row> allVisits) {
-    List<String> ids = instruments.stream().map(row -> text(row, "instrument_id")).toList();
+    List<String> ids = texts(instruments, "instrument_id");
     Map<String, InstrumentCard> cards = new LinkedHashMap<>();
     if (ids.isEmpty()) {
       return cards;
@@ -61,7 +66,7 @@ record InstrumentCard(
                     .and(col("instrument_id_a").equalTo(col("instrument_id_b"))))
             .collectAsList();
     List<Row> visits = HistoryChart.visitsOf(instruments, allVisits);
-    Map<String, Forecast> outlooks = run.outlooks(ids);
+    Map<String, Forecast> forecasts = run.forecasts(ids);
     for (Row row : instruments) {
       String id = text(row, "instrument_id");
       cards.put(
@@ -72,7 +77,7 @@ record InstrumentCard(
               having(summaries, "instrument_id", id),
               having(pairs, "instrument_id_a", id),
               having(visits, "instrument_id", id),
-              Optional.ofNullable(outlooks.get(id))));
+              Optional.ofNullable(forecasts.get(id))));
     }
     return cards;
   }
@@ -151,11 +156,13 @@ record InstrumentCard(
             "#u",
             "#Posterior",
             "#u",
-            Parts.level(run.coverage()) + " intervals");
-    for (Row row : summaries.stream().limit(2 * Parts.LISTED).toList()) {
+            PageParts.level(run.coverage()) + " intervals");
+    for (Row row : summaries.stream().limit(2 * PageParts.LISTED).toList()) {
       String quantity = text(row, "quantity");
       double[] prior =
-          outlook.map(known -> known.prior(quantity)).orElse(new double[] {Double.NaN, Double.NaN});
+          forecast
+              .map(known -> known.prior(quantity))
+              .orElse(new double[] {Double.NaN, Double.NaN});
       boolean isFlat = Double.isInfinite(prior[1]);
       table.row(
           Figures.withUnit(quantity, text(row, "unit")),
@@ -172,36 +179,28 @@ record InstrumentCard(
 
   private Html intervals(double[] prior, Row posterior) {
     double half = run.coverageFactor() * prior[1];
-    double[] ends = {
-      prior[0] - half, prior[0] + half, number(posterior, "low"), number(posterior, "high")
-    };
-    Axis axis = Axis.around("", DoubleStream.of(ends));
-    Html svg = Chart.canvas("Prior and posterior intervals", BAR, 14);
-    for (int i = 0; i < 2; i++) {
-      if (Double.isFinite(ends[2 * i] + ends[2 * i + 1])) {
-        double from = BAR * axis.share(ends[2 * i]);
-        double width = Math.max(1.5, BAR * axis.share(ends[2 * i + 1]) - from);
-        svg.add(Chart.box(i == 0 ? "faint" : "first", from, 1 + 7 * i, width, 5));
-      }
-    }
-    return svg;
+    double low = number(posterior, "low");
+    double high = number(posterior, "high");
+    Axis axis = Axis.around("", DoubleStream.of(prior[0] - half, prior[0] + half, low, high));
+    return Chart.canvas("Prior and posterior intervals", BAR, 14)
+        .add(
+            bar("faint", axis, prior[0] - half, prior[0] + half, 1),
+            bar("first", axis, low, high, 8));
+  }
+
+  private static Html bar(String style, Axis axis, double low, double high, double top) {
+    double from = BAR * axis.share(low);
+    double width = Math.max(1.5, BAR * axis.share(high) - from);
+    return Double.isFinite(low + high) ? Chart.box(style, from, top, width, 5) : Html.group();
   }
 
   private Html heatMap() {
     List<String> quantities =
-        summaries.stream().limit(MAPPED).map(row -> text(row, "quantity")).toList();
+        summaries.stream().limit(Matrix.MOST_DRAWN).map(row -> text(row, "quantity")).toList();
     if (quantities.size() < 2) {
       return Html.group();
     }
-    Matrix matrix = new Matrix(quantities);
-    pairs.forEach(
-        row ->
-            matrix.put(
-                text(row, "quantity_a"), text(row, "quantity_b"), number(row, "correlation")));
+    Matrix matrix = Matrix.of(quantities, pairs, "quantity");
     return Html.of("div", Html.of("h4", "Correlations"), matrix.heatMap());
-  }
-
-  private static List<Row> having(List<Row> rows, String column, String value) {
-    return rows.stream().filter(row -> text(row, column).equals(value)).toList();
   }
 }

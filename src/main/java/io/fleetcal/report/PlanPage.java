@@ -4,6 +4,8 @@ import static io.fleetcal.report.data.Fields.count;
 import static io.fleetcal.report.data.Fields.number;
 import static io.fleetcal.report.data.Fields.text;
 
+import io.fleetcal.calibration.planning.Planning;
+import io.fleetcal.calibration.planning.Planning.Approach;
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.report.data.FinishedRun;
 import io.fleetcal.report.html.Axis;
@@ -11,7 +13,7 @@ import io.fleetcal.report.html.Chart;
 import io.fleetcal.report.html.Chart.Point;
 import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
@@ -23,11 +25,21 @@ import org.apache.spark.sql.Row;
 
 /** The report of {@code plan}: what each way to recalibrate would gain, against the noise. */
 final class PlanPage {
-  private static final List<String> APPROACHES = List.of("replacement", "direct", "bayesian");
-  private static final List<String> NAMES = List.of("Replacement", "Direct", "Bayesian");
-  private static final List<String> STYLES = List.of("third", "second", "first");
+  /** How an approach is shown. The list is in the order of the table's columns. */
+  private record Curve(Approach approach, String name, String style) {}
+
+  private static final List<Curve> CURVES =
+      List.of(
+          new Curve(Approach.REPLACEMENT, "Replacement", "third"),
+          new Curve(Approach.DIRECT, "Direct", "second"),
+          new Curve(Approach.BAYESIAN, "Bayesian", "first"));
+
+  /** Three rows of two. */
   private static final int CHARTS = 6;
+
   private static final int CURVE_POINTS = 80;
+
+  /** Bounds what is brought to the driver: a thousand cases of three approaches. */
   private static final int MAX_ROWS = 3000;
 
   private PlanPage() {}
@@ -86,33 +98,31 @@ final class PlanPage {
     String title = Rounding.count(readings, "reading") + " of the standard";
     Chart chart = new Chart(title, 470, 270, x, Axis.linear("u after / u before", 0, top));
     chart.horizontal("now", 1, "no gain");
-    for (int a = 0; a < APPROACHES.size(); a++) {
-      List<Point> curve = new ArrayList<>();
+    // With every variance in units of the parameters' own before the recalibration.
+    Planning planning = new Planning(standard, 1);
+    for (Curve curve : CURVES) {
+      List<Point> points = new ArrayList<>();
       for (int i = 0; i <= CURVE_POINTS; i++) {
         double ratio = x.low() * Math.pow(x.high() / x.low(), i / (double) CURVE_POINTS);
-        curve.add(new Point(ratio, gain(APPROACHES.get(a), standard, square(ratio), readings)));
+        points.add(
+            new Point(
+                ratio, planning.after(curve.approach(), ratio, readings) / planning.before(ratio)));
       }
-      chart.line(STYLES.get(a), curve);
-      chart.explainLine(STYLES.get(a), NAMES.get(a));
+      chart.line(curve.style(), points);
+      chart.explainLine(curve.style(), curve.name());
     }
     for (Row row : rows) {
       Point at = new Point(number(row, "noise") / Math.sqrt(prior), number(row, "ratio"));
-      chart.point(
-          STYLES.get(APPROACHES.indexOf(text(row, "approach"))), at, Rounding.fixed(at.y(), 3));
+      chart.point(CURVES.get(place(row)).style(), at, Rounding.fixed(at.y(), 3));
     }
     return Html.of("div", Html.of("h3", title), chart.html());
   }
 
-  /** With every variance in units of the parameters' own before the recalibration. */
-  static double gain(String approach, double standard, double noise, long readings) {
-    double measured = standard + noise / readings;
-    double after =
-        switch (approach) {
-          case "replacement" -> standard;
-          case "direct" -> measured;
-          default -> measured / (1 + measured);
-        };
-    return Math.sqrt((noise + after) / (noise + 1));
+  private static int place(Row row) {
+    return CURVES.stream()
+        .map(curve -> curve.approach().label())
+        .toList()
+        .indexOf(text(row, "approach"));
   }
 
   private static Html table(List<Row> plans) {
@@ -125,7 +135,7 @@ final class PlanPage {
     }
     HtmlTable table =
         new HtmlTable("#Readings", "#Noise", "#u before", "#Replacement", "#Direct", "#Bayesian");
-    for (List<Row> rows : cases.values().stream().limit(4 * Parts.LISTED).toList()) {
+    for (List<Row> rows : cases.values().stream().limit(4 * PageParts.LISTED).toList()) {
       Row any = rows.get(0);
       Object[] cells = {
         count(any, "readings"),
@@ -140,8 +150,7 @@ final class PlanPage {
         String ratio = Rounding.fixed(number(row, "ratio"), 2);
         String cell =
             Rounding.u(number(row, "u_after")) + (ratio.isEmpty() ? "" : " (×" + ratio + ")");
-        cells[3 + APPROACHES.indexOf(text(row, "approach"))] =
-            number(row, "u_after") == best ? Html.of("b", cell) : cell;
+        cells[3 + place(row)] = number(row, "u_after") == best ? Html.of("b", cell) : cell;
       }
       table.row(cells);
     }

@@ -14,7 +14,10 @@ import java.util.List;
 
 /** The end of every page: what an auditor needs to repeat the run. */
 final class Provenance {
+
+  /** This and the next keep the page short; manifest.json has the rest. */
   private static final int FILES = 12;
+
   private static final int JOB_CHARACTERS = 30_000;
 
   private Provenance() {}
@@ -75,12 +78,12 @@ final class Provenance {
       }
       for (int i = 0; i < Math.min(files.size(), FILES); i++) {
         JsonNode file = files.get(i);
-        JsonNode modified = file.path("modified");
+
         table.row(
             i == 0 ? name : "",
             Locations.display(file.path("path").asText()),
             Figures.grouped(file.path("size").asLong()),
-            modified.isNumber() ? Instant.ofEpochMilli(modified.asLong()) : modified.asText());
+            Instant.ofEpochMilli(file.path("modified").asLong()));
       }
       if (files.size() > FILES) {
         table.row(

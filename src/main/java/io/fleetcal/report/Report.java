@@ -22,7 +22,7 @@ public final class Report {
   private Report() {}
 
   /** Writes to a file, into a folder or, given neither, beside the run's {@code LATEST}. */
-  public static PageFile write(
+  public static String write(
       Context context, FinishedRun run, Selection selection, @Nullable String output) {
     Path folder = new Path(run.location());
     // A run never changes, so its page stands above it, unless it was moved out on its own.
@@ -30,11 +30,14 @@ public final class Report {
     Path home = isInPlace ? folder.getParent().getParent() : folder;
     String location = output == null ? home.toString() : Locations.fromCommandLine(output);
     boolean isFolder = output == null || output.endsWith("/");
-    PageFile file = PageFile.at(location, isFolder, context.hadoop());
-    context.spark();
-    context.progress("Writing the report of run " + run.id());
-    file.write(page(run, selection));
-    return file;
+    return PageFile.write(
+        isFolder ? location + "/" + PageFile.NAME : location,
+        context.hadoop(),
+        () -> {
+          context.spark();
+          context.progress("Writing the report of run " + run.id());
+          return page(run, selection);
+        });
   }
 
   private static String page(FinishedRun run, Selection selection) {

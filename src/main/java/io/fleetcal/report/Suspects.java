@@ -10,12 +10,14 @@ import io.fleetcal.report.data.Fields;
 import io.fleetcal.report.data.FinishedRun;
 import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import java.util.List;
 import org.apache.spark.sql.Row;
 
 /** The standards whose certificate the fleet's records speak against. */
 final class Suspects {
+
+  /** Bounds what is brought to the driver. */
   private static final int MOST = 10_000;
 
   private final FinishedRun run;
@@ -49,7 +51,7 @@ final class Suspects {
             "#Error found (u)",
             "#Instruments",
             "#Conflicts");
-    for (Row row : rows.stream().limit(Parts.LISTED).toList()) {
+    for (Row row : rows.stream().limit(PageParts.LISTED).toList()) {
       table.row(
           text(row, "standard_id"),
           run.day(row.getAs("valid_from")),
@@ -64,7 +66,7 @@ final class Suspects {
           grouped(Fields.count(row, "instruments")),
           grouped(Fields.count(row, "conflicts")));
     }
-    return Triage.section(
+    return PageParts.section(
         "Suspect standards",
         isLearnt
             ? "The fleet shows these to be off their certificates, or they took part in many conflicts."

@@ -3,12 +3,14 @@ package io.fleetcal.report;
 import static io.fleetcal.report.data.Fields.count;
 import static io.fleetcal.report.data.Fields.number;
 import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Fields.texts;
 import static io.fleetcal.report.data.Figures.grouped;
 import static io.fleetcal.report.data.Figures.rounded;
 import static io.fleetcal.report.data.Selection.isIn;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
+import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.Node;
 import io.fleetcal.conformity.Limits;
 import io.fleetcal.job.fleet.AlertRules;
@@ -17,7 +19,7 @@ import io.fleetcal.report.data.Figures;
 import io.fleetcal.report.data.FinishedRun;
 import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -30,8 +32,13 @@ import org.apache.spark.sql.Row;
 
 /** The head of a fleet's report: the counts, and the worst cases of each kind. */
 final class Triage {
+
+  /** As in the nightly job's summary. */
   private static final int SOON_DAYS = 30;
+
+  /** Instruments shown in full when none is named, to keep the page short. */
   private static final int CARDS = 8;
+
   private static final String OUT = "p_conform < " + AlertRules.LIKELY_OUT;
   private static final String CONFLICT = "status = 'conflict'";
   private static final String UNSOLVED = "status not in ('ok', 'conflict')";
@@ -116,7 +123,7 @@ final class Triage {
   /** Instruments that have a card are linked to it. */
   Html html(Set<String> cards) {
     Suspects suspects = new Suspects(run);
-    List<Row> reasons = Parts.reasons(run.history("rejects"));
+    List<Row> reasons = PageParts.reasons(run.history("rejects"));
     Html lists =
         Html.group(
             outOfTolerance(cards),
@@ -125,17 +132,18 @@ final class Triage {
             suspects.html(),
             changed(cards),
             unsolved(),
-            Parts.rejects(reasons));
+            PageParts.rejects(reasons));
     return Html.group(
         Html.of(
             "div.tiles",
-            Parts.tile(total("fine"), "fine, of " + Rounding.count(total("n"), "instrument"), ""),
-            Parts.tile(total("out"), "likely out of tolerance", "bad"),
-            Parts.tile(total("due"), total("out") > 0 ? "more due now" : "due now", "warn"),
-            Parts.tile(total("soon"), "more due within " + SOON_DAYS + " days", "warn"),
-            Parts.tile(total("conflict"), "in conflict", "bad"),
-            Parts.tile(suspects.count(), "suspect standard(s)", "bad"),
-            Parts.tile(Parts.total(reasons), "rejected row(s)", "warn")),
+            PageParts.tile(
+                total("fine"), "fine, of " + Rounding.count(total("n"), "instrument"), ""),
+            PageParts.tile(total("out"), "likely out of tolerance", "bad"),
+            PageParts.tile(total("due"), total("out") > 0 ? "more due now" : "due now", "warn"),
+            PageParts.tile(total("soon"), "more due within " + SOON_DAYS + " days", "warn"),
+            PageParts.tile(total("conflict"), "in conflict", "bad"),
+            PageParts.tile(suspects.count(), "suspect standard(s)", "bad"),
+            PageParts.tile(PageParts.total(reasons), "rejected row(s)", "warn")),
         Html.of("h2", "Needs attention"),
         lists.toString().isEmpty() ? Html.of("p", "Nothing.") : lists);
   }
@@ -146,7 +154,7 @@ final class Triage {
     }
     Map<String, Row> outputs = new HashMap<>();
     run.table("summaries")
-        .where(isIn("instrument_id", ids(out)).and(col("p_conform").isNotNull()))
+        .where(isIn("instrument_id", texts(out, "instrument_id")).and(col("p_conform").isNotNull()))
         .orderBy("p_conform", "quantity")
         .collectAsList()
         .forEach(row -> outputs.putIfAbsent(id(row), row));
@@ -164,7 +172,7 @@ final class Triage {
       Row output = outputs.get(id(row));
       if (output != null) {
         Limits limits =
-            Parts.limitsOf(
+            PageParts.limitsOf(
                 run.job().require("types").get(text(row, "type")), text(output, "quantity"));
         table.row(
             link(row, cards),
@@ -172,12 +180,12 @@ final class Triage {
             Figures.withUnit(text(output, "quantity"), text(output, "unit")),
             rounded(output, "estimate"),
             Rounding.u(number(output, "u")),
-            Parts.limits(limits),
+            PageParts.limits(limits),
             Html.of("span.bad", Rounding.probability(number(row, "p_conform"))),
             run.day(row.getAs("last_visit")));
       }
     }
-    return section(
+    return PageParts.section(
         "Likely out of tolerance",
         "More likely outside their limits than inside. ",
         table.html(total("out"), "instruments"));
@@ -189,7 +197,7 @@ final class Triage {
     }
     Map<String, Row> latest = new HashMap<>();
     visits
-        .where(isIn("instrument_id", ids(conflicts)).and(col("conflict")))
+        .where(isIn("instrument_id", texts(conflicts, "instrument_id")).and(col("conflict")))
         .groupBy("instrument_id")
         .agg(expr("max(struct(time, adjusted, chi2, dof, p_value)) as last"))
         .select("instrument_id", "last.*")
@@ -217,7 +225,7 @@ final class Triage {
           Rounding.probability(number(row, "p_conform")),
           grouped(count(row, "conflicts")));
     }
-    return section(
+    return PageParts.section(
         "In conflict",
         "The latest visit disagrees with the instrument's history. Look for damage, an unrecorded adjustment, a typing error or a faulty standard.",
         table.html(total("conflict"), "instruments"));
@@ -236,11 +244,11 @@ final class Triage {
           Rounding.probability(number(row, "p_conform")),
           run.day(row.getAs("last_visit")));
     }
-    return section(
+    return PageParts.section(
         "Falling due",
         "Their probability of conforming is under %s, or will be within %s days.%s"
             .formatted(
-                Parts.level(reliability()),
+                PageParts.level(reliability()),
                 SOON_DAYS,
                 out.isEmpty() ? "" : " Those likely out of tolerance are due too."),
         table.html(total("others"), "instruments"));
@@ -251,7 +259,7 @@ final class Triage {
         run.table("changes")
             .where("(p_conform_before < %s) <> (p_conform < %1$s)".formatted(reliability()));
     List<Row> rows =
-        crossed.orderBy("p_conform", "instrument_id", "quantity").takeAsList(Parts.LISTED);
+        crossed.orderBy("p_conform", "instrument_id", "quantity").takeAsList(PageParts.LISTED);
     if (rows.isEmpty()) {
       return Html.group();
     }
@@ -268,9 +276,9 @@ final class Triage {
           Rounding.probability(number(row, "p_conform_before")),
           Rounding.probability(number(row, "p_conform")));
     }
-    return section(
+    return PageParts.section(
         "Changed conformance",
-        "These crossed " + Parts.level(reliability()) + " since the run before.",
+        "These crossed " + PageParts.level(reliability()) + " since the run before.",
         table.html(crossed.count(), "changes"));
   }
 
@@ -283,7 +291,7 @@ final class Triage {
     }
     return rows.isEmpty()
         ? Html.group()
-        : section(
+        : PageParts.section(
             "No result from records",
             "These have no records, too few, or could not be solved.",
             table.html(total("unsolved"), "instruments"));
@@ -295,11 +303,11 @@ final class Triage {
         : instruments
             .where(condition)
             .orderBy(order, col("p_conform"), col("instrument_id"))
-            .takeAsList(Parts.LISTED);
+            .takeAsList(PageParts.LISTED);
   }
 
   private double reliability() {
-    return run.job().get("reliability").map(Node::number).orElse(0.95);
+    return run.job().get("reliability").map(Node::number).orElse(FleetSpec.DEFAULT_RELIABILITY);
   }
 
   private long total(String column) {
@@ -310,18 +318,10 @@ final class Triage {
     return expr("count_if(" + condition + ")").as(name);
   }
 
-  static Html section(String title, String lead, Html table) {
-    return Html.group(Html.of("h3", title), Html.of("p.lead", lead), table);
-  }
-
   private static Object link(Row row, Set<String> cards) {
     return cards.contains(id(row))
         ? Html.of("a", id(row)).with("href", "#" + InstrumentCard.anchor(id(row)))
         : id(row);
-  }
-
-  private static List<String> ids(List<Row> rows) {
-    return rows.stream().map(Triage::id).toList();
   }
 
   private static String id(Row row) {

@@ -1,6 +1,7 @@
 package io.fleetcal.report;
 
 import static io.fleetcal.report.data.Fields.count;
+import static io.fleetcal.report.data.Fields.finite;
 import static io.fleetcal.report.data.Fields.number;
 import static io.fleetcal.report.data.Fields.text;
 import static io.fleetcal.report.data.Figures.grouped;
@@ -13,21 +14,25 @@ import io.fleetcal.report.html.Axis;
 import io.fleetcal.report.html.Chart;
 import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
-import io.fleetcal.report.html.Parts;
+import io.fleetcal.report.html.PageParts;
 import java.util.List;
 import org.apache.commons.math3.distribution.BinomialDistribution;
 import org.apache.spark.sql.Row;
 
 /** The report of {@code tune}: whether the predictions held, and the settings that gave them. */
 final class TunePage {
-  private static final int ROWS = 8 * Parts.LISTED;
+  private static final int ROWS = 8 * PageParts.LISTED;
+
+  /** A bar's full width, in pixels. */
   private static final double BAR = 200;
+
+  /** Each tail outside the grey band, which so holds 99 %. */
   private static final double TAIL = 0.005;
 
   private TunePage() {}
 
   static Html body(FinishedRun run) {
-    String level = Parts.level(run.coverage());
+    String level = PageParts.level(run.coverage());
     return Html.group(
         Html.of("h2", "Backtest"),
         Html.of(
@@ -41,17 +46,12 @@ final class TunePage {
             "p",
             "To use them: ",
             Html.of("code", "fleetcal recalibrate " + run.folder() + "/tuned.yaml")),
-        Parts.rejects(Parts.reasons(run.table("rejects"))));
+        PageParts.rejects(PageParts.reasons(run.table("rejects"))));
   }
 
   private static Html backtest(FinishedRun run) {
     List<Row> rows = run.table("backtest").orderBy("type").takeAsList(ROWS);
-    double lowest =
-        rows.stream()
-            .mapToDouble(row -> number(row, "covered"))
-            .filter(Double::isFinite)
-            .min()
-            .orElse(1);
+    double lowest = finite(rows, "covered").min().orElse(1);
     double from = Math.max(0, Math.floor(10 * Math.min(lowest, run.coverage()) - 1) / 10);
     Axis axis = Axis.linear("", from, 1);
     HtmlTable table =
@@ -61,7 +61,7 @@ final class TunePage {
             "#Conflicts",
             "#Before tuning",
             "#Tuned",
-            "From " + Parts.level(from) + " to 100 %",
+            "From " + PageParts.level(from) + " to 100 %",
             "Verdict");
     for (Row row : rows) {
       int visits = (int) Math.min(Integer.MAX_VALUE, count(row, "visits"));

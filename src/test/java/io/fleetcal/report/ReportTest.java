@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.fleetcal.Harness;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.Test;
@@ -94,11 +95,20 @@ class ReportTest {
         report(
             "plan",
             "equation: reference/r\nparameters: {r: {value: 1, u: 2e-6}}\nstandard: {value: 1, u: 1e-6}\nnoise: [0, 2e-6]\nreadings: [4]\n");
+    // By hand, in units of the parameter's variance: the standard has 1/4 and the noise 1.
+    Map<String, Double> ratios =
+        Map.of(
+            "replacement",
+            Math.sqrt(5 / 8.0),
+            "direct",
+            Math.sqrt(3 / 4.0),
+            "bayesian",
+            Math.sqrt(2 / 3.0));
     assertThat(Harness.rows(folder.resolve("out"), "plans", "noise > 0"))
         .hasSize(3)
         .allSatisfy(
             (Row row) ->
-                assertThat(PlanPage.gain(row.getAs("approach"), 0.25, 1, 4))
+                assertThat(ratios.get(row.<String>getAs("approach")))
                     .isCloseTo(row.getAs("ratio"), within(1e-6)));
     assertThat(inBrowser(file)).contains("Noise ratio", "4 readings of the standard");
   }

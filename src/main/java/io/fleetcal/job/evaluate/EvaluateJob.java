@@ -23,24 +23,20 @@ import org.apache.spark.api.java.JavaSparkContext;
 /** Evaluates a measurement model, once or for each row of a table. */
 public final class EvaluateJob implements Job {
   private final JobFile file;
-  private final EvaluateSpec config;
+  private final EvaluateSpec spec;
   private final Work work;
   private final RowLayout layout;
 
-  private EvaluateJob(JobFile file) {
+  public EvaluateJob(JobFile file) {
     this.file = file;
-    this.config = EvaluateSpec.read(file);
-    this.work = new Work(config.model(), config.options(), config.update());
-    this.layout = new RowLayout(config.columns(), config.listColumns(), config.optionalColumns());
-  }
-
-  public static Job of(JobFile file) {
-    return new EvaluateJob(file);
+    this.spec = EvaluateSpec.read(file);
+    this.work = new Work(spec.model(), spec.options(), spec.update());
+    this.layout = new RowLayout(spec.columns(), spec.listColumns(), spec.optionalColumns());
   }
 
   @Override
   public void check(Context context) {
-    TableSpec measurements = config.measurements();
+    TableSpec measurements = spec.measurements();
     warnOfUnusedInputs(context);
     if (measurements == null) {
       onlyMeasurement();
@@ -51,7 +47,7 @@ public final class EvaluateJob implements Job {
 
   @Override
   public JobResult run(Context context) {
-    TableSpec measurements = config.measurements();
+    TableSpec measurements = spec.measurements();
     warnOfUnusedInputs(context);
     return measurements == null ? runOnce(context) : runTable(open(measurements, context), context);
   }
@@ -62,7 +58,7 @@ public final class EvaluateJob implements Job {
     try (Run run = begin(context)) {
       Evaluation evaluation = evaluate(measurement, context);
       run.write(writer -> Tables.write(evaluation, writer));
-      EvaluationPrinter printer = new EvaluationPrinter(evaluation, config.options());
+      EvaluationPrinter printer = new EvaluationPrinter(evaluation, spec.options());
       return JobResult.finish(run, 1, 0)
           .withLines(out -> printer.print(out, context))
           .withLocationLine();
@@ -95,24 +91,24 @@ public final class EvaluateJob implements Job {
   }
 
   private Run begin(Context context) {
-    Run run = Run.begin("evaluate", file, config.settings(), Tables.ALL, context);
+    Run run = Run.begin("evaluate", file, spec.settings(), Tables.ALL, context);
     run.manifest()
-        .put("coverage", config.options().coverage())
-        .put("digits", config.options().digits());
+        .put("coverage", spec.options().coverage())
+        .put("digits", spec.options().digits());
     return run;
   }
 
   private Measurement onlyMeasurement() {
-    return config.root().within(() -> work.measurement(Model.ONLY_ID, null, Columns.NONE));
+    return spec.root().within(() -> work.measurement(Model.ONLY_ID, null, Columns.NONE));
   }
 
-  private InputTable open(TableSpec spec, Context context) {
-    InputTable table = InputTable.open(spec, config.settings(), context);
+  private InputTable open(TableSpec measurements, Context context) {
+    InputTable table = InputTable.open(measurements, spec.settings(), context);
     if (table.isCatalog() || !table.files().isEmpty()) {
-      config.checkNames(table::has, table.columns());
+      spec.checkNames(table::has, table.columns());
     }
     table.require(layout.wanted());
-    if (config.model().hasShared() && !table.has("group")) {
+    if (spec.model().hasShared() && !table.has("group")) {
       context.warn(
           "an input is `shared`, but `measurements` has no column 'group', so each row stands alone."
               + " For one group of all rows, add columns: {group: \"'all'\"}.");
@@ -122,9 +118,9 @@ public final class EvaluateJob implements Job {
 
   /** An input that no equation uses is most often a term that was forgotten. */
   private void warnOfUnusedInputs(Context context) {
-    List<String> unused = new ArrayList<>(config.model().names());
-    config.model().outputs().list().forEach(output -> unused.removeAll(output.arguments()));
-    if (config.update() == null && !unused.isEmpty()) {
+    List<String> unused = new ArrayList<>(spec.model().names());
+    spec.model().outputs().list().forEach(output -> unused.removeAll(output.arguments()));
+    if (spec.update() == null && !unused.isEmpty()) {
       context.warn("no output uses these inputs: " + String.join(", ", unused) + ".");
     }
   }

@@ -27,15 +27,11 @@ public final class PlanJob implements Job {
           .number("u_before", "u_after", "ratio");
 
   private final JobFile file;
-  private final PlanSpec config;
+  private final PlanSpec spec;
 
-  private PlanJob(JobFile file) {
+  public PlanJob(JobFile file) {
     this.file = file;
-    this.config = PlanSpec.read(file.root());
-  }
-
-  public static Job of(JobFile file) {
-    return new PlanJob(file);
+    this.spec = PlanSpec.read(file.root());
   }
 
   /** A plan reads no table, and its file was checked when it was read. */
@@ -46,18 +42,18 @@ public final class PlanJob implements Job {
   public JobResult run(Context context) {
     context.startIfSubmitted();
     List<Table> tables = List.of(PLANS, Rejects.TABLE);
-    try (Run run = Run.begin("plan", file, config.settings(), tables, context)) {
+    try (Run run = Run.begin("plan", file, spec.settings(), tables, context)) {
       TextTable printed =
           new TextTable("noise", "readings", "u before", "replacement", "direct", "bayesian");
       run.write(
           writer -> {
-            for (double noise : config.noises()) {
-              for (long readings : config.readings()) {
+            for (double noise : spec.noises()) {
+              for (long readings : spec.readings()) {
                 printed.row(compare(noise, readings, writer.rows(PLANS)));
               }
             }
           });
-      Planning planning = config.planning();
+      Planning planning = spec.planning();
       run.manifest()
           .putObject("plan")
           .put("u_standard", Math.sqrt(planning.standard()))
@@ -76,14 +72,14 @@ public final class PlanJob implements Job {
 
   /** Writes a row for each approach, and returns the line to print. */
   private List<String> compare(double noise, long readings, RowWriter rows) {
-    double before = config.planning().before(noise);
+    double before = spec.planning().before(noise);
     boolean isKnown = Double.isFinite(before);
     List<String> cells = new ArrayList<>();
     cells.add(Rounding.significant(noise, 6));
     cells.add(Long.toString(readings));
     cells.add(isKnown ? Rounding.u(before) : "-");
     for (Approach approach : Approach.values()) {
-      double after = config.planning().after(approach, noise, readings);
+      double after = spec.planning().after(approach, noise, readings);
       double ratio = isKnown && before > 0 ? after / before : Double.NaN;
       rows.number(noise).count(readings).text(approach.label());
       rows.number(isKnown ? before : Double.NaN).number(after).number(ratio).end();

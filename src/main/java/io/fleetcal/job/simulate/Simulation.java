@@ -5,16 +5,11 @@ import static org.apache.spark.sql.functions.expr;
 import io.fleetcal.InputException;
 import io.fleetcal.config.Locations;
 import io.fleetcal.job.Context;
+import io.fleetcal.lake.storage.Storage;
 import io.fleetcal.numeric.Rounding;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
 import java.util.List;
-import org.apache.hadoop.fs.ChecksumFileSystem;
-import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.FlatMapFunction;
@@ -26,11 +21,15 @@ import org.apache.spark.sql.types.StructType;
 public final class Simulation {
   private static final String MARK = "# Written by fleetcal simulate";
   private static final String JOB = "job.yaml";
-  private static final List<String> TABLES =
-      List.of("records", "later", "instruments", "standards", "truth");
+  private static final List<String> NAMES =
+      List.of(JOB, "records", "later", "instruments", "standards", "truth");
   private static final long MAX_INSTRUMENTS = 1_000_000_000;
   private static final int MAX_VISITS = 100_000_000;
+
+  /** Makes files of a size that one task reads in seconds. */
   private static final long ROWS_PER_FILE = 1_250_000;
+
+  /** Keeps the listing and the manifest small; past it, the files grow. */
   private static final long MAX_FILES = 10_000;
 
   /** Where a simulation is, and how many calibration records it holds. */
@@ -58,10 +57,13 @@ public final class Simulation {
 
   public Written run(Context context) {
     try {
-      FileSystem files = new Path(output).getFileSystem(context.hadoop());
+      Storage files = new Storage(new Path(output), context.hadoop());
       makeRoom(files);
       writeTables(context);
-      writeJob(files);
+      files.write(
+          new Path(output, JOB),
+          "%s --instruments %s --visits %s --seed %s\n%s"
+              .formatted(MARK, fleet.instruments(), fleet.visits(), fleet.seed(), fleet.jobYaml()));
     } catch (IOException e) {
       throw new UncheckedIOException("cannot write " + Locations.display(output), e);
     }
@@ -70,35 +72,24 @@ public final class Simulation {
   }
 
   /** An earlier simulation is replaced; anything else under one of our names is the user's. */
-  private void makeRoom(FileSystem files) throws IOException {
+  private void makeRoom(Storage files) throws IOException {
     Path job = new Path(output, JOB);
-    if (files.exists(job.getParent()) && !files.getFileStatus(job.getParent()).isDirectory()) {
+    if (files.exists(job.getParent()) && !files.isFolder(job.getParent())) {
       throw new InputException(Locations.display(output) + " is a file. Give --output a folder.");
     }
-    boolean isOurs = false;
-    if (files.exists(job)) {
-      byte[] mark = MARK.getBytes(StandardCharsets.UTF_8);
-      try (InputStream in = raw(files).open(job)) {
-        isOurs = Arrays.equals(in.readNBytes(mark.length), mark);
+    boolean isOurs = files.exists(job) && files.head(job, MARK.length()).equals(MARK);
+    for (String name : NAMES) {
+      if (!isOurs && files.exists(new Path(output, name))) {
+        throw new InputException(
+            "%s already holds '%s', which simulate did not write. Give --output another folder."
+                .formatted(Locations.display(output), name));
       }
-      refuseUnless(isOurs, JOB);
-    }
-    for (String table : TABLES) {
-      if (files.exists(new Path(output, table))) {
-        refuseUnless(isOurs, table);
-        files.delete(new Path(output, table), true);
+      if (!name.equals(JOB)) {
+        files.delete(new Path(output, name));
       }
     }
     // The mark alone is no job, so an interrupted simulation can be repeated but not run.
-    write(files, MARK + ", which has not finished.\n");
-  }
-
-  private void refuseUnless(boolean isOurs, String name) {
-    if (!isOurs) {
-      throw new InputException(
-          "%s already holds '%s', which simulate did not write. Give --output another folder."
-              .formatted(Locations.display(output), name));
-    }
+    files.write(job, MARK + ", which has not finished.\n");
   }
 
   private void writeTables(Context context) {
@@ -107,22 +98,27 @@ public final class Simulation {
     context.spark();
     context.progress("Writing " + Rounding.count(records(), "record"));
     double end = later > 0 ? cut : Double.POSITIVE_INFINITY;
-    save(records(context, i -> new Life(layout, i).records(0, end)), "records");
+    save(records(context, i -> new SimulatedHistory(layout, i).records(0, end)), "records");
     if (later > 0) {
-      Dataset<Row> rest = records(context, i -> new Life(layout, i).records(cut, 2));
+      Dataset<Row> rest = records(context, i -> new SimulatedHistory(layout, i).records(cut, 2));
       save(rest.repartition(files((long) (later * records()))), "later");
     }
     context.progress("Writing the instruments, the standards and the truth");
     JavaRDD<Long> few = indices(context, files(fleet.instruments() * TrueFleet.READINGS));
     save(table(context, few.map(layout::instrumentRow), TrueFleet.INSTRUMENTS), "instruments");
-    save(table(context, few.flatMap(i -> new Life(layout, i).truth()), Life.TRUTH), "truth");
+    save(
+        table(
+            context,
+            few.flatMap(i -> new SimulatedHistory(layout, i).truth()),
+            SimulatedHistory.TRUTH),
+        "truth");
     JavaRDD<Row> standards = context.javaSpark().parallelize(fleet.standardRows(), 1);
     save(table(context, standards, TrueFleet.STANDARDS), "standards");
   }
 
   private Dataset<Row> records(Context context, FlatMapFunction<Long, Row> draw) {
     Dataset<Row> records =
-        table(context, indices(context, files(records())).flatMap(draw), Life.RECORDS);
+        table(context, indices(context, files(records())).flatMap(draw), SimulatedHistory.RECORDS);
     return fleet.isCrowded() ? records : records.drop("visit_id");
   }
 
@@ -131,8 +127,8 @@ public final class Simulation {
   }
 
   private int files(long rows) {
-    long wanted = (rows + ROWS_PER_FILE - 1) / ROWS_PER_FILE;
-    return (int) Math.max(1, Math.min(wanted, Math.min(MAX_FILES, fleet.instruments())));
+    long needed = (rows + ROWS_PER_FILE - 1) / ROWS_PER_FILE;
+    return (int) Math.max(1, Math.min(needed, Math.min(MAX_FILES, fleet.instruments())));
   }
 
   private long records() {
@@ -153,23 +149,5 @@ public final class Simulation {
 
   private void save(Dataset<Row> table, String name) {
     table.write().parquet(output + "/" + name);
-  }
-
-  private void writeJob(FileSystem files) throws IOException {
-    write(
-        files,
-        "%s --instruments %s --visits %s --seed %s\n%s"
-            .formatted(MARK, fleet.instruments(), fleet.visits(), fleet.seed(), fleet.jobYaml()));
-  }
-
-  private void write(FileSystem files, String text) throws IOException {
-    try (OutputStream out = raw(files).create(new Path(output, JOB))) {
-      out.write(text.getBytes(StandardCharsets.UTF_8));
-    }
-  }
-
-  /** Without a checksum file beside it, since people edit the job. */
-  private static FileSystem raw(FileSystem files) {
-    return files instanceof ChecksumFileSystem checked ? checked.getRawFileSystem() : files;
   }
 }

@@ -74,10 +74,11 @@ record TrueFleet(long instruments, int visits, long seed) implements Serializabl
   }
 
   List<Errors> certificateErrors(int standard) {
-    Chance chance = new Chance(seed, Chance.Purpose.CERTIFICATE, standard);
+    SimulationStream random =
+        new SimulationStream(seed, SimulationStream.Purpose.CERTIFICATE, standard);
     List<Errors> errors = new ArrayList<>();
     for (int c = 0; c < CERTIFICATES; c++) {
-      errors.add(new Errors(chance.normal(u(standard)), chance.normal(relativeU(standard))));
+      errors.add(new Errors(random.normal(u(standard)), random.normal(relativeU(standard))));
     }
     return errors;
   }
@@ -114,8 +115,8 @@ record TrueFleet(long instruments, int visits, long seed) implements Serializabl
   }
 
   private int standardsPerType() {
-    long wanted = instruments / (FAMILY * FAMILIES_PER_STANDARD);
-    return (int) Math.max(1, Math.min(MAX_STANDARDS_PER_TYPE, wanted));
+    long needed = instruments / (FAMILY * FAMILIES_PER_STANDARD);
+    return (int) Math.max(1, Math.min(MAX_STANDARDS_PER_TYPE, needed));
   }
 
   private static double u(int standard) {

@@ -11,25 +11,25 @@ final class TrueInstrument {
 
   private final SimulatedType type;
   private final List<SimulatedType.Parameter> parameters;
-  private final Chance chance;
+  private final SimulationStream random;
   private final double[] values;
   private final double[] rates;
   private long time;
 
   /** The priors hold at {@code time}, in microseconds. */
-  TrueInstrument(SimulatedType type, Chance chance, long time) {
+  TrueInstrument(SimulatedType type, SimulationStream random, long time) {
     this.type = type;
     this.parameters = type.parameters();
-    this.chance = chance;
+    this.random = random;
     this.time = time;
-    values = parameters.stream().mapToDouble(p -> p.value() + chance.normal(p.u())).toArray();
-    rates = parameters.stream().mapToDouble(p -> chance.normal(p.drift())).toArray();
+    values = parameters.stream().mapToDouble(p -> p.value() + random.normal(p.u())).toArray();
+    rates = parameters.stream().mapToDouble(p -> random.normal(p.drift())).toArray();
   }
 
   void advanceTo(long later) {
     double years = (later - time) / YEAR_MICROS;
     for (int i = 0; i < values.length; i++) {
-      values[i] += rates[i] * years + chance.normal(parameters.get(i).walk() * Math.sqrt(years));
+      values[i] += rates[i] * years + random.normal(parameters.get(i).walk() * Math.sqrt(years));
     }
     time = later;
   }
@@ -37,7 +37,7 @@ final class TrueInstrument {
   /** An adjustment as {@code jump} models it. */
   void jump() {
     for (int i = 0; i < values.length; i++) {
-      values[i] += chance.normal(parameters.get(i).jump());
+      values[i] += random.normal(parameters.get(i).jump());
     }
   }
 

@@ -46,6 +46,9 @@ public final class TuneJob implements Job {
           .number("covered", "covered_before")
           .count("conflicts");
 
+  /** So much less coverage than stated is not worth a warning, however many visits show it. */
+  private static final double TOLERATED_SHORTFALL = 0.03;
+
   private final JobFile file;
   private final FleetSpec spec;
   private final List<TypeTuning> tunings;
@@ -80,7 +83,7 @@ public final class TuneJob implements Job {
             Run.begin("tune", file, settings, List.of(SETTINGS, BACKTEST, Rejects.TABLE), context);
         Histories histories = new Histories(context, run, file, spec)) {
       context.progress("Reading the histories");
-      Passes passes = new Passes(context, histories, settings.coverage());
+      TuningPasses passes = new TuningPasses(context, histories, settings.coverage());
       JobFile started = file;
       for (TypeTuning tuning : tunings) {
         started = tuning.apply(started, tuning.starts());
@@ -88,25 +91,24 @@ public final class TuneJob implements Job {
       Map<String, Scores> before = passes.backtest(FleetSpec.read(started));
       Map<String, SettingSearch> searches = passes.search(file, tunings, before);
 
-      Map<String, BitSet> leaks = passes.leaks(file, tunings, searches, before);
+      Map<String, BitSet> biases = passes.biases(file, tunings, searches, before);
       JobFile tuned = file;
       TextTable found = new TextTable("type", "setting", "start", "estimate", "u", "");
       for (TypeTuning tuning : tunings) {
         SettingSearch search = Objects.requireNonNull(searches.get(tuning.type()));
-        boolean hasVisits = Objects.requireNonNull(before.get(tuning.type())).visits() > 0;
-        if (hasVisits) {
+        long visits = Objects.requireNonNull(before.get(tuning.type())).visits();
+        if (visits > 0) {
           tuned =
               tuning.apply(
                   tuned, Arrays.stream(search.estimates()).map(TuneJob::shortened).toArray());
         }
-        List<Setting> leaky =
-            leaks.getOrDefault(tuning.type(), new BitSet()).stream()
+        List<Setting> biased =
+            biases.getOrDefault(tuning.type(), new BitSet()).stream()
                 .mapToObj(tuning.settings()::get)
                 .toList();
-        warnOfLeaks(context, tuning, leaky);
+        warnOfBias(context, tuning, biased);
         run.write(
-            writer ->
-                writeSettings(tuning, search, hasVisits, leaky, writer.rows(SETTINGS), found));
+            writer -> writeSettings(tuning, search, visits, biased, writer.rows(SETTINGS), found));
       }
       context.progress("Backtesting");
       FleetSpec result = FleetSpec.read(tuned);
@@ -123,15 +125,16 @@ public final class TuneJob implements Job {
     }
   }
 
-  private static void warnOfLeaks(Context context, TypeTuning tuning, List<Setting> leaky) {
-    if (!leaky.isEmpty()) {
+  private static void warnOfBias(Context context, TypeTuning tuning, List<Setting> biased) {
+    if (!biased.isEmpty()) {
       context.warn(
           "a few certificates serve many instruments of '%s', and their actual errors may bias %s by more than the stated u. Tune again with a copy of `standards` in which `correction` includes the errors that `learning: fleet` finds, and u is 0."
               .formatted(
-                  tuning.type(), String.join(", ", leaky.stream().map(Setting::name).toList())));
+                  tuning.type(), String.join(", ", biased.stream().map(Setting::name).toList())));
     }
   }
 
+  /** Six digits, which keep tuned.yaml readable and are far finer than any estimate's u. */
   private static double shortened(double value) {
     return new BigDecimal(value).round(new MathContext(6)).doubleValue();
   }
@@ -153,10 +156,11 @@ public final class TuneJob implements Job {
   private static void writeSettings(
       TypeTuning tuning,
       SettingSearch search,
-      boolean hasVisits,
-      List<Setting> leaky,
+      long visits,
+      List<Setting> biased,
       RowWriter rows,
       TextTable printed) {
+    boolean hasVisits = visits > 0;
     for (int i = 0; i < tuning.settings().size(); i++) {
       Setting setting = tuning.settings().get(i);
       double start = tuning.starts()[i];
@@ -164,7 +168,7 @@ public final class TuneJob implements Job {
       double u = hasVisits && search.isSettled() ? search.u(i) : Double.NaN;
       String message =
           hasVisits
-              ? message(search, estimate, u, leaky.contains(setting))
+              ? message(search, estimate, u, setting, biased)
               : "no visit could be tested against a prediction";
       rows.text(tuning.type()).text(setting.name()).number(estimate).number(u).number(start);
       rows.bool(setting.shape() != null).text(message).end();
@@ -181,14 +185,14 @@ public final class TuneJob implements Job {
   }
 
   private static @Nullable String message(
-      SettingSearch search, double estimate, double u, boolean isLeaky) {
+      SettingSearch search, double estimate, double u, Setting setting, List<Setting> biased) {
     if (!search.isSettled()) {
       return "the search did not settle; tune fewer settings, or start nearer";
     }
     if (Double.isNaN(u)) {
       return "the histories do not determine it apart from the other settings, or it is too small to matter; fix it, or one of them";
     }
-    if (isLeaky) {
+    if (biased.contains(setting)) {
       return "the actual errors of a few shared certificates may move it by more than its u";
     }
     return u > estimate ? "the histories cannot tell it from 0" : null;
@@ -225,8 +229,9 @@ public final class TuneJob implements Job {
 
   private void advise(Context context, TypeTuning tuning, Scores scores) {
     double coverage = settings.coverage();
+    // Three binomial standard deviations, which chance passes about once in 700 runs.
     double scatter = Math.sqrt(coverage * (1 - coverage) / (double) scores.visits());
-    if (scores.covered() < coverage - 0.03 - 3 * scatter) {
+    if (scores.covered() < coverage - TOLERATED_SHORTFALL - 3 * scatter) {
       boolean keeps =
           Objects.requireNonNull(spec.types().get(tuning.type())).onConflict() == OnConflict.KEEP;
       context.warn(

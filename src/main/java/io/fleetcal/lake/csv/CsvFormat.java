@@ -64,7 +64,7 @@ public final class CsvFormat implements Serializable {
   public QuoteScan scan(Opener file, long from, long to) throws IOException {
     long start = Math.max(from, encoding.markBytes());
     try (Reader units = encoding.units(file.at(start))) {
-      return QuoteScan.scan(units, start, to, encoding.unitBytes(), delimiter(), from == 0);
+      return QuoteScan.scan(units, from, to, encoding, delimiter());
     }
   }
 

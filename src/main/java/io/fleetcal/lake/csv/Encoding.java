@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 record Encoding(@Nullable String charset, int markBytes) implements Serializable {
   private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
 
+  /** About a header and a few rows. */
+  private static final int SNIFFED_BYTES = 400;
+
   static Encoding of(byte[] head, @Nullable String stated) {
     if (startsWith(head, 0xEF, 0xBB, 0xBF)) {
       return new Encoding(null, 3);
@@ -38,13 +41,16 @@ record Encoding(@Nullable String charset, int markBytes) implements Serializable
     if (stated != null && !stated.equals("UTF-16")) {
       return new Encoding(stated, 0);
     }
-    int length = Math.min(head.length, 400);
-    int[] zeros = new int[2];
+    // In UTF-16 without a mark, Latin text has a zero in every other byte.
+    int length = Math.min(head.length, SNIFFED_BYTES);
+    int evenZerosOverOdd = 0;
     for (int i = 0; i < length; i++) {
-      zeros[i % 2] += head[i] == 0 ? 1 : 0;
+      if (head[i] == 0) {
+        evenZerosOverOdd += i % 2 == 0 ? 1 : -1;
+      }
     }
-    if (stated != null || Math.abs(zeros[0] - zeros[1]) > length / 4) {
-      return new Encoding(zeros[0] > zeros[1] ? "UTF-16BE" : "UTF-16LE", 0);
+    if (stated != null || Math.abs(evenZerosOverOdd) > length / 4) {
+      return new Encoding(evenZerosOverOdd > 0 ? "UTF-16BE" : "UTF-16LE", 0);
     }
     return new Encoding(null, 0);
   }
@@ -62,10 +68,9 @@ record Encoding(@Nullable String charset, int markBytes) implements Serializable
     return new InputStreamReader(in, unitBytes() == 1 ? ISO_8859_1 : Charset.forName(name()));
   }
 
-  /** The text of a cell's code units. */
-  String decode(char[] units, int length, boolean isAscii) throws IOException {
-    String raw = new String(units, 0, length);
-    if (isAscii || unitBytes() != 1) {
+  /** The text of a cell's code units, one in each char. */
+  String decode(String raw) throws IOException {
+    if (unitBytes() != 1) {
       return raw;
     }
     byte[] bytes = raw.getBytes(ISO_8859_1);

@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * @param width the cells that most rows near it have, which a trailing delimiter adds to
  */
 record Header(List<String> names, long line, char delimiter, int width) implements Serializable {
+
+  /** More than any title block above a table. */
   private static final int SEARCHED_ROWS = 100;
 
   /** The tab comes first, so that the values of a file with one column keep their commas. */

@@ -8,8 +8,8 @@ import java.util.List;
 
 /**
  * What lies between two line ends of a large file. Either line end may be inside quotes, which only
- * the text before it can tell. So each stretch is scanned both ways, in parallel, and the driver
- * then chains the answers.
+ * the text before it can tell. So each range is scanned both ways, in parallel, and the driver then
+ * chains the answers.
  *
  * @param lines the line ends in it
  * @param fresh the scan if it starts a record
@@ -25,17 +25,18 @@ public record QuoteScan(long lines, Scan fresh, Scan quoted) implements Serializ
   record Scan(long firstRecord, long linesBefore, boolean endsQuoted) implements Serializable {}
 
   /** Scans from the first line start after {@code from} to the first one after {@code to}. */
-  static QuoteScan scan(
-      Reader units, long from, long to, int unitBytes, char delimiter, boolean isFirst)
+  static QuoteScan scan(Reader units, long from, long to, Encoding encoding, char delimiter)
       throws IOException {
+    int unitBytes = encoding.unitBytes();
+    long position = Math.max(from, encoding.markBytes());
     char[] buffer = new char[1 << 15];
     Lexer fresh = Lexer.CELL_START;
     Lexer quoted = Lexer.QUOTED;
-    long start = isFirst ? from : -1;
+    long start = from == 0 ? position : -1;
     long firstAfterQuotes = -1;
     long linesInQuotes = 0;
     long lines = 0;
-    long position = from;
+
     char previous = 0;
     scanning:
     for (int count = units.read(buffer); count > 0; count = units.read(buffer)) {
@@ -69,21 +70,21 @@ public record QuoteScan(long lines, Scan fresh, Scan quoted) implements Serializ
         new Scan(firstAfterQuotes, linesInQuotes, quoted == Lexer.QUOTED));
   }
 
-  /** The pieces of a file with these stretches, each of which starts a record. */
-  public static List<Piece> pieces(List<QuoteScan> stretches) {
+  /** The pieces of a file with these ranges, each of which starts a record. */
+  public static List<Piece> pieces(List<QuoteScan> ranges) {
     List<Piece> pieces = new ArrayList<>();
     Piece open = Piece.WHOLE;
     boolean isQuoted = false;
     long line = 1;
-    for (int i = 0; i < stretches.size(); i++) {
-      QuoteScan stretch = stretches.get(i);
-      Scan scan = isQuoted ? stretch.quoted() : stretch.fresh();
+    for (int i = 0; i < ranges.size(); i++) {
+      QuoteScan range = ranges.get(i);
+      Scan scan = isQuoted ? range.quoted() : range.fresh();
       if (i > 0 && scan.firstRecord() >= 0) {
         pieces.add(new Piece(open.from(), scan.firstRecord(), open.line()));
         open = new Piece(scan.firstRecord(), Long.MAX_VALUE, line + scan.linesBefore());
       }
       isQuoted = scan.endsQuoted();
-      line += stretch.lines();
+      line += range.lines();
     }
     pieces.add(open);
     return pieces;

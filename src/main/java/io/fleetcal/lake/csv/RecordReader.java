@@ -132,10 +132,11 @@ final class RecordReader implements Closeable {
     return filled > 0;
   }
 
+  /** {@code bits} is the OR of the cell's units, so that ASCII is told without a second look. */
   private String text(int length, int bits) throws IOException {
-    String text;
+    String text = new String(cell, 0, length);
     try {
-      text = encoding.decode(cell, length, bits < 0x80);
+      text = bits < 0x80 ? text : encoding.decode(text);
     } catch (CharacterCodingException e) {
       throw fault(
           "the text is not %s. Set 'encoding' on the table, or save the file as UTF-8."

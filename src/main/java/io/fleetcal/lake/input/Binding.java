@@ -16,7 +16,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where one file has each wanted column.
+ * Where one file has each requested column.
  *
  * @param words the field behind each word of the table's SQL that names one
  */
@@ -39,14 +39,14 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
    */
   static Binding of(
       List<String> names,
-      List<ColumnRequest> wanted,
+      List<ColumnRequest> requests,
       TableSpec spec,
       Predicate<String> isColumn,
       String place) {
     Set<String> taken = new HashSet<>(spec.columns().values());
-    wanted.forEach(column -> taken.add(column.name()));
+    requests.forEach(column -> taken.add(column.name()));
     List<Source> sources = new ArrayList<>();
-    for (ColumnRequest column : wanted) {
+    for (ColumnRequest column : requests) {
       String mapped = spec.columns().get(column.name());
       int field =
           Names.find(
@@ -60,7 +60,7 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
               && (isSurelySql(mapped, names, place) || !isColumn.test(mapped));
       sources.add(new Source(field, isSql ? mapped : null));
     }
-    readCapitalU(names, wanted, sources, spec, place);
+    readCapitalU(names, requests, sources, spec, place);
     Set<String> words =
         new HashSet<>(spec.where() == null ? Set.of() : SqlText.words(spec.where()));
     sources.stream()
@@ -83,7 +83,7 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
     return where != null || sources.stream().anyMatch(source -> source.sql() != null);
   }
 
-  boolean isWanted(int field) {
+  boolean isRequested(int field) {
     return sources.stream().anyMatch(source -> source.field() == field);
   }
 
@@ -91,13 +91,13 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
    * The fields that SQL must see as they were written: those it treats as text, and those from
    * which it makes an id without comparing anything.
    */
-  Set<Integer> textFields(List<ColumnRequest> wanted) {
+  Set<Integer> textFields(List<ColumnRequest> requests) {
     Set<String> text = new HashSet<>(SqlText.textWords(where == null ? "" : where));
     for (int i = 0; i < sources.size(); i++) {
       String sql = sources.get(i).sql();
       if (sql != null) {
         boolean isId =
-            wanted.get(i).kind() == ColumnKind.TEXT && !sql.matches("(?is).*([<>=]|between).*");
+            requests.get(i).kind() == ColumnKind.TEXT && !sql.matches("(?is).*([<>=]|between).*");
         text.addAll(isId ? SqlText.words(sql) : SqlText.textWords(sql));
       }
     }
@@ -105,13 +105,13 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
   }
 
   /** The fields from which plain arithmetic makes a number, so that text in them is a fault. */
-  Set<Integer> operands(List<ColumnRequest> wanted) {
+  Set<Integer> operands(List<ColumnRequest> requests) {
     Set<Integer> operands = new HashSet<>();
     for (int i = 0; i < sources.size(); i++) {
       String sql = sources.get(i).sql();
       if (sql != null
-          && wanted.get(i).kind() == ColumnKind.NUMBER
-          && !wanted.get(i).isLenient()
+          && requests.get(i).kind() == ColumnKind.NUMBER
+          && !requests.get(i).isLenient()
           && SqlText.isArithmetic(sql)) {
         SqlText.words(sql).stream()
             .filter(words::containsKey)
@@ -139,11 +139,11 @@ record Binding(List<Source> sources, Map<String, Integer> words, @Nullable Strin
 
   private static void readCapitalU(
       List<String> names,
-      List<ColumnRequest> wanted,
+      List<ColumnRequest> requests,
       List<Source> sources,
       TableSpec spec,
       String place) {
-    List<String> asked = wanted.stream().map(ColumnRequest::name).toList();
+    List<String> asked = requests.stream().map(ColumnRequest::name).toList();
     int capital = Names.find(names, "U", place);
     int expanded = asked.indexOf("expanded");
     int standard = asked.indexOf("u");

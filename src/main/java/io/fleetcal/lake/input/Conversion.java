@@ -14,18 +14,20 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes the job's row from the stored values of its wanted columns.
+ * Makes the job's row from the stored values of its requested columns.
  *
- * @param labels for each wanted column, its name in the file
+ * @param labels for each requested column, its name in the file
  */
 record Conversion(
-    List<ColumnRequest> wanted, List<String> labels, List<ValueReader> readers, boolean isCsv)
+    List<ColumnRequest> requests, List<String> labels, List<ValueReader> readers, boolean isCsv)
     implements Serializable {
+
+  /** Enough to recognise a value in a message of one line. */
   private static final int SHOWN_CHARACTERS = 60;
 
-  static StructType schema(List<ColumnRequest> wanted) {
+  static StructType schema(List<ColumnRequest> requests) {
     StructType schema = new StructType();
-    for (ColumnRequest column : wanted) {
+    for (ColumnRequest column : requests) {
       schema = schema.add(column.name(), column.kind().type());
     }
     return schema
@@ -34,13 +36,18 @@ record Conversion(
         .add("_row", DataTypes.StringType);
   }
 
+  /** The same, for a file in which a word such as NULL stands for an absent value. */
+  Conversion forCsv() {
+    return new Conversion(requests, labels, readers, true);
+  }
+
   /** Place and JSON are asked for only if the row has a problem. */
   Row row(
       @Nullable Object[] stored,
       @Nullable String fault,
       Supplier<String> place,
       Supplier<String> json) {
-    int count = wanted.size();
+    int count = requests.size();
     @Nullable Object[] row = new Object[count + 3];
     if (fault != null) {
       row[count] = "malformed_row";
@@ -48,8 +55,8 @@ record Conversion(
     }
     for (int i = 0; i < count; i++) {
       try {
-        if (stored[i] instanceof String id && wanted.get(i).kind() == ColumnKind.TEXT) {
-          if (standsForNull(id, wanted.get(i))) {
+        if (stored[i] instanceof String id && requests.get(i).kind() == ColumnKind.TEXT) {
+          if (standsForNull(id, requests.get(i))) {
             continue;
           }
           ValueReader.refuseGarbledId(id);
@@ -59,7 +66,7 @@ record Conversion(
         if (e.isAmbiguous() && fault == null) {
           throw new InputException(message(place.get(), labels.get(i), stored[i], e));
         }
-        if (wanted.get(i).isLenient()) {
+        if (requests.get(i).isLenient()) {
           row[i] = Double.NaN;
         } else if (row[count] == null) {
           row[count] = e.reason();
@@ -84,7 +91,7 @@ record Conversion(
         && !(text.equals("NA") && column.name().equals("standard_id"));
   }
 
-  /** The stored values of the wanted columns, as JSON. */
+  /** The stored values of the requested columns, as JSON. */
   String json(@Nullable Object[] stored) {
     return Rejects.json(labels, Arrays.asList(stored));
   }

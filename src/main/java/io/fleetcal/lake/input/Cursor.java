@@ -12,6 +12,7 @@ interface Cursor extends Closeable {
    * @param line its line in a CSV file, or else 0
    * @param fault why its values cannot be matched to the fields, if they cannot
    */
+  @SuppressWarnings("ArrayRecordComponent") // Carries one row's cells, and is never compared.
   record Stored(@Nullable Object[] values, long line, @Nullable String fault) {}
 
   /** Null at the end. */

@@ -57,7 +57,7 @@ final class CursorScan {
       JavaSparkContext spark, List<FilePlan> plans, ShippedConfiguration hadoop) {
     List<Work> ranges = new ArrayList<>();
     for (FilePlan plan : plans) {
-      for (long i = 0; i < stretches(plan); i++) {
+      for (long i = 0; i < rangeCount(plan); i++) {
         ranges.add(new Work(plan, new Piece(i * PIECE_BYTES, (i + 1) * PIECE_BYTES, 0)));
       }
     }
@@ -76,7 +76,7 @@ final class CursorScan {
     List<Work> work = new ArrayList<>();
     int at = 0;
     for (FilePlan plan : plans) {
-      int end = at + stretches(plan);
+      int end = at + rangeCount(plan);
       QuoteScan.pieces(scanned.subList(at, end)).forEach(piece -> work.add(new Work(plan, piece)));
       at = end;
     }
@@ -84,7 +84,7 @@ final class CursorScan {
   }
 
   /** None for a file that is read whole. */
-  private static int stretches(FilePlan plan) {
+  private static int rangeCount(FilePlan plan) {
     long size = plan.file().file().size();
     return size > PIECE_BYTES && plan.file().canBeSplit()
         ? (int) ((size - 1) / PIECE_BYTES + 1)

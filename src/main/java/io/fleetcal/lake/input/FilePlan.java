@@ -31,37 +31,40 @@ import org.jspecify.annotations.Nullable;
 record FilePlan(
     TableFile file, Binding binding, Conversion conversion, Map<Integer, ValueReader> typed)
     implements Serializable {
+
+  /** Rows read at a time, until no value seen has two readings. */
   private static final int SAMPLED_ROWS = 1000;
 
   static FilePlan of(
       TableFile file,
       Binding binding,
-      List<ColumnRequest> wanted,
+      List<ColumnRequest> requests,
       TableSpec spec,
       ZoneId zone,
       Configuration hadoop) {
-    boolean hasSemicolons = file.csv() != null && file.csv().delimiter() == ';';
+    // Semicolons separate a file's values because its writer's decimal mark is the comma.
+    char usualMark = file.csv() != null && file.csv().delimiter() == ';' ? ',' : '.';
 
     SortedSet<Integer> parsed = new TreeSet<>();
-    for (int i = 0; i < wanted.size(); i++) {
+    for (int i = 0; i < requests.size(); i++) {
       Binding.Source source = binding.sources().get(i);
-      ColumnKind kind = wanted.get(i).kind();
+      ColumnKind kind = requests.get(i).kind();
       if (source.isField()
           && file.fields().get(source.field()).isText()
           && (kind.isTime() || kind.isNumeric())) {
         parsed.add(source.field());
       }
     }
-    FormatEvidence survey =
-        new FormatEvidence(spec.text(), file.fields().size(), parsed, hasSemicolons);
+    FormatEvidence evidence =
+        new FormatEvidence(spec.text(), file.fields().size(), parsed, usualMark);
     if (parsed.isEmpty() && file.csv() == null) {
-      return surveyed(file, binding, wanted, survey, zone);
+      return fromEvidence(file, binding, requests, evidence, zone);
     }
     try (Cursor rows = file.open(parsed, Piece.WHOLE, hadoop)) {
       while (true) {
-        boolean hasMore = sample(rows, file.fields().size(), survey);
-        FilePlan plan = surveyed(file, binding, wanted, survey, zone);
-        Optional<String> doubt = plan.doubt(survey);
+        boolean hasMore = sample(rows, file.fields().size(), evidence);
+        FilePlan plan = fromEvidence(file, binding, requests, evidence, zone);
+        Optional<String> doubt = plan.doubt(evidence);
         // The row in doubt may be one that 'where' leaves out; if not, reading it will fail.
         if (doubt.isEmpty() || (!hasMore && spec.where() != null && plan.typed().isEmpty())) {
           return plan;
@@ -75,22 +78,21 @@ record FilePlan(
     }
   }
 
-  /** The conversion of each wanted column, in the styles that the survey found. */
+  /** The conversion of each requested column, in the styles that the evidence shows. */
   static Conversion conversion(
       List<String> names,
       Binding binding,
-      List<ColumnRequest> wanted,
-      FormatEvidence survey,
-      ZoneId zone,
-      boolean isCsv) {
+      List<ColumnRequest> requests,
+      FormatEvidence evidence,
+      ZoneId zone) {
     List<String> labels = new ArrayList<>();
     List<ValueReader> readers = new ArrayList<>();
-    for (int i = 0; i < wanted.size(); i++) {
+    for (int i = 0; i < requests.size(); i++) {
       Binding.Source source = binding.sources().get(i);
-      labels.add(source.isField() ? names.get(source.field()) : wanted.get(i).name());
-      readers.add(reader(wanted.get(i).kind(), source.field(), survey, zone));
+      labels.add(source.isField() ? names.get(source.field()) : requests.get(i).name());
+      readers.add(reader(requests.get(i).kind(), source.field(), evidence, zone));
     }
-    return new Conversion(wanted, labels, readers, isCsv);
+    return new Conversion(requests, labels, readers, false);
   }
 
   /** Whether Spark's own scan can read the file, which is several times as fast as a cursor. */
@@ -140,7 +142,8 @@ record FilePlan(
     return Rejects.json(names, Arrays.asList(stored.values()));
   }
 
-  private static boolean sample(Cursor rows, int width, FormatEvidence survey) throws IOException {
+  private static boolean sample(Cursor rows, int width, FormatEvidence evidence)
+      throws IOException {
     for (int count = 0; count < SAMPLED_ROWS; count++) {
       Cursor.Stored row = rows.next();
       if (row == null) {
@@ -148,52 +151,50 @@ record FilePlan(
       }
       for (int i = 0; i < width && row.fault() == null; i++) {
         if (row.values()[i] instanceof String text && !text.isBlank()) {
-          survey.add(i, text.strip());
+          evidence.add(i, text.strip());
         }
       }
     }
     return true;
   }
 
-  private static FilePlan surveyed(
+  private static FilePlan fromEvidence(
       TableFile file,
       Binding binding,
-      List<ColumnRequest> wanted,
-      FormatEvidence survey,
+      List<ColumnRequest> requests,
+      FormatEvidence evidence,
       ZoneId zone) {
     Map<Integer, ValueReader> typed = new TreeMap<>();
-    Set<Integer> operands = binding.operands(wanted);
+    Set<Integer> operands = binding.operands(requests);
     for (int field : binding.words().values()) {
-      if (file.csv() != null && (survey.holdsFractions(field) || operands.contains(field))) {
-        typed.put(field, reader(ColumnKind.NUMBER, field, survey, zone));
+      if (file.csv() != null && (evidence.holdsFractions(field) || operands.contains(field))) {
+        typed.put(field, reader(ColumnKind.NUMBER, field, evidence, zone));
       }
     }
-    for (int i = 0; i < wanted.size(); i++) {
+    for (int i = 0; i < requests.size(); i++) {
       int field = binding.sources().get(i).field();
-      ColumnKind kind = wanted.get(i).kind();
+      ColumnKind kind = requests.get(i).kind();
       if (binding.words().containsValue(field) && file.fields().get(field).isText()) {
         if (kind == ColumnKind.TEXT) {
           typed.remove(field);
         } else if (kind != ColumnKind.NUMBERS) {
-          typed.put(field, reader(kind.isTime() ? ColumnKind.TIME : kind, field, survey, zone));
+          typed.put(field, reader(kind.isTime() ? ColumnKind.TIME : kind, field, evidence, zone));
         }
       }
     }
-    typed.keySet().removeAll(binding.textFields(wanted));
+    typed.keySet().removeAll(binding.textFields(requests));
+    Conversion conversion = conversion(file.names(), binding, requests, evidence, zone);
     return new FilePlan(
-        file,
-        binding,
-        conversion(file.names(), binding, wanted, survey, zone, file.csv() != null),
-        typed);
+        file, binding, file.csv() == null ? conversion : conversion.forCsv(), typed);
   }
 
   private static ValueReader reader(
-      ColumnKind kind, int field, FormatEvidence survey, ZoneId zone) {
-    return new ValueReader(kind, survey.numberStyle(field), survey.timeStyle(field), zone);
+      ColumnKind kind, int field, FormatEvidence evidence, ZoneId zone) {
+    return new ValueReader(kind, evidence.numberStyle(field), evidence.timeStyle(field), zone);
   }
 
   /** The message for a value seen so far that still has two readings. */
-  private Optional<String> doubt(FormatEvidence survey) {
+  private Optional<String> doubt(FormatEvidence evidence) {
     Map<Integer, ValueReader> parsed = new TreeMap<>(typed);
     for (int i = 0; i < binding.sources().size(); i++) {
       if (binding.sources().get(i).isField()) {
@@ -201,7 +202,7 @@ record FilePlan(
       }
     }
     for (Map.Entry<Integer, ValueReader> field : parsed.entrySet()) {
-      for (String text : survey.doubtful(field.getKey())) {
+      for (String text : evidence.doubtful(field.getKey())) {
         try {
           field.getValue().read(text);
         } catch (Unreadable e) {

@@ -32,12 +32,15 @@ import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One input table of a job, on the driver. Its rows hold the wanted columns in order, with null for
- * what is absent or cannot be read, and then three columns that are null unless a value could not
- * be read: the code for {@code rejects}, a message, and the stored row as JSON. A file is opened
- * only when it is needed.
+ * One input table of a job, on the driver. Its rows hold the requested columns in order, with null
+ * for what is absent or cannot be read, and then three columns that are null unless a value could
+ * not be read: the code for {@code rejects}, a message, and the stored row as JSON. A file is
+ * opened only when it is needed.
  */
 public final class InputTable {
+
+  /** Up to so many files are opened in turn, since threads would gain little. */
+  private static final int FEW_FILES = 8;
 
   private final TableSpec spec;
   private final ZoneId zone;
@@ -117,15 +120,15 @@ public final class InputTable {
   }
 
   /** Refuses a table that lacks a required column. It opens files only until it has found them. */
-  public void require(List<ColumnRequest> wanted) {
-    wanted.forEach(column -> asked.add(column.name()));
-    Set<ColumnRequest> missing = new LinkedHashSet<>(wanted);
+  public void require(List<ColumnRequest> requests) {
+    requests.forEach(column -> asked.add(column.name()));
+    Set<ColumnRequest> missing = new LinkedHashSet<>(requests);
     missing.removeIf(column -> !column.isRequired() || spec.columns().containsKey(column.name()));
     for (var headers = headers().iterator(); !missing.isEmpty() && headers.hasNext(); ) {
-      Binding binding = Binding.of(headers.next(), wanted, spec, this::isColumn, place());
-      for (int i = 0; i < wanted.size(); i++) {
+      Binding binding = Binding.of(headers.next(), requests, spec, this::isColumn, place());
+      for (int i = 0; i < requests.size(); i++) {
         if (!binding.sources().get(i).equals(Binding.Source.NONE)) {
-          missing.remove(wanted.get(i));
+          missing.remove(requests.get(i));
         }
       }
     }
@@ -135,30 +138,30 @@ public final class InputTable {
   }
 
   /** Opens every file, and raises what reading would raise before it meets the rows. */
-  public void check(List<ColumnRequest> wanted) {
-    require(wanted);
-    if (isCatalog() || plans(wanted).stream().anyMatch(plan -> plan.binding().hasSql())) {
-      read(wanted);
+  public void check(List<ColumnRequest> requests) {
+    require(requests);
+    if (isCatalog() || plans(requests).stream().anyMatch(plan -> plan.binding().hasSql())) {
+      read(requests);
     }
   }
 
-  public Dataset<Row> read(List<ColumnRequest> wanted) {
+  public Dataset<Row> read(List<ColumnRequest> requests) {
     TableSql sql = new TableSql(spec, zone, this::isColumn);
     if (catalog != null) {
-      checkMappings(wanted);
-      require(wanted);
+      checkMappings(requests);
+      require(requests);
       List<String> names = List.of(catalog.columns());
-      Binding binding = Binding.of(names, wanted, spec, this::isColumn, place());
-      warnOfLookalikes(names, wanted, binding, place());
-      FormatEvidence nothingSeen = new FormatEvidence(spec.text(), names.size(), Set.of(), false);
-      Conversion conversion = FilePlan.conversion(names, binding, wanted, nothingSeen, zone, false);
+      Binding binding = Binding.of(names, requests, spec, this::isColumn, place());
+      warnOfLookalikes(names, requests, binding, place());
+      FormatEvidence nothingSeen = new FormatEvidence(spec.text(), names.size(), Set.of(), '.');
+      Conversion conversion = FilePlan.conversion(names, binding, requests, nothingSeen, zone);
       Frame frame = sql.apply(StoredFrames.catalog(catalog, spec), binding, Map.of(), names);
-      return WantedRows.of(frame, conversion, zone, false);
+      return RequestedRows.of(frame, conversion, zone);
     }
     SparkSession session = host.spark();
     List<FilePlan> direct = new ArrayList<>();
     Map<List<Object>, List<FilePlan>> alike = new LinkedHashMap<>();
-    for (FilePlan plan : plans(wanted)) {
+    for (FilePlan plan : plans(requests)) {
       boolean isScanned = plan.suitsScan(session.version());
       if (isScanned || plan.binding().hasSql()) {
         List<Object> key =
@@ -177,29 +180,32 @@ public final class InputTable {
       Frame stored =
           isScanned
               ? StoredFrames.scanned(session, group, spec, zone)
-              : StoredFrames.cursored(session, group, zone);
+              : StoredFrames.fromCursors(session, group, zone);
       Frame frame = sql.apply(stored, plan.binding(), plan.typed(), plan.file().names());
-      parts.add(WantedRows.of(frame, plan.conversion(), zone, !isScanned));
+      parts.add(
+          isScanned
+              ? RequestedRows.of(frame, plan.conversion(), zone)
+              : RequestedRows.inJava(frame, plan.conversion(), zone));
     }
     if (!direct.isEmpty()) {
       JavaSparkContext context = JavaSparkContext.fromSparkContext(session.sparkContext());
       parts.add(
           session.createDataFrame(
-              CursorScan.rows(context, direct, FilePlan::row), Conversion.schema(wanted)));
+              CursorScan.rows(context, direct, FilePlan::row), Conversion.schema(requests)));
     }
     return parts.stream()
         .reduce(Dataset::union)
-        .orElseGet(() -> session.createDataFrame(List.<Row>of(), Conversion.schema(wanted)));
+        .orElseGet(() -> session.createDataFrame(List.<Row>of(), Conversion.schema(requests)));
   }
 
   /** A small table's rows on the driver, without Spark where that is possible. */
-  public List<Row> collect(List<ColumnRequest> wanted, int maxRows) {
-    List<FilePlan> plans = plans(wanted);
+  public List<Row> collect(List<ColumnRequest> requests, int maxRows) {
+    List<FilePlan> plans = plans(requests);
     List<Row> rows = new ArrayList<>();
     if (isCatalog()
         || plans.stream().anyMatch(plan -> plan.binding().hasSql())
-        || wanted.stream().anyMatch(column -> column.kind() == ColumnKind.NUMBERS)) {
-      rows.addAll(read(wanted).takeAsList(Math.min(maxRows, Integer.MAX_VALUE - 1) + 1));
+        || requests.stream().anyMatch(column -> column.kind() == ColumnKind.NUMBERS)) {
+      rows.addAll(read(requests).takeAsList(Math.min(maxRows, Integer.MAX_VALUE - 1) + 1));
     } else {
       for (FilePlan plan : plans) {
         try (CursorScan.Reading reading = CursorScan.read(plan, hadoop)) {
@@ -232,21 +238,21 @@ public final class InputTable {
     return json;
   }
 
-  private List<FilePlan> plans(List<ColumnRequest> wanted) {
-    checkMappings(wanted);
+  private List<FilePlan> plans(List<ColumnRequest> requests) {
+    checkMappings(requests);
     eachFile(this::inspect);
     if (whole == null) {
-      require(wanted);
+      require(requests);
     }
     // pandas saves a night without records as a file without columns.
-    return eachFile(file -> plan(inspect(file), List.copyOf(wanted))).stream()
+    return eachFile(file -> plan(inspect(file), List.copyOf(requests))).stream()
         .filter(plan -> plan.file().hasOwnColumns())
         .toList();
   }
 
   /** A misspelt key would otherwise leave an optional column, such as standard_id, unread. */
-  private void checkMappings(List<ColumnRequest> wanted) {
-    wanted.forEach(column -> asked.add(column.name()));
+  private void checkMappings(List<ColumnRequest> requests) {
+    requests.forEach(column -> asked.add(column.name()));
     Set<String> unmapped = new TreeSet<>(asked);
     unmapped.removeAll(spec.columns().keySet());
     Set<String> inWhere = SqlText.words(spec.where() == null ? "" : spec.where());
@@ -265,7 +271,7 @@ public final class InputTable {
   }
 
   private void warnOfLookalikes(
-      List<String> names, List<ColumnRequest> wanted, Binding binding, String place) {
+      List<String> names, List<ColumnRequest> requests, Binding binding, String place) {
     List<String> lacking =
         asked.stream()
             .filter(
@@ -273,7 +279,7 @@ public final class InputTable {
                     !spec.columns().containsKey(name)
                         && Boolean.FALSE.equals(knownColumns.get(name)))
             .toList();
-    Lookalikes.warnings(names, wanted, binding, lacking)
+    Lookalikes.warnings(names, requests, binding, lacking)
         .forEach(warning -> warnOnce(warning, place + ": " + warning));
   }
 
@@ -283,9 +289,10 @@ public final class InputTable {
     }
   }
 
-  private FilePlan plan(TableFile file, List<ColumnRequest> wanted) {
-    Binding binding = Binding.of(file.names(), wanted, spec, this::isColumn, file.file().display());
-    boolean isExpected = wanted.stream().anyMatch(ColumnRequest::isRequired);
+  private FilePlan plan(TableFile file, List<ColumnRequest> requests) {
+    Binding binding =
+        Binding.of(file.names(), requests, spec, this::isColumn, file.file().display());
+    boolean isExpected = requests.stream().anyMatch(ColumnRequest::isRequired);
     if (file.csv() != null && isExpected && binding.fields().isEmpty() && !binding.hasSql()) {
       throw new InputException(
           ("%s has none of the columns of '%s': its header reads %s. Move it out of the table, or"
@@ -298,13 +305,13 @@ public final class InputTable {
           file.file().display()
               + " is not UTF-8, and is read as windows-1252. Set 'encoding' on the table to confirm that, or to name another.");
     }
-    warnOfLookalikes(file.names(), wanted, binding, file.file().display());
-    return FilePlan.of(file, binding, wanted, spec, zone, hadoop);
+    warnOfLookalikes(file.names(), requests, binding, file.file().display());
+    return FilePlan.of(file, binding, requests, spec, zone, hadoop);
   }
 
   /** In parallel, since a file on an object store takes some 100 ms to open. */
   private <T> List<T> eachFile(Function<InputFile, T> step) {
-    return (files.size() > 8 ? files.parallelStream() : files.stream()).map(step).toList();
+    return (files.size() > FEW_FILES ? files.parallelStream() : files.stream()).map(step).toList();
   }
 
   private TableFile inspect(InputFile file) {

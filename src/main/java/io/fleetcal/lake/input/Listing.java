@@ -29,6 +29,8 @@ final class Listing {
 
   private static final Pattern DATA =
       Pattern.compile("(?i)[^.]*|.*\\.(parquet|parq|pq|(csv|tsv|tab|txt)(\\.gz)?|c\\d+)");
+
+  /** Deeper than any real table, so that only a loop of links gets there. */
   private static final int MAX_DEPTH = 32;
 
   private final TableSpec spec;

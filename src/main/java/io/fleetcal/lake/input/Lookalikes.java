@@ -19,7 +19,7 @@ final class Lookalikes {
    * @param lacking the names that the job looked for and no file of the table has
    */
   static List<String> warnings(
-      List<String> names, List<ColumnRequest> wanted, Binding binding, List<String> lacking) {
+      List<String> names, List<ColumnRequest> requests, Binding binding, List<String> lacking) {
     Set<Integer> read = binding.fields();
     List<String> unread =
         IntStream.range(0, names.size())
@@ -28,9 +28,9 @@ final class Lookalikes {
             .toList();
     List<String> found = new ArrayList<>();
     Set<String> absent = new TreeSet<>(lacking);
-    for (int i = 0; i < wanted.size(); i++) {
+    for (int i = 0; i < requests.size(); i++) {
       (binding.sources().get(i).equals(Binding.Source.NONE) ? absent : found)
-          .add(wanted.get(i).name());
+          .add(requests.get(i).name());
     }
     absent.removeAll(found);
     List<String> warnings = new ArrayList<>();

@@ -15,6 +15,8 @@ import org.apache.spark.sql.types.StructType;
 
 /** Parquet's column types as Spark's, so that no Spark job is needed to learn a schema. */
 final class ParquetTypes {
+
+  /** The most digits of Spark's decimal type. */
   private static final int MAX_PRECISION = 38;
 
   private ParquetTypes() {}

@@ -2,9 +2,12 @@ package io.fleetcal.lake.input;
 
 import io.fleetcal.InputException;
 import io.fleetcal.config.Locations;
+import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Names the input file behind a failure to read. */
 public final class ReadFailure {
@@ -12,14 +15,15 @@ public final class ReadFailure {
   private static final Pattern SCAN = Pattern.compile("error while reading file (\\S+)\\.(\\s|$)");
 
   private static final Pattern CODEC = Pattern.compile("(Brotli|Lzo)Codec");
+
+  /** A chain of causes may be a loop. */
   private static final int MAX_CAUSES = 30;
 
   private ReadFailure() {}
 
   /** The fault in an input file that lies behind a failed Spark job, if that is what it was. */
   public static Optional<InputException> behind(Throwable failure) {
-    Throwable cause = failure;
-    for (int i = 0; cause != null && i < MAX_CAUSES; i++, cause = cause.getCause()) {
+    for (Throwable cause : causes(failure)) {
       Matcher scan = SCAN.matcher(String.valueOf(cause.getMessage()));
       if (scan.find() && !scan.group(1).contains("/_work/") && !(root(cause) instanceof Error)) {
         return Optional.of(of(Locations.display(Folders.path(scan.group(1))), cause));
@@ -49,11 +53,15 @@ public final class ReadFailure {
         cause);
   }
 
+  /** A failure, its cause, and so on to the root. */
+  public static List<Throwable> causes(Throwable failure) {
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+        .limit(MAX_CAUSES)
+        .toList();
+  }
+
   private static Throwable root(Throwable failure) {
-    Throwable root = failure;
-    for (int i = 0; root.getCause() != null && i < MAX_CAUSES; i++) {
-      root = root.getCause();
-    }
-    return root;
+    List<Throwable> causes = causes(failure);
+    return causes.get(causes.size() - 1);
   }
 }

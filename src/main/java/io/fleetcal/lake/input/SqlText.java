@@ -4,6 +4,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashSet;
 import java.util.Set;
+import java.util.function.BiPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -28,12 +29,17 @@ final class SqlText {
   private SqlText() {}
 
   static Set<String> words(String sql) {
-    return words(sql, false);
+    return words(sql, (token, call) -> true);
   }
 
   /** The words that the expression takes apart or joins as text. */
   static Set<String> textWords(String sql) {
-    return words(sql, true);
+    return words(
+        sql,
+        (token, call) ->
+            TEXT_FUNCTION.matcher(call).matches()
+                || TEXT_OPERATOR.matcher(sql).region(token.end(), sql.length()).lookingAt()
+                || sql.substring(0, token.start()).stripTrailing().endsWith("||"));
   }
 
   /** Whether it has only names, numbers, brackets and the four operations. */
@@ -46,7 +52,8 @@ final class SqlText {
     return "`" + name.replace("`", "``") + "`";
   }
 
-  private static Set<String> words(String sql, boolean isTextOnly) {
+  /** {@code isKept} is given a word's place, and the function whose argument it is. */
+  private static Set<String> words(String sql, BiPredicate<Matcher, String> isKept) {
     Set<String> words = new LinkedHashSet<>();
     Deque<String> calls = new ArrayDeque<>();
     Matcher token = TOKEN.matcher(sql);
@@ -63,10 +70,7 @@ final class SqlText {
                 .filter(name -> !name.matches("(?i)coalesce|nvl|ifnull|nullif"))
                 .findFirst()
                 .orElse("");
-        if (!isTextOnly
-            || TEXT_FUNCTION.matcher(call).matches()
-            || TEXT_OPERATOR.matcher(sql).region(token.end(), sql.length()).lookingAt()
-            || sql.substring(0, token.start()).stripTrailing().endsWith("||")) {
+        if (isKept.test(token, call)) {
           words.add(word);
         }
       }

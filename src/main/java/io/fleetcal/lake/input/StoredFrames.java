@@ -71,7 +71,7 @@ final class StoredFrames {
   }
 
   /** For SQL over files that Spark's scan cannot read. */
-  static Frame cursored(SparkSession spark, List<FilePlan> plans, ZoneId zone) {
+  static Frame fromCursors(SparkSession spark, List<FilePlan> plans, ZoneId zone) {
     FilePlan plan = plans.get(0);
     Map<Integer, DataType> types = new TreeMap<>();
     plan.binding()

@@ -105,7 +105,7 @@ record TableFile(
                 csv.open(at -> bytes(file, at, hadoop), piece), csv.names().size(), fields.size());
     return folderValues.isEmpty()
         ? own
-        : new WithFolders(own, folderValues.values().toArray(), fields.size());
+        : new WithFolders(own, List.copyOf(folderValues.values()), fields.size());
   }
 
   private static boolean isParquet(InputFile file, Configuration hadoop) throws IOException {
@@ -166,12 +166,13 @@ record TableFile(
     }
   }
 
-  private record WithFolders(Cursor own, Object[] constants, int width) implements Cursor {
+  private record WithFolders(Cursor own, List<String> constants, int width) implements Cursor {
     @Override
     public @Nullable Stored next() throws IOException {
       Stored row = own.next();
-      for (int i = 0; row != null && i < constants.length; i++) {
-        row.values()[width - constants.length + i] = constants[i].equals("") ? null : constants[i];
+      for (int i = 0; row != null && i < constants.size(); i++) {
+        String value = constants.get(i);
+        row.values()[width - constants.size() + i] = value.isEmpty() ? null : value;
       }
       return row;
     }

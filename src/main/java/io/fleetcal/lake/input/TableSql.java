@@ -23,7 +23,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RuntimeConfig;
 
-/** Applies a table's {@code columns} and {@code where}: from stored fields to wanted columns. */
+/** Applies a table's {@code columns} and {@code where}: from stored fields to requested columns. */
 final class TableSql {
   private static final String OWN = "_fleetcal_";
 
@@ -91,7 +91,7 @@ final class TableSql {
     for (Map.Entry<String, Integer> word : binding.words().entrySet()) {
       Column column = stored.values().get(word.getValue()).column();
       ValueReader reader = typed.get(word.getValue());
-      if (reader != null && !binding.isWanted(word.getValue())) {
+      if (reader != null && !binding.isRequested(word.getValue())) {
         fault = coalesce(fault, StoredFrames.fault(column, reader, names.get(word.getValue())));
       }
       visible.add(

@@ -15,7 +15,10 @@ import org.apache.hadoop.fs.Path;
  * locks nobody out, and it lapses by itself if the process is killed.
  */
 public final class Lease implements AutoCloseable {
+
+  /** Far shorter than the lapse, so that a few failed renewals or a long pause do no harm. */
   private static final Duration RENEWAL = Duration.ofMinutes(1);
+
   private static final Duration LAPSE = Duration.ofMinutes(30);
   private static final String FILE = "lease";
   private static final String MACHINE = machine();

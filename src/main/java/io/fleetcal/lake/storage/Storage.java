@@ -43,6 +43,10 @@ public final class Storage {
     return fs.exists(path);
   }
 
+  public boolean isFolder(Path path) throws IOException {
+    return exists(path) && fs.getFileStatus(path).isDirectory();
+  }
+
   public long modified(Path path) throws IOException {
     return fs.getFileStatus(path).getModificationTime();
   }
@@ -69,10 +73,15 @@ public final class Storage {
     }
   }
 
-  private String read(Path path) throws IOException {
+  /** The text of a file's first bytes. */
+  public String head(Path path, int bytes) throws IOException {
     try (InputStream in = open(path)) {
-      return new String(in.readAllBytes(), UTF_8);
+      return new String(in.readNBytes(bytes), UTF_8);
     }
+  }
+
+  private String read(Path path) throws IOException {
+    return head(path, Integer.MAX_VALUE);
   }
 
   public OutputStream create(Path path) throws IOException {

@@ -37,10 +37,6 @@ public final class Sink implements Serializable {
     this.hadoop = hadoop;
   }
 
-  public String runId() {
-    return runId;
-  }
-
   /** A writer for one thread, in a task or on the driver. */
   public Writer open() {
     return new Writer();

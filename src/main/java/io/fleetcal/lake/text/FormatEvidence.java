@@ -4,8 +4,10 @@ import io.fleetcal.config.TableSpec;
 import io.fleetcal.config.TableSpec.DateOrder;
 import io.fleetcal.lake.text.NumberStyle.Meaning;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /**
@@ -24,7 +26,10 @@ public final class FormatEvidence {
 
   private static final class Column {
     final Set<Sign> signs = EnumSet.noneOf(Sign.class);
-    final String[] doubtful = {"", "", ""};
+
+    /** The first value with two readings, under the sign that would settle it. */
+    final Map<Sign, String> doubtful = new EnumMap<>(Sign.class);
+
     long values;
     long numbers;
     boolean hasFractions;
@@ -37,16 +42,17 @@ public final class FormatEvidence {
   private final Set<Sign> file = EnumSet.noneOf(Sign.class);
 
   /**
-   * Semicolons separate a file's values because its writer's decimal mark is the comma.
+   * Begins with no evidence.
    *
    * @param parsed the columns known to hold numbers or times. In any other, 192.168.100.200 may be
    *     an address and 1.13.20 a version, so they say nothing of the file.
+   * @param usualMark the decimal mark to assume where the values show none
    */
   public FormatEvidence(
-      TableSpec.Text stated, int columnCount, Set<Integer> parsed, boolean hasSemicolons) {
+      TableSpec.Text stated, int columnCount, Set<Integer> parsed, char usualMark) {
     this.parsed = parsed;
     this.stated = stated;
-    this.usualMark = hasSemicolons ? ',' : '.';
+    this.usualMark = usualMark;
     for (int i = 0; i < columnCount; i++) {
       columns.add(new Column());
     }
@@ -60,15 +66,16 @@ public final class FormatEvidence {
       column.numbers++;
       column.hasFractions |= numeral.decimal() != Numeral.NONE;
       if (numeral.isDoubtful()) {
-        doubt(column, numeral.decimal() == '.' ? 0 : 1, text);
+        column.doubtful.putIfAbsent(decimal(numeral.decimal()), text);
       } else if (numeral.decimal() != Numeral.NONE) {
-        see(column, decimal(numeral.decimal()), true);
+        column.signs.add(decimal(numeral.decimal()));
+        file.add(decimal(numeral.decimal()));
       }
       if (numeral.grouping() != Numeral.NONE) {
-        see(
-            column,
-            grouping(numeral.grouping()),
-            parsed.contains(index) || numeral.decimal() != Numeral.NONE);
+        column.signs.add(grouping(numeral.grouping()));
+        if (parsed.contains(index) || numeral.decimal() != Numeral.NONE) {
+          file.add(grouping(numeral.grouping()));
+        }
       }
       return;
     }
@@ -77,19 +84,20 @@ public final class FormatEvidence {
       boolean isDayFirst = time.date(DateOrder.DMY) != null;
       boolean isMonthFirst = time.date(DateOrder.MDY) != null;
       if (isDayFirst != isMonthFirst && !WrittenTime.hidesItsYear(text)) {
-        see(
-            column,
-            isDayFirst ? Sign.DAY_FIRST : Sign.MONTH_FIRST,
-            parsed.contains(index) || time.third().length() == 4);
+        Sign order = isDayFirst ? Sign.DAY_FIRST : Sign.MONTH_FIRST;
+        column.signs.add(order);
+        if (parsed.contains(index) || time.third().length() == 4) {
+          file.add(order);
+        }
       } else if (Integer.parseInt(time.first()) != Integer.parseInt(time.second())) {
-        doubt(column, 2, text);
+        column.doubtful.putIfAbsent(Sign.DAY_FIRST, text);
       }
     }
   }
 
   /** The first value of each kind in the column that has two readings. */
   public List<String> doubtful(int index) {
-    return List.of(columns.get(index).doubtful).stream().filter(text -> !text.isEmpty()).toList();
+    return List.copyOf(columns.get(index).doubtful.values());
   }
 
   /** Whether most of the column's values are numbers, and not all of them whole. */
@@ -139,19 +147,6 @@ public final class FormatEvidence {
 
   private Set<Sign> signs(int index) {
     return index < 0 ? Set.of() : columns.get(index).signs;
-  }
-
-  private void see(Column column, Sign sign, boolean speaksForFile) {
-    column.signs.add(sign);
-    if (speaksForFile) {
-      file.add(sign);
-    }
-  }
-
-  private static void doubt(Column column, int kind, String text) {
-    if (column.doubtful[kind].isEmpty()) {
-      column.doubtful[kind] = text;
-    }
   }
 
   private static Sign decimal(char mark) {

@@ -34,7 +34,10 @@ public record TimeStyle(@Nullable DateOrder order, @Nullable String format, bool
     implements Serializable {
   private static final Map<String, DateTimeFormatter> PATTERNS = new ConcurrentHashMap<>();
   private static final LocalDate EXCEL_EPOCH = LocalDate.of(1899, 12, 30);
+
+  /** The end of the year 9999, as is the next. */
   private static final double LAST_EXCEL_DAY = 2_958_466;
+
   private static final double LAST_EPOCH_SECOND = 253_402_300_800d;
 
   TimeStyle(@Nullable DateOrder order, @Nullable String format) {

@@ -2,6 +2,8 @@ package io.fleetcal.report.data;
 
 import java.sql.Timestamp;
 import java.time.Instant;
+import java.util.List;
+import java.util.stream.DoubleStream;
 import org.apache.spark.sql.Row;
 
 /** Reads the fields of a row by name. A null is NaN as a number, and empty as text. */
@@ -24,6 +26,21 @@ public final class Fields {
 
   public static boolean isTrue(Row row, String column) {
     return Boolean.TRUE.equals(row.getAs(column));
+  }
+
+  /** One column of these rows. */
+  public static List<String> texts(List<Row> rows, String column) {
+    return rows.stream().map(row -> text(row, column)).toList();
+  }
+
+  /** The rows that have this text in a column. */
+  public static List<Row> having(List<Row> rows, String column, String value) {
+    return rows.stream().filter(row -> text(row, column).equals(value)).toList();
+  }
+
+  /** The finite numbers of one column. */
+  public static DoubleStream finite(List<Row> rows, String column) {
+    return rows.stream().mapToDouble(row -> number(row, column)).filter(Double::isFinite);
   }
 
   /** A cluster's settings decide which of two classes Spark gives for a time. */

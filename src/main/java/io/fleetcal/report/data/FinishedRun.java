@@ -125,7 +125,7 @@ public final class FinishedRun {
     return command().equals("recalibrate") ? Logs.history(context, run, name) : own;
   }
 
-  public Map<String, Forecast> outlooks(List<String> instruments) {
+  public Map<String, Forecast> forecasts(List<String> instruments) {
     return new StoredCalibration(run).outlooks(context, instruments);
   }
 

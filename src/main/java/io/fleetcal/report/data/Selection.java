@@ -11,6 +11,8 @@ import org.apache.spark.sql.Row;
 
 /** The instruments and the row ids that the user named. An empty list restricts nothing. */
 public record Selection(List<String> instruments, List<String> ids) {
+
+  /** The rows of each are gathered on the driver. */
   private static final int MAX_NAMED = 200;
 
   public Selection {
@@ -55,6 +57,11 @@ public record Selection(List<String> instruments, List<String> ids) {
 
   public static Column isIn(String column, List<String> values) {
     return col(column).isin(values.toArray());
+  }
+
+  /** For a table of pairs, whose columns {@code key}_a and {@code key}_b name the two. */
+  public static Column bothIn(String key, List<String> values) {
+    return isIn(key + "_a", values).and(isIn(key + "_b", values));
   }
 
   /** Refuses a name that is not among those found. */

@@ -10,8 +10,13 @@ import java.util.stream.DoubleStream;
 
 /** The range of one axis of a chart, with ticks at round values. */
 public record Axis(String title, double low, double high, boolean isLog, List<Tick> ticks) {
+
+  /** The share of the range that is left free at each end. */
   private static final double MARGIN = 0.06;
+
+  /** The characters that fit in a chart's left margin. */
   private static final int MAX_LABEL = 9;
+
   private static final int MAX_DATE_TICKS = 8;
 
   public record Tick(double value, String label) {}
@@ -77,9 +82,13 @@ public record Axis(String title, double low, double high, boolean isLog, List<Ti
       }
       return new Axis("", low, high, false, ticks);
     }
-    double wanted = (high - low) / 30.4 / MAX_DATE_TICKS;
+    double monthsPerTick = (high - low) / 30.4 / MAX_DATE_TICKS;
     long months =
-        wanted <= 1 ? 1 : wanted <= 3 ? 3 : wanted <= 6 ? 6 : 12 * (long) Math.ceil(wanted / 12);
+        monthsPerTick <= 1
+            ? 1
+            : monthsPerTick <= 3
+                ? 3
+                : monthsPerTick <= 6 ? 6 : 12 * (long) Math.ceil(monthsPerTick / 12);
     for (LocalDate day = start.withDayOfYear(1);
         day.toEpochDay() <= high;
         day = day.plusMonths(months)) {

@@ -6,9 +6,18 @@ import java.util.List;
 
 /** An inline SVG chart, drawn in the data's own units. Styles are classes of report.css. */
 public final class Chart {
+
+  /** The margins around the plot, in pixels. */
   private static final double LEFT = 72;
+
   private static final double RIGHT = 16;
   private static final double TOP = 20;
+
+  /** Where a label stands, seen from its rule. */
+  public enum Side {
+    LEFT,
+    RIGHT
+  }
 
   public record Point(double x, double y) {}
 
@@ -111,7 +120,8 @@ public final class Chart {
   }
 
   /** A rule whose label stands above the plot, to its left or its right. */
-  public void vertical(String style, double at, String label, boolean toTheLeft) {
+  public void vertical(String style, double at, String label, Side side) {
+    boolean toTheLeft = side == Side.LEFT;
     if (x.contains(at)) {
       svg.add(segment(style, px(at), TOP - 12, px(at), bottom));
       svg.add(

@@ -1,13 +1,22 @@
 package io.fleetcal.report.html;
 
+import static io.fleetcal.report.data.Fields.number;
+import static io.fleetcal.report.data.Fields.text;
+
 import io.fleetcal.numeric.Rounding;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.apache.spark.sql.Row;
 
 /** A correlation matrix, put together from a table that holds each pair once. */
 public final class Matrix {
+  /** The most rows of a heat map that fits a page's width. */
+  public static final int MOST_DRAWN = 14;
+
+  /** A cell's width and, next, a typical character's, in pixels. */
   private static final double CELL = 38;
+
   private static final double CHARACTER = 6.4;
   private static final int MAX_LABEL = 22;
 
@@ -16,6 +25,17 @@ public final class Matrix {
 
   public Matrix(List<String> labels) {
     this.labels = labels;
+  }
+
+  /**
+   * From rows of {@code correlations}, whose columns {@code key}_a and {@code key}_b name a pair.
+   */
+  public static Matrix of(List<String> labels, List<Row> pairs, String key) {
+    Matrix matrix = new Matrix(labels);
+    for (Row pair : pairs) {
+      matrix.put(text(pair, key + "_a"), text(pair, key + "_b"), number(pair, "correlation"));
+    }
+    return matrix;
   }
 
   public void put(String a, String b, double correlation) {

@@ -2,70 +2,50 @@ package io.fleetcal.report.html;
 
 import io.fleetcal.InputException;
 import io.fleetcal.config.Locations;
+import io.fleetcal.lake.storage.Storage;
+import io.fleetcal.lake.storage.StorageException;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
-import java.io.UncheckedIOException;
-import java.nio.charset.StandardCharsets;
-import java.util.UUID;
+import java.util.function.Supplier;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.ChecksumFileSystem;
-import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 
 /** The file of a report. The old page stays until the new one is whole. */
-public record PageFile(FileSystem files, Path path) {
-  private static final String NAME = "report.html";
+public final class PageFile {
+  public static final String NAME = "report.html";
 
-  public static PageFile at(String location, boolean isFolder, Configuration hadoop) {
+  private static final String DOCTYPE = "<!DOCTYPE html>";
+
+  private PageFile() {}
+
+  /**
+   * Writes to the file, or into the folder, at a location. The page is made only if it can go
+   * there. Gives the file.
+   */
+  public static String write(String location, Configuration hadoop, Supplier<String> page) {
+    Path path;
+    Storage files;
     try {
-      Path path = new Path(location);
-      FileSystem files = path.getFileSystem(hadoop);
-      if (files instanceof ChecksumFileSystem checked) {
-        files = checked.getRawFileSystem();
-      }
-      if (isFolder || (files.exists(path) && files.getFileStatus(path).isDirectory())) {
-        path = new Path(path, NAME);
-      }
+      Path given = new Path(location);
+      files = new Storage(given, hadoop);
+      path = files.isFolder(given) ? new Path(given, NAME) : given;
       // A slip such as --output job.yaml must not cost the user that file.
       if (files.exists(path) && !path.getName().matches("(?i).*\\.html?") && !isPage(files, path)) {
         throw new InputException(
             Locations.display(location) + " exists and is no report. Give --output another name.");
       }
-      return new PageFile(files, path);
     } catch (IOException | IllegalArgumentException e) {
       throw new InputException("cannot reach " + location + ": " + e.getMessage(), e);
     }
-  }
-
-  private static boolean isPage(FileSystem files, Path path) throws IOException {
-    try (InputStream in = files.open(path)) {
-      return "<!DOCTYPE html>".startsWith(new String(in.readNBytes(15), StandardCharsets.UTF_8));
-    }
-  }
-
-  public void write(String page) {
-    Path draft = new Path(path.getParent(), "." + UUID.randomUUID() + ".html");
     try {
-      try {
-        try (OutputStream out = files.create(draft)) {
-          out.write(page.getBytes(StandardCharsets.UTF_8));
-        }
-        // Only a local disk renames over a file.
-        if (!files.rename(draft, path)
-            && !(files.delete(path, false) && files.rename(draft, path))) {
-          throw new IOException("the file system refused to rename " + draft.getName());
-        }
-      } finally {
-        files.delete(draft, false);
-      }
+      files.replace(path, page.get());
     } catch (IOException e) {
-      throw new UncheckedIOException("cannot write " + this, e);
+      throw StorageException.writing(path, e);
     }
+    return Locations.display(path.toString());
   }
 
-  @Override
-  public String toString() {
-    return Locations.display(path.toString());
+  /** An empty file, as mktemp leaves one, counts as a page. */
+  private static boolean isPage(Storage files, Path path) throws IOException {
+    return DOCTYPE.startsWith(files.head(path, DOCTYPE.length()));
   }
 }

@@ -22,17 +22,19 @@ final class Export {
               + "|(?i:true|false|(\\d\\d?[- ]?)?(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)[- ]?\\d{1,4})");
 
   private static final Pattern NEEDS_QUOTES = Pattern.compile("[\",;\\t\\r\\n]|^\\s|\\s$");
+
+  /** A check flushes the output, so it is made seldom. */
   private static final int ROWS_BETWEEN_CHECKS = 10_000;
 
   private Export() {}
 
-  static void csv(List<String> columns, Iterator<Row> rows, boolean verbatim, PrintWriter out) {
-    out.print(String.join(",", columns.stream().map(name -> csv(name, verbatim)).toList()) + "\n");
+  static void csv(List<String> columns, Iterator<Row> rows, Show.CsvText guard, PrintWriter out) {
+    out.print(String.join(",", columns.stream().map(name -> csv(name, guard)).toList()) + "\n");
     for (long n = 1; rows.hasNext() && isRead(out, n); n++) {
       Row row = rows.next();
       StringJoiner line = new StringJoiner(",", "", "\n");
       for (int c = 0; c < columns.size(); c++) {
-        line.add(csv(cell(row, c), verbatim));
+        line.add(csv(cell(row, c), guard));
       }
       out.print(line);
     }
@@ -67,12 +69,14 @@ final class Export {
     return row % ROWS_BETWEEN_CHECKS != 0 || !out.checkError();
   }
 
-  private static String csv(@Nullable Object value, boolean verbatim) {
+  private static String csv(@Nullable Object value, Show.CsvText guard) {
     String text =
         value == null
             ? ""
             : value instanceof List<?> ? JsonText.SPACED.value(value) : value.toString();
-    if (!verbatim && value instanceof String && NOT_SAFE_AS_TEXT.matcher(text).matches()) {
+    if (guard == Show.CsvText.GUARDED
+        && value instanceof String
+        && NOT_SAFE_AS_TEXT.matcher(text).matches()) {
       text = "'" + text;
     }
     return NEEDS_QUOTES.matcher(text).find() ? '"' + text.replace("\"", "\"\"") + '"' : text;

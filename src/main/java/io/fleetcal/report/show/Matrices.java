@@ -1,7 +1,9 @@
 package io.fleetcal.report.show;
 
+import static io.fleetcal.report.data.Fields.having;
 import static io.fleetcal.report.data.Fields.number;
 import static io.fleetcal.report.data.Fields.text;
+import static io.fleetcal.report.data.Fields.texts;
 import static io.fleetcal.report.data.Selection.isIn;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
@@ -16,13 +18,18 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.BiFunction;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
 /** Finds the correlation matrix of the chosen instruments, rows or readings of a run. */
 final class Matrices {
+
+  /** Every pair is gathered on the driver. */
   private static final int MAX_SIZE = 400;
+
+  /** About a wide terminal's worth, for when the user has chosen nothing. */
   private static final int UNASKED_SIZE = 24;
 
   private final FinishedRun run;
@@ -42,14 +49,17 @@ final class Matrices {
     Dataset<Row> pairs = run.table("correlations");
     List<Row> members = members(selection, context);
     List<String> ids = members.stream().map(row -> text(row, key)).distinct().toList();
+    // The quantities of one instrument or row need no id in front.
     boolean isOne = hasQuantities && ids.size() == 1;
+    BiFunction<Row, String, String> label =
+        isOne ? (row, suffix) -> text(row, "quantity" + suffix) : this::label;
     Map<String, Matrix> matrices = new TreeMap<>();
     for (String method : members.stream().map(row -> text(row, "method")).distinct().toList()) {
-      List<Row> own = members.stream().filter(row -> text(row, "method").equals(method)).toList();
-      Matrix matrix = new Matrix(own.stream().map(row -> label(row, "", isOne)).toList());
+      List<Row> own = having(members, "method", method);
+      Matrix matrix = new Matrix(own.stream().map(row -> label.apply(row, "")).toList());
       own.stream()
           .filter(row -> !(number(row, "u") > 0))
-          .forEach(row -> matrix.clear(label(row, "", isOne)));
+          .forEach(row -> matrix.clear(label.apply(row, "")));
       matrices.put(method, matrix);
     }
     if (isFleet && !isOne) {
@@ -59,7 +69,7 @@ final class Matrices {
     for (Row pair : withMethod(pairs).where(both).collectAsList()) {
       Matrix matrix = matrices.get(text(pair, "method"));
       if (matrix != null) {
-        matrix.put(label(pair, "_a", isOne), label(pair, "_b", isOne), number(pair, "correlation"));
+        matrix.put(label.apply(pair, "_a"), label.apply(pair, "_b"), number(pair, "correlation"));
       }
     }
     return matrices;
@@ -75,15 +85,13 @@ final class Matrices {
     if (members.size() <= MAX_SIZE && hasQuantities) {
       Selection.requireAll(
           selection.all(),
-          members.stream().map(row -> text(row, key)).toList(),
+          texts(members, key),
           isFleet ? "results for the instrument" : "results for the row");
     }
     if (selection.isEmpty() && members.size() > UNASKED_SIZE) {
       String first = text(members.get(0), key);
       List<Row> few =
-          hasQuantities
-              ? members.stream().filter(row -> text(row, key).equals(first)).toList()
-              : members.subList(0, UNASKED_SIZE);
+          hasQuantities ? having(members, key, first) : members.subList(0, UNASKED_SIZE);
       if (few.size() < members.size()) {
         context.warn(
             "showing only the first. Choose with " + (isFleet ? "--instrument." : "--id."));
@@ -118,13 +126,12 @@ final class Matrices {
             .groupBy("instrument_id_a", "quantity_a", "instrument_id_b", "quantity_b")
             .agg(expr("sum(a * covariance * b) as covariance"))
             .collectAsList()) {
-      covariances.put(
-          List.of(label(row, "_a", false), label(row, "_b", false)), number(row, "covariance"));
+      covariances.put(List.of(label(row, "_a"), label(row, "_b")), number(row, "covariance"));
     }
     for (Row a : members) {
       for (Row b : members) {
         if (text(a, key).compareTo(text(b, key)) < 0) {
-          List<String> pair = List.of(label(a, "", false), label(b, "", false));
+          List<String> pair = List.of(label(a, ""), label(b, ""));
           double scale = number(a, "u") * number(b, "u");
           matrix.put(
               pair.get(0),
@@ -144,10 +151,8 @@ final class Matrices {
     return ids.contains("") ? isIn(column, ids).or(col(column).isNull()) : isIn(column, ids);
   }
 
-  private String label(Row row, String suffix, boolean isOne) {
-    if (!hasQuantities) {
-      return text(row, key + suffix);
-    }
-    return (isOne ? "" : text(row, key + suffix) + " ") + text(row, "quantity" + suffix);
+  private String label(Row row, String suffix) {
+    String id = text(row, key + suffix);
+    return hasQuantities ? id + " " + text(row, "quantity" + suffix) : id;
   }
 }

@@ -31,8 +31,24 @@ public final class Show {
     JSON
   }
 
+  /** Whether a CSV export guards text that a spreadsheet would change or run. */
+  public enum CsvText {
+    GUARDED,
+    VERBATIM
+  }
+
+  /** Whose rows of a log are shown. */
+  public enum Scope {
+    THIS_RUN,
+    ALL_NIGHTS
+  }
+
   private static final String ANSI = "spark.sql.ansi.enabled";
+
+  /** About a screenful. */
   private static final int ROWS_FOR_PEOPLE = 50;
+
+  /** Aligned text is gathered on the driver; an export is streamed, and has no limit. */
   private static final int MOST_ROWS_FOR_PEOPLE = 100_000;
 
   /** The columns that order a table, where it has them. */
@@ -72,24 +88,24 @@ public final class Show {
   private final PrintWriter out;
   private final FinishedRun run;
   private final Format format;
-  private final boolean verbatim;
+  private final CsvText csvText;
 
-  /** With {@code verbatim}, a CSV export does not guard its text against spreadsheets. */
-  public Show(Context context, PrintWriter out, FinishedRun run, Format format, boolean verbatim) {
+  public Show(Context context, PrintWriter out, FinishedRun run, Format format, CsvText csvText) {
     this.context = context;
     this.out = out;
     this.run = run;
     this.format = format;
-    this.verbatim = verbatim;
+    this.csvText = csvText;
   }
 
   /** Prints a table: with no name the run's main one, and with no limit a screenful or all. */
   public void table(
       @Nullable String asked,
-      boolean history,
+      Scope scope,
       Selection selection,
       @Nullable String where,
       @Nullable Integer limit) {
+    boolean history = scope == Scope.ALL_NIGHTS;
     String name = asked != null ? asked : history ? "visits" : run.mainTable();
     Dataset<Row> table = selection.filter(history ? run.history(name) : run.table(name), name);
     if (where != null) {
@@ -162,7 +178,7 @@ public final class Show {
 
   private void export(List<String> columns, Iterator<Row> rows) {
     if (format == Format.CSV) {
-      Export.csv(columns, rows, verbatim, out);
+      Export.csv(columns, rows, csvText, out);
     } else {
       Export.json(columns, rows, out);
     }

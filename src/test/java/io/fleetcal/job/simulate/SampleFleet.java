@@ -97,10 +97,12 @@ final class SampleFleet {
         type.name(),
         OPENING,
         group);
-    Chance chance = new Chance(SEED, Chance.Purpose.READINGS, index);
+    SimulationStream chance = new SimulationStream(SEED, SimulationStream.Purpose.READINGS, index);
     TrueInstrument instrument =
         new TrueInstrument(
-            type, new Chance(SEED, Chance.Purpose.PARAMETERS, index), micros(OPENING));
+            type,
+            new SimulationStream(SEED, SimulationStream.Purpose.PARAMETERS, index),
+            micros(OPENING));
     if (type.equals(BRIDGE)) {
       // With the u of r2 above, this gives it a u of 2e-6 and a correlation of 0.5 with r1.
       instrument.shift("r2", instrument.value("r1") - 1);
@@ -129,7 +131,7 @@ final class SampleFleet {
       TrueInstrument instrument,
       Standard standard,
       LocalDate day,
-      Chance chance) {
+      SimulationStream chance) {
     read(type, id, instrument, standard, day, chance, false);
     boolean isNearLimit = Math.abs(instrument.output()) > 0.8 * type.output().limit();
     // Some owners decline the adjustment.
@@ -150,10 +152,11 @@ final class SampleFleet {
       TrueInstrument instrument,
       Standard standard,
       LocalDate day,
-      Chance chance,
+      SimulationStream chance,
       boolean adjusted) {
     long certificate = 10_000L * STANDARDS.indexOf(standard) + day.getYear() / 2;
-    Chance errors = new Chance(SEED, Chance.Purpose.CERTIFICATE, certificate);
+    SimulationStream errors =
+        new SimulationStream(SEED, SimulationStream.Purpose.CERTIFICATE, certificate);
     double offset = errors.normal(standard.u());
     double scale = errors.normal(standard.relativeU());
     if (standard.id().equals("SPRT-3") && day.getYear() == 2026) {
@@ -181,7 +184,7 @@ final class SampleFleet {
   }
 
   private void readInTheField(
-      SimulatedType type, String id, TrueInstrument instrument, Chance chance) {
+      SimulatedType type, String id, TrueInstrument instrument, SimulationStream chance) {
     for (int week = 1; week <= 3; week++) {
       LocalDate day = NEXT_NIGHT.plusWeeks(week);
       instrument.advanceTo(micros(day));

@@ -34,7 +34,7 @@ class SimulationTest {
         .succeeds();
     List<Double> alone = new ArrayList<>();
     for (int i = 49; i >= 0; i--) {
-      new Life(new TrueFleet(50, 8, 3), i)
+      new SimulatedHistory(new TrueFleet(50, 8, 3), i)
           .records(0, 2)
           .forEachRemaining(r -> alone.add(r.getDouble(2)));
     }
@@ -55,8 +55,10 @@ class SimulationTest {
     double years = (TrueFleet.END - fleet.start()) / TrueInstrument.YEAR_MICROS;
     for (int i = 0; i < fleet.instruments(); i += 5) {
       Map<String, Double> truth = new HashMap<>();
-      new Life(fleet, i).truth().forEachRemaining(r -> truth.put(r.getString(1), r.getDouble(2)));
-      Chance chance = new Chance(5, Chance.Purpose.PARAMETERS, i);
+      new SimulatedHistory(fleet, i)
+          .truth()
+          .forEachRemaining(r -> truth.put(r.getString(1), r.getDouble(2)));
+      SimulationStream chance = new SimulationStream(5, SimulationStream.Purpose.PARAMETERS, i);
       double first = new TrueInstrument(fleet.type(i), chance, 0).value("offset");
       offsets.addValue(first);
       changes.addValue(truth.get("offset") - first - truth.get("offset.drift") * years);
@@ -68,7 +70,7 @@ class SimulationTest {
   @Test
   void aCrowdedHistoryStaysInOrderAndBeforeAsOf() {
     List<Row> rows = new ArrayList<>();
-    new Life(new TrueFleet(1, 5000, 1), 0).records(0, 2).forEachRemaining(rows::add);
+    new SimulatedHistory(new TrueFleet(1, 5000, 1), 0).records(0, 2).forEachRemaining(rows::add);
     List<Long> times = rows.stream().map(row -> row.getLong(1)).toList();
     assertThat(times).hasSize(25_000).isSorted();
     assertThat(times.get(times.size() - 1)).isLessThan(TrueFleet.END);

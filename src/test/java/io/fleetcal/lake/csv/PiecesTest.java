@@ -49,12 +49,12 @@ class PiecesTest {
   private static List<String> read(byte[] bytes, int size) throws IOException {
     CsvFormat format = CsvFormat.of(bytes, SPEC);
     CsvFormat.Opener file = at -> new ByteArrayInputStream(bytes, (int) at, bytes.length);
-    List<QuoteScan> stretches = new ArrayList<>();
+    List<QuoteScan> ranges = new ArrayList<>();
     for (int from = 0; from < bytes.length; from += size) {
-      stretches.add(format.scan(file, from, from + size));
+      ranges.add(format.scan(file, from, from + size));
     }
     List<String> rows = new ArrayList<>();
-    for (Piece piece : QuoteScan.pieces(stretches)) {
+    for (Piece piece : QuoteScan.pieces(ranges)) {
       try (CsvFormat.Records records = format.open(file, piece)) {
         for (List<String> cells = records.next(); cells != null; cells = records.next()) {
           rows.add(records.line() + ":" + cells);

@@ -171,13 +171,13 @@ class CsvInputTest {
 
   @Test
   void booleansListsAndLenientNumbersAreRead() {
-    List<ColumnRequest> wanted =
+    List<ColumnRequest> requests =
         List.of(
             ColumnRequest.optional("adjusted", ColumnKind.BOOLEAN),
             ColumnRequest.optional("readings", ColumnKind.NUMBERS),
             ColumnRequest.optional("ambient", ColumnKind.NUMBER).lenient());
     String text = "adjusted,readings,ambient\nYes,\"[1.5, 2]\",warm\n0,3;4,20\nperhaps,,\n,5 6,\n";
-    assertThat(Tables.rows(table(text, ""), wanted))
+    assertThat(Tables.rows(table(text, ""), requests))
         .containsExactly(
             "false|[3.0, 4.0]|20.0",
             "null|[5.0, 6.0]|null",
@@ -241,7 +241,7 @@ class CsvInputTest {
 
   @Test
   void aWordForNullEmptiesAnOptionalIdButNoRequiredOne() {
-    List<ColumnRequest> wanted =
+    List<ColumnRequest> requests =
         List.of(
             ColumnRequest.required("instrument_id", ColumnKind.TEXT),
             ColumnRequest.optional("visit_id", ColumnKind.TEXT),
@@ -249,7 +249,7 @@ class CsvInputTest {
     assertThat(
             Tables.rows(
                 table("instrument_id,visit_id,standard_id\nNA,NA,NA\nNULL,NULL,NULL\n", ""),
-                wanted))
+                requests))
         .containsExactly("NA|null|NA", "NULL|null|null");
   }
 

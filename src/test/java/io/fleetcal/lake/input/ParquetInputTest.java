@@ -145,13 +145,14 @@ class ParquetInputTest {
             .build()) {
       out.write(new SimpleGroup(schema).append("t", 20.0).append("T", 293.0));
     }
-    List<ColumnRequest> wanted =
+    List<ColumnRequest> requests =
         List.of(
             ColumnRequest.required("T", ColumnKind.NUMBER),
             ColumnRequest.required("t", ColumnKind.NUMBER));
-    assertThat(Tables.bothWays(Tables.open(folder, "_a.parquet"), wanted))
+    assertThat(Tables.bothWays(Tables.open(folder, "_a.parquet"), requests))
         .containsExactly("293.0|20.0");
-    assertThat(Tables.rows(Tables.open(folder, "{path: _a.parquet, columns: {t: T - t}}"), wanted))
+    assertThat(
+            Tables.rows(Tables.open(folder, "{path: _a.parquet, columns: {t: T - t}}"), requests))
         .containsExactly("293.0|273.0");
   }
 

@@ -32,34 +32,34 @@ final class Tables {
   }
 
   /** The sorted rows, which must be the same through Spark and on the driver. */
-  static List<String> bothWays(InputTable table, List<ColumnRequest> wanted) {
-    List<Row> spread = table.read(wanted).collectAsList();
-    assertThat(table.collect(wanted, 1000)).containsExactlyInAnyOrderElementsOf(spread);
-    return shown(spread, wanted);
+  static List<String> bothWays(InputTable table, List<ColumnRequest> requests) {
+    List<Row> spread = table.read(requests).collectAsList();
+    assertThat(table.collect(requests, 1000)).containsExactlyInAnyOrderElementsOf(spread);
+    return shown(spread, requests);
   }
 
   /** The sorted rows, read on the driver if no SQL is involved. */
-  static List<String> rows(InputTable table, List<ColumnRequest> wanted) {
-    return shown(table.collect(wanted, 1000), wanted);
+  static List<String> rows(InputTable table, List<ColumnRequest> requests) {
+    return shown(table.collect(requests, 1000), requests);
   }
 
-  static List<String> shown(List<Row> rows, List<ColumnRequest> wanted) {
-    return rows.stream().map(row -> shown(row, wanted)).sorted().toList();
+  static List<String> shown(List<Row> rows, List<ColumnRequest> requests) {
+    return rows.stream().map(row -> shown(row, requests)).sorted().toList();
   }
 
-  private static String shown(Row row, List<ColumnRequest> wanted) {
+  private static String shown(Row row, List<ColumnRequest> requests) {
     List<String> cells = new ArrayList<>();
-    for (int i = 0; i < wanted.size(); i++) {
+    for (int i = 0; i < requests.size(); i++) {
       Object value = row.get(i);
       if (value instanceof Long micros) {
         value = Instant.EPOCH.plusSeconds(micros / 1_000_000).plusNanos(micros % 1_000_000 * 1000);
-      } else if (value != null && wanted.get(i).kind() == ColumnKind.NUMBERS) {
+      } else if (value != null && requests.get(i).kind() == ColumnKind.NUMBERS) {
         value = new ArrayList<>(row.getList(i));
       }
       cells.add(String.valueOf(value));
     }
-    if (!row.isNullAt(wanted.size())) {
-      cells.add(row.getString(wanted.size()));
+    if (!row.isNullAt(requests.size())) {
+      cells.add(row.getString(requests.size()));
     }
     return String.join("|", cells);
   }

@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SpellingsTest {
   private static final NumberStyle NUMBERS =
-      new FormatEvidence(TableSpec.Text.DETECTED, 0, Set.of(), false).numberStyle(-1);
+      new FormatEvidence(TableSpec.Text.DETECTED, 0, Set.of(), '.').numberStyle(-1);
   private static final TimeStyle TIMES = new TimeStyle(null, null);
 
   @ParameterizedTest

@@ -107,7 +107,7 @@ class ShowTest {
     Export.csv(
         List.of("x"),
         Stream.of(cells).map(cell -> RowFactory.create(cell)).iterator(),
-        verbatim,
+        verbatim ? Show.CsvText.VERBATIM : Show.CsvText.GUARDED,
         new PrintWriter(out));
     return out.toString();
   }

@@ -18,17 +18,22 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
 /** The pieces that several kinds of page share. */
-public final class Parts {
+public final class PageParts {
   /** The most rows of any list on a page. */
   public static final int LISTED = 25;
 
-  private Parts() {}
+  private PageParts() {}
 
   /** A headline count, which takes its colour only when it is not 0. The label may hold "(s)". */
   public static Html tile(long count, String label, String colour) {
     String style = count > 0 && !colour.isEmpty() ? "div.tile." + colour : "div.tile";
     return Html.of(
         style, Html.of("b", grouped(count)), label.replace("(s)", count == 1 ? "" : "s"));
+  }
+
+  /** A heading, a sentence that explains it, and the content. */
+  public static Html section(String title, String lead, Html content) {
+    return Html.group(Html.of("h3", title), Html.of("p.lead", lead), content);
   }
 
   /** The rejected rows by reason, each with an example. */

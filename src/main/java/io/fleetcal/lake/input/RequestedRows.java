@@ -20,6 +20,7 @@ import java.time.LocalDate;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -35,49 +36,63 @@ import org.jspecify.annotations.Nullable;
  * Turns a frame's values into the kinds that the job wants. Where Spark's own expressions can do
  * what {@link ValueReader} does, they do, and Java sees only the rows that have a problem.
  */
-final class WantedRows {
+final class RequestedRows {
   private static final long MICROS_A_DAY = 86_400_000_000L;
   private static final String PROBLEM = "_fleetcal_problem";
 
-  private WantedRows() {}
+  private RequestedRows() {}
 
-  static Dataset<Row> of(Frame frame, Conversion conversion, ZoneId zone, boolean mayBeMalformed) {
+  static Dataset<Row> of(Frame frame, Conversion conversion, ZoneId zone) {
     List<Value> values = frame.values().stream().map(value -> portable(value, zone)).toList();
-    RowReader reader = new RowReader(conversion, values.stream().map(Value::type).toList());
-    List<Column> stored = new ArrayList<>(values.stream().map(WantedRows::counted).toList());
-    stored.addAll(List.of(frame.place(), frame.fault()));
-    for (int i = 0; i < stored.size(); i++) {
-      stored.set(i, stored.get(i).as("c" + i));
-    }
-    List<ColumnRequest> wanted = conversion.wanted();
+    List<ColumnRequest> requests = conversion.requests();
     List<Column> columns = new ArrayList<>();
     Column hasProblem = lit(false);
-    for (int i = 0; i < wanted.size(); i++) {
-      Column column = direct(values.get(i), wanted.get(i).kind(), zone);
-      if (column == null || mayBeMalformed) {
-        Dataset<Row> rows = frame.rows().select(stored.toArray(Column[]::new));
-        return rows.sparkSession()
-            .createDataFrame(rows.javaRDD().map(reader::read), Conversion.schema(wanted));
+    for (int i = 0; i < requests.size(); i++) {
+      Column column = direct(values.get(i), requests.get(i).kind(), zone);
+      if (column == null) {
+        return inJava(frame, conversion, zone);
       }
-      if (wanted.get(i).kind() == ColumnKind.NUMBER && isFloating(values.get(i).type())) {
+      if (requests.get(i).kind() == ColumnKind.NUMBER && isFloating(values.get(i).type())) {
         Column isBad = isnan(values.get(i).column().multiply(0.0));
         column =
-            when(isBad, wanted.get(i).isLenient() ? lit(Double.NaN) : lit(null)).otherwise(column);
-        hasProblem = wanted.get(i).isLenient() ? hasProblem : hasProblem.or(isBad);
+            when(isBad, requests.get(i).isLenient() ? lit(Double.NaN) : lit(null))
+                .otherwise(column);
+        hasProblem = requests.get(i).isLenient() ? hasProblem : hasProblem.or(isBad);
       }
       columns.add(column.as("c" + i));
     }
+    RowReader reader = new RowReader(conversion, values.stream().map(Value::type).toList());
     Column problem =
         udf((UDF1<Row, String[]>) reader::problem, DataTypes.createArrayType(DataTypes.StringType))
-            .apply(struct(stored.toArray(Column[]::new)));
+            .apply(struct(stored(values, frame)));
     columns.add(when(hasProblem, problem).as(PROBLEM));
-    StructType schema = Conversion.schema(wanted);
+    StructType schema = Conversion.schema(requests);
     Column[] named = new Column[schema.size()];
     for (int i = 0; i < named.length; i++) {
-      Column column = i < wanted.size() ? col("c" + i) : col(PROBLEM).getItem(i - wanted.size());
+      Column column =
+          i < requests.size() ? col("c" + i) : col(PROBLEM).getItem(i - requests.size());
       named[i] = column.as(schema.fieldNames()[i]);
     }
     return frame.rows().select(columns.toArray(Column[]::new)).select(named);
+  }
+
+  /** Reads every row in Java, as a frame needs whose rows may be malformed. */
+  static Dataset<Row> inJava(Frame frame, Conversion conversion, ZoneId zone) {
+    List<Value> values = frame.values().stream().map(value -> portable(value, zone)).toList();
+    RowReader reader = new RowReader(conversion, values.stream().map(Value::type).toList());
+    Dataset<Row> rows = frame.rows().select(stored(values, frame));
+    return rows.sparkSession()
+        .createDataFrame(
+            rows.javaRDD().map(reader::read), Conversion.schema(conversion.requests()));
+  }
+
+  /** The columns that a {@link RowReader} reads. */
+  private static Column[] stored(List<Value> values, Frame frame) {
+    List<Column> stored = new ArrayList<>(values.stream().map(RequestedRows::counted).toList());
+    stored.addAll(List.of(frame.place(), frame.fault()));
+    return IntStream.range(0, stored.size())
+        .mapToObj(i -> stored.get(i).as("c" + i))
+        .toArray(Column[]::new);
   }
 
   /** Null if only Java can read the value as this kind. */

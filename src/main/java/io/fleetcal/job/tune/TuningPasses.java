@@ -21,7 +21,7 @@ import java.util.Objects;
 import org.apache.spark.broadcast.Broadcast;
 
 /** The passes over the cached histories. One Spark job scores every candidate of every type. */
-record Passes(Context context, Histories histories, double coverage) {
+record TuningPasses(Context context, Histories histories, double coverage) {
   /** A type with more than these finds its way on a sample, and ends on the whole fleet. */
   private static final int SAMPLE_RECORDS = 30_000;
 
@@ -56,6 +56,7 @@ record Passes(Context context, Histories histories, double coverage) {
           Math.max(
               SAMPLE_RECORDS / (double) size.records(),
               SAMPLE_INSTRUMENTS / (double) size.instruments());
+      // A sample of half the fleet or more saves too little to pay for the passes after it.
       shares.put(tuning.type(), share < 0.5 ? share : 1);
       searches.put(tuning.type(), new SettingSearch(tuning.starts(), tuning.isRobust()));
     }
@@ -86,30 +87,30 @@ record Passes(Context context, Histories histories, double coverage) {
   }
 
   /** For each type, the settings that its certificates' actual errors can move by more than u. */
-  Map<String, BitSet> leaks(
+  Map<String, BitSet> biases(
       JobFile file,
       List<TypeTuning> tunings,
       Map<String, SettingSearch> found,
       Map<String, Scores> sizes) {
-    Map<String, CertificateLeak> checks = new HashMap<>();
+    Map<String, CertificateBias> checks = new HashMap<>();
     Map<String, Request> requests = new HashMap<>();
     for (TypeTuning tuning : tunings) {
       SettingSearch search = Objects.requireNonNull(found.get(tuning.type()));
       double certificates = Objects.requireNonNull(sizes.get(tuning.type())).sharedCertificates();
       if (certificates > 0 && search.isSettled()) {
-        CertificateLeak check = new CertificateLeak(search, certificates);
+        CertificateBias check = new CertificateBias(search, certificates);
         checks.put(tuning.type(), check);
         requests.put(tuning.type(), request(file, tuning, check.candidates(), 1, check.scale()));
       }
     }
-    Map<String, BitSet> leaks = new HashMap<>();
+    Map<String, BitSet> biases = new HashMap<>();
     if (!requests.isEmpty()) {
       score(requests)
           .forEach(
               (type, scores) ->
-                  leaks.put(type, Objects.requireNonNull(checks.get(type)).settings(scores)));
+                  biases.put(type, Objects.requireNonNull(checks.get(type)).settings(scores)));
     }
-    return leaks;
+    return biases;
   }
 
   private static Request request(
@@ -128,10 +129,10 @@ record Passes(Context context, Histories histories, double coverage) {
         .of(id -> place(id) < widest)
         .mapPartitions(
             all -> {
-              Map<String, CandidateScorer> trials = new HashMap<>();
+              Map<String, CandidateScorer> scorers = new HashMap<>();
               requests.forEach(
                   (type, request) ->
-                      trials.put(
+                      scorers.put(
                           type,
                           new CandidateScorer(
                               request.candidates,
@@ -143,12 +144,12 @@ record Passes(Context context, Histories histories, double coverage) {
                   history -> {
                     Request request = requests.get(history.type());
                     if (request != null && place(history.id()) < request.share) {
-                      Objects.requireNonNull(trials.get(history.type()))
+                      Objects.requireNonNull(scorers.get(history.type()))
                           .add(history.id(), history.time(), history.row(), history.records());
                     }
                   });
               Map<String, Scores> scores = new HashMap<>();
-              trials.forEach((type, trial) -> scores.put(type, trial.scores()));
+              scorers.forEach((type, scorer) -> scores.put(type, scorer.scores()));
               return List.of(scores).iterator();
             })
         .fold(

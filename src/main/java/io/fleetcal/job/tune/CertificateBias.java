@@ -11,18 +11,19 @@ import java.util.List;
  * error anew for each instrument, but the mean square of m of them is off by a share sqrt(2/m),
  * however large the fleet. So the search takes one more step, with certificates that claim less.
  */
-final class CertificateLeak {
+final class CertificateBias {
   private final SettingSearch found;
-  private final double chance;
-  private final double cut;
+  private final double relativeScatter;
+  private final double varianceCut;
   private final double[] start;
   private final SettingSearch again;
 
-  CertificateLeak(SettingSearch found, double certificates) {
+  CertificateBias(SettingSearch found, double certificates) {
     this.found = found;
-    chance = Math.sqrt(2 / certificates);
-    // A setting that the errors have pushed to 0 stirs only under a deep cut, and from its u.
-    cut = Math.min(1, 2 * chance);
+    relativeScatter = Math.sqrt(2 / certificates);
+    // A setting that the errors have pushed to 0 moves only under a deep cut, so it starts at its
+    // u.
+    varianceCut = Math.min(1, 2 * relativeScatter);
     double[] estimates = found.estimates();
     start = new double[estimates.length];
     Arrays.setAll(start, i -> found.u(i) > estimates[i] ? found.u(i) : estimates[i]);
@@ -31,7 +32,7 @@ final class CertificateLeak {
 
   /** The factor on the certificates' uncertainties under which to score the candidates. */
   double scale() {
-    return Math.sqrt(1 - cut);
+    return Math.sqrt(1 - varianceCut);
   }
 
   List<double[]> candidates() {
@@ -42,10 +43,12 @@ final class CertificateLeak {
   BitSet settings(Scores scores) {
     again.accept(scores);
     double[] moved = again.estimates();
-    BitSet leaky = new BitSet();
+    BitSet biased = new BitSet();
     for (int i = 0; i < moved.length; i++) {
-      leaky.set(i, Math.abs(moved[i] - start[i]) * Math.min(1, chance / cut) > found.u(i));
+      biased.set(
+          i,
+          Math.abs(moved[i] - start[i]) * Math.min(1, relativeScatter / varianceCut) > found.u(i));
     }
-    return leaky;
+    return biased;
   }
 }

@@ -6,19 +6,26 @@ import org.apache.commons.rng.sampling.distribution.ZigguratSampler;
 import org.apache.commons.rng.simple.RandomSource;
 
 /** A random stream that depends only on the seed, its purpose and an index. */
-final class Chance {
+final class SimulationStream {
   enum Purpose {
-    SCHEDULE,
-    PARAMETERS,
-    READINGS,
-    CERTIFICATE
+    SCHEDULE(0),
+    PARAMETERS(1),
+    READINGS(2),
+    CERTIFICATE(3);
+
+    /** Fixed, so that a seed gives the same fleet in every release. */
+    private final int code;
+
+    Purpose(int code) {
+      this.code = code;
+    }
   }
 
   private final UniformRandomProvider random;
   private final NormalizedGaussianSampler gaussian;
 
-  Chance(long seed, Purpose purpose, long index) {
-    random = RandomSource.XO_SHI_RO_256_PP.create(mix(mix(mix(seed) + purpose.ordinal()) + index));
+  SimulationStream(long seed, Purpose purpose, long index) {
+    random = RandomSource.XO_SHI_RO_256_PP.create(mix(mix(mix(seed) + purpose.code) + index));
     gaussian = ZigguratSampler.NormalizedGaussian.of(random);
   }
 

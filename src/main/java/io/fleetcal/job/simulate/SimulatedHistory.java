@@ -11,13 +11,15 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 
 /** One instrument of a {@link TrueFleet}, lived through visit by visit in constant memory. */
-final class Life {
+final class SimulatedHistory {
   static final String RECORDS =
       "instrument_id string, time long, reading double, reference double, ambient double,"
           + " standard_id string, adjusted boolean, visit_id int";
   static final String TRUTH = "instrument_id string, quantity string, value double";
 
+  /** The share of visits that end in an adjustment: rare, but present in a small fleet. */
   private static final double ADJUSTED_SHARE = 0.03;
+
   private static final long MINUTE_MICROS = 60_000_000L;
   private static final long OPENING_MICROS = 8 * 60 * MINUTE_MICROS;
 
@@ -28,24 +30,25 @@ final class Life {
   private final List<TrueFleet.Errors> errors;
   private final TrueInstrument instrument;
   // Apart, so that the truth can be drawn again without the readings.
-  private final Chance schedule;
-  private final Chance readings;
+  private final SimulationStream schedule;
+  private final SimulationStream readings;
   private final double phase;
   private int visit = -1;
   private int occasion;
   private long time;
   private boolean adjusted;
 
-  Life(TrueFleet fleet, long index) {
+  SimulatedHistory(TrueFleet fleet, long index) {
     this.fleet = fleet;
     type = fleet.type(index);
     id = fleet.id(index);
     standardId = fleet.standardId(fleet.standardOf(index));
     errors = fleet.certificateErrors(fleet.standardOf(index));
-    Chance parameters = new Chance(fleet.seed(), Chance.Purpose.PARAMETERS, index);
+    SimulationStream parameters =
+        new SimulationStream(fleet.seed(), SimulationStream.Purpose.PARAMETERS, index);
     instrument = new TrueInstrument(type, parameters, fleet.start());
-    schedule = new Chance(fleet.seed(), Chance.Purpose.SCHEDULE, index);
-    readings = new Chance(fleet.seed(), Chance.Purpose.READINGS, index);
+    schedule = new SimulationStream(fleet.seed(), SimulationStream.Purpose.SCHEDULE, index);
+    readings = new SimulationStream(fleet.seed(), SimulationStream.Purpose.READINGS, index);
     phase = schedule.uniform();
   }
 
