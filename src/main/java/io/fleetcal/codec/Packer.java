@@ -4,6 +4,8 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Writes values as little-endian bytes for an {@link Unpacker}. Doubles keep every bit. */
@@ -67,5 +69,12 @@ public final class Packer {
     byte[] written = Arrays.copyOf(buffer.array(), buffer.position());
     buffer.clear();
     return written;
+  }
+
+  /** Writes the number of items, and then lets {@code each} write them. */
+  public <T> Packer list(Collection<T> items, Consumer<T> each) {
+    count(items.size());
+    items.forEach(each);
+    return this;
   }
 }

@@ -3,7 +3,12 @@ package io.fleetcal.codec;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Reads what a {@link Packer} wrote, in the same order. */
@@ -59,5 +64,22 @@ public final class Unpacker {
   public @Nullable String optionalText() {
     int length = count();
     return length < 0 ? null : new String(bytes(length), StandardCharsets.UTF_8);
+  }
+
+  public <T> List<T> list(Function<Unpacker, T> each) {
+    List<T> items = new ArrayList<>();
+    for (int left = count(); left > 0; left--) {
+      items.add(each.apply(this));
+    }
+    return items;
+  }
+
+  /** Reads a list whose items are a name and a value. */
+  public <T> Map<String, T> map(Function<Unpacker, T> value) {
+    Map<String, T> items = new TreeMap<>();
+    for (int left = count(); left > 0; left--) {
+      items.put(text(), value.apply(this));
+    }
+    return items;
   }
 }

@@ -3,6 +3,7 @@ package io.fleetcal.calibration.assessment;
 import io.fleetcal.calibration.model.Posterior;
 import java.time.LocalDate;
 import java.util.List;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,14 +30,28 @@ public record Assessment(
     CONFLICT,
     NO_RECORDS,
     UNDETERMINED,
-    FAILED
+    FAILED;
+
+    private final String code = name().toLowerCase(Locale.ROOT);
+
+    /** As the tables spell it. */
+    public String code() {
+      return code;
+    }
   }
 
   /** What a quantity is. */
   public enum Kind {
     PARAMETER,
     DRIFT,
-    OUTPUT
+    OUTPUT;
+
+    private final String code = name().toLowerCase(Locale.ROOT);
+
+    /** As the tables spell it. */
+    public String code() {
+      return code;
+    }
   }
 
   /**

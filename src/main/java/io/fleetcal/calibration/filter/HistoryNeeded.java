@@ -3,8 +3,22 @@ package io.fleetcal.calibration.filter;
 /** Stored state is not enough for this instrument: start again from all of its records. */
 public final class HistoryNeeded extends RuntimeException {
   private static final long serialVersionUID = 1L;
+  private boolean isLate;
 
-  HistoryNeeded() {
+  public HistoryNeeded() {
     super(null, null, false, false);
+  }
+
+  static HistoryNeeded forLateRecord() {
+    HistoryNeeded needed = new HistoryNeeded();
+    needed.isLate = true;
+    return needed;
+  }
+
+  /**
+   * Whether a new record belongs among those that the filter has taken in, or may be a copy of one.
+   */
+  public boolean isLate() {
+    return isLate;
   }
 }

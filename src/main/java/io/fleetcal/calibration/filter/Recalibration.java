@@ -19,12 +19,13 @@ import io.fleetcal.units.Times;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.BiConsumer;
 import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One instrument's records, folded into its posterior. It can be packed and taken up again with
- * later records, and then gives the same bits as all records at once would.
+ * One instrument's records, and the filter that has taken them in. It can be packed and taken up
+ * again with later records, and then gives the same bits as all records at once would.
  */
 public final class Recalibration {
   /** Told what becomes of the records. */
@@ -41,6 +42,24 @@ public final class Recalibration {
     /** Whether the visit at hand counts as a conflict, given what its test says. */
     default boolean isConflict(boolean tested) {
       return tested;
+    }
+
+    /** A log that ignores the visits. */
+    static Log ofRejects(BiConsumer<CalibrationRecord, Rejection> action) {
+      return new Log() {
+        @Override
+        public void visit(VisitResult visit) {}
+
+        @Override
+        public void reject(CalibrationRecord row, Rejection rejection) {
+          action.accept(row, rejection);
+        }
+
+        @Override
+        public boolean wantsEstimates() {
+          return false;
+        }
+      };
     }
   }
 
@@ -87,21 +106,12 @@ public final class Recalibration {
     return recalibration;
   }
 
-  /** With no record yet, to be advanced like one that was unpacked. */
-  public static Recalibration empty(Instrument instrument, Laboratory laboratory) {
-    Recalibration empty = new Recalibration(instrument, laboratory);
-    empty.isResumed = true;
-    return empty;
-  }
-
-  /** Whether these records can follow those folded in: none is late, and none may be a copy. */
-  public boolean canAdvance(List<CalibrationRecord> records) {
-    return records.stream()
-        .noneMatch(row -> failure != null || reader.isLate(row) || duplicates.mayHaveSeen(row));
-  }
-
-  /** Folds later records into one that was unpacked. It may throw {@link HistoryNeeded}. */
+  /** Adds later records to one that was unpacked. It may throw {@link HistoryNeeded}. */
   public void advance(List<CalibrationRecord> records, Log log) {
+    if (records.stream()
+        .anyMatch(row -> failure != null || reader.isLate(row) || duplicates.mayHaveSeen(row))) {
+      throw HistoryNeeded.forLateRecord();
+    }
     addRecords(records, log);
   }
 
@@ -300,7 +310,7 @@ public final class Recalibration {
     return Arrays.stream(causes()).mapToDouble(fleet::mean).toArray();
   }
 
-  public void pack(Packer out) {
+  public byte[] pack(Packer out) {
     out.text(failure).count(visits).count(conflicts).whole(lastVisit);
     out.flag(endsInConflict).flag(hasJumped).flag(filter != null);
     reader.pack(out);
@@ -312,11 +322,20 @@ public final class Recalibration {
               out.text(certificate.standardId()).whole(certificate.validFrom()).count(count));
       filter.pack(out);
     }
+    return out.take();
   }
 
-  /** The instrument and the certificates that it met must be as they were when it was packed. */
-  public static Recalibration unpack(Unpacker in, Instrument instrument, Laboratory laboratory) {
-    Recalibration read = empty(instrument, laboratory);
+  /**
+   * The instrument and the certificates that it met must be as they were when it was packed. No
+   * bytes stand for no record yet.
+   */
+  public static Recalibration unpack(byte[] bytes, Instrument instrument, Laboratory laboratory) {
+    Recalibration read = new Recalibration(instrument, laboratory);
+    read.isResumed = true;
+    if (bytes.length == 0) {
+      return read;
+    }
+    Unpacker in = new Unpacker(bytes);
     read.failure = in.optionalText();
     read.visits = in.count();
     read.conflicts = in.count();

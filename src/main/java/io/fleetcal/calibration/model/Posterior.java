@@ -201,8 +201,7 @@ public final class Posterior {
   }
 
   public void pack(Packer out) {
-    out.whole(time).numbers(mean).numbers(walks).count(sources.size());
-    sources.forEach(out::text);
+    out.whole(time).numbers(mean).numbers(walks).list(sources, out::text);
     for (int i = 0; i < mean.length; i++) {
       out.numbers(root[i]).numbers(flat[i]).numbers(sensitivities[i]);
     }
@@ -213,8 +212,7 @@ public final class Posterior {
     long time = in.whole();
     double[] mean = in.numbers();
     double[] walks = in.numbers();
-    String[] sources = new String[in.count()];
-    Arrays.setAll(sources, i -> in.text());
+    List<String> sources = in.list(Unpacker::text);
     double[][] root = new double[mean.length][];
     double[][] flat = new double[mean.length][];
     double[][] sensitivities = new double[mean.length][];
@@ -225,7 +223,7 @@ public final class Posterior {
     }
     boolean isMatched = in.flag();
     return new Posterior(
-        time, mean, root, flat, List.of(sources), sensitivities, model.rates(), walks, isMatched);
+        time, mean, root, flat, sources, sensitivities, model.rates(), walks, isMatched);
   }
 
   public boolean isMatched() {

@@ -3,6 +3,7 @@ package io.fleetcal.job.fleet;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.standards.Connections;
 import java.io.Serializable;
+import java.util.Collections;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.Map;
@@ -13,7 +14,22 @@ import org.jspecify.annotations.Nullable;
 public final class RunCounts implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  /** What the summary tells of. One instrument may be under several. */
+  /** What is only counted. */
+  public enum Total {
+    INSTRUMENTS,
+    FINE,
+    RECORDS,
+    /** Rows of instruments and standards. */
+    OTHER_ROWS,
+    /** Records after as_of. */
+    DEFERRED,
+    /** Instruments that a fleet's solution may make it worth linearising again. */
+    NONLINEAR,
+    /** Instruments that learn with the fleet, and that a changed certificate replayed. */
+    NEW_CERTIFICATE
+  }
+
+  /** What the summary counts and gives examples of. One instrument may be under several. */
   public enum Heading {
     CONFLICT,
     OUT_OF_TOLERANCE,
@@ -28,55 +44,74 @@ public final class RunCounts implements Serializable {
     GAINED_CONFORMANCE
   }
 
-  final Map<Heading, NamedCount> namedCounts = new EnumMap<>(Heading.class);
-  final Map<ChangeReason, Long> causes = new EnumMap<>(ChangeReason.class);
-
-  /** By reason, over all nights. */
-  final Map<String, Long> rejected = new TreeMap<>();
-
-  /** For a certificate's place: the instruments that met it, and the conflicts. */
-  final Map<Integer, long[]> certificates = new HashMap<>();
-
-  final Connections connections = new Connections();
-  public long instruments;
-  public long fine;
-  public long records;
-  public long otherRows;
-  public long deferred;
-
-  /** Instruments that a fleet's solution may make it worth linearising again. */
-  public long nonlinear;
-
-  /** Whether a changed certificate replayed an instrument that learns with the fleet. */
-  public boolean hasNewCertificate;
-
-  /** The earliest run whose logs some instrument's history needs. */
-  public @Nullable String since;
-
-  public NamedCount named(Heading heading) {
-    return namedCounts.computeIfAbsent(heading, each -> new NamedCount());
+  /** The instruments that were calibrated under one certificate, and their conflicts with it. */
+  public record CertificateUse(long instruments, long conflicts) implements Serializable {
+    CertificateUse plus(CertificateUse other) {
+      return new CertificateUse(instruments + other.instruments, conflicts + other.conflicts);
+    }
   }
 
-  public long count(ChangeReason cause) {
-    return causes.getOrDefault(cause, 0L);
+  private final Map<Total, Long> totals = new EnumMap<>(Total.class);
+  private final Map<Heading, NamedCount> headings = new EnumMap<>(Heading.class);
+  private final Map<ChangeReason, Long> reasons = new EnumMap<>(ChangeReason.class);
+  private final Map<String, Long> rejected = new TreeMap<>();
+  private final Map<Integer, CertificateUse> certificates = new HashMap<>();
+  private final Connections connections = new Connections();
+  private @Nullable String since;
+
+  public void add(Total total, long count) {
+    totals.merge(total, count, Long::sum);
+  }
+
+  public long count(Total total) {
+    return totals.getOrDefault(total, 0L);
+  }
+
+  public NamedCount named(Heading heading) {
+    return headings.computeIfAbsent(heading, each -> new NamedCount());
+  }
+
+  public void add(ChangeReason reason, long count) {
+    reasons.merge(reason, count, Long::sum);
+  }
+
+  public long count(ChangeReason reason) {
+    return reasons.getOrDefault(reason, 0L);
   }
 
   public void reject(String reason, long count) {
     rejected.merge(reason, count, Long::sum);
   }
 
-  public void countUse(int certificate, long instrumentCount, long conflicts) {
-    long[] counts = certificates.computeIfAbsent(certificate, place -> new long[2]);
-    counts[0] += instrumentCount;
-    counts[1] += conflicts;
+  /** By reason, over all nights. */
+  public Map<String, Long> rejected() {
+    return Collections.unmodifiableMap(rejected);
+  }
+
+  /** A certificate is known by its place among the standards. */
+  public void countUse(int certificate, CertificateUse use) {
+    certificates.merge(certificate, use, CertificateUse::plus);
+  }
+
+  public CertificateUse useOf(int certificate) {
+    return certificates.getOrDefault(certificate, new CertificateUse(0, 0));
+  }
+
+  public Connections connections() {
+    return connections;
   }
 
   public void needLogsSince(@Nullable String run) {
     since = since == null || (run != null && run.compareTo(since) < 0) ? run : since;
   }
 
+  /** The earliest run whose logs some instrument's history needs. */
+  public @Nullable String since() {
+    return since;
+  }
+
   public long inputRows() {
-    return records + deferred + otherRows;
+    return count(Total.RECORDS) + count(Total.DEFERRED) + count(Total.OTHER_ROWS);
   }
 
   /** Those that count toward {@code max_rejected}. */
@@ -88,34 +123,12 @@ public final class RunCounts implements Serializable {
   }
 
   public void combine(RunCounts other) {
-    other.namedCounts.forEach((heading, roll) -> named(heading).combine(roll));
-    other.causes.forEach((cause, count) -> causes.merge(cause, count, Long::sum));
+    other.totals.forEach(this::add);
+    other.headings.forEach((heading, count) -> named(heading).combine(count));
+    other.reasons.forEach(this::add);
     other.rejected.forEach(this::reject);
-    other.certificates.forEach((place, counts) -> countUse(place, counts[0], counts[1]));
+    other.certificates.forEach(this::countUse);
     connections.combine(other.connections);
-    instruments += other.instruments;
-    fine += other.fine;
-    records += other.records;
-    otherRows += other.otherRows;
-    deferred += other.deferred;
-    nonlinear += other.nonlinear;
-    hasNewCertificate |= other.hasNewCertificate;
     needLogsSince(other.since);
-  }
-
-  public Map<Integer, long[]> certificates() {
-    return certificates;
-  }
-
-  public Map<ChangeReason, Long> causes() {
-    return causes;
-  }
-
-  public Map<String, Long> rejected() {
-    return rejected;
-  }
-
-  public Connections connections() {
-    return connections;
   }
 }

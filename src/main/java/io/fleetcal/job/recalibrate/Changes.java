@@ -22,21 +22,21 @@ final class Changes {
   private static final Reported ABSENT = new Reported("", Double.NaN, Double.NaN, Double.NaN);
 
   private final Sink.Writer writer;
-  private final RunCounts tally;
+  private final RunCounts counts;
   private final double reliability;
   private final ChangeReason ofUntouched;
 
   /** {@code ofUntouched} is the cause shown for instruments that the run did not touch, or NONE. */
-  Changes(Sink.Writer writer, RunCounts tally, double reliability, ChangeReason ofUntouched) {
+  Changes(Sink.Writer writer, RunCounts counts, double reliability, ChangeReason ofUntouched) {
     this.writer = writer;
-    this.tally = tally;
+    this.counts = counts;
     this.reliability = reliability;
     this.ofUntouched = ofUntouched;
   }
 
   void write(String id, ChangeReason own, List<Reported> before, Assessment now) {
-    ChangeReason cause = own == ChangeReason.NONE ? ofUntouched : own;
-    if (cause == ChangeReason.NONE) {
+    ChangeReason reason = own == ChangeReason.NONE ? ofUntouched : own;
+    if (reason == ChangeReason.NONE) {
       return;
     }
     RowWriter rows = writer.rows(Schemas.CHANGES);
@@ -50,7 +50,7 @@ final class Changes {
               .orElse(ABSENT);
       rows.text(id)
           .text(each.quantity())
-          .text(cause.code())
+          .text(reason.code())
           .number(was.estimate())
           .number(each.value());
       rows.number(was.u())
@@ -67,18 +67,18 @@ final class Changes {
               ? was.pConform()
               : lowestBefore;
     }
-    if (cause != ChangeReason.CERTIFICATE_CHANGED && cause != ChangeReason.FLEET_LEARNING) {
+    if (reason != ChangeReason.CERTIFICATE_CHANGED && reason != ChangeReason.FLEET_LEARNING) {
       return;
     }
     if (farthest > MOVED) {
-      tally
+      counts
           .named(Heading.MOVED)
           .add(id + " by " + Rounding.significant(farthest, 2) + " u", -farthest);
     }
     if (lowestBefore >= reliability && now.pConform() < reliability) {
-      tally.named(Heading.LOST_CONFORMANCE).add(id, now.pConform());
+      counts.named(Heading.LOST_CONFORMANCE).add(id, now.pConform());
     } else if (lowestBefore < reliability && now.pConform() >= reliability) {
-      tally.named(Heading.GAINED_CONFORMANCE).add(id, lowestBefore);
+      counts.named(Heading.GAINED_CONFORMANCE).add(id, lowestBefore);
     }
   }
 }

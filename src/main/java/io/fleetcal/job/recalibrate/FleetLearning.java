@@ -14,6 +14,7 @@ import io.fleetcal.job.Tasks;
 import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.NamedCount;
 import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.job.fleet.Schemas;
 import io.fleetcal.job.fleet.input.Fleet;
 import io.fleetcal.job.fleet.input.Types;
@@ -61,18 +62,19 @@ final class FleetLearning {
 
   /** Reports the folded instruments, and gives what the fleet has learnt. */
   static LatentPosterior finish(
-      Context context, Run run, Broadcast<Fleet> fleet, RunCounts tally, boolean compares) {
-    JavaRDD<byte[]> folded = run.read(Schemas.UPDATED).javaRDD().map(row -> (byte[]) row.get(0));
+      Context context, Run run, Broadcast<Fleet> fleet, RunCounts counts, boolean compares) {
+    JavaRDD<byte[]> updated = run.read(Schemas.UPDATED).javaRDD().map(row -> (byte[]) row.get(0));
     LatentPosterior around = LatentPosterior.CERTIFIED;
     Broadcast<LatentPosterior> linearisedAt = context.javaSpark().broadcast(around);
     LatentPosterior solved;
     for (int round = 1; ; round++) {
       context.progress("Solving for the standards' errors" + (round > 1 ? ", round " + round : ""));
       FleetEquations equations =
-          new FleetEquations(fleet.value().laboratory().standards(), tally.connections());
-      addLikelihoods(context, folded, fleet, linearisedAt, equations);
+          new FleetEquations(fleet.value().laboratory().standards(), counts.connections());
+      addLikelihoods(context, updated, fleet, linearisedAt, equations);
       solved = equations.solve();
-      if (tally.nonlinear == 0 || (round > 1 && solved.distanceFrom(around) < SETTLED)) {
+      if (counts.count(Total.NONLINEAR) == 0
+          || (round > 1 && solved.distanceFrom(around) < SETTLED)) {
         break;
       }
       if (round == MAX_ROUNDS) {
@@ -89,33 +91,33 @@ final class FleetLearning {
     Broadcast<LatentPosterior> last = linearisedAt;
     Broadcast<LatentPosterior> learnt = context.javaSpark().broadcast(solved);
     ChangeReason ofUntouched =
-        tally.hasNewCertificate ? ChangeReason.FLEET_LEARNING : ChangeReason.NONE;
+        counts.count(Total.NEW_CERTIFICATE) > 0 ? ChangeReason.FLEET_LEARNING : ChangeReason.NONE;
     Tasks.run(
-            folded,
+            updated,
             run,
             (instruments, writer) -> {
-              RunCounts counts = new RunCounts();
+              RunCounts ofTask = new RunCounts();
               double reliability = fleet.value().spec().reliability();
-              ResultWriter reporter =
+              ResultWriter results =
                   new ResultWriter(
                       fleet.value(),
                       writer,
-                      counts,
-                      compares ? new Changes(writer, counts, reliability, ofUntouched) : null);
+                      ofTask,
+                      compares ? new Changes(writer, ofTask, reliability, ofUntouched) : null);
               instruments.forEachRemaining(
                   bytes ->
                       report(
                           UpdatedInstrument.unpack(
-                              bytes, reporter.types(), fleet.value().laboratory()),
-                          reporter,
-                          counts,
+                              bytes, results.types(), fleet.value().laboratory()),
+                          results,
+                          ofTask,
                           learnt.value(),
                           last.value()));
-              return counts;
+              return ofTask;
             })
-        .forEach(tally::combine);
+        .forEach(counts::combine);
     learnt.destroy();
-    NamedCount rough = tally.named(RunCounts.Heading.NOT_GAUSSIAN);
+    NamedCount rough = counts.named(RunCounts.Heading.NOT_GAUSSIAN);
     if (rough.count() > 0) {
       context.warn(
           "learning: fleet passes on only a Gaussian fit of %s whose posterior may not be Gaussian (%s). The results for their standards, and for other instruments that use those, are approximate. Under learning: instrument they would not affect each other."
@@ -125,15 +127,18 @@ final class FleetLearning {
   }
 
   private static void report(
-      UpdatedInstrument folded,
-      ResultWriter reporter,
-      RunCounts counts,
+      UpdatedInstrument updated,
+      ResultWriter results,
+      RunCounts ofTask,
       LatentPosterior learnt,
       LatentPosterior around) {
     Assessment assessment =
-        reporter.assess(
-            folded, each -> each.posterior(learnt, around, folded.hasRecords()), learnt);
-    double bound = folded.hasRecords() ? 0 : folded.recalibration().stalenessIn(learnt);
+        results.assess(
+            updated.row(),
+            updated.recalibration(),
+            each -> each.posterior(learnt, around, updated.hasRecords()),
+            learnt);
+    double bound = updated.hasRecords() ? 0 : updated.recalibration().stalenessIn(learnt);
     if (bound > 0) {
       assessment =
           assessment.withNote(
@@ -145,20 +150,20 @@ final class FleetLearning {
     // Only a posterior that is sampled can be far from Gaussian, so the rest skip the test.
     if (posterior != null
         && assessment.estimates().get(0).isSampled()
-        && folded.recalibration().isPoorGaussianFit(posterior)) {
-      counts.named(RunCounts.Heading.NOT_GAUSSIAN).add(folded.id(), 0);
+        && updated.recalibration().isPoorGaussianFit(posterior)) {
+      ofTask.named(RunCounts.Heading.NOT_GAUSSIAN).add(updated.id(), 0);
     }
-    reporter.report(folded, assessment);
+    results.report(updated, assessment);
   }
 
   private static void addLikelihoods(
       Context context,
-      JavaRDD<byte[]> folded,
+      JavaRDD<byte[]> updated,
       Broadcast<Fleet> fleet,
       Broadcast<LatentPosterior> around,
       FleetEquations equations) {
     JavaRDD<Row> terms =
-        folded
+        updated
             .mapPartitions(
                 instruments -> {
                   Types types = new Types(fleet.value().spec());
@@ -193,10 +198,10 @@ final class FleetLearning {
     }
   }
 
-  private static List<Row> terms(UpdatedInstrument folded, LatentPosterior around) {
+  private static List<Row> terms(UpdatedInstrument updated, LatentPosterior around) {
     LatentLikelihood likelihood;
     try {
-      likelihood = folded.recalibration().likelihood(around, folded.hasRecords());
+      likelihood = updated.recalibration().likelihood(around, updated.hasRecords());
     } catch (Unsolvable e) {
       // It fails again when it is reported, and so gets its status.
       return List.of();
@@ -204,14 +209,14 @@ final class FleetLearning {
     int[] causes = likelihood.causes();
     List<Row> terms = new ArrayList<>();
     for (int a = 0; a < causes.length; a++) {
-      terms.add(term(causes[a], PULL, likelihood.pull()[a], folded.id()));
+      terms.add(term(causes[a], PULL, likelihood.pull()[a], updated.id()));
       for (int b = 0; b <= a; b++) {
         terms.add(
             term(
                 Math.max(causes[a], causes[b]),
                 Math.min(causes[a], causes[b]),
                 likelihood.information()[a][b],
-                folded.id()));
+                updated.id()));
       }
     }
     return terms;

@@ -18,13 +18,11 @@ record GroupMember(
     String id, int[] sources, String[] quantities, double[] u, double[][] sensitivities) {
 
   static byte[] pack(Assessment assessment, Packer out) {
-    out.count(assessment.sources().size());
-    assessment.sources().forEach(out::text);
-    out.count(assessment.estimates().size());
-    assessment
-        .estimates()
-        .forEach(each -> out.text(each.quantity()).number(each.u()).numbers(each.sensitivities()));
-    return out.take();
+    return out.list(assessment.sources(), out::text)
+        .list(
+            assessment.estimates(),
+            each -> out.text(each.quantity()).number(each.u()).numbers(each.sensitivities()))
+        .take();
   }
 
   static GroupMember unpack(String id, byte[] bytes, SourceErrors errors) {

@@ -8,9 +8,9 @@ import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.codec.Packer;
-import io.fleetcal.codec.Unpacker;
 import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.job.fleet.Schemas;
 import io.fleetcal.job.fleet.input.Fleet;
 import io.fleetcal.job.fleet.input.InstrumentInput;
@@ -23,239 +23,200 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
-/** Takes one task's bundles: reuses, advances or replays each instrument, or leaves it pending. */
+/**
+ * The second step for each instrument of a task: adds its records to the state that {@link Reuse}
+ * chose.
+ */
 final class InstrumentUpdater {
-  /** Which records a pass has read. */
-  enum Pass {
-    /** All of them; stored state only tells what changed. */
-    WHOLE,
-    /** Those of new files. An instrument that needs its old ones is left pending. */
-    NEW_FILES,
-    /** All those of the pending instruments, and perhaps of others. */
-    PENDING
-  }
-
   /** The longest history that is stored; a longer one is read from the input when needed. */
   private static final int MOST_KEPT = 10_000;
 
   private final Fleet fleet;
-  private final Pass pass;
+  private final Reuse.Pass pass;
   private final Sink.Writer writer;
-  private final RunCounts tally;
+  private final RunCounts counts;
   private final Types types;
-  private final ResultWriter reporter;
+  private final ResultWriter results;
   private final Packer packer = new Packer();
 
   InstrumentUpdater(
-      Fleet fleet, Pass pass, Sink.Writer writer, RunCounts tally, ResultWriter reporter) {
+      Fleet fleet, Reuse.Pass pass, Sink.Writer writer, RunCounts counts, ResultWriter results) {
     this.fleet = fleet;
     this.pass = pass;
     this.writer = writer;
-    this.tally = tally;
-    this.reporter = reporter;
-    this.types = reporter.types();
+    this.counts = counts;
+    this.results = results;
+    this.types = results.types();
   }
 
-  void accept(InstrumentInput bundle) {
-    byte[] state = bundle.state;
-    if (pass == Pass.PENDING && state == null) {
+  void accept(InstrumentInput input) {
+    if (pass == Reuse.Pass.POSTPONED && input.state().length == 0) {
       return;
     }
-    Registration registration = Registration.of(fleet.spec(), bundle.id(), bundle.rows());
+    Registration registration = Registration.of(fleet.spec(), input.id(), input.rows());
     InstrumentRow row = registration.row();
     long typeHash =
         row == null ? 0 : fleet.typeHashes().getOrDefault(types.model(row).type().name(), 0L);
-    StoredState fresh = new StoredState(writer.runId(), typeHash, registration.content(packer));
-    if (state == null) {
-      replay(bundle, registration, fresh, ChangeReason.NEW_INSTRUMENT);
-      return;
+    StoredState fresh = StoredState.empty(writer.runId(), typeHash, registration.content(packer));
+    Reuse reuse = Reuse.decide(pass, input, fresh, fleet);
+    try {
+      carryOut(reuse, input, registration);
+    } catch (HistoryNeeded e) {
+      carryOut(
+          reuse.fromAllRecords(e.isLate() ? ChangeReason.LATE_RECORDS : ChangeReason.RELINEARISED),
+          input,
+          registration);
     }
-    StoredState stored = StoredState.unpack(new Unpacker(state));
-    ChangeReason cause =
-        pass == Pass.PENDING
-            ? stored.pending
-            : stored.outdatedBy(fleet, typeHash, fresh.registration());
-    if (pass == Pass.NEW_FILES && cause == ChangeReason.NONE) {
-      cause = advance(bundle, registration, stored);
-      if (cause == ChangeReason.NONE) {
-        return;
-      }
-      stored = StoredState.unpack(new Unpacker(state));
-    }
-    if (pass == Pass.NEW_FILES && stored.records + stored.deferred > 0) {
-      stored.pending = cause;
-      writer.rows(Schemas.PENDING).text(bundle.id()).binary(stored.pack(packer).take()).end();
-      return;
-    }
-    fresh.reported = stored.reported;
-    replay(
-        bundle, registration, fresh, cause == ChangeReason.NONE ? ChangeReason.RECOMPUTED : cause);
   }
 
-  /** With all of its records in the bundle. */
-  private void replay(
-      InstrumentInput bundle, Registration registration, StoredState ledger, ChangeReason cause) {
-    ledger.count(bundle, fleet);
-    Instrument instrument = instrument(bundle, registration, ledger, cause);
-    if (instrument != null) {
-      InstrumentRow row = Objects.requireNonNull(registration.row());
-      Recalibration recalibration =
-          Recalibration.of(
-              instrument, fleet.laboratory(), bundle.records(), log(bundle, row, ledger));
-      UpdatedInstrument folded =
-          new UpdatedInstrument(instrument.id(), row, cause, ledger, recalibration);
-      deliver(folded, assess(folded), bundle.records(), true);
+  /** If it throws {@link HistoryNeeded}, it has written nothing. */
+  private void carryOut(Reuse reuse, InstrumentInput input, Registration registration) {
+    if (reuse.step() == Reuse.Step.POSTPONE) {
+      writer.rows(Schemas.PENDING).text(input.id()).binary(reuse.packPostponed(packer)).end();
+      return;
     }
-    close(bundle, registration, ledger);
+    StoredState state = update(reuse, input, registration);
+    counts.add(Total.RECORDS, state.totals().records());
+    counts.add(Total.DEFERRED, state.totals().deferred());
+    state.totals().rejected().forEach(counts::reject);
+    if (state.totals().records() > 0) {
+      counts.needLogsSince(state.since());
+    }
+    registration.rejectUnused(input.id(), input.rows(), writer, counts);
   }
 
-  /** Gives {@link ChangeReason#NONE} if it is done, or why it needs all its records. */
-  private ChangeReason advance(
-      InstrumentInput bundle, Registration registration, StoredState ledger) {
+  private StoredState update(Reuse reuse, InstrumentInput input, Registration registration) {
+    String id = input.id();
     InstrumentRow row = registration.row();
-    List<CalibrationRecord> records = bundle.records();
-    ChangeReason cause = records.isEmpty() ? ChangeReason.NONE : ChangeReason.NEW_RECORDS;
-    ledger.count(bundle, fleet);
-    Instrument instrument = instrument(bundle, registration, ledger, cause);
-    if (row != null && instrument != null) {
-      Recalibration stored =
-          ledger.recalibration.length == 0
-              ? Recalibration.empty(instrument, fleet.laboratory())
-              : Recalibration.unpack(
-                  new Unpacker(ledger.recalibration), instrument, fleet.laboratory());
-      if (!stored.canAdvance(records)) {
-        return ChangeReason.LATE_RECORDS;
-      }
-      UpdatedInstrument folded = new UpdatedInstrument(instrument.id(), row, cause, ledger, stored);
-      if (!advance(folded, records, log(bundle, row, ledger))) {
-        return ChangeReason.RELINEARISED;
-      }
+    if (id != null && registration.flaw() != null) {
+      StoredState state = rejectAll(reuse, input, registration.ofRecord(id));
+      Assessment failed =
+          Assessment.failed(
+              "its row in instruments was rejected: " + registration.flaw().message());
+      results.report(id, input.rows().get(0), reuse.reason(), state, null, failed);
+      return state;
     }
-    close(bundle, registration, ledger);
-    return ChangeReason.NONE;
+    if (id == null
+        || row == null
+        || (reuse.start().totals().records() == 0
+            && input.records().isEmpty()
+            && input.rows().isEmpty())) {
+      StoredState state = rejectAll(reuse, input, registration.ofRecord(id));
+      if (!state.totals().isEmpty()) {
+        results.store(id, state.withReported(List.of()));
+      }
+      return state;
+    }
+    try {
+      Instrument instrument = types.instrument(id, row);
+      return reuse.step() == Reuse.Step.REPLAY
+          ? replay(reuse, input, row, instrument)
+          : advance(reuse, input, row, instrument);
+    } catch (Unsolvable e) {
+      StoredState state = rejectAll(reuse, input, Rejection.ofFailedInstrument(e.getMessage()));
+      results.report(
+          id, row, reuse.reason(), state, null, types.assessor(row).failed(e.getMessage()));
+      return state;
+    }
+  }
+
+  private StoredState rejectAll(Reuse reuse, InstrumentInput input, Rejection why) {
+    RunLog log = new RunLog(writer, input.id(), types.recordColumns(), List.of());
+    input.records().forEach(each -> log.reject(each, each.rejection(why)));
+    return reuse.start().counting(input, log.rejected(), fleet);
+  }
+
+  private StoredState replay(
+      Reuse reuse, InstrumentInput input, InstrumentRow row, Instrument instrument) {
+    RunLog log = log(instrument);
+    return deliver(
+        reuse,
+        input,
+        row,
+        Recalibration.of(instrument, fleet.laboratory(), input.records(), log),
+        input.records(),
+        log);
   }
 
   /** From the stored filter or, if that is not enough, from the kept records. */
-  private boolean advance(UpdatedInstrument stored, List<CalibrationRecord> records, RunLog log) {
-    StoredState ledger = stored.ledger();
-    List<CalibrationRecord> all = null;
-    if (ledger.kept != null && ledger.records <= MOST_KEPT) {
-      all = new ArrayList<>(ledger.kept);
-      all.addAll(records);
+  private StoredState advance(
+      Reuse reuse, InstrumentInput input, InstrumentRow row, Instrument instrument) {
+    StoredState stored = reuse.start();
+    Recalibration resumed = Recalibration.unpack(stored.filter(), instrument, fleet.laboratory());
+    int oldVisits = resumed.visits();
+    List<CalibrationRecord> all = new ArrayList<>(stored.kept());
+    if (!all.isEmpty() && all.size() + input.records().size() <= MOST_KEPT) {
+      all.addAll(input.records());
+    } else {
+      all.clear();
     }
-    int oldVisits = stored.recalibration().visits();
-    UpdatedInstrument folded = stored;
-    RunLog.Draft draft = new RunLog.Draft(0, row -> true);
-    Assessment assessment;
     try {
-      stored.recalibration().advance(records, draft);
-      assessment = assess(stored);
+      RunLog log = log(instrument).heldBack(0, each -> true);
+      resumed.advance(input.records(), log);
+      return deliver(reuse, input, row, resumed, all, log);
     } catch (HistoryNeeded e) {
-      if (all == null) {
-        return false;
+      if (e.isLate() || all.isEmpty()) {
+        throw e;
       }
       Set<CalibrationRecord> added = Collections.newSetFromMap(new IdentityHashMap<>());
-      added.addAll(records);
-      draft = new RunLog.Draft(oldVisits, added::contains);
-      Recalibration again =
-          Recalibration.of(stored.recalibration().instrument(), fleet.laboratory(), all, draft);
+      added.addAll(input.records());
+      RunLog log = log(instrument).heldBack(oldVisits, added::contains);
+      Recalibration again = Recalibration.of(instrument, fleet.laboratory(), all, log);
       if (again.failure() != null) {
-        return false;
+        // Its earlier records must be logged again, now as rejects.
+        throw e;
       }
-      folded = new UpdatedInstrument(stored.id(), stored.row(), stored.cause(), ledger, again);
-      assessment = assess(folded);
+      return deliver(reuse, input, row, again, all, log);
     }
-    if (all == null && fleet.learnsAsFleet() && isWorthKeeping(folded)) {
-      return false;
-    }
-    draft.writeTo(log);
-    deliver(folded, assessment, all, !records.isEmpty());
-    return true;
   }
 
-  /** Null while the fleet's solution is awaited. */
-  private @Nullable Assessment assess(UpdatedInstrument folded) {
-    return fleet.learnsAsFleet() ? null : reporter.assess(folded, Recalibration::posterior, null);
-  }
-
-  private boolean isWorthKeeping(UpdatedInstrument folded) {
-    return folded.ledger().records <= MOST_KEPT
-        && folded.recalibration().wantsRecords(fleet.learnsAsFleet());
-  }
-
-  private void deliver(
-      UpdatedInstrument folded,
-      @Nullable Assessment assessment,
-      @Nullable List<CalibrationRecord> all,
-      boolean hasChanged) {
-    StoredState ledger = folded.ledger();
-    if (hasChanged) {
-      folded.recalibration().pack(packer);
-      ledger.recalibration = packer.take();
-    }
-    ledger.kept = isWorthKeeping(folded) ? all : null;
-    if (assessment != null) {
-      reporter.report(folded, assessment);
-      return;
-    }
-    tally.connections().accept(folded.recalibration().causes());
-    tally.nonlinear += folded.hasRecords() ? 1 : 0;
-    tally.hasNewCertificate |= folded.cause() == ChangeReason.CERTIFICATE_CHANGED;
-    writer.rows(Schemas.UPDATED).binary(folded.pack(packer)).end();
+  private RunLog log(Instrument instrument) {
+    return new RunLog(writer, instrument.id(), types.recordColumns(), instrument.model().tracked());
   }
 
   /**
-   * The instrument, if there is one to solve. If not, its records are rejected and it is reported.
+   * Reports the instrument, or hands it to the fleet. {@code all} is its records, or empty if they
+   * are not at hand.
    */
-  private @Nullable Instrument instrument(
-      InstrumentInput bundle, Registration registration, StoredState ledger, ChangeReason cause) {
-    InstrumentRow row = registration.row();
-    String id = bundle.id();
-    Rejection unused = registration.ofRecord(id);
-    Assessment failed = null;
-    if (id != null && row != null && (ledger.records > 0 || !bundle.rows().isEmpty())) {
-      try {
-        return types.instrument(id, row);
-      } catch (Unsolvable e) {
-        unused = Rejection.ofFailedInstrument(e.getMessage());
-        failed = types.assessor(row).failed(e.getMessage());
-      }
-    } else if (id != null && registration.flaw() != null) {
-      row = bundle.rows().get(0);
-      failed =
-          Assessment.failed(
-              "its row in instruments was rejected: " + registration.flaw().message());
+  private StoredState deliver(
+      Reuse reuse,
+      InstrumentInput input,
+      InstrumentRow row,
+      Recalibration recalibration,
+      List<CalibrationRecord> all,
+      RunLog log) {
+    StoredState state = reuse.start().counting(input, log.rejected(), fleet);
+    // Assessing may need the records, which is then a reason to keep them.
+    Optional<Assessment> assessment =
+        fleet.learnsAsFleet()
+            ? Optional.empty()
+            : Optional.of(results.assess(row, recalibration, Recalibration::posterior, null));
+    boolean keeps =
+        state.totals().records() <= MOST_KEPT && recalibration.wantsRecords(fleet.learnsAsFleet());
+    if (keeps && all.isEmpty() && fleet.learnsAsFleet()) {
+      throw new HistoryNeeded();
     }
-    RunLog log = new RunLog(writer, id, ledger, types.recordColumns(), List.of());
-    for (CalibrationRecord each : bundle.records()) {
-      log.reject(each, each.rejection(unused));
-    }
-    if (id != null && row != null && failed != null) {
-      reporter.report(id, row, cause, ledger, null, failed);
-    } else if (ledger.records + ledger.deferred > 0) {
-      ledger.reported = List.of();
-      reporter.store(id, ledger);
-    }
-    return null;
+    byte[] filter =
+        reuse.reason() == ChangeReason.NONE ? state.filter() : recalibration.pack(packer);
+    UpdatedInstrument updated =
+        new UpdatedInstrument(
+            recalibration.instrument().id(),
+            row,
+            reuse.reason(),
+            state.withFilter(filter, keeps ? all : List.of()),
+            recalibration);
+    log.flush();
+    assessment.ifPresentOrElse(each -> results.report(updated, each), () -> handToFleet(updated));
+    return state;
   }
 
-  private RunLog log(InstrumentInput bundle, InstrumentRow row, StoredState ledger) {
-    return new RunLog(
-        writer, bundle.id(), ledger, types.recordColumns(), types.model(row).tracked());
-  }
-
-  /** Counts its rows of all nights, and rejects those of {@code instruments} that are not used. */
-  private void close(InstrumentInput bundle, Registration registration, StoredState ledger) {
-    tally.records += ledger.records;
-    tally.deferred += ledger.deferred;
-    ledger.rejected().forEach(tally::reject);
-    if (ledger.records > 0) {
-      tally.needLogsSince(ledger.since());
-    }
-    registration.rejectUnused(bundle.id(), bundle.rows(), writer, tally);
+  private void handToFleet(UpdatedInstrument updated) {
+    counts.connections().accept(updated.recalibration().causes());
+    counts.add(Total.NONLINEAR, updated.hasRecords() ? 1 : 0);
+    counts.add(Total.NEW_CERTIFICATE, updated.reason() == ChangeReason.CERTIFICATE_CHANGED ? 1 : 0);
+    writer.rows(Schemas.UPDATED).binary(updated.pack(packer)).end();
   }
 }

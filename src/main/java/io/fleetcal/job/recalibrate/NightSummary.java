@@ -6,6 +6,7 @@ import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.NamedCount;
 import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.RunCounts.Heading;
+import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.units.Times;
@@ -21,20 +22,20 @@ final class NightSummary {
   private static final int MOST_SUSPECTS = 10;
 
   private final PrintWriter out;
-  private final RunCounts tally;
+  private final RunCounts counts;
 
-  NightSummary(PrintWriter out, RunCounts tally) {
+  NightSummary(PrintWriter out, RunCounts counts) {
     this.out = out;
-    this.tally = tally;
+    this.counts = counts;
   }
 
-  void print(FleetSpec spec, ReusePlan night, List<String> suspects) {
+  void print(FleetSpec spec, ReusePlan plan, List<String> suspects) {
     out.printf(
         "%s as of %s, from %s%n",
-        Rounding.count(tally.instruments, "instrument"),
+        Rounding.count(counts.count(Total.INSTRUMENTS), "instrument"),
         Times.day(spec.asOf(), spec.settings().timezone()),
-        Rounding.count(tally.records, "record"));
-    line(tally.fine, "fine", "");
+        Rounding.count(counts.count(Total.RECORDS), "record"));
+    line(counts.count(Total.FINE), "fine", "");
     line(Heading.OUT_OF_TOLERANCE, "likely out of tolerance", true);
     line(Heading.DUE, "due", true);
     line(Heading.DUE_SOON, "due within " + ResultWriter.DAYS_SOON + " days", false);
@@ -48,8 +49,8 @@ final class NightSummary {
           "The table standards marks " + (suspects.size() - MOST_SUSPECTS) + " more as suspect.");
     }
     printRejects();
-    printWork(night);
-    if (tally.count(ChangeReason.CERTIFICATE_CHANGED) > 0) {
+    printWork(plan);
+    if (counts.count(ChangeReason.CERTIFICATE_CHANGED) > 0) {
       out.println(
           "A certificate changed. Since the run before (the table changes has the figures):");
       line(Heading.MOVED, "moved by over " + Changes.MOVED + " u", true);
@@ -59,9 +60,9 @@ final class NightSummary {
   }
 
   private void line(Heading heading, String label, boolean isAlwaysShown) {
-    NamedCount roll = tally.named(heading);
-    if (isAlwaysShown || roll.count() > 0) {
-      line(roll.count(), label, roll.names());
+    NamedCount named = counts.named(heading);
+    if (isAlwaysShown || named.count() > 0) {
+      line(named.count(), label, named.names());
     }
   }
 
@@ -72,46 +73,47 @@ final class NightSummary {
   private void printRejects() {
     Map<String, Long> faults = new TreeMap<>();
     Map<String, Long> others = new TreeMap<>();
-    tally
+    counts
         .rejected()
         .forEach(
             (reason, count) -> (Rejection.counts(reason) ? faults : others).put(reason, count));
-    out.println(Rejects.summary(faults, tally.inputRows()));
+    out.println(Rejects.summary(faults, counts.inputRows()));
     if (!others.isEmpty()) {
       out.println("Also set aside: " + Rejects.listed(others) + ".");
     }
-    if (tally.deferred > 0) {
+    if (counts.count(Total.DEFERRED) > 0) {
       out.println(
           "After as_of, and left for a later run: "
-              + Rounding.count(tally.deferred, "record")
+              + Rounding.count(counts.count(Total.DEFERRED), "record")
               + ".");
     }
   }
 
-  private void printWork(ReusePlan night) {
-    if (!night.isIncremental()) {
-      out.println("Computed from all records, because " + night.whyAllRecords() + ".");
+  private void printWork(ReusePlan plan) {
+    if (!plan.isIncremental()) {
+      out.println("Computed from all records, because " + plan.whyAllRecords() + ".");
       return;
     }
     List<String> reasons = new ArrayList<>();
     long advanced =
-        tally.count(ChangeReason.NEW_RECORDS) + tally.count(ChangeReason.NEW_INSTRUMENT);
-    tally
-        .causes()
-        .forEach(
-            (cause, count) -> {
-              if (cause != ChangeReason.NONE
-                  && cause != ChangeReason.NEW_RECORDS
-                  && cause != ChangeReason.NEW_INSTRUMENT) {
-                reasons.add(counted(count, cause.code()));
-              }
-            });
+        counts.count(ChangeReason.NEW_RECORDS) + counts.count(ChangeReason.NEW_INSTRUMENT);
+    for (ChangeReason reason : ChangeReason.values()) {
+      long count = counts.count(reason);
+      if (count > 0
+          && reason != ChangeReason.NONE
+          && reason != ChangeReason.NEW_RECORDS
+          && reason != ChangeReason.NEW_INSTRUMENT) {
+        reasons.add(counted(count, reason.code()));
+      }
+    }
     out.printf(
         "Read %s. Instruments: %s, %s, %s%s.%n",
-        Rounding.count(night.newFiles().size(), "new file"),
-        counted(tally.count(ChangeReason.NONE), "reused"),
+        Rounding.count(plan.newFiles().size(), "new file"),
+        counted(counts.count(ChangeReason.NONE), "reused"),
         counted(advanced, "advanced"),
-        counted(tally.instruments - tally.count(ChangeReason.NONE) - advanced, "replayed"),
+        counted(
+            counts.count(Total.INSTRUMENTS) - counts.count(ChangeReason.NONE) - advanced,
+            "replayed"),
         reasons.isEmpty() ? "" : " (" + String.join(", ", reasons) + ")");
   }
 

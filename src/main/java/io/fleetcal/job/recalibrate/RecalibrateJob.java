@@ -21,7 +21,7 @@ import io.fleetcal.job.fleet.input.FleetTables;
 import io.fleetcal.job.fleet.input.InstrumentInput;
 import io.fleetcal.job.fleet.input.RecordLayout;
 import io.fleetcal.job.fleet.input.Shuffle;
-import io.fleetcal.job.recalibrate.InstrumentUpdater.Pass;
+import io.fleetcal.job.recalibrate.Reuse.Pass;
 import io.fleetcal.lake.input.ColumnRequest;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.lake.run.Run;
@@ -68,26 +68,26 @@ public final class RecalibrateJob implements Job {
   public JobResult run(Context context) {
     FleetTables tables = new FleetTables(context, spec);
     try (Run run = Run.begin(Schemas.COMMAND, file, spec.settings(), Schemas.ALL, context)) {
-      ReusePlan night = ReusePlan.plan(run, spec, tables.records(), full, context.hadoop());
+      ReusePlan plan = ReusePlan.plan(run, spec, tables.records(), full, context.hadoop());
       InputTable records =
-          night.isIncremental() ? tables.records().only(night.newFiles()) : tables.records();
+          plan.isIncremental() ? tables.records().only(plan.newFiles()) : tables.records();
       List<ColumnRequest> wanted = RecordLayout.wanted(Fleet.recordColumns(spec));
-      if (!night.isIncremental()) {
+      if (!plan.isIncremental()) {
         records.require(wanted);
       }
-      Set<String> columns = night.knownColumns();
+      Set<String> columns = plan.knownColumns();
       wanted.stream().map(ColumnRequest::name).filter(records::has).forEach(columns::add);
       tables.check(file, columns::contains);
 
-      RunCounts tally = new RunCounts();
-      Laboratory laboratory = tables.readStandards(run, tally);
+      RunCounts counts = new RunCounts();
+      Laboratory laboratory = tables.readStandards(run, counts);
       Broadcast<Fleet> fleet =
           context.javaSpark().broadcast(new Fleet(spec, laboratory, typeHashes()));
-      new Passes(context, run, tables, fleet, tally, night.previous())
-          .run(records, night.isIncremental());
+      new Passes(context, run, tables, fleet, counts, plan.previous())
+          .run(records, plan.isIncremental());
       LatentPosterior learnt =
           fleet.value().learnsAsFleet()
-              ? FleetLearning.finish(context, run, fleet, tally, night.previous() != null)
+              ? FleetLearning.finish(context, run, fleet, counts, plan.previous() != null)
               : LatentPosterior.CERTIFIED;
       Broadcast<SourceErrors> errors =
           context.javaSpark().broadcast(new SourceErrors(laboratory.standards(), learnt));
@@ -99,15 +99,15 @@ public final class RecalibrateJob implements Job {
           (first, second, writer) ->
               first.correlate(second, errors.value(), writer.rows(Schemas.CORRELATIONS)));
       List<String> suspects =
-          SourceTables.write(context, run, laboratory.standards(), errors, tally);
+          SourceTables.write(context, run, laboratory.standards(), errors, counts);
 
       Stream.of(tables.records(), tables.instruments(), tables.standards())
           .flatMap(Stream::ofNullable)
           .forEach(table -> run.input(table.describe()));
       run.manifest().put("as_of", Times.instant(spec.asOf()).toString());
-      night.note(run, spec, columns, tally);
-      return JobResult.finish(run, tally.inputRows(), tally.rejectedRows())
-          .withLines(out -> new NightSummary(out, tally).print(spec, night, suspects))
+      plan.note(run, spec, columns, counts);
+      return JobResult.finish(run, counts.inputRows(), counts.rejectedRows())
+          .withLines(out -> new NightSummary(out, counts).print(spec, plan, suspects))
           .withLocationLine();
     }
   }
@@ -129,7 +129,7 @@ public final class RecalibrateJob implements Job {
       Run run,
       FleetTables tables,
       Broadcast<Fleet> fleet,
-      RunCounts tally,
+      RunCounts counts,
       @Nullable StoredRun previous) {
 
     void run(InputTable records, boolean isIncremental) {
@@ -139,20 +139,21 @@ public final class RecalibrateJob implements Job {
               : "Recalibrating from all records");
       Dataset<Row> states = previous == null ? null : previous.read(context.spark(), Schemas.STATE);
       long stored = previous == null ? 0 : previous.rows(Schemas.INSTRUMENTS.name());
-      fold(isIncremental ? Pass.NEW_FILES : Pass.WHOLE, records, states, stored);
+      update(isIncremental ? Pass.NEW_FILES : Pass.WHOLE, records, states, stored);
       long pending = run.rows(Schemas.PENDING);
       if (pending > 0) {
         context.progress("Replaying " + Rounding.count(pending, "instrument"));
-        fold(Pass.PENDING, tables.records(), run.read(Schemas.PENDING), pending);
+        update(Pass.POSTPONED, tables.records(), run.read(Schemas.PENDING), pending);
       }
     }
 
-    private void fold(Pass pass, InputTable table, @Nullable Dataset<Row> states, long stateCount) {
+    private void update(
+        Pass pass, InputTable table, @Nullable Dataset<Row> states, long stateCount) {
       Broadcast<Fleet> shared = fleet;
       boolean compares = previous != null;
       RecordLayout layout = new RecordLayout(table, Fleet.recordColumns(shared.value().spec()));
       Dataset<Row> records = layout.read(table);
-      if (pass == Pass.PENDING && states != null && stateCount <= MOST_FILTERED) {
+      if (pass == Pass.POSTPONED && states != null && stateCount <= MOST_FILTERED) {
         Dataset<Row> ids = broadcast(states.select("instrument_id"));
         records =
             records.join(ids, col(RecordLayout.ID).eqNullSafe(col("instrument_id")), "left_semi");
@@ -165,21 +166,21 @@ public final class RecalibrateJob implements Job {
                   Tasks.partitions(context, table, STATE_BYTES * stateCount)),
               run,
               (rows, writer) -> {
-                RunCounts counts = new RunCounts();
+                RunCounts ofTask = new RunCounts();
                 FleetSpec spec = shared.value().spec();
                 Changes changes =
                     compares
-                        ? new Changes(writer, counts, spec.reliability(), ChangeReason.NONE)
+                        ? new Changes(writer, ofTask, spec.reliability(), ChangeReason.NONE)
                         : null;
-                ResultWriter reporter = new ResultWriter(shared.value(), writer, counts, changes);
+                ResultWriter results = new ResultWriter(shared.value(), writer, ofTask, changes);
                 InstrumentInput.forEach(
                     rows,
                     layout,
                     spec.cutoff(),
-                    new InstrumentUpdater(shared.value(), pass, writer, counts, reporter)::accept);
-                return counts;
+                    new InstrumentUpdater(shared.value(), pass, writer, ofTask, results)::accept);
+                return ofTask;
               })
-          .forEach(tally::combine);
+          .forEach(counts::combine);
     }
   }
 }

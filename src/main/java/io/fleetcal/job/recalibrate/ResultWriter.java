@@ -15,6 +15,7 @@ import io.fleetcal.job.fleet.AlertRules;
 import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.RunCounts.Heading;
+import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.job.fleet.Schemas;
 import io.fleetcal.job.fleet.input.Fleet;
 import io.fleetcal.job.fleet.input.InstrumentRow;
@@ -25,38 +26,30 @@ import io.fleetcal.lake.table.RowWriter;
 import io.fleetcal.lake.table.Sink;
 import io.fleetcal.units.Times;
 import java.time.LocalDate;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Writes one task's instruments to the result tables and to the stored state. */
 final class ResultWriter {
   static final int DAYS_SOON = 30;
-  private static final List<String> STATUSES = codes(Status.values());
-  private static final List<String> KINDS = codes(Assessment.Kind.values());
 
   private final Fleet fleet;
   private final Sink.Writer writer;
-  private final RunCounts tally;
+  private final RunCounts counts;
   private final Types types;
   private final @Nullable Changes changes;
   private final LocalDate today;
   private final Packer packer = new Packer();
 
   /** {@code changes} is null if there is no earlier run to compare with. */
-  ResultWriter(Fleet fleet, Sink.Writer writer, RunCounts tally, @Nullable Changes changes) {
+  ResultWriter(Fleet fleet, Sink.Writer writer, RunCounts counts, @Nullable Changes changes) {
     this.fleet = fleet;
     this.writer = writer;
-    this.tally = tally;
+    this.counts = counts;
     this.changes = changes;
     types = new Types(fleet.spec());
     today = Times.day(fleet.spec().asOf(), fleet.laboratory().zone());
-  }
-
-  private static List<String> codes(Enum<?>[] constants) {
-    return Arrays.stream(constants).map(each -> each.name().toLowerCase(Locale.ROOT)).toList();
   }
 
   Types types() {
@@ -65,11 +58,11 @@ final class ResultWriter {
 
   /** Writes nothing, so that an instrument that needs its history can still be put off. */
   Assessment assess(
-      UpdatedInstrument folded,
+      InstrumentRow row,
+      Recalibration recalibration,
       Function<Recalibration, Posterior> posterior,
       @Nullable LatentPosterior learnt) {
-    Assessor assessor = types.assessor(folded.row());
-    Recalibration recalibration = folded.recalibration();
+    Assessor assessor = types.assessor(row);
     String failure = recalibration.failure();
     try {
       return failure != null
@@ -80,36 +73,34 @@ final class ResultWriter {
     }
   }
 
-  void report(UpdatedInstrument folded, Assessment assessment) {
-    folded
+  void report(UpdatedInstrument updated, Assessment assessment) {
+    updated
         .recalibration()
         .forEachCertificate(
             (certificate, conflicts) ->
-                tally.countUse(fleet.laboratory().standards().place(certificate), 1, conflicts));
+                counts.countUse(
+                    fleet.laboratory().standards().place(certificate),
+                    new RunCounts.CertificateUse(1, conflicts)));
     report(
-        folded.id(),
-        folded.row(),
-        folded.cause(),
-        folded.ledger(),
-        folded.recalibration(),
+        updated.id(),
+        updated.row(),
+        updated.reason(),
+        updated.state(),
+        updated.recalibration(),
         assessment);
   }
 
   void report(
       String id,
       InstrumentRow row,
-      ChangeReason cause,
-      StoredState ledger,
+      ChangeReason reason,
+      StoredState state,
       @Nullable Recalibration recalibration,
       Assessment assessment) {
     InstrumentType known = Types.typeOf(fleet.spec(), row.type());
     String type = known == null ? row.type() : known.name();
     RowWriter instruments = writer.rows(Schemas.INSTRUMENTS);
-    instruments
-        .text(id)
-        .text(type)
-        .text(STATUSES.get(assessment.status().ordinal()))
-        .text(assessment.message());
+    instruments.text(id).text(type).text(assessment.status().code()).text(assessment.message());
     if (recalibration == null || recalibration.visits() == 0) {
       instruments.integer(0).integer(0).none();
     } else {
@@ -134,21 +125,23 @@ final class ResultWriter {
         .binary(StoredPosterior.pack(row, recalibration, assessment, packer))
         .end();
     count(id, assessment);
-    tally.causes().merge(cause, 1L, Long::sum);
+    counts.add(reason, 1);
     if (changes != null) {
-      changes.write(id, cause, ledger.reported, assessment);
+      changes.write(id, reason, state.reported(), assessment);
     }
-    ledger.report(assessment);
-    store(id, ledger);
+    store(
+        id,
+        state.withReported(
+            assessment.estimates().stream()
+                .map(
+                    each ->
+                        new StoredState.Reported(
+                            each.quantity(), each.value(), each.u(), each.pConform()))
+                .toList()));
   }
 
-  void store(@Nullable String id, StoredState ledger) {
-    writer
-        .rows(Schemas.STATE)
-        .text(id)
-        .text(ledger.since())
-        .binary(ledger.pack(packer).take())
-        .end();
+  void store(@Nullable String id, StoredState state) {
+    writer.rows(Schemas.STATE).text(id).text(state.since()).binary(state.pack(packer).take()).end();
   }
 
   private void writeEstimates(String id, @Nullable String type, Assessment assessment) {
@@ -162,7 +155,7 @@ final class ResultWriter {
           .text(id)
           .text(type)
           .text(each.quantity())
-          .text(KINDS.get(each.kind().ordinal()))
+          .text(each.kind().code())
           .text(each.unit());
       summaries
           .text(each.isSampled() ? "monte_carlo" : "gum")
@@ -190,25 +183,26 @@ final class ResultWriter {
   }
 
   private void count(String id, Assessment assessment) {
-    tally.instruments++;
+    counts.add(Total.INSTRUMENTS, 1);
     double p = assessment.pConform();
     switch (assessment.status()) {
-      case CONFLICT -> tally.named(Heading.CONFLICT).add(id, p);
-      case NO_RECORDS -> tally.named(Heading.NO_RECORDS).add(id, 0);
-      case UNDETERMINED -> tally.named(Heading.UNDETERMINED).add(id, 0);
-      case FAILED -> tally.named(Heading.FAILED).add(id, 0);
+      case CONFLICT -> counts.named(Heading.CONFLICT).add(id, p);
+      case NO_RECORDS -> counts.named(Heading.NO_RECORDS).add(id, 0);
+      case UNDETERMINED -> counts.named(Heading.UNDETERMINED).add(id, 0);
+      case FAILED -> counts.named(Heading.FAILED).add(id, 0);
       case OK -> {}
     }
     LocalDate due = assessment.due();
     boolean isDue = due != null && !due.isAfter(today);
     if (p < AlertRules.LIKELY_OUT) {
-      tally.named(Heading.OUT_OF_TOLERANCE).add(id, p);
+      counts.named(Heading.OUT_OF_TOLERANCE).add(id, p);
     } else if (isDue) {
-      tally.named(Heading.DUE).add(id, p);
+      counts.named(Heading.DUE).add(id, p);
     } else if (due != null && !due.isAfter(today.plusDays(DAYS_SOON))) {
-      tally.named(Heading.DUE_SOON).add(id, (double) due.toEpochDay());
+      counts.named(Heading.DUE_SOON).add(id, (double) due.toEpochDay());
     }
-    tally.fine +=
-        assessment.status() == Status.OK && !isDue && !(p < AlertRules.LIKELY_OUT) ? 1 : 0;
+    counts.add(
+        Total.FINE,
+        assessment.status() == Status.OK && !isDue && !(p < AlertRules.LIKELY_OUT) ? 1 : 0);
   }
 }

@@ -92,7 +92,7 @@ record ReusePlan(
   private static ReusePlan compare(StoredRun previous, List<InputFile> files) {
     Map<String, InputFile> now = new HashMap<>();
     files.forEach(file -> now.put(file.path(), file));
-    Set<String> folded = new HashSet<>();
+    Set<String> updated = new HashSet<>();
     for (JsonNode was : previous.manifest().path("inputs").path("records").path("files")) {
       String path = was.path("path").asText();
       InputFile file = now.get(path);
@@ -102,10 +102,10 @@ record ReusePlan(
         return whole(
             previous, Locations.display(path) + (file == null ? " is gone" : " was rewritten"));
       }
-      folded.add(path);
+      updated.add(path);
     }
     return new ReusePlan(
-        previous, null, files.stream().filter(file -> !folded.contains(file.path())).toList());
+        previous, null, files.stream().filter(file -> !updated.contains(file.path())).toList());
   }
 
   private static ReusePlan whole(@Nullable StoredRun previous, String why) {
@@ -136,7 +136,7 @@ record ReusePlan(
   }
 
   /** Leaves in the manifest what the next night will compare. */
-  void note(Run run, FleetSpec spec, Set<String> columns, RunCounts tally) {
+  void note(Run run, FleetSpec spec, Set<String> columns, RunCounts counts) {
     ObjectNode state = run.manifest().putObject(SECTION).put("version", StoredState.VERSION);
     state.put("read", whyAllRecords == null ? "new files" : "all files, because " + whyAllRecords);
     ObjectNode settings = state.putObject("settings");
@@ -144,7 +144,7 @@ record ReusePlan(
     ArrayNode names = state.putArray("columns");
     columns.forEach(names::add);
     List<String> needed = new ArrayList<>();
-    String since = tally.since;
+    String since = counts.since();
     if (previous != null && since != null) {
       Logs.runs(previous).stream().filter(id -> id.compareTo(since) >= 0).forEach(needed::add);
     }

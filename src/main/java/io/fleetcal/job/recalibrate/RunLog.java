@@ -7,11 +7,13 @@ import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.job.fleet.Logs;
 import io.fleetcal.job.fleet.Schemas;
 import io.fleetcal.job.fleet.input.RecordLayout;
-import io.fleetcal.job.fleet.state.StoredState;
 import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.table.Sink;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -19,25 +21,51 @@ import org.jspecify.annotations.Nullable;
 final class RunLog implements Recalibration.Log {
   private final Sink.Writer writer;
   private final @Nullable String id;
-  private final StoredState ledger;
+
   private final List<String> columns;
   private final List<String> tracked;
+  private final Map<String, Long> rejected = new TreeMap<>();
+  private final List<Runnable> held = new ArrayList<>(0);
+  private Consumer<Runnable> out = Runnable::run;
+  private Predicate<CalibrationRecord> isNew = row -> true;
+  private int oldVisits;
 
-  RunLog(
-      Sink.Writer writer,
-      @Nullable String id,
-      StoredState ledger,
-      List<String> columns,
-      List<String> tracked) {
+  RunLog(Sink.Writer writer, @Nullable String id, List<String> columns, List<String> tracked) {
     this.writer = writer;
     this.id = id;
-    this.ledger = ledger;
+
     this.columns = columns;
     this.tracked = tracked;
   }
 
+  /**
+   * For an attempt that may yet be given up: nothing is written until {@link #flush}. What earlier
+   * runs have logged, the first visits and the records that are not new, is left out.
+   */
+  RunLog heldBack(int loggedVisits, Predicate<CalibrationRecord> isNewRecord) {
+    oldVisits = loggedVisits;
+    isNew = isNewRecord;
+    out = held::add;
+    return this;
+  }
+
+  void flush() {
+    held.forEach(Runnable::run);
+  }
+
+  /** The rejects by reason. */
+  Map<String, Long> rejected() {
+    return rejected;
+  }
+
   @Override
   public void visit(VisitResult visit) {
+    if (oldVisits-- <= 0) {
+      out.accept(() -> write(visit));
+    }
+  }
+
+  private void write(VisitResult visit) {
     writer
         .rows(Schemas.VISITS)
         .text(id)
@@ -59,49 +87,13 @@ final class RunLog implements Recalibration.Log {
 
   @Override
   public void reject(CalibrationRecord row, Rejection rejection) {
-    ledger.rejected().merge(rejection.reason(), 1L, Long::sum);
-    Rejects.write(
-        writer,
-        Logs.RECORDS,
-        id,
-        rejection.reason(),
-        rejection.message(),
-        RecordLayout.json(id, row, columns));
-  }
-
-  /** Holds back what is new in an attempt that may yet be given up. */
-  static final class Draft implements Recalibration.Log {
-    private final List<VisitResult> visits = new ArrayList<>();
-    private final List<CalibrationRecord> rows = new ArrayList<>();
-    private final List<Rejection> rejections = new ArrayList<>();
-    private final Predicate<CalibrationRecord> isNew;
-    private int oldVisits;
-
-    Draft(int oldVisits, Predicate<CalibrationRecord> isNew) {
-      this.oldVisits = oldVisits;
-      this.isNew = isNew;
-    }
-
-    @Override
-    public void visit(VisitResult visit) {
-      if (oldVisits-- <= 0) {
-        visits.add(visit);
-      }
-    }
-
-    @Override
-    public void reject(CalibrationRecord row, Rejection rejection) {
-      if (isNew.test(row)) {
-        rows.add(row);
-        rejections.add(rejection);
-      }
-    }
-
-    void writeTo(RunLog log) {
-      visits.forEach(log::visit);
-      for (int i = 0; i < rows.size(); i++) {
-        log.reject(rows.get(i), rejections.get(i));
-      }
+    if (isNew.test(row)) {
+      rejected.merge(rejection.reason(), 1L, Long::sum);
+      String json = RecordLayout.json(id, row, columns);
+      out.accept(
+          () ->
+              Rejects.write(
+                  writer, Logs.RECORDS, id, rejection.reason(), rejection.message(), json));
     }
   }
 }

@@ -31,12 +31,12 @@ final class SourceTables {
       Run run,
       Standards standards,
       Broadcast<SourceErrors> shared,
-      RunCounts tally) {
+      RunCounts counts) {
     SourceErrors errors = shared.value();
     List<String> suspects = new ArrayList<>();
     List<Integer> all = IntStream.range(0, errors.sources().size()).boxed().toList();
     run.write(
-        writer -> all.forEach(i -> writeStandard(writer, standards, errors, i, tally, suspects)));
+        writer -> all.forEach(i -> writeStandard(writer, standards, errors, i, counts, suspects)));
     long pairs = all.stream().mapToLong(i -> errors.relatives(i).size()).sum();
     if (pairs < ROWS_A_TASK) {
       run.write(writer -> all.forEach(i -> writeCovariances(writer, errors, i)));
@@ -58,21 +58,26 @@ final class SourceTables {
       Standards standards,
       SourceErrors errors,
       int place,
-      RunCounts tally,
+      RunCounts counts,
       List<String> suspects) {
     Certificate.Source source = errors.sources().get(place);
     Certificate certificate = source.certificate();
-    long[] counts = tally.certificates().getOrDefault(standards.place(certificate), new long[2]);
+    RunCounts.CertificateUse use = counts.useOf(standards.place(certificate));
     double estimate = errors.estimate(place);
     double u = errors.u(place);
     boolean isOff = AlertRules.isOffCertificate(source.certifiedU(), estimate, u);
     boolean drawsConflicts =
-        source.term() == Certificate.Term.OFFSET && AlertRules.drawsConflicts(counts[0], counts[1]);
+        source.term() == Certificate.Term.OFFSET
+            && AlertRules.drawsConflicts(use.instruments(), use.conflicts());
     RowWriter rows =
         writer.rows(Schemas.STANDARDS).text(errors.key(place)).text(certificate.standardId());
     boolean isDated = certificate.validFrom() != Times.NONE;
     (isDated ? rows.time(certificate.validFrom()) : rows.none()).text(source.termName());
-    rows.number(source.certifiedU()).number(estimate).number(u).count(counts[0]).count(counts[1]);
+    rows.number(source.certifiedU())
+        .number(estimate)
+        .number(u)
+        .count(use.instruments())
+        .count(use.conflicts());
     rows.bool(isOff || drawsConflicts).end();
     String name =
         "Standard "
@@ -96,8 +101,8 @@ final class SourceTables {
           "%s is suspect: it took part in %s, on %s."
               .formatted(
                   name,
-                  Rounding.count(counts[1], "conflict"),
-                  Rounding.count(counts[0], "instrument")));
+                  Rounding.count(use.conflicts(), "conflict"),
+                  Rounding.count(use.instruments(), "instrument")));
     }
   }
 

@@ -1,6 +1,7 @@
 package io.fleetcal.calibration.filter;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.fleetcal.calibration.assessment.Assessment;
@@ -11,16 +12,27 @@ import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.calibration.standards.SourceErrors;
 import io.fleetcal.codec.Packer;
-import io.fleetcal.codec.Unpacker;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** The filter against one dense least-squares solution of all unknowns, on random fleets. */
 class DenseComparisonTest {
+  private static final Map<Equation, Integer> ADVANCED = new EnumMap<>(Equation.class);
+
+  /** The test of stored state proves nothing for an equation whose every night was replayed. */
+  @AfterAll
+  static void someNightsWereAdvanced() {
+    assertThat(ADVANCED)
+        .allSatisfy((equation, nights) -> assertThat(nights).as("%s", equation).isPositive());
+  }
+
   static Stream<Arguments> fleets() {
     return Stream.of(Equation.values())
         .flatMap(
@@ -128,26 +140,36 @@ class DenseComparisonTest {
     List<CalibrationRecord> all = records(fleet, 0);
     List<CalibrationRecord> early =
         all.stream().filter(row -> row.time() <= all.get(all.size() / 2).time()).toList();
-    List<CalibrationRecord> late = all.subList(early.size(), all.size());
-    Packer packer = new Packer();
-    fold(bench, early).pack(packer);
-    Recalibration resumed =
-        Recalibration.unpack(
-            new Unpacker(packer.take()), bench.instrument(Bench.day(0)), bench.laboratory);
-    Recalibration whole = fold(bench, all);
 
-    assertThat(resumed.canAdvance(all.subList(early.size() - 1, all.size()))).isFalse();
-    assertThat(resumed.canAdvance(late)).isTrue();
-    try {
-      resumed.advance(late, bench);
-    } catch (HistoryNeeded e) {
-      assertThat(equation).isNotEqualTo(Equation.LINEAR);
-      assertThat(whole.wantsRecords(false)).isTrue();
-      return;
+    Packer packer = new Packer();
+    byte[] bytes = fold(bench, early).pack(packer);
+    Recalibration resumed =
+        Recalibration.unpack(bytes, bench.instrument(Bench.day(0)), bench.laboratory);
+
+    assertThatThrownBy(() -> resumed.advance(all.subList(early.size() - 1, all.size()), bench))
+        .isInstanceOfSatisfying(HistoryNeeded.class, e -> assertThat(e.isLate()).isTrue());
+    assertThat(resumed.pack(packer)).as("unpacked and packed again").isEqualTo(bytes);
+
+    // Visit by visit, each from stored state where that is enough, and else from all records.
+    int advanced = 0;
+    for (int end = early.size(); end < all.size(); ) {
+      int start = end;
+      while (end < all.size() && all.get(end).time() == all.get(start).time()) {
+        end++;
+      }
+      Recalibration night =
+          Recalibration.unpack(bytes, bench.instrument(Bench.day(0)), bench.laboratory);
+      Recalibration anew = fold(bench, all.subList(0, end));
+      bytes = anew.pack(packer);
+      try {
+        night.advance(all.subList(start, end), bench);
+        assertThat(night.pack(packer)).isEqualTo(bytes);
+        advanced++;
+      } catch (HistoryNeeded e) {
+        assertThat(equation).isNotEqualTo(Equation.LINEAR);
+        assertThat(anew.wantsRecords(false)).isTrue();
+      }
     }
-    whole.pack(packer);
-    byte[] expected = packer.take();
-    resumed.pack(packer);
-    assertThat(packer.take()).isEqualTo(expected);
+    ADVANCED.merge(equation, advanced, Integer::sum);
   }
 }

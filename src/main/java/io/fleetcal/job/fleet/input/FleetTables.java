@@ -9,6 +9,7 @@ import io.fleetcal.config.Node;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.lake.table.Rejects;
@@ -106,13 +107,13 @@ public final class FleetTables {
     }
   }
 
-  public Laboratory readStandards(Run run, RunCounts tally) {
+  public Laboratory readStandards(Run run, RunCounts counts) {
     StandardsTable table = new StandardsTable(standards);
-    tally.otherRows += table.rows();
+    counts.add(Total.OTHER_ROWS, table.rows());
     run.write(
         writer -> {
           for (StandardsTable.Reject each : table.rejects()) {
-            tally.reject(each.rejection().reason(), 1);
+            counts.reject(each.rejection().reason(), 1);
             Rejects.write(
                 writer,
                 "standards",

@@ -1,7 +1,6 @@
 package io.fleetcal.job.fleet.input;
 
 import io.fleetcal.calibration.filter.Recalibration;
-import io.fleetcal.calibration.filter.VisitResult;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
@@ -15,6 +14,7 @@ import io.fleetcal.job.Context;
 import io.fleetcal.job.Tasks;
 import io.fleetcal.job.fleet.Logs;
 import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.table.Sink;
@@ -36,9 +36,9 @@ import org.jspecify.annotations.Nullable;
 public final class Histories implements AutoCloseable {
   private final Run run;
   private final FleetSpec spec;
-  private final RunCounts tally = new RunCounts();
+  private final RunCounts counts = new RunCounts();
   private final Broadcast<Laboratory> laboratory;
-  private final JavaRDD<byte[]> bundles;
+  private final JavaRDD<byte[]> inputs;
 
   /** One instrument's row and records. */
   public record History(
@@ -49,24 +49,20 @@ public final class Histories implements AutoCloseable {
       long deferred,
       List<InstrumentRow> rows,
       List<CalibrationRecord> records) {
-    static byte[] pack(InstrumentInput bundle) {
-      Packer out = new Packer().text(bundle.id).whole(bundle.deferred).count(bundle.rows.size());
-      bundle.rows.forEach(row -> row.pack(out));
-      out.count(bundle.records.size());
-      bundle.records.forEach(each -> each.pack(out));
-      return out.take();
+    static byte[] pack(InstrumentInput input) {
+      Packer out = new Packer().text(input.id()).whole(input.deferred());
+      return out.list(input.rows(), row -> row.pack(out))
+          .list(input.records(), each -> each.pack(out))
+          .take();
     }
 
     static Entry unpack(byte[] bytes) {
       Unpacker in = new Unpacker(bytes);
-      Entry entry = new Entry(in.optionalText(), in.whole(), new ArrayList<>(), new ArrayList<>());
-      for (int left = in.count(); left > 0; left--) {
-        entry.rows.add(InstrumentRow.unpack(in));
-      }
-      for (int left = in.count(); left > 0; left--) {
-        entry.records.add(CalibrationRecord.unpack(in));
-      }
-      return entry;
+      return new Entry(
+          in.optionalText(),
+          in.whole(),
+          in.list(InstrumentRow::unpack),
+          in.list(CalibrationRecord::unpack));
     }
   }
 
@@ -82,11 +78,11 @@ public final class Histories implements AutoCloseable {
     FleetTables tables = new FleetTables(context, spec);
     tables.records.require(RecordLayout.wanted(Fleet.recordColumns(spec)));
     tables.check(file, tables.records::has);
-    Laboratory read = tables.readStandards(run, tally);
+    Laboratory read = tables.readStandards(run, counts);
     laboratory = context.javaSpark().broadcast(read);
     RecordLayout layout = new RecordLayout(tables.records, Fleet.recordColumns(spec));
     int partitions = Tasks.partitions(context, tables.records, 0);
-    bundles =
+    inputs =
         Shuffle.of(layout.read(tables.records), tables.instrumentRows(), null, partitions)
             .mapPartitions(
                 rows -> {
@@ -113,7 +109,7 @@ public final class Histories implements AutoCloseable {
   /** The instruments that have records and a type, of those whose id is wanted. */
   public JavaRDD<History> of(Function<String, Boolean> isWanted) {
     FleetSpec job = spec;
-    return bundles.flatMap(
+    return inputs.flatMap(
         bytes -> {
           String id = new Unpacker(bytes).optionalText();
           if (id == null || !isWanted.call(id)) {
@@ -133,34 +129,34 @@ public final class Histories implements AutoCloseable {
   public void writeRejects(FleetSpec settled) {
     Broadcast<Laboratory> shared = laboratory;
     Tasks.run(
-            bundles,
+            inputs,
             run,
             (all, writer) -> {
-              RunCounts counts = new RunCounts();
+              RunCounts ofTask = new RunCounts();
               Types types = new Types(settled);
               all.forEachRemaining(
                   bytes -> {
                     Entry entry = Entry.unpack(bytes);
                     Registration registration = Registration.of(settled, entry.id, entry.rows);
-                    counts.records += entry.records.size();
-                    counts.deferred += entry.deferred;
-                    registration.rejectUnused(entry.id, entry.rows, writer, counts);
+                    ofTask.add(Total.RECORDS, entry.records.size());
+                    ofTask.add(Total.DEFERRED, entry.deferred);
+                    registration.rejectUnused(entry.id, entry.rows, writer, ofTask);
                     screen(
                         entry,
                         registration,
                         types,
                         shared.value(),
-                        rejecter(entry, types, writer, counts));
+                        rejecter(entry, types, writer, ofTask));
                   });
-              return counts;
+              return ofTask;
             })
-        .forEach(tally::combine);
+        .forEach(counts::combine);
   }
 
   private static BiConsumer<CalibrationRecord, Rejection> rejecter(
-      Entry entry, Types types, Sink.Writer writer, RunCounts counts) {
+      Entry entry, Types types, Sink.Writer writer, RunCounts ofTask) {
     return (row, why) -> {
-      counts.reject(why.reason(), 1);
+      ofTask.reject(why.reason(), 1);
       String json = RecordLayout.json(entry.id, row, types.recordColumns());
       Rejects.write(writer, Logs.RECORDS, entry.id, why.reason(), why.message(), json);
     };
@@ -177,7 +173,10 @@ public final class Histories implements AutoCloseable {
     if (entry.id != null && row != null) {
       try {
         Recalibration.of(
-            types.instrument(entry.id, row), laboratory, entry.records, new OnlyRejects(reject));
+            types.instrument(entry.id, row),
+            laboratory,
+            entry.records,
+            Recalibration.Log.ofRejects(reject));
         return;
       } catch (Unsolvable e) {
         unused = Rejection.ofFailedInstrument(e.getMessage());
@@ -188,29 +187,13 @@ public final class Histories implements AutoCloseable {
     }
   }
 
-  private record OnlyRejects(BiConsumer<CalibrationRecord, Rejection> action)
-      implements Recalibration.Log {
-    @Override
-    public void visit(VisitResult visit) {}
-
-    @Override
-    public void reject(CalibrationRecord row, Rejection rejection) {
-      action.accept(row, rejection);
-    }
-
-    @Override
-    public boolean wantsEstimates() {
-      return false;
-    }
-  }
-
   /** The input rows and the rejected ones, which are complete after {@link #writeRejects}. */
   public RunCounts counts() {
-    return tally;
+    return counts;
   }
 
   @Override
   public void close() {
-    bundles.unpersist(false);
+    inputs.unpersist(false);
   }
 }

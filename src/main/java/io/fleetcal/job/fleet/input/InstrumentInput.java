@@ -11,65 +11,57 @@ import java.util.function.Consumer;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
-/** All that the shuffle brings together for one instrument id, which may be missing. */
-public final class InstrumentInput {
-  final @Nullable String id;
-  final List<InstrumentRow> rows = new ArrayList<>(1);
-  final RecordBuffer records = new RecordBuffer();
-  public byte @Nullable [] state;
-
-  /** The records after the cutoff, which wait for a later run. */
-  public long deferred;
-
-  public long earliestDeferred = Long.MAX_VALUE;
-
-  private InstrumentInput(@Nullable String id) {
-    this.id = id;
-  }
+/**
+ * All that the shuffle brings together for one instrument id, which may be missing.
+ *
+ * @param rows its rows of instruments
+ * @param state the last run's, or empty
+ * @param deferred the records after as_of, which wait for a later run
+ */
+@SuppressWarnings("ArrayRecordComponent") // packed bytes, never compared
+public record InstrumentInput(
+    @Nullable String id,
+    List<InstrumentRow> rows,
+    List<CalibrationRecord> records,
+    byte[] state,
+    long deferred,
+    long earliestDeferred) {
 
   /**
-   * Takes a partition of the shuffle, bundle by bundle. A bundle's records last only for the call.
+   * Takes a partition of the shuffle, instrument by instrument. The records last only for the call.
    */
   public static void forEach(
       Iterator<Row> sorted, RecordLayout layout, long cutoff, Consumer<InstrumentInput> action) {
     EqualTimes equalTimes = new EqualTimes();
     Row row = sorted.hasNext() ? sorted.next() : null;
     while (row != null) {
-      InstrumentInput bundle = new InstrumentInput(Cells.text(row, 0));
-      try (RecordBuffer records = bundle.records) {
+      String id = Cells.text(row, 0);
+      List<InstrumentRow> rows = new ArrayList<>(1);
+      byte[] state = {};
+      long deferred = 0;
+      long earliestDeferred = Long.MAX_VALUE;
+      try (RecordBuffer records = new RecordBuffer()) {
         for (;
-            row != null && Objects.equals(bundle.id, row.get(0));
+            row != null && Objects.equals(id, row.get(0));
             row = sorted.hasNext() ? sorted.next() : null) {
           byte kind = row.getByte(1);
           if (kind == RecordLayout.INSTRUMENT) {
-            bundle.rows.add(InstrumentRow.unpack(new Unpacker(layout.payload(row))));
+            rows.add(InstrumentRow.unpack(new Unpacker(layout.payload(row))));
           } else if (kind == RecordLayout.STATE) {
-            bundle.state = layout.payload(row);
+            state = layout.payload(row);
           } else {
             CalibrationRecord next = layout.record(row);
             if (next.time() <= cutoff) {
               equalTimes.add(next, records);
             } else {
-              bundle.deferred++;
-              bundle.earliestDeferred = Math.min(bundle.earliestDeferred, next.time());
+              deferred++;
+              earliestDeferred = Math.min(earliestDeferred, next.time());
             }
           }
         }
         equalTimes.flush(records);
-        action.accept(bundle);
+        action.accept(new InstrumentInput(id, rows, records, state, deferred, earliestDeferred));
       }
     }
-  }
-
-  public RecordBuffer records() {
-    return records;
-  }
-
-  public @Nullable String id() {
-    return id;
-  }
-
-  public List<InstrumentRow> rows() {
-    return rows;
   }
 }

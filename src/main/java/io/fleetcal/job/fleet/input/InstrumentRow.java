@@ -10,7 +10,6 @@ import io.fleetcal.units.Times;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -65,10 +64,7 @@ public record InstrumentRow(
   public static InstrumentRow unpack(Unpacker in) {
     String type = in.optionalText();
     long time = in.whole();
-    Map<String, double[]> values = new TreeMap<>();
-    for (int left = in.count(); left > 0; left--) {
-      values.put(in.text(), in.numbers());
-    }
+    Map<String, double[]> values = in.map(Unpacker::numbers);
     String reason = in.optionalText();
     String group = in.optionalText();
     return new InstrumentRow(

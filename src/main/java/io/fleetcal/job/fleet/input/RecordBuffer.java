@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * One instrument's records. A long history goes to a temporary file, page by page, so that it can
  * be read again and again in a small heap. Reading in order is fast.
  */
-public final class RecordBuffer extends AbstractList<CalibrationRecord>
+final class RecordBuffer extends AbstractList<CalibrationRecord>
     implements RandomAccess, AutoCloseable {
   private static final int PAGE = 1 << 15;
 

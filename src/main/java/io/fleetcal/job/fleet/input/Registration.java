@@ -4,6 +4,7 @@ import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.table.Sink;
 import java.util.Arrays;
@@ -65,12 +66,12 @@ public record Registration(@Nullable InstrumentRow row, @Nullable Rejection flaw
 
   /** Counts the id's rows of {@code instruments}, and rejects those that are not used. */
   public void rejectUnused(
-      @Nullable String id, List<InstrumentRow> rows, Sink.Writer writer, RunCounts tally) {
-    tally.otherRows += rows.size();
+      @Nullable String id, List<InstrumentRow> rows, Sink.Writer writer, RunCounts counts) {
+    counts.add(Total.OTHER_ROWS, rows.size());
     Rejection why =
         flaw != null ? flaw : new Rejection(Rejection.DUPLICATE, "an equal row is used instead");
     for (int i = flaw == null ? 1 : 0; i < rows.size(); i++) {
-      tally.reject(why.reason(), 1);
+      counts.reject(why.reason(), 1);
       Rejects.write(writer, "instruments", id, why.reason(), why.message(), rows.get(i).json(id));
     }
   }

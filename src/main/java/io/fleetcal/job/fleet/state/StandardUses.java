@@ -11,46 +11,39 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * When an instrument's records named which standard, and what its certificate then said. A changed
- * table of standards so replays only the instruments that it touches.
+ * When an instrument's records named which standard, and what its certificate then said. With this,
+ * a changed table of standards replays only the instruments that it touches.
  */
-final class StandardUses {
+record StandardUses(List<Use> uses) {
+  static final StandardUses NONE = new StandardUses(List.of());
+
   /** Records from {@code first} to {@code last} that fell in one period of a standard. */
-  private static final class Use {
-    private final String standardId;
-    private final long hash;
-    private final long first;
-    private long last;
+  record Use(String standardId, long hash, long first, long last) {}
 
-    Use(String standardId, long hash, long first, long last) {
-      this.standardId = standardId;
-      this.hash = hash;
-      this.first = first;
-      this.last = last;
+  StandardUses plus(List<CalibrationRecord> records, Standards standards) {
+    List<Use> all = new ArrayList<>(uses);
+    Map<String, Integer> latest = new HashMap<>();
+    for (int i = 0; i < all.size(); i++) {
+      latest.put(all.get(i).standardId, i);
     }
-  }
-
-  private final List<Use> uses = new ArrayList<>(2);
-
-  void add(List<CalibrationRecord> records, Standards standards) {
-    Map<String, Use> latest = new HashMap<>();
-    uses.forEach(use -> latest.put(use.standardId, use));
     for (CalibrationRecord row : records) {
       String id = row.standardId();
       if (id != null && row.time() != Times.NONE) {
         Standards.Period period = standards.at(id, row.time());
-        Use use = latest.get(id);
+        int place = latest.getOrDefault(id, -1);
+        Use use = place < 0 ? null : all.get(place);
         if (use == null
             || use.hash != period.hash()
             || use.first < period.start()
             || row.time() < use.first) {
-          use = new Use(id, period.hash(), row.time(), row.time());
-          uses.add(use);
-          latest.put(id, use);
+          latest.put(id, all.size());
+          all.add(new Use(id, period.hash(), row.time(), row.time()));
+        } else if (row.time() > use.last) {
+          all.set(place, new Use(id, use.hash, use.first, row.time()));
         }
-        use.last = Math.max(use.last, row.time());
       }
     }
+    return new StandardUses(all);
   }
 
   /** Whether every record would get the certificate that it got. */
@@ -65,13 +58,12 @@ final class StandardUses {
   }
 
   void pack(Packer out) {
-    out.count(uses.size());
-    uses.forEach(use -> out.text(use.standardId).whole(use.hash).whole(use.first).whole(use.last));
+    out.list(
+        uses, use -> out.text(use.standardId).whole(use.hash).whole(use.first).whole(use.last));
   }
 
-  void unpack(Unpacker in) {
-    for (int left = in.count(); left > 0; left--) {
-      uses.add(new Use(in.text(), in.whole(), in.whole(), in.whole()));
-    }
+  static StandardUses unpack(Unpacker in) {
+    return new StandardUses(
+        in.list(each -> new Use(in.text(), in.whole(), in.whole(), in.whole())));
   }
 }

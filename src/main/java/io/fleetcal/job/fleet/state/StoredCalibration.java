@@ -67,15 +67,15 @@ public final class StoredCalibration {
 
   /** For a few instruments; one that failed has none. */
   public Map<String, Forecast> outlooks(Context context, Collection<String> ids) {
-    Map<String, Forecast> outlooks = new HashMap<>();
+    Map<String, Forecast> forecasts = new HashMap<>();
     BiFunction<String, byte[], StoredPosterior> reader = reader(spec);
     for (Row row :
         posteriors(context).where(col("instrument_id").isin(ids.toArray())).collectAsList()) {
       StoredPosterior stored = reader.apply(row.getString(0), (byte[]) row.get(1));
       if (stored.instrument() != null && stored.posterior() != null) {
-        outlooks.put(row.getString(0), new Forecast(stored.instrument(), stored.posterior()));
+        forecasts.put(row.getString(0), new Forecast(stored.instrument(), stored.posterior()));
       }
     }
-    return outlooks;
+    return forecasts;
   }
 }
