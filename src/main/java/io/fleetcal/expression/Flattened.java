@@ -18,13 +18,11 @@ record Flattened(List<Object> steps) implements Serializable {
     Nodes.<Integer>fold(
         root,
         (node, place) -> {
-          if (node instanceof Unary unary) {
-            steps.add(new Step(unary.operation(), place.apply(unary.argument()), 0));
-          } else if (node instanceof Binary b) {
-            steps.add(new Step(b.operation(), place.apply(b.left()), place.apply(b.right())));
-          } else {
-            steps.add(node);
-          }
+          int[] used = Nodes.arguments(node).stream().mapToInt(place::apply).toArray();
+          steps.add(
+              used.length == 0
+                  ? node
+                  : new Step(Nodes.operation(node), used[0], used[used.length - 1]));
           return steps.size() - 1;
         });
     return new Flattened(steps);

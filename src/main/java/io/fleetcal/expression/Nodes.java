@@ -80,7 +80,8 @@ final class Nodes {
     return node instanceof Unary unary ? List.of(unary.argument()) : List.of();
   }
 
-  private static Operation operation(Expression node) {
+  /** That of a node with arguments. */
+  static Operation operation(Expression node) {
     return node instanceof Unary unary ? unary.operation() : ((Binary) node).operation();
   }
 

@@ -118,13 +118,10 @@ public final class Engine {
     }
 
     Optional<Measurement> measurement = plan.joint().firstOrder(row);
-    if (measurement.isEmpty()) {
-      if (options.method() == Method.GUM) {
-        evaluation.fail("No first-order answer exists. Use `method: monte_carlo`.");
-      }
-      return List.of();
+    if (measurement.isEmpty() && options.method() == Method.GUM) {
+      evaluation.fail("No first-order answer exists. Use `method: monte_carlo`.");
     }
-    return gum.evaluate(measurement.get(), evaluation);
+    return measurement.map(inputs -> gum.evaluate(inputs, evaluation)).orElse(List.of());
   }
 
   /** Stands for rows of which nothing could be learnt. */

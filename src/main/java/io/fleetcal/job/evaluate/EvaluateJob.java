@@ -74,10 +74,7 @@ public final class EvaluateJob implements Job {
     }
     JavaSparkContext spark = context.javaSpark();
     context.progress("Sharing out " + Rounding.count(plan.draws(), "draw"));
-    return SharedDraws.draw(work, spark.parallelize(List.of(plan), 1))
-        .first()
-        .finish(engine)
-        .get(0);
+    return SharedDraws.draw(work, plan, spark).finish(engine).get(0);
   }
 
   private JobResult runTable(InputTable table, Context context) {

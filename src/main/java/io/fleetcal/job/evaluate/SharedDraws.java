@@ -5,17 +5,20 @@ import io.fleetcal.propagation.DrawTotals;
 import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation;
 import java.io.Serializable;
-import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.apache.spark.HashPartitioner;
+import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
 import scala.Tuple2;
 
 /** Shares the blocks of a few heavy evaluations out over the executors. */
 final class SharedDraws {
   /** Tasks for each core, so that one slow core holds the others up only briefly. */
   private static final int TASKS_PER_CORE = 8;
+
+  /** With more pieces than this, the executors merge them before the driver does. */
+  private static final int MOST_AT_DRIVER = 32;
 
   private SharedDraws() {}
 
@@ -31,27 +34,24 @@ final class SharedDraws {
     }
   }
 
-  /** Draws all that is left of some plans, one to a partition, and gives a piece for each. */
-  static JavaRDD<Piece> draw(Work work, JavaRDD<DrawPlan> plans) {
-    int count = plans.getNumPartitions();
-    int cores = plans.context().defaultParallelism();
-    int pieces = (TASKS_PER_CORE * cores + count - 1) / count;
+  /**
+   * Draws all that is left of some numbered plans, one to a partition, and keys the pieces by their
+   * plan. Each task reads its plan anew, so a plan must be stored, not computed on the way.
+   */
+  static JavaPairRDD<Integer, Piece> draw(
+      Work work, JavaPairRDD<Integer, DrawPlan> plans, JavaSparkContext spark) {
+    int pieces = (TASKS_PER_CORE * spark.defaultParallelism() - 1) / plans.getNumPartitions() + 1;
     return plans
-        .mapPartitionsWithIndex((index, one) -> copies(one.next(), index * pieces, pieces), false)
-        .mapToPair(copy -> copy)
-        .partitionBy(new HashPartitioner(count * pieces))
+        .cartesian(spark.parallelize(IntStream.range(0, pieces).boxed().toList(), pieces))
         .mapToPair(
-            copy ->
-                new Tuple2<>(copy._1() / pieces, draw(work, copy._2(), copy._1() % pieces, pieces)))
-        .reduceByKey(new HashPartitioner(count), Piece::combine)
-        .values();
+            task -> new Tuple2<>(task._1()._1(), draw(work, task._1()._2(), task._2(), pieces)));
   }
 
-  /** A copy of the plan for each of its pieces, keyed by the task that is to draw it. */
-  private static Iterator<Tuple2<Integer, DrawPlan>> copies(DrawPlan plan, int first, int pieces) {
-    return IntStream.range(first, first + pieces)
-        .mapToObj(task -> new Tuple2<>(task, plan))
-        .iterator();
+  /** Draws one plan, and merges its pieces at the driver, which spares a shuffle. */
+  static Piece draw(Work work, DrawPlan plan, JavaSparkContext spark) {
+    JavaRDD<Piece> pieces =
+        draw(work, spark.parallelizePairs(List.of(new Tuple2<>(0, plan)), 1), spark).values();
+    return pieces.treeReduce(Piece::combine, pieces.getNumPartitions() <= MOST_AT_DRIVER ? 1 : 2);
   }
 
   private static Piece draw(Work work, DrawPlan plan, int piece, int pieces) {

@@ -18,11 +18,15 @@ import io.fleetcal.propagation.Method;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.apache.spark.HashPartitioner;
+import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.expressions.Window;
+import scala.Tuple2;
 
 /** One evaluation for each row of a table: split by rows, and a few heavy rows by blocks too. */
 final class TableEvaluation {
@@ -36,10 +40,10 @@ final class TableEvaluation {
 
   static Totals evaluate(Work work, InputTable table, RowLayout layout, Run run, Context context) {
     Totals totals = new Totals();
-    int cores = context.javaSpark().defaultParallelism();
+    JavaSparkContext spark = context.javaSpark();
     context.progress("Evaluating the rows of measurements");
     List<List<Measurement>> heavy = new ArrayList<>();
-    JavaRDD<Row> arranged = arranged(work, table, layout, cores).javaRDD();
+    JavaRDD<Row> arranged = arranged(work, table, layout, spark.defaultParallelism()).javaRDD();
     for (Done done :
         Tasks.run(arranged, run, (rows, writer) -> new RowTask(work, layout, writer).read(rows))) {
       totals.combine(done.totals());
@@ -50,13 +54,21 @@ final class TableEvaluation {
     }
     context.progress(
         "Sharing out the draws of " + Rounding.count(heavy.size(), "large evaluation"));
-    JavaRDD<DrawPlan> plans =
-        context
-            .javaSpark()
-            .parallelize(heavy, heavy.size())
-            .map(group -> work.engine().plan(group));
+    HashPartitioner byPlan = new HashPartitioner(heavy.size());
+    // The shuffle stores each plan, so that it is made only once.
+    JavaPairRDD<Integer, DrawPlan> plans =
+        spark
+            .parallelize(
+                IntStream.range(0, heavy.size())
+                    .mapToObj(i -> new Tuple2<>(i, heavy.get(i)))
+                    .toList(),
+                heavy.size())
+            .mapToPair(group -> new Tuple2<>(group._1(), work.engine().plan(group._2())))
+            .partitionBy(byPlan);
     Tasks.run(
-            SharedDraws.draw(work, plans),
+            SharedDraws.draw(work, plans, spark)
+                .reduceByKey(byPlan, SharedDraws.Piece::combine)
+                .values(),
             run,
             (pieces, writer) -> new RowTask(work, layout, writer).finish(pieces))
         .forEach(totals::combine);
