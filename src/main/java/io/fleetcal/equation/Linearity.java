@@ -18,22 +18,7 @@ public final class Linearity {
   /** A second-order term at the reach is this many times that at the end of an interval. */
   private static final double AT_INTERVAL = REACH * REACH / 4;
 
-  private final ToDoubleFunction<double[]> function;
-  private final double[] mean;
-  private final double[][] root;
-  private final double[] loadings;
-  private final double value;
-  private final double[] point;
-
-  private Linearity(
-      ToDoubleFunction<double[]> function, double[] mean, double[][] root, double[] loadings) {
-    this.function = function;
-    this.mean = mean;
-    this.root = root;
-    this.loadings = loadings;
-    value = function.applyAsDouble(mean);
-    point = new double[mean.length];
-  }
+  private Linearity() {}
 
   /**
    * Probes along each unit normal, each pair of them, and the gradient.
@@ -43,7 +28,15 @@ public final class Linearity {
    */
   public static boolean holds(
       ToDoubleFunction<double[]> function, double[] mean, double[][] root, double[] loadings) {
-    Linearity test = new Linearity(function, mean, root, loadings);
+    double value = function.applyAsDouble(mean);
+    double[] point = new double[mean.length];
+    ToDoubleFunction<double[]> departure =
+        z -> {
+          for (int i = 0; i < point.length; i++) {
+            point[i] = mean[i] + Vectors.dot(root[i], z);
+          }
+          return function.applyAsDouble(point) - value - Vectors.dot(loadings, z);
+        };
     int n = loadings.length;
     double u = Math.sqrt(Vectors.dot(loadings, loadings));
     double[] z = new double[n];
@@ -51,13 +44,13 @@ public final class Linearity {
     double sum = 0;
     for (int i = 0; i < n; i++) {
       z[i] = -REACH;
-      double backward = test.departure(z);
+      double backward = departure.applyAsDouble(z);
       z[i] = REACH;
-      forward[i] = test.departure(z);
+      forward[i] = departure.applyAsDouble(z);
       sum += Math.max(Math.abs(forward[i]), Math.abs(backward));
       for (int j = 0; j < i; j++) {
         z[j] = REACH;
-        sum += Math.abs(test.departure(z) - forward[i] - forward[j]) / 2;
+        sum += Math.abs(departure.applyAsDouble(z) - forward[i] - forward[j]) / 2;
         z[j] = 0;
       }
       z[i] = 0;
@@ -66,15 +59,8 @@ public final class Linearity {
       for (int i = 0; i < n; i++) {
         z[i] = sign * REACH * loadings[i] / u;
       }
-      sum = Math.max(sum, Math.abs(test.departure(z)));
+      sum = Math.max(sum, Math.abs(departure.applyAsDouble(z)));
     }
-    return sum <= TOLERANCE * u * AT_INTERVAL + 4.0 * n * n * Math.ulp(test.value);
-  }
-
-  private double departure(double[] z) {
-    for (int i = 0; i < point.length; i++) {
-      point[i] = mean[i] + Vectors.dot(root[i], z);
-    }
-    return function.applyAsDouble(point) - value - Vectors.dot(loadings, z);
+    return sum <= TOLERANCE * u * AT_INTERVAL + 4.0 * n * n * Math.ulp(value);
   }
 }
