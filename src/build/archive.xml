@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The archive that runs with only a JDK: the launcher, the jar, embedded Spark, samples and docs. -->
+<!-- The archive that runs with only a JDK: the launcher, the jar, embedded Spark, samples, docs and notices. -->
 <assembly xmlns="http://maven.apache.org/ASSEMBLY/2.2.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
     xsi:schemaLocation="http://maven.apache.org/ASSEMBLY/2.2.0 https://maven.apache.org/xsd/assembly-2.2.0.xsd">
   <id>archive</id>
@@ -18,10 +18,17 @@
       <outputDirectory>.</outputDirectory>
       <includes>
         <include>README.md</include>
+        <include>CHANGELOG.md</include>
+        <include>CONTRIBUTING.md</include>
+        <include>NOTICES.md</include>
         <include>conf/**</include>
         <include>data-samples/**</include>
         <include>docs/**</include>
       </includes>
+    </fileSet>
+    <fileSet>
+      <directory>src/main/resources/META-INF/notices</directory>
+      <outputDirectory>notices</outputDirectory>
     </fileSet>
     <fileSet>
       <directory>jobs</directory>

@@ -12,13 +12,20 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import javax.xml.parsers.DocumentBuilderFactory;
+import javax.xml.xpath.XPath;
+import javax.xml.xpath.XPathConstants;
+import javax.xml.xpath.XPathFactory;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.assertj.core.api.SoftAssertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.w3c.dom.Document;
+import org.w3c.dom.NodeList;
 
 /** Runs the manual: its job files, its commands with the output that it quotes, and its SQL. */
 class DocsTest {
@@ -71,6 +78,52 @@ class DocsTest {
       }
     }
     softly.assertAll();
+  }
+
+  @Test
+  void everyCitedTestExists() throws IOException {
+    List<Path> sources;
+    try (Stream<Path> files = Files.walk(Path.of("src/test/java"))) {
+      sources = files.toList();
+    }
+    Pattern citation = Pattern.compile("`([A-Z]\\w*(?:Test|IT))(?:\\.(\\w+))?`");
+    SoftAssertions softly = new SoftAssertions();
+    int citations = 0;
+    for (Page page : Page.all()) {
+      for (MatchResult cited : citation.matcher(page.text()).results().toList()) {
+        String method = cited.group(2);
+        boolean isThere =
+            sources.stream()
+                .filter(file -> file.endsWith(cited.group(1) + ".java"))
+                .anyMatch(
+                    file -> method == null || Harness.read(file).contains(" " + method + "("));
+        softly.assertThat(isThere).as("%s cites %s", page.file(), cited.group()).isTrue();
+        citations++;
+      }
+    }
+    softly.assertAll();
+    assertThat(citations).isPositive();
+  }
+
+  @Test
+  void theNoticesNameWhatIsBundled() throws Exception {
+    Document pom = DocumentBuilderFactory.newInstance().newDocumentBuilder().parse("pom.xml");
+    XPath xpath = XPathFactory.newInstance().newXPath();
+    // JSpecify's annotations are left out of the jar.
+    String inTheJar =
+        "/project/dependencies/dependency[not(scope = 'test' or scope = 'provided' or artifactId = 'jspecify')]";
+    NodeList bundled = (NodeList) xpath.evaluate(inTheJar, pom, XPathConstants.NODESET);
+    assertThat(bundled.getLength()).isPositive();
+    String notices = Harness.read(Path.of("src/main/resources/META-INF/notices/README.txt"));
+    for (int i = 0; i < bundled.getLength(); i++) {
+      String artifact = xpath.evaluate("artifactId", bundled.item(i));
+      String version = xpath.evaluate("version", bundled.item(i));
+      assertThat(notices.split("\n\n"))
+          .as("a notice for %s %s", artifact, version)
+          .anyMatch(notice -> notice.contains(artifact) && notice.contains(version));
+    }
+    assertThat(Harness.read(Path.of("NOTICES.md")))
+        .contains("Apache Spark " + xpath.evaluate("/project/properties/spark.version", pom));
   }
 
   @Test

@@ -19,7 +19,14 @@ record Page(Path file) {
   static List<Page> all() throws IOException {
     try (Stream<Path> docs = Files.list(Path.of("docs"))) {
       return Stream.concat(
-              Stream.of(Path.of("README.md"), Path.of("data-samples/README.md")), docs.sorted())
+              Stream.of(
+                      "README.md",
+                      "CHANGELOG.md",
+                      "CONTRIBUTING.md",
+                      "NOTICES.md",
+                      "data-samples/README.md")
+                  .map(Path::of),
+              docs.sorted())
           .filter(file -> file.toString().endsWith(".md"))
           .map(Page::new)
           .toList();
