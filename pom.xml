@@ -15,6 +15,8 @@
     <spark.version>4.3.0</spark.version>
     <scala.binary.version>2.13</scala.binary.version>
     <jmh.version>1.37</jmh.version>
+    <!-- The profile "coverage" puts JaCoCo's agent here. -->
+    <coverage.agent/>
   </properties>
 
   <dependencyManagement>
@@ -175,7 +177,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <argLine>@conf/jvm.options -Xmx3g</argLine>
+          <argLine>@{coverage.agent} @conf/jvm.options -Xmx3g</argLine>
         </configuration>
       </plugin>
       <plugin>
@@ -382,6 +384,41 @@
                 <goals>
                   <goal>integration-test</goal>
                   <goal>verify</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- Apart, since the agent slows the numerical tests. The report is target/site/jacoco/index.html. -->
+      <id>coverage</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.jacoco</groupId>
+            <artifactId>jacoco-maven-plugin</artifactId>
+            <version>0.8.16</version>
+            <executions>
+              <execution>
+                <id>agent</id>
+                <goals>
+                  <goal>prepare-agent</goal>
+                </goals>
+                <configuration>
+                  <propertyName>coverage.agent</propertyName>
+                  <includes>
+                    <include>io.fleetcal.*</include>
+                  </includes>
+                  <append>false</append>
+                </configuration>
+              </execution>
+              <execution>
+                <id>report</id>
+                <phase>test</phase>
+                <goals>
+                  <goal>report</goal>
                 </goals>
               </execution>
             </executions>
