@@ -29,7 +29,8 @@ public record Corrected(
     implements Corrector.Outcome {
 
   /**
-   * What a corrected value shares with others (Tuninsky (35)), as its sd from independent causes.
+   * What a corrected value shares with others (Tuninsky (35)), as its sd from independent latent
+   * errors.
    *
    * @param calibration from each unit normal of the instrument's posterior at its last visit
    * @param walks from each parameter's walk, per root of a year

@@ -54,7 +54,9 @@ public final class Filter {
     return state;
   }
 
-  /** Whether the equation is bent enough that a later night may well want the records again. */
+  /**
+   * Whether the equation is nonlinear enough that a later night may well want the records again.
+   */
   boolean isNearlyStale() {
     return nearlyStale;
   }
@@ -173,29 +175,29 @@ public final class Filter {
     return stale ? modeOf(IteratedSmoother.of(state, wholeHistory())) : state;
   }
 
-  /** The state linearised where the causes have these values. */
-  FilterState settledAt(double[] causes) {
-    double[] step = stepTo(causes);
+  /** The state linearised where the latent errors have these values. */
+  FilterState settledAt(double[] latents) {
+    double[] step = stepTo(latents);
     if (staleness(step) < LINEARISATION_TOLERANCE && !stale) {
       return state;
     }
     for (int i = 0; i < step.length; i++) {
       step[i] += state.point[i];
     }
-    return modeOf(IteratedSmoother.withCauses(layout, wholeHistory(), step));
+    return modeOf(IteratedSmoother.withLatents(layout, wholeHistory(), step));
   }
 
-  double[] stepTo(double[] causes) {
+  double[] stepTo(double[] latents) {
     double[] step = new double[layout.size()];
-    for (int i = layout.firstCause(); i < step.length; i++) {
-      step[i] = causes[i - layout.firstCause()] - state.point[i];
+    for (int i = layout.firstLatent(); i < step.length; i++) {
+      step[i] = latents[i - layout.firstLatent()] - state.point[i];
     }
     return step;
   }
 
-  /** The bound if the causes took this step. Fills in how the other slots would follow. */
+  /** The bound if the latent errors took this step. Fills in how the other slots would follow. */
   double staleness(double[] step) {
-    state.information.solve(step, layout.firstCause());
+    state.information.solve(step, layout.firstLatent());
     trial.copy(state);
     trial.curvature.move(layout.changeOf(step, state.time, new double[step.length]));
     return staleness(trial, new Linearisation(layout).spread(state), squares, dof);

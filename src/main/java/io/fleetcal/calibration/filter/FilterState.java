@@ -36,10 +36,10 @@ public final class FilterState {
     this.layout = layout;
     instrument = layout.instrument();
     int quantities = instrument.model().quantities().size();
-    information = new SquareRootInformation(layout.size() + Certificate.CAUSES);
+    information = new SquareRootInformation(layout.size() + Certificate.LATENTS);
     curvature = new LinearisationBound(instrument.model());
     exact = new boolean[quantities];
-    point = new double[layout.firstCause()];
+    point = new double[layout.firstLatent()];
     change = new double[0];
     time = layout.origin();
     information.append(1);
@@ -57,7 +57,7 @@ public final class FilterState {
     }
   }
 
-  /** Takes in the causes that the layout has gained, each a unit normal. */
+  /** Takes in the latent errors that the layout has gained, each a unit normal. */
   void grow() {
     int size = layout.size();
     if (change.length != size + 1) {

@@ -47,7 +47,7 @@ public final class GaussianCheck {
       boolean isInReference =
           model.nonlinearUnknowns()[pairs[pair]] == model.parameters()
               || pairs[pair + 1] == model.parameters();
-      if (!isInReference || layout.size() > layout.firstCause()) {
+      if (!isInReference || layout.size() > layout.firstLatent()) {
         return false;
       }
     }
@@ -78,17 +78,17 @@ public final class GaussianCheck {
     if (model.hasKink()) {
       return Double.POSITIVE_INFINITY;
     }
-    int[] curved = model.nonlinearUnknowns();
-    if (curved.length == 0) {
+    int[] nonlinear = model.nonlinearUnknowns();
+    if (nonlinear.length == 0) {
       return 0;
     }
     double[] spread = new Linearisation(state.layout).spread(state);
-    for (int a = 0; a < curved.length; a++) {
-      if (curved[a] < model.parameters() && mayHaveSecondRoot(state, gaussian, a, spread[a])) {
+    for (int a = 0; a < nonlinear.length; a++) {
+      if (nonlinear[a] < model.parameters() && mayHaveSecondRoot(state, gaussian, a, spread[a])) {
         return Double.POSITIVE_INFINITY;
       }
     }
-    double[] relief = new double[curved.length];
+    double[] relief = new double[nonlinear.length];
     Arrays.fill(relief, 1);
     double plain = secondOrder(state, spread, relief);
     if (plain <= TOLERANCE / 2) {
@@ -97,7 +97,7 @@ public final class GaussianCheck {
     // Where unknowns trade off, such as an offset and its standard's error, each moves the readings
     // by many times their noise, and it is that first-order term which the second must be small
     // beside. Gaussian draws would leave such a thin ridge, so no output may need them.
-    Arrays.setAll(relief, a -> Math.max(1, firstOrder(state, curved[a], spread[a]) / MARGIN));
+    Arrays.setAll(relief, a -> Math.max(1, firstOrder(state, nonlinear[a], spread[a]) / MARGIN));
     double relieved = secondOrder(state, spread, relief);
     return relieved <= TOLERANCE && hasLinearOutputs(state.instrument, gaussian) ? relieved : plain;
   }
@@ -123,7 +123,7 @@ public final class GaussianCheck {
     if (!isReference && state.exact[unknown]) {
       return 0;
     }
-    int from = isReference ? state.layout.firstCause() : StateLayout.slotOf(unknown);
+    int from = isReference ? state.layout.firstLatent() : StateLayout.slotOf(unknown);
     double squares = 0;
     for (int slot = from; slot < (isReference ? state.layout.size() : from + 1); slot++) {
       for (int row = 1; row <= slot; row++) {
@@ -153,13 +153,13 @@ public final class GaussianCheck {
       FilterState state, Posterior gaussian, int place, double sd) {
     int parameter = state.instrument.model().nonlinearUnknowns()[place];
     Quantity prior = state.instrument.priors().get(parameter);
-    double bend = state.curvature.secondDerivativeNorm(place, place);
-    if (prior.isFlat() || sd == 0 || bend == 0) {
+    double curvature = state.curvature.secondDerivativeNorm(place, place);
+    if (prior.isFlat() || sd == 0 || curvature == 0) {
       return false;
     }
     double slope = Math.max(1, firstOrder(state, parameter, sd)) / sd;
     return 2 * slope
-        < bend * (Math.abs(gaussian.mean()[parameter] - prior.estimate()) + 4 * prior.u());
+        < curvature * (Math.abs(gaussian.mean()[parameter] - prior.estimate()) + 4 * prior.u());
   }
 
   /** The filter took the prior as normal, or as flat without bounds. */
@@ -188,7 +188,7 @@ public final class GaussianCheck {
 
   /** Whether nothing at all outlives an adjustment. */
   private static boolean isCutOff(Instrument instrument, StateLayout layout) {
-    return layout.size() == layout.firstCause()
+    return layout.size() == layout.firstLatent()
         && instrument.priors().size() == instrument.jumps().length
         && Arrays.stream(instrument.jumps()).allMatch(Double::isInfinite);
   }
@@ -235,7 +235,8 @@ public final class GaussianCheck {
     if (method == Method.GUM || walks(instrument) || isExact(recalibration)) {
       return false;
     }
-    // The fleet narrows the posterior, which helps a bent equation, but may move it toward a bound.
+    // The fleet narrows the posterior, which helps a nonlinear equation, but may move it toward a
+    // bound.
     return method == Method.MONTE_CARLO
         || !hasGaussianPriors(instrument)
         || !holds(recalibration, own.get());

@@ -48,7 +48,7 @@ final class IteratedSmoother {
   private final StateLayout layout;
   private final History history;
   private final Linearisation linearisation;
-  private final boolean causesFixed;
+  private final boolean latentsFixed;
   private final int count;
   private final long[] times;
   private final Deque<Change> changes = new ArrayDeque<>();
@@ -67,11 +67,11 @@ final class IteratedSmoother {
       History history,
       double[] start,
       double[] trajectory,
-      boolean causesFixed) {
+      boolean latentsFixed) {
     this.layout = layout;
     this.history = history;
     this.linearisation = new Linearisation(layout);
-    this.causesFixed = causesFixed;
+    this.latentsFixed = latentsFixed;
     this.count = layout.instrument().model().parameters();
     this.times = new long[history.visits()];
     this.trajectory = trajectory;
@@ -121,13 +121,16 @@ final class IteratedSmoother {
     return new IteratedSmoother(layout, history, start, trajectory, false).search();
   }
 
-  /** The same, linearised at the causes that stand in {@code start}, as a whole fleet has them. */
-  static @Nullable Result withCauses(StateLayout layout, History history, double[] start) {
+  /**
+   * The same, linearised at the latent errors that stand in {@code start}, as a whole fleet has
+   * them.
+   */
+  static @Nullable Result withLatents(StateLayout layout, History history, double[] start) {
     return new IteratedSmoother(layout, history, start, history.trajectory(), true).search();
   }
 
   private @Nullable Result search() {
-    int free = causesFixed ? layout.firstCause() : layout.size();
+    int free = latentsFixed ? layout.firstLatent() : layout.size();
     double share = 1;
     double previousMove = Double.POSITIVE_INFINITY;
     double[] soundTrajectory = trajectory;
@@ -155,7 +158,7 @@ final class IteratedSmoother {
       boolean stalled = length < 100 * SETTLED && length > previousMove / 2;
       boolean level = Math.abs(squares - previousSquares) < 1e-2 + 1e-9 * squares;
       double settled = state.information.flat() > 0 ? SETTLED_IF_FLAT : SETTLED;
-      if (pass > 0 && (stalled || (length < settled && (level || causesFixed)))) {
+      if (pass > 0 && (stalled || (length < settled && (level || latentsFixed)))) {
         state.recentre(step);
         return new Result(state, squares, last, trajectory);
       }
@@ -163,7 +166,7 @@ final class IteratedSmoother {
       previousMove = length;
       previousSquares = squares;
       // Were the equation straight, no point along the step would fit worse than both its ends.
-      ceiling = causesFixed ? ceiling : 1 + 1.001 * Math.max(misfit, squares);
+      ceiling = latentsFixed ? ceiling : 1 + 1.001 * Math.max(misfit, squares);
       soundTrajectory = trajectory;
       soundEstimate = estimate;
       trajectory = between(trajectory, smooth(step), share);

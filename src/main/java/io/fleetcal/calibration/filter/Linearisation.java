@@ -29,8 +29,8 @@ final class Linearisation {
   }
 
   /**
-   * Linearises at the given parameters and at the causes of the state's point. Returns the sum of
-   * squares there, which is not finite outside the equation's domain.
+   * Linearises at the given parameters and at the latent errors of the state's point. Returns the
+   * sum of squares there, which is not finite outside the equation's domain.
    */
   double add(FilterState state, Visit visit, double[] parameters) {
     double[] point = state.point;
@@ -74,15 +74,15 @@ final class Linearisation {
     return squares;
   }
 
-  /** The posterior sd of each variable that the equation is curved in; 0 if undetermined. */
+  /** The posterior sd of each variable that the equation is nonlinear in; 0 if undetermined. */
   double[] spread(FilterState state) {
-    int[] curved = model.nonlinearUnknowns();
-    for (int i = 0; i < curved.length; i++) {
+    int[] nonlinear = model.nonlinearUnknowns();
+    for (int i = 0; i < nonlinear.length; i++) {
       spread[i] = 1;
-      if (curved[i] < unit.length) {
-        unit[curved[i]] = 1;
+      if (nonlinear[i] < unit.length) {
+        unit[nonlinear[i]] = 1;
         double variance = state.variance(unit, unit.length, work());
-        unit[curved[i]] = 0;
+        unit[nonlinear[i]] = 0;
         spread[i] = variance < Double.POSITIVE_INFINITY ? Math.sqrt(variance) : 0;
       }
     }

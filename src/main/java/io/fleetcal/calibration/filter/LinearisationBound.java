@@ -14,14 +14,14 @@ import java.util.Arrays;
  * pair (a, b) this keeps the sums over records of {@code h^2}, {@code h^2 D_b} and {@code h^2
  * D_b^2}, with {@code h = H_ab/sd}, and moves their origin at each correction. Here a is a
  * parameter or the reference, in units of its certified u, and b a parameter or a certificate's
- * cause.
+ * latent error.
  */
 final class LinearisationBound {
-  /** A reference has several causes, whose moves may add. */
-  private static final double CAUSES_TOGETHER = Math.sqrt(2);
+  /** A reference has several latent errors, whose moves may add. */
+  private static final double LATENTS_TOGETHER = Math.sqrt(2);
 
   private final CompiledType model;
-  private final int[] curved;
+  private final int[] nonlinear;
   private final int reference;
   private final int width;
 
@@ -35,15 +35,15 @@ final class LinearisationBound {
 
   LinearisationBound(CompiledType model) {
     this.model = model;
-    this.curved = model.nonlinearUnknowns();
+    this.nonlinear = model.nonlinearUnknowns();
     this.reference = model.parameters();
-    this.width = curved.length == 0 ? 0 : 2 + 3 * curved.length;
+    this.width = nonlinear.length == 0 ? 0 : 2 + 3 * nonlinear.length;
   }
 
   void grow(int slots) {
     size = slots;
     sums = Arrays.copyOf(sums, slots * width);
-    visit = new double[slots * curved.length];
+    visit = new double[slots * nonlinear.length];
   }
 
   void copy(LinearisationBound other) {
@@ -61,13 +61,13 @@ final class LinearisationBound {
       int row = pairs[pair];
       int b = pairs[pair + 1];
       double h = results[pairs[pair + 2]];
-      double weight = h * h * precision * (curved[row] == reference ? error.variance() : 1);
+      double weight = h * h * precision * (nonlinear[row] == reference ? error.variance() : 1);
       if (b != reference) {
-        visit[StateLayout.slotOf(b) * curved.length + row] += weight;
+        visit[StateLayout.slotOf(b) * nonlinear.length + row] += weight;
         continue;
       }
       for (int i = 0; i < error.terms; i++) {
-        visit[error.slots[i] * curved.length + row] +=
+        visit[error.slots[i] * nonlinear.length + row] +=
             weight * error.loadings[i] * error.loadings[i];
       }
     }
@@ -105,8 +105,8 @@ final class LinearisationBound {
     for (int slot = 1; slot < size && width > 0; slot++) {
       int at = slot * width;
       double d = step[slot];
-      for (int row = 0, k = at + 2; row < curved.length; row++, k += 3) {
-        double weight = visit[slot * curved.length + row];
+      for (int row = 0, k = at + 2; row < nonlinear.length; row++, k += 3) {
+        double weight = visit[slot * nonlinear.length + row];
         if (weight != 0) {
           sums[at] = d < sums[at] ? d : sums[at];
           sums[at + 1] = d > sums[at + 1] ? d : sums[at + 1];
@@ -118,7 +118,7 @@ final class LinearisationBound {
     }
   }
 
-  /** The bound for the visit at hand alone. {@code spread} is the sd of each curved a. */
+  /** The bound for the visit at hand alone. {@code spread} is the sd of each nonlinear a. */
   double visitError(double[] step, double[] spread) {
     return bound(step, spread, 1, true);
   }
@@ -130,31 +130,31 @@ final class LinearisationBound {
 
   private double bound(double[] step, double[] spread, double residual, boolean ofVisit) {
     double bound = 0;
-    for (int row = 0; row < curved.length; row++) {
+    for (int row = 0; row < nonlinear.length; row++) {
       double slopeError = 0;
-      double ofCauses = 0;
+      double ofLatents = 0;
       for (int slot = 1; slot < size; slot++) {
         double squares =
             ofVisit
-                ? visit[slot * curved.length + row] * step[slot] * step[slot]
+                ? visit[slot * nonlinear.length + row] * step[slot] * step[slot]
                 : sums[slot * width + 4 + 3 * row];
         if (slot <= reference) {
           slopeError += squares > 0 ? Math.sqrt(squares) : 0;
         } else {
-          ofCauses += squares;
+          ofLatents += squares;
         }
       }
-      slopeError += ofCauses > 0 ? CAUSES_TOGETHER * Math.sqrt(ofCauses) : 0;
+      slopeError += ofLatents > 0 ? LATENTS_TOGETHER * Math.sqrt(ofLatents) : 0;
       double move =
-          curved[row] == reference
-              ? CAUSES_TOGETHER * farthestCause(step, ofVisit)
-              : distance(StateLayout.slotOf(curved[row]), step, ofVisit);
+          nonlinear[row] == reference
+              ? LATENTS_TOGETHER * farthestLatent(step, ofVisit)
+              : distance(StateLayout.slotOf(nonlinear[row]), step, ofVisit);
       bound += slopeError * (move / 2 + residual * spread[row]);
     }
     return bound;
   }
 
-  private double farthestCause(double[] step, boolean ofVisit) {
+  private double farthestLatent(double[] step, boolean ofVisit) {
     double farthest = 0;
     for (int slot = reference + 1; slot < size; slot++) {
       double move = distance(slot, step, ofVisit);
@@ -174,20 +174,20 @@ final class LinearisationBound {
 
   /**
    * The root sum of squares over the records of a second derivative, in units of their noise. Both
-   * a and b are places among the curved unknowns.
+   * a and b are places among the nonlinear unknowns.
    */
   double secondDerivativeNorm(int a, int b) {
-    if (curved[b] != reference) {
-      return Math.sqrt(sums[StateLayout.slotOf(curved[b]) * width + 2 + 3 * a]);
+    if (nonlinear[b] != reference) {
+      return Math.sqrt(sums[StateLayout.slotOf(nonlinear[b]) * width + 2 + 3 * a]);
     }
-    double ofCauses = 0;
+    double ofLatents = 0;
     for (int slot = reference + 1; slot < size; slot++) {
-      ofCauses += sums[slot * width + 2 + 3 * a];
+      ofLatents += sums[slot * width + 2 + 3 * a];
     }
-    return Math.sqrt(ofCauses);
+    return Math.sqrt(ofLatents);
   }
 
-  /** Leaves out the slots that no record has bent, which are most. */
+  /** Leaves out the slots that enter no second derivative, which are most. */
   void pack(Packer out) {
     for (int slot = 1; slot < size && width > 0; slot++) {
       out.flag(isUsed(slot)).numbers(sums, slot * width, isUsed(slot) ? width : 0);

@@ -21,8 +21,8 @@ public final class Marginal {
   private final double[][] root;
   private final double[][] flat;
 
-  /** For each quantity, its regression on each cause, by slot. */
-  private final double[][] byCause;
+  /** For each quantity, its regression on each latent error, by slot. */
+  private final double[][] byLatent;
 
   private Marginal(FilterState state, Standards standards, int whitened) {
     this.state = state;
@@ -37,12 +37,12 @@ public final class Marginal {
             : IntStream.range(1, size).filter(j -> information.weight(j) == 0).toArray();
     root = new double[quantities][size];
     flat = new double[quantities][flatSlots.length];
-    byCause = new double[quantities][size];
+    byLatent = new double[quantities][size];
     double[] sds = new double[whitened];
     Arrays.setAll(sds, j -> information.weight(j) == 0 ? 0 : 1 / Math.sqrt(information.weight(j)));
     double years = layout.yearsTo(state.time);
     for (int i = 0; i < quantities; i++) {
-      double[] a = byCause[i];
+      double[] a = byLatent[i];
       layout.load(a, state.exact, i, 1, years);
       information.whiten(a, whitened);
       for (int j = 1; j < whitened; j++) {
@@ -57,26 +57,29 @@ public final class Marginal {
   /** From the instrument's own records: L = Cov(quantity, errors | records) V^-1. */
   public static Posterior alone(FilterState state, Standards standards) {
     Marginal marginal = new Marginal(state, standards, state.layout.size());
-    for (double[] whitened : marginal.byCause) {
-      state.information.covariances(whitened, state.layout.firstCause());
+    for (double[] whitened : marginal.byLatent) {
+      state.information.covariances(whitened, state.layout.firstLatent());
     }
     double[] step = new double[marginal.size];
     state.information.solve(step, step.length);
     return marginal.posterior(step);
   }
 
-  /** Given the causes the instruments are independent, so the fleet's posterior is substituted. */
+  /**
+   * Given the latent errors the instruments are independent, so the fleet's posterior is
+   * substituted.
+   */
   static Posterior inFleet(
-      FilterState state, Standards standards, int[] causes, LatentPosterior fleet) {
-    int first = state.layout.firstCause();
+      FilterState state, Standards standards, int[] latents, LatentPosterior fleet) {
+    int first = state.layout.firstLatent();
     Marginal marginal = new Marginal(state, standards, first);
-    double[][] factor = fleet.factor(causes);
+    double[][] factor = fleet.factor(latents);
     double[] step = new double[marginal.size];
-    for (int a = 0; a < causes.length; a++) {
-      step[first + a] = fleet.mean(causes[a]) - state.point[first + a];
+    for (int a = 0; a < latents.length; a++) {
+      step[first + a] = fleet.mean(latents[a]) - state.point[first + a];
       for (int i = 0; i < marginal.quantities; i++) {
         for (int b = 0; b <= a; b++) {
-          marginal.root[i][first + b] += marginal.byCause[i][first + a] * factor[a][b];
+          marginal.root[i][first + b] += marginal.byLatent[i][first + a] * factor[a][b];
         }
       }
     }
@@ -101,7 +104,7 @@ public final class Marginal {
       }
     }
     double[][] sensitivities = new double[quantities][];
-    Arrays.setAll(sensitivities, i -> bySource(byCause[i], sources.size()));
+    Arrays.setAll(sensitivities, i -> bySource(byLatent[i], sources.size()));
     Instrument instrument = state.instrument;
     return new Posterior(
         state.time,
@@ -116,8 +119,9 @@ public final class Marginal {
   }
 
   /**
-   * Turns a regression on the causes into one on the errors. Offsets that are all traceable have no
-   * cause of their own, and share what is left of their label's by least norm: the pseudo-inverse.
+   * Turns a regression on the latent errors into one on the errors. Offsets that are all traceable
+   * have no latent error of their own, and share what is left of their label's by least norm: the
+   * pseudo-inverse.
    */
   private double[] bySource(double[] regression, int count) {
     double[] left = regression.clone();
@@ -139,10 +143,10 @@ public final class Marginal {
       Certificate certificate = certificates.get(met);
       int[] slots = layout.slots(met);
       int label = slots[Certificate.TRACEABLE];
-      for (int cause = Certificate.OWN; cause < Certificate.CAUSES; cause++) {
-        if (slots[cause] >= 0) {
-          sensitivities[next++] = regression[slots[cause]] / certificate.sd(cause);
-        } else if (cause == Certificate.OWN && label >= 0) {
+      for (int latent = Certificate.OWN; latent < Certificate.LATENTS; latent++) {
+        if (slots[latent] >= 0) {
+          sensitivities[next++] = regression[slots[latent]] / certificate.sd(latent);
+        } else if (latent == Certificate.OWN && label >= 0) {
           sensitivities[next++] = left[label] * certificate.sharedU() / norm[label];
         }
       }

@@ -250,7 +250,7 @@ public final class Recalibration {
     }
     StateLayout layout = state.layout;
     double[] shift = new double[layout.size()];
-    Arrays.fill(shift, layout.firstCause(), shift.length, LIKELY_SHIFT);
+    Arrays.fill(shift, layout.firstLatent(), shift.length, LIKELY_SHIFT);
     return learnsAsFleet && !(filter.staleness(shift) < Filter.LINEARISATION_TOLERANCE);
   }
 
@@ -266,13 +266,13 @@ public final class Recalibration {
   /** Whether it was to be sampled exactly, yet teaches a fleet only by a poor Gaussian fit. */
   public boolean isPoorGaussianFit(Posterior posterior) {
     return instrument.model().type().method() != InstrumentType.Method.GUM
-        && causes().length > 0
+        && latents().length > 0
         && !GaussianCheck.holds(this, posterior);
   }
 
-  /** The causes of the certificates' errors that it has met. */
-  public int[] causes() {
-    return filter == null ? new int[0] : filter.state().layout.causes(laboratory.standards());
+  /** The latent errors of the certificates that it has met. */
+  public int[] latents() {
+    return filter == null ? new int[0] : filter.state().layout.latents(laboratory.standards());
   }
 
   /**
@@ -280,12 +280,12 @@ public final class Recalibration {
    * false it makes do without records, and {@link #stalenessIn} tells at what cost.
    */
   public LatentLikelihood likelihood(LatentPosterior fleet, boolean strict) {
-    return LatentLikelihood.of(stateIn(fleet, strict), causes());
+    return LatentLikelihood.of(stateIn(fleet, strict), latents());
   }
 
   /** Given the fleet's posterior, and linearised as {@link #likelihood} was at {@code around}. */
   public Posterior posterior(LatentPosterior fleet, LatentPosterior around, boolean strict) {
-    return Marginal.inFleet(stateIn(around, strict), laboratory.standards(), causes(), fleet);
+    return Marginal.inFleet(stateIn(around, strict), laboratory.standards(), latents(), fleet);
   }
 
   /**
@@ -307,7 +307,7 @@ public final class Recalibration {
   }
 
   private double[] meansIn(LatentPosterior fleet) {
-    return Arrays.stream(causes()).mapToDouble(fleet::mean).toArray();
+    return Arrays.stream(latents()).mapToDouble(fleet::mean).toArray();
   }
 
   public byte[] pack(Packer out) {

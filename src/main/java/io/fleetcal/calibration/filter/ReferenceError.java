@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
  * reused from record to record, since most have the certificate and the time of the one before.
  */
 final class ReferenceError {
-  final int[] slots = new int[Certificate.CAUSES];
-  final double[] loadings = new double[Certificate.CAUSES];
+  final int[] slots = new int[Certificate.LATENTS];
+  final double[] loadings = new double[Certificate.LATENTS];
   int terms;
 
   private final StateLayout layout;
@@ -45,11 +45,11 @@ final class ReferenceError {
     uRel = its.uRel();
     observation.loadings(its, time, loadings);
     int[] all = layout.slots(layout.register(its));
-    for (int cause = 0; cause < all.length; cause++) {
-      if (all[cause] != StateLayout.NO_SLOT) {
-        scaleTerm = cause == Certificate.SCALE ? terms : scaleTerm;
-        slots[terms] = all[cause];
-        loadings[terms++] = loadings[cause];
+    for (int latent = 0; latent < all.length; latent++) {
+      if (all[latent] != StateLayout.NO_SLOT) {
+        scaleTerm = latent == Certificate.SCALE ? terms : scaleTerm;
+        slots[terms] = all[latent];
+        loadings[terms++] = loadings[latent];
       }
     }
   }

@@ -12,7 +12,8 @@ import java.util.Objects;
 
 /**
  * The slots of an instrument's state: the visit's error, one slot for each parameter and drift
- * rate, the unit normals behind a singular prior, and the causes of the certificates met so far.
+ * rate, the unit normals behind a singular prior, and the latent errors of the certificates met so
+ * far.
  *
  * <p>A drifting parameter is its slot plus its rate times the years since the origin, so time
  * passing changes nothing but by the random walk.
@@ -22,14 +23,14 @@ public final class StateLayout {
   public static final int NO_SLOT = -1;
 
   /** A record costs the square of the state's size, and a visit its cube. */
-  static final int MAX_CAUSES = 600;
+  static final int MAX_LATENTS = 600;
 
   private final Instrument instrument;
   private final int[] rates;
   private final double[][] singular;
   private final int quantities;
   private final long origin;
-  private final int firstCause;
+  private final int firstLatent;
   private final List<Certificate> certificates = new ArrayList<>();
   private final List<int[]> slots = new ArrayList<>();
   private int size;
@@ -43,8 +44,8 @@ public final class StateLayout {
     this.quantities = singular.length;
     this.origin = origin;
     this.lastTime = origin;
-    this.firstCause = 1 + quantities + singular[0].length;
-    this.size = firstCause;
+    this.firstLatent = 1 + quantities + singular[0].length;
+    this.size = firstLatent;
   }
 
   static int slotOf(int quantity) {
@@ -63,15 +64,15 @@ public final class StateLayout {
     return size;
   }
 
-  public int firstCause() {
-    return firstCause;
+  public int firstLatent() {
+    return firstLatent;
   }
 
   List<Certificate> certificates() {
     return certificates;
   }
 
-  /** The slots of the causes of the certificate at this place in {@link #certificates}. */
+  /** The slots of the latent errors of the certificate at this place in {@link #certificates}. */
   public int[] slots(int met) {
     return slots.get(met);
   }
@@ -84,7 +85,7 @@ public final class StateLayout {
         return i;
       }
     }
-    int[] its = new int[Certificate.CAUSES];
+    int[] its = new int[Certificate.LATENTS];
     Arrays.fill(its, NO_SLOT);
     for (int i = 0; i < certificates.size() && certificate.sharedU() > 0; i++) {
       Certificate other = certificates.get(i);
@@ -92,33 +93,33 @@ public final class StateLayout {
         its[Certificate.TRACEABLE] = slots.get(i)[Certificate.TRACEABLE];
       }
     }
-    for (int cause = 0; cause < its.length; cause++) {
-      if (its[cause] == NO_SLOT && certificate.sd(cause) > 0) {
-        its[cause] = size++;
+    for (int latent = 0; latent < its.length; latent++) {
+      if (its[latent] == NO_SLOT && certificate.sd(latent) > 0) {
+        its[latent] = size++;
       }
     }
-    if (size - firstCause > MAX_CAUSES) {
+    if (size - firstLatent > MAX_LATENTS) {
       throw new Unsolvable(
           "it has met more than %d certificate errors, which is the limit; leave out its oldest records with `where`"
-              .formatted(MAX_CAUSES));
+              .formatted(MAX_LATENTS));
     }
     certificates.add(certificate);
     slots.add(its);
     return certificates.size() - 1;
   }
 
-  /** For each slot from the first cause on, the number that the whole fleet knows it by. */
-  int[] causes(Standards standards) {
-    int[] causes = new int[size - firstCause];
+  /** For each slot from the first latent error on, the number that the whole fleet knows it by. */
+  int[] latents(Standards standards) {
+    int[] latents = new int[size - firstLatent];
     for (int met = 0; met < certificates.size(); met++) {
       int place = standards.place(certificates.get(met));
-      for (int cause = 0; cause < Certificate.CAUSES; cause++) {
-        if (slots(met)[cause] != NO_SLOT) {
-          causes[slots(met)[cause] - firstCause] = standards.cause(place, cause);
+      for (int latent = 0; latent < Certificate.LATENTS; latent++) {
+        if (slots(met)[latent] != NO_SLOT) {
+          latents[slots(met)[latent] - firstLatent] = standards.latent(place, latent);
         }
       }
     }
-    return causes;
+    return latents;
   }
 
   /** A parameter or a rate at the origin, from the slots' values; or its change from theirs. */
@@ -151,19 +152,24 @@ public final class StateLayout {
     }
   }
 
-  /** Fills {@code change} with the parameters' changes in their slots, and with the causes'. */
+  /**
+   * Fills {@code change} with the parameters' changes in their slots, and with the latent errors'.
+   */
   double[] changeOf(double[] step, long time, double[] change) {
     evaluate(step, time, change, rates.length);
     System.arraycopy(change, 0, change, slotOf(0), rates.length);
-    Arrays.fill(change, slotOf(rates.length), firstCause, 0);
-    System.arraycopy(step, firstCause, change, firstCause, size - firstCause);
+    Arrays.fill(change, slotOf(rates.length), firstLatent, 0);
+    System.arraycopy(step, firstLatent, change, firstLatent, size - firstLatent);
     return change;
   }
 
-  /** Sets all but the visit's slot from a value and its slopes by the parameters. Causes get 0. */
+  /**
+   * Sets all but the visit's slot from a value and its slopes by the parameters. Latent errors get
+   * 0.
+   */
   void setRow(double[] row, boolean[] exact, double[] valueAndSlopes, double years) {
-    boolean isSingular = firstCause > 1 + quantities;
-    for (int slot = isSingular ? 1 : firstCause; slot < size; slot++) {
+    boolean isSingular = firstLatent > 1 + quantities;
+    for (int slot = isSingular ? 1 : firstLatent; slot < size; slot++) {
       row[slot] = 0;
     }
     for (int i = 0; i < rates.length; i++) {

@@ -70,9 +70,9 @@ public final class CompiledType {
     List<Expression> terms = new ArrayList<>(List.of(equation));
     unknowns.forEach(name -> terms.add(equation.derivative(name)));
     List<int[]> pairs = secondDerivatives(unknowns, terms);
-    Set<Integer> bent = new TreeSet<>();
-    pairs.forEach(pair -> bent.add(pair[0]));
-    nonlinearUnknowns = bent.stream().mapToInt(Integer::intValue).toArray();
+    Set<Integer> nonlinear = new TreeSet<>();
+    pairs.forEach(pair -> nonlinear.add(pair[0]));
+    nonlinearUnknowns = nonlinear.stream().mapToInt(Integer::intValue).toArray();
     pairs.forEach(pair -> pair[0] = Arrays.binarySearch(nonlinearUnknowns, pair[0]));
     secondDerivativeTerms = pairs.stream().flatMapToInt(Arrays::stream).toArray();
     hasKink = equation.hasKinkIn(Set.copyOf(type.parameterNames()));

@@ -28,7 +28,7 @@ public record UsableReading(
         : stated + certificate.correction() + certificate.drift() * certificate.age(time);
   }
 
-  /** The sd that the true reference has from each cause of the certificate. */
+  /** The sd that the true reference has from each latent error of the certificate. */
   public void loadings(Certificate its, long time, double[] loadings) {
     loadings[Certificate.TRACEABLE] = its.sharedU();
     loadings[Certificate.OWN] = its.sd(Certificate.OWN);

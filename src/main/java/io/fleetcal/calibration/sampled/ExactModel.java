@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The unknowns of an instrument without a random walk, and its visits in terms of them. They are
- * the parameters and rates at the origin, the causes of the certificates' errors, and for each
+ * the parameters and rates at the origin, the latent errors of the certificates, and for each
  * adjustment or restart either a jump or, where the value is forgotten, a new one.
  */
 final class ExactModel {
@@ -43,7 +43,7 @@ final class ExactModel {
   private final Sum[] levels;
 
   private final long[] since;
-  private final int firstCause;
+  private final int firstLatent;
   private int readings;
 
   /** It may throw {@link HistoryNeeded}. */
@@ -52,14 +52,14 @@ final class ExactModel {
     this.gaussian = gaussian;
     names = new ArrayList<>(instrument.model().quantities());
     priors = new ArrayList<>(instrument.priors());
-    firstCause = priors.size();
+    firstLatent = priors.size();
     levels = new Sum[instrument.model().parameters()];
     since = new long[levels.length];
     Arrays.setAll(levels, i -> Sum.ZERO.plus(i, 1));
     Arrays.fill(since, filter == null ? gaussian.time() : filter.state().layout().origin());
     if (filter != null) {
       StateLayout layout = filter.state().layout();
-      for (int slot = layout.firstCause(); slot < layout.size(); slot++) {
+      for (int slot = layout.firstLatent(); slot < layout.size(); slot++) {
         add("a certificate's error", Quantity.normal(0, 1));
       }
       filter.wholeHistory().forEach(step -> take(layout, step));
@@ -97,11 +97,11 @@ final class ExactModel {
     Certificate certificate = observation.certificate();
     if (certificate != null) {
       int[] slots = layout.slots(layout.register(certificate));
-      double[] loadings = new double[Certificate.CAUSES];
+      double[] loadings = new double[Certificate.LATENTS];
       observation.loadings(certificate, time, loadings);
-      for (int cause = 0; cause < slots.length; cause++) {
-        if (slots[cause] != StateLayout.NO_SLOT) {
-          error = error.plus(firstCause + slots[cause] - layout.firstCause(), loadings[cause]);
+      for (int latent = 0; latent < slots.length; latent++) {
+        if (slots[latent] != StateLayout.NO_SLOT) {
+          error = error.plus(firstLatent + slots[latent] - layout.firstLatent(), loadings[latent]);
         }
       }
     }
@@ -118,7 +118,7 @@ final class ExactModel {
   /** The parameters and then the rates, at a time not before the last visit taken. */
   Sum[] quantitiesAt(long time) {
     int[] rates = instrument.model().rates();
-    Sum[] sums = new Sum[firstCause];
+    Sum[] sums = new Sum[firstLatent];
     for (int i = 0; i < sums.length; i++) {
       sums[i] = i < levels.length ? levels[i] : Sum.ZERO.plus(i, 1);
       if (i < levels.length && rates[i] >= 0 && time != since[i]) {
@@ -136,8 +136,8 @@ final class ExactModel {
     return readings;
   }
 
-  int firstCause() {
-    return firstCause;
+  int firstLatent() {
+    return firstLatent;
   }
 
   boolean hasForgotten() {

@@ -60,9 +60,9 @@ final class ExactPosterior implements Draws {
               .formatted(Sampler.MOST_UNKNOWNS, MOST_READINGS));
     }
     List<Likelihood> likelihoods = new ArrayList<>(model.likelihoods());
-    if (fleet != null && recalibration.causes().length > 0) {
+    if (fleet != null && recalibration.latents().length > 0) {
       likelihoods.add(
-          RestOfFleet.of(fleet, recalibration.likelihood(fleet, true), model.firstCause()));
+          RestOfFleet.of(fleet, recalibration.likelihood(fleet, true), model.firstLatent()));
     }
     Sum[] quantities = model.quantitiesAt(gaussian.time());
     long draws = instrument.model().type().draws();

@@ -8,26 +8,27 @@ import io.fleetcal.numeric.linear.LowerTriangular;
 import java.util.Arrays;
 
 /**
- * What the other instruments say of one instrument's causes: the fleet's Gaussian posterior, less
- * the certificates' prior and the instrument's own part in it.
+ * What the other instruments say of one instrument's latent errors: the fleet's Gaussian posterior,
+ * less the certificates' prior and the instrument's own part in it.
  *
- * @param first the place of the first cause among the unknowns
+ * @param first the place of the first latent error among the unknowns
  * @param root its columns' outer products sum to the information
- * @param pull the gradient of the log likelihood at the fleet's mean
+ * @param informationVector the gradient of the log likelihood at the fleet's mean
  */
-record RestOfFleet(int first, double[] mean, double[][] root, double[] pull) implements Likelihood {
+record RestOfFleet(int first, double[] mean, double[][] root, double[] informationVector)
+    implements Likelihood {
 
   static RestOfFleet of(LatentPosterior fleet, LatentLikelihood own, int first) {
-    int[] causes = own.causes();
-    double[][] information = fleet.factor(causes);
+    int[] latents = own.latents();
+    double[][] information = fleet.factor(latents);
     LowerTriangular.invert(information);
-    double[] mean = Arrays.stream(causes).mapToDouble(fleet::mean).toArray();
-    double[] pull = new double[causes.length];
-    for (int a = 0; a < causes.length; a++) {
+    double[] mean = Arrays.stream(latents).mapToDouble(fleet::mean).toArray();
+    double[] informationVector = new double[latents.length];
+    for (int a = 0; a < latents.length; a++) {
       // At the fleet's mean, the gradients of the prior and of all instruments sum to 0.
-      pull[a] = mean[a] - own.pull()[a];
-      for (int b = 0; b < causes.length; b++) {
-        pull[a] += own.information()[Math.max(a, b)][Math.min(a, b)] * mean[b];
+      informationVector[a] = mean[a] - own.informationVector()[a];
+      for (int b = 0; b < latents.length; b++) {
+        informationVector[a] += own.information()[Math.max(a, b)][Math.min(a, b)] * mean[b];
       }
       // The margin keeps rounding from making "nothing" a negative information.
       information[a][a] = information[a][a] * (1 + 1e-8) - 1;
@@ -36,7 +37,7 @@ record RestOfFleet(int first, double[] mean, double[][] root, double[] pull) imp
       }
     }
     LowerTriangular.cholesky(information);
-    return new RestOfFleet(first, mean, information, pull);
+    return new RestOfFleet(first, mean, information, informationVector);
   }
 
   /** It is Gaussian in everything. */
@@ -51,7 +52,7 @@ record RestOfFleet(int first, double[] mean, double[][] root, double[] pull) imp
         double log = 0;
         for (int j = 0; j < mean.length; j++) {
           double residual = residual(j, values);
-          log += pull[j] * (values[first + j] - mean[j]) - residual * residual / 2;
+          log += informationVector[j] * (values[first + j] - mean[j]) - residual * residual / 2;
         }
         return log;
       }
@@ -65,7 +66,7 @@ record RestOfFleet(int first, double[] mean, double[][] root, double[] pull) imp
             slope[first + a] = root[a][j];
           }
           rows.add(slope, residual(j, values));
-          gradient[first + j] = pull[j];
+          gradient[first + j] = informationVector[j];
         }
         rows.pull(gradient);
         return log(values);

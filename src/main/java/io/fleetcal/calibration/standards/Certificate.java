@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What one certificate says of a standard. Its errors are sums of four independent unit normals,
- * its <i>causes</i>: the higher laboratory's (shared by all certificates of that label), the rest
- * of the offset, the scale and the drift. Causes have no singular covariance, whatever V is.
+ * its <i>latent errors</i>: the higher laboratory's (shared by all certificates of that label), the
+ * rest of the offset, the scale and the drift. Latent errors have no singular covariance, whatever
+ * V is.
  *
  * @param validFrom {@link Times#NONE} if it has always been valid
  * @param validTo the last microsecond of its validity
@@ -35,7 +36,7 @@ public record Certificate(
   public static final int OWN = 1;
   public static final int SCALE = 2;
   public static final int DRIFT = 3;
-  public static final int CAUSES = 4;
+  public static final int LATENTS = 4;
 
   /** The three errors of a certificate. */
   public enum Term {
@@ -68,12 +69,12 @@ public record Certificate(
       };
     }
 
-    /** The sd that this error has from a cause. */
-    double loading(int cause) {
-      return Math.max(cause, OWN) == ownCause() ? certificate.sd(cause) : 0;
+    /** The sd that this error has from a latent error. */
+    double loading(int latent) {
+      return Math.max(latent, OWN) == ownLatent() ? certificate.sd(latent) : 0;
     }
 
-    int ownCause() {
+    int ownLatent() {
       return OWN + term.ordinal();
     }
   }
@@ -95,8 +96,8 @@ public record Certificate(
     return traceableTo == null ? 0 : uTraceable;
   }
 
-  public double sd(int cause) {
-    return switch (cause) {
+  public double sd(int latent) {
+    return switch (latent) {
       case TRACEABLE -> sharedU();
       case OWN -> sharedU() == 0 ? u : Math.sqrt((u - uTraceable) * (u + uTraceable));
       case SCALE -> uRel;

@@ -8,15 +8,15 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.TreeSet;
 
-/** Which causes are connected through instruments that met them: a mergeable union-find. */
+/** Which latent errors are connected through instruments that met them: a mergeable union-find. */
 public final class Connections implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final Map<Integer, Integer> parents = new HashMap<>();
 
-  public void accept(int[] causes) {
-    for (int cause : causes) {
-      join(causes[0], cause);
+  public void accept(int[] latents) {
+    for (int latent : latents) {
+      join(latents[0], latent);
     }
   }
 
@@ -31,8 +31,8 @@ public final class Connections implements Serializable {
     parents.put(Math.max(first, second), Math.min(first, second));
   }
 
-  private int root(int cause) {
-    int node = cause;
+  private int root(int latent) {
+    int node = latent;
     for (int parent = parents.computeIfAbsent(node, self -> self); parent != node; ) {
       int above = parents.getOrDefault(parent, parent);
       parents.put(node, above);
@@ -45,11 +45,11 @@ public final class Connections implements Serializable {
   /** The connected sets, each sorted, in an order that depends on nothing else. */
   List<int[]> components() {
     Map<Integer, List<Integer>> byRoot = new TreeMap<>();
-    for (int cause : new TreeSet<>(parents.keySet())) {
-      byRoot.computeIfAbsent(root(cause), root -> new ArrayList<>()).add(cause);
+    for (int latent : new TreeSet<>(parents.keySet())) {
+      byRoot.computeIfAbsent(root(latent), root -> new ArrayList<>()).add(latent);
     }
     return byRoot.values().stream()
-        .map(causes -> causes.stream().mapToInt(Integer::intValue).toArray())
+        .map(latents -> latents.stream().mapToInt(Integer::intValue).toArray())
         .toList();
   }
 }

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What a whole fleet knows of the causes of the certificates' errors. Causes that no chain of
+ * What a whole fleet knows of the latent errors of the certificates. Latent errors that no chain of
  * instruments connects are independent, and one that no instrument has met keeps its prior.
  */
 public final class LatentPosterior implements Serializable {
@@ -16,8 +16,8 @@ public final class LatentPosterior implements Serializable {
   /** Nothing learnt: independent unit normals. */
   public static final LatentPosterior CERTIFIED = new LatentPosterior(List.of());
 
-  /** Connected causes, with the lower triangle of their covariance. */
-  record Component(int[] causes, double[] mean, double[][] covariance) implements Serializable {}
+  /** Connected latent errors, with the lower triangle of their covariance. */
+  record Component(int[] latents, double[] mean, double[][] covariance) implements Serializable {}
 
   private record Place(int component, int index) implements Serializable {}
 
@@ -27,9 +27,9 @@ public final class LatentPosterior implements Serializable {
   LatentPosterior(List<Component> components) {
     this.components = List.copyOf(components);
     for (int c = 0; c < components.size(); c++) {
-      int[] causes = components.get(c).causes();
-      for (int i = 0; i < causes.length; i++) {
-        places.put(causes[i], new Place(c, i));
+      int[] latents = components.get(c).latents();
+      for (int i = 0; i < latents.length; i++) {
+        places.put(latents[i], new Place(c, i));
       }
     }
   }
@@ -38,8 +38,8 @@ public final class LatentPosterior implements Serializable {
     return components.isEmpty();
   }
 
-  public double mean(int cause) {
-    Place place = places.get(cause);
+  public double mean(int latent) {
+    Place place = places.get(latent);
     return place == null ? 0 : components.get(place.component).mean()[place.index];
   }
 
@@ -53,19 +53,19 @@ public final class LatentPosterior implements Serializable {
         .covariance()[Math.max(first.index, second.index)][Math.min(first.index, second.index)];
   }
 
-  /** The same number for causes that may covary. */
-  int block(int cause) {
-    Place place = places.get(cause);
-    return place == null ? cause : components.get(place.component).causes()[0];
+  /** The same number for latent errors that may covary. */
+  int block(int latent) {
+    Place place = places.get(latent);
+    return place == null ? latent : components.get(place.component).latents()[0];
   }
 
-  /** The lower Cholesky factor of these causes' covariance. */
-  public double[][] factor(int[] causes) {
-    double[][] factor = new double[causes.length][];
-    for (int a = 0; a < causes.length; a++) {
+  /** The lower Cholesky factor of these latent errors' covariance. */
+  public double[][] factor(int[] latents) {
+    double[][] factor = new double[latents.length][];
+    for (int a = 0; a < latents.length; a++) {
       factor[a] = new double[a + 1];
       for (int b = 0; b <= a; b++) {
-        factor[a][b] = covariance(causes[a], causes[b]);
+        factor[a][b] = covariance(latents[a], latents[b]);
       }
     }
     LowerTriangular.cholesky(factor);
@@ -76,16 +76,16 @@ public final class LatentPosterior implements Serializable {
   public LatentPosterior meansOnly() {
     return new LatentPosterior(
         components.stream()
-            .map(each -> new Component(each.causes(), each.mean(), new double[0][]))
+            .map(each -> new Component(each.latents(), each.mean(), new double[0][]))
             .toList());
   }
 
   /** The farthest that a mean lies from an earlier one, in units of its u. */
   public double distanceFrom(LatentPosterior earlier) {
     double farthest = 0;
-    for (int cause : places.keySet()) {
-      double move = Math.abs(mean(cause) - earlier.mean(cause));
-      farthest = Math.max(farthest, move / Math.sqrt(covariance(cause, cause)));
+    for (int latent : places.keySet()) {
+      double move = Math.abs(mean(latent) - earlier.mean(latent));
+      farthest = Math.max(farthest, move / Math.sqrt(covariance(latent, latent)));
     }
     return farthest;
   }

@@ -14,28 +14,28 @@ import java.util.Objects;
 public final class SourceErrors implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  private final LatentPosterior causes;
+  private final LatentPosterior latents;
   private final List<Source> sources = new ArrayList<>();
   private final List<String> keys = new ArrayList<>();
   private final Map<String, Integer> places = new HashMap<>();
 
-  /** For each source: its label's cause, and its own. */
-  private final List<int[]> causesOf = new ArrayList<>();
+  /** For each source: its label's latent error, and its own. */
+  private final List<int[]> latentsOf = new ArrayList<>();
 
   private final Map<Integer, List<Integer>> blocks = new HashMap<>();
 
-  public SourceErrors(Standards standards, LatentPosterior causes) {
-    this.causes = causes;
+  public SourceErrors(Standards standards, LatentPosterior latents) {
+    this.latents = latents;
     for (int place = 0; place < standards.certificates().size(); place++) {
       for (Source source : standards.certificates().get(place).sources()) {
         int index = sources.size();
         sources.add(source);
         keys.add(standards.key(place, source.term()));
         places.put(keys.get(index), index);
-        causesOf.add(
+        latentsOf.add(
             new int[] {
-              standards.cause(place, Certificate.TRACEABLE),
-              standards.cause(place, source.ownCause())
+              standards.latent(place, Certificate.TRACEABLE),
+              standards.latent(place, source.ownLatent())
             });
         blocks.computeIfAbsent(block(index), block -> new ArrayList<>()).add(index);
       }
@@ -43,12 +43,12 @@ public final class SourceErrors implements Serializable {
   }
 
   private int block(int source) {
-    return causes.block(causesOf.get(source)[loading(source, 0) > 0 ? 0 : 1]);
+    return latents.block(latentsOf.get(source)[loading(source, 0) > 0 ? 0 : 1]);
   }
 
   private double loading(int source, int which) {
     Source its = sources.get(source);
-    return its.loading(which == 0 ? Certificate.TRACEABLE : its.ownCause());
+    return its.loading(which == 0 ? Certificate.TRACEABLE : its.ownLatent());
   }
 
   /** A source is its place in this list. */
@@ -70,12 +70,12 @@ public final class SourceErrors implements Serializable {
   }
 
   public double estimate(int source) {
-    int[] its = causesOf.get(source);
-    return loading(source, 0) * causes.mean(its[0]) + loading(source, 1) * causes.mean(its[1]);
+    int[] its = latentsOf.get(source);
+    return loading(source, 0) * latents.mean(its[0]) + loading(source, 1) * latents.mean(its[1]);
   }
 
   public double u(int source) {
-    return causes.isEmpty()
+    return latents.isEmpty()
         ? sources.get(source).certifiedU()
         : Math.sqrt(covariance(source, source));
   }
@@ -88,7 +88,7 @@ public final class SourceErrors implements Serializable {
     for (int i = 0; i < 2; i++) {
       for (int j = 0; j < 2; j++) {
         double both = loading(a, i) * loading(b, j);
-        sum += both == 0 ? 0 : both * causes.covariance(causesOf.get(a)[i], causesOf.get(b)[j]);
+        sum += both == 0 ? 0 : both * latents.covariance(latentsOf.get(a)[i], latentsOf.get(b)[j]);
       }
     }
     return sum;

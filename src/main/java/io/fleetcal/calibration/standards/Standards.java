@@ -150,13 +150,15 @@ public final class Standards implements Serializable {
     return keys[place * TERMS + term.ordinal()];
   }
 
-  /** A number for a cause of the certificate at a place; certificates of one label share one. */
-  public int cause(int place, int cause) {
+  /**
+   * A number for a latent error of the certificate at a place; certificates of one label share one.
+   */
+  public int latent(int place, int latent) {
     int owner =
-        cause == Certificate.TRACEABLE
+        latent == Certificate.TRACEABLE
             ? labels.getOrDefault(certificates.get(place).traceableTo(), place)
             : place;
-    return owner * Certificate.CAUSES + cause;
+    return owner * Certificate.LATENTS + latent;
   }
 
   /** The period that holds the time: that of the latest certificate valid then. */

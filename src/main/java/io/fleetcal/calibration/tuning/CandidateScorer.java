@@ -143,11 +143,11 @@ public final class CandidateScorer {
       Pass pass = new Pass(i == 0 ? tests : null, conflicts);
       try {
         Instrument instrument = new Instrument(id, candidates.get(i), time, row);
-        Recalibration folded = Recalibration.of(instrument, laboratory, records, pass);
+        Recalibration updated = Recalibration.of(instrument, laboratory, records, pass);
         if (i == 0) {
-          folded.forEachCertificate((certificate, itsConflicts) -> meet(certificate));
+          updated.forEachCertificate((certificate, itsConflicts) -> meet(certificate));
         }
-        boolean isSolved = folded.failure() == null;
+        boolean isSolved = updated.failure() == null;
         losses[i] = isSolved && pass.visits == tests.size() ? pass.loss : Double.NaN;
       } catch (Unsolvable e) {
         losses[i] = Double.NaN;

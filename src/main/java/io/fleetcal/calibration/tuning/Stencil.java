@@ -73,7 +73,7 @@ record Stencil(double[] gradient, double[][] hessian) {
    */
   double[] uncertainties() {
     // Variances add, so a trade between two is straight in those, and what is left of the gradient
-    // would bend it in logarithms. A setting at 0 has no curvature but that.
+    // would distort it in logarithms. A setting at 0 has no curvature but that.
     double[][] curvature = Arrays.stream(hessian).map(double[]::clone).toArray(double[][]::new);
     for (int i = 0; i < gradient.length; i++) {
       curvature[i][i] -= 4 * Math.abs(gradient[i]) < hessian[i][i] ? 2 * gradient[i] : 0;

@@ -35,7 +35,8 @@ import org.apache.spark.sql.types.StructType;
 
 /**
  * {@code learning: fleet}: sums the instruments' likelihoods on the certificates' errors, solves
- * once, and substitutes back. Bent equations are linearised again at the solution, until it stays.
+ * once, and substitutes back. Nonlinear equations are linearised again at the solution, until it
+ * stays.
  */
 final class FleetLearning {
   private static final int MAX_ROUNDS = 30;
@@ -46,8 +47,8 @@ final class FleetLearning {
   /** Terms are summed as four whole digits to this base, which no order of adding can change. */
   private static final double BASE = 0x1p32;
 
-  /** Stands in place of a second cause for a term of the pull. */
-  private static final int PULL = -1;
+  /** Stands in place of a second latent error for a term of the information vector. */
+  private static final int INFORMATION_VECTOR = -1;
 
   private static final StructType TERMS =
       new StructType()
@@ -60,7 +61,7 @@ final class FleetLearning {
 
   private FleetLearning() {}
 
-  /** Reports the folded instruments, and gives what the fleet has learnt. */
+  /** Reports the updated instruments, and gives what the fleet has learnt. */
   static LatentPosterior finish(
       Context context, Run run, Broadcast<Fleet> fleet, RunCounts counts, boolean compares) {
     JavaRDD<byte[]> updated = run.read(Schemas.UPDATED).javaRDD().map(row -> (byte[]) row.get(0));
@@ -189,8 +190,8 @@ final class FleetLearning {
             .collect();
     for (double[] part : sums) {
       for (int i = 0; i < part.length; i += 3) {
-        if (part[i + 1] == PULL) {
-          equations.addPull((int) part[i], part[i + 2]);
+        if (part[i + 1] == INFORMATION_VECTOR) {
+          equations.addInformationVector((int) part[i], part[i + 2]);
         } else {
           equations.addInformation((int) part[i], (int) part[i + 1], part[i + 2]);
         }
@@ -206,15 +207,16 @@ final class FleetLearning {
       // It fails again when it is reported, and so gets its status.
       return List.of();
     }
-    int[] causes = likelihood.causes();
+    int[] latents = likelihood.latents();
     List<Row> terms = new ArrayList<>();
-    for (int a = 0; a < causes.length; a++) {
-      terms.add(term(causes[a], PULL, likelihood.pull()[a], updated.id()));
+    for (int a = 0; a < latents.length; a++) {
+      terms.add(
+          term(latents[a], INFORMATION_VECTOR, likelihood.informationVector()[a], updated.id()));
       for (int b = 0; b <= a; b++) {
         terms.add(
             term(
-                Math.max(causes[a], causes[b]),
-                Math.min(causes[a], causes[b]),
+                Math.max(latents[a], latents[b]),
+                Math.min(latents[a], latents[b]),
                 likelihood.information()[a][b],
                 updated.id()));
       }

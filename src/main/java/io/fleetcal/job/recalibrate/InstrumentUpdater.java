@@ -214,7 +214,7 @@ final class InstrumentUpdater {
   }
 
   private void handToFleet(UpdatedInstrument updated) {
-    counts.connections().accept(updated.recalibration().causes());
+    counts.connections().accept(updated.recalibration().latents());
     counts.add(Total.NONLINEAR, updated.hasRecords() ? 1 : 0);
     counts.add(Total.NEW_CERTIFICATE, updated.reason() == ChangeReason.CERTIFICATE_CHANGED ? 1 : 0);
     writer.rows(Schemas.UPDATED).binary(updated.pack(packer)).end();

@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param previous the run whose state can be read, if only to tell what changed
  * @param whyWhole why all records are read; null if only new files are
- * @param newFiles those that the previous run did not fold in
+ * @param newFiles those that the previous run did not read
  */
 record ReusePlan(
     @Nullable StoredRun previous, @Nullable String whyAllRecords, List<InputFile> newFiles) {
@@ -126,7 +126,7 @@ record ReusePlan(
     return whyAllRecords == null;
   }
 
-  /** The columns that the files already folded in have. */
+  /** The columns that the files already read have. */
   Set<String> knownColumns() {
     Set<String> names = new TreeSet<>();
     if (previous != null && isIncremental()) {

@@ -126,7 +126,7 @@ public final class FinishedRun {
   }
 
   public Map<String, Forecast> forecasts(List<String> instruments) {
-    return new StoredCalibration(run).outlooks(context, instruments);
+    return new StoredCalibration(run).forecasts(context, instruments);
   }
 
   public double coverage() {

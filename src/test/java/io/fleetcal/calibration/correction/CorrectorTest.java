@@ -18,13 +18,13 @@ import org.junit.jupiter.api.Test;
 /** Which root a reading gets. */
 class CorrectorTest {
   private static Corrector corrector(String equation, CalibrationRecord... records) {
-    Recalibration folded =
+    Recalibration updated =
         Bench.of("{equation: " + equation + ", noise: 0.01, parameters: {a: 5.2}}")
-            .fold(List.of(records));
+            .update(List.of(records));
     return new Corrector(
-        folded.instrument(),
-        folded.posterior(),
-        folded.range(),
+        updated.instrument(),
+        updated.posterior(),
+        updated.range(),
         new Corrector.Options(ZoneOffset.UTC, 0.95, 1, InstrumentType.Method.GUM, null));
   }
 
@@ -44,13 +44,13 @@ class CorrectorTest {
     Bench bench =
         Bench.of(
             "{equation: g*reference, noise: 1e-6, draws: 200000, parameters: {g: " + prior + "}}");
-    Recalibration folded = bench.fold(List.of());
+    Recalibration updated = bench.update(List.of());
     Packer packer = new Packer();
-    bench.assess(folded).posterior().pack(packer);
+    bench.assess(updated).posterior().pack(packer);
     Posterior stored = Posterior.unpack(new Unpacker(packer.take()), bench.model);
     Corrector.Options options = new Corrector.Options(ZoneOffset.UTC, 0.95, 1, null, null);
     return (Corrected)
-        new Corrector(folded.instrument(), stored, folded.range(), options)
+        new Corrector(updated.instrument(), stored, updated.range(), options)
             .correct("r", record(1, 0, 1));
   }
 

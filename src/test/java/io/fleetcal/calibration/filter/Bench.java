@@ -79,7 +79,7 @@ public final class Bench implements Recalibration.Log {
     return new Instrument("I", model, time, name -> Double.NaN);
   }
 
-  public Recalibration fold(List<CalibrationRecord> records) {
+  public Recalibration update(List<CalibrationRecord> records) {
     return Recalibration.of(instrument(Times.NONE), laboratory, records, this);
   }
 
@@ -88,7 +88,7 @@ public final class Bench implements Recalibration.Log {
   }
 
   Assessment assess(CalibrationRecord... records) {
-    return assess(fold(List.of(records)));
+    return assess(update(List.of(records)));
   }
 
   static Estimate estimate(Assessment assessment, String quantity) {

@@ -75,7 +75,7 @@ class DenseComparisonTest {
         .toList();
   }
 
-  private static Recalibration fold(Bench bench, List<CalibrationRecord> records) {
+  private static Recalibration update(Bench bench, List<CalibrationRecord> records) {
     return Recalibration.of(bench.instrument(Bench.day(0)), bench.laboratory, records, bench);
   }
 
@@ -85,7 +85,7 @@ class DenseComparisonTest {
     RandomFleet fleet = new RandomFleet(seed, equation);
     double tolerance = equation == Equation.LINEAR ? 1e-7 : 0.01;
     Bench bench = bench(fleet);
-    Assessment first = bench.assess(fold(bench, records(fleet, 0)));
+    Assessment first = bench.assess(update(bench, records(fleet, 0)));
     DenseSolution dense = new DenseSolution(fleet, it -> it.instrument() == 0);
 
     assertThat(bench.visits.stream().mapToDouble(visit -> visit.score().chi2()).sum())
@@ -94,7 +94,7 @@ class DenseComparisonTest {
     if (equation == Equation.LINEAR && !Double.isNaN(evidence)) {
       assertThat(evidence).isCloseTo(dense.logEvidence(), within(1e-6));
     }
-    Assessment second = bench.assess(fold(bench, records(fleet, 1)));
+    Assessment second = bench.assess(update(bench, records(fleet, 1)));
     DenseSolution other = new DenseSolution(fleet, it -> it.instrument() == 1);
     SourceErrors errors = new SourceErrors(bench.laboratory.standards(), LatentPosterior.CERTIFIED);
     for (int i = 0; i < RandomFleet.QUANTITIES.size(); i++) {
@@ -142,7 +142,7 @@ class DenseComparisonTest {
         all.stream().filter(row -> row.time() <= all.get(all.size() / 2).time()).toList();
 
     Packer packer = new Packer();
-    byte[] bytes = fold(bench, early).pack(packer);
+    byte[] bytes = update(bench, early).pack(packer);
     Recalibration resumed =
         Recalibration.unpack(bytes, bench.instrument(Bench.day(0)), bench.laboratory);
 
@@ -159,7 +159,7 @@ class DenseComparisonTest {
       }
       Recalibration night =
           Recalibration.unpack(bytes, bench.instrument(Bench.day(0)), bench.laboratory);
-      Recalibration anew = fold(bench, all.subList(0, end));
+      Recalibration anew = update(bench, all.subList(0, end));
       bytes = anew.pack(packer);
       try {
         night.advance(all.subList(start, end), bench);

@@ -182,22 +182,22 @@ public final class DenseSolution {
           row, (equation.reading - indicated(at) - equation.common.at(mode)) / RandomFleet.NOISE);
     }
     RealMatrix information = jacobian.transpose().multiply(jacobian);
-    RealVector pull = jacobian.preMultiply(residuals);
+    RealVector informationVector = jacobian.preMultiply(residuals);
     squares = residuals.dotProduct(residuals);
     for (int i = 0; i < size; i++) {
       // A flat unknown that no reading touches is held, so that the matrix can be inverted.
       if (i >= isFlat.size() || !isFlat.get(i) || information.getEntry(i, i) == 0) {
         information.addToEntry(i, i, 1);
-        pull.addToEntry(i, -mode.getEntry(i));
+        informationVector.addToEntry(i, -mode.getEntry(i));
         squares += mode.getEntry(i) * mode.getEntry(i);
       }
     }
     LUDecomposition lu = new LUDecomposition(information);
     covariance = lu.getSolver().solve(MatrixUtils.createRealIdentityMatrix(size));
     logDeterminant = Math.log(lu.getDeterminant());
-    RealVector step = covariance.operate(pull);
+    RealVector step = covariance.operate(informationVector);
     mode = mode.add(step);
-    return step.dotProduct(pull);
+    return step.dotProduct(informationVector);
   }
 
   private double indicated(double[] variables) {

@@ -15,15 +15,15 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class FleetEquationsTest {
-  private static int cause(int place) {
-    return place * Certificate.CAUSES + Certificate.OWN;
+  private static int latent(int place) {
+    return place * Certificate.LATENTS + Certificate.OWN;
   }
 
   private static FleetEquations chain(int length) {
     Connections connections = new Connections();
     for (int i = length - 1; i > 0; i--) {
       Connections link = new Connections();
-      link.accept(new int[] {cause(i), cause(i - 1)});
+      link.accept(new int[] {latent(i), latent(i - 1)});
       connections.combine(link);
     }
     return new FleetEquations(
@@ -39,16 +39,16 @@ class FleetEquationsTest {
     int n = 300;
     FleetEquations equations = chain(n);
     for (int a = 0; a < n; a++) {
-      equations.addPull(cause(a), a == 7 ? 1 : 0);
+      equations.addInformationVector(latent(a), a == 7 ? 1 : 0);
       for (int b = 0; b <= a; b++) {
-        equations.addInformation(cause(a), cause(b), 1);
+        equations.addInformation(latent(a), latent(b), 1);
       }
     }
     LatentPosterior solved = equations.solve();
     for (int a = 0; a < n; a++) {
-      assertThat(solved.mean(cause(a))).isCloseTo((a == 7 ? 1 : 0) - 1.0 / (n + 1), within(1e-12));
+      assertThat(solved.mean(latent(a))).isCloseTo((a == 7 ? 1 : 0) - 1.0 / (n + 1), within(1e-12));
       for (int b = 0; b < n; b += 13) {
-        assertThat(solved.covariance(cause(a), cause(b)))
+        assertThat(solved.covariance(latent(a), latent(b)))
             .isCloseTo((a == b ? 1 : 0) - 1.0 / (n + 1), within(1e-12));
       }
     }

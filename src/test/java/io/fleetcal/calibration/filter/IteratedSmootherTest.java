@@ -9,7 +9,7 @@ import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.assessment.Assessment.Status;
 import org.junit.jupiter.api.Test;
 
-/** Bent equations with flat priors, met one point a visit, against closed forms. */
+/** Nonlinear equations with flat priors, met one point a visit, against closed forms. */
 class IteratedSmootherTest {
   private static Bench flat(String equation, String output) {
     return Bench.of(

@@ -22,7 +22,7 @@ public final class RandomFleet {
         "reference + a + b*ambient + c*ambient^2",
         v -> v[3] + v[0] + v[1] * v[4] + v[2] * v[4] * v[4]),
     BILINEAR("reference*(1 + b) + a + c*ambient", v -> v[3] * (1 + v[1]) + v[0] + v[2] * v[4]),
-    BENT(
+    NONLINEAR(
         "a + (2 + 5*b)*exp((0.3 + 3*c)*reference)",
         v -> v[0] + (2 + 5 * v[1]) * Math.exp((0.3 + 3 * v[2]) * v[3]));
 

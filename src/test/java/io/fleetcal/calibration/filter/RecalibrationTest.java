@@ -34,7 +34,7 @@ class RecalibrationTest {
     Estimate offset =
         estimate(
             bench.assess(
-                bench.fold(
+                bench.update(
                     IntStream.range(0, 400)
                         .mapToObj(day -> record(day, 1e7, 1e7 + step * (day % 2), "S", false, 0))
                         .toList())),
@@ -69,7 +69,7 @@ class RecalibrationTest {
             "{equation: a + b*reference + c*reference^2, noise: 2e-4, parameters: {a: {dist: flat}, b: {dist: flat}, c: {dist: flat}}}");
     Assessment fit =
         bench.assess(
-            bench.fold(
+            bench.update(
                 IntStream.rangeClosed(1, 20)
                     .mapToObj(
                         i ->
@@ -85,7 +85,7 @@ class RecalibrationTest {
     Bench bench = Bench.of("{" + LINE + ", outputs: {there: a + 0.3*b, elsewhere: a + b}}");
     Assessment fit =
         bench.assess(
-            bench.fold(IntStream.range(0, 999).mapToObj(i -> record(i / 7, 0.3, 1.1)).toList()));
+            bench.update(IntStream.range(0, 999).mapToObj(i -> record(i / 7, 0.3, 1.1)).toList()));
     assertThat(fit.status()).isEqualTo(Status.UNDETERMINED);
     assertThat(estimate(fit, "b").value()).isNaN();
     assertThat(estimate(fit, "elsewhere").u()).isNaN();
@@ -119,7 +119,7 @@ class RecalibrationTest {
     List<CalibrationRecord> rows = new ArrayList<>();
     IntStream.rangeClosed(1, 5).forEach(i -> rows.add(record(0, 0, i)));
     IntStream.rangeClosed(1, 3).forEach(i -> rows.add(record(0, 10, 10 + i)));
-    Estimate offset = estimate(bench.assess(bench.fold(rows)), "offset");
+    Estimate offset = estimate(bench.assess(bench.update(rows)), "offset");
     assertThat(offset.value()).isCloseTo(3, within(1e-12));
     assertThat(offset.u()).isCloseTo(1, within(1e-12));
     assertThat(bench.reasons).containsExactly("no_noise", "no_noise", "no_noise");
@@ -131,7 +131,8 @@ class RecalibrationTest {
     Estimate offset =
         estimate(
             bench.assess(
-                bench.fold(IntStream.range(0, 60_000).mapToObj(i -> record(0, 0, i % 3)).toList())),
+                bench.update(
+                    IntStream.range(0, 60_000).mapToObj(i -> record(0, 0, i % 3)).toList())),
             "offset");
     assertThat(offset.value()).isCloseTo(1, within(1e-10));
     assertThat(offset.u()).isCloseTo(Math.sqrt(1e-4 + 1.0 / 60_000), within(1e-10));
@@ -224,7 +225,7 @@ class RecalibrationTest {
 
   @Test
   void tooManyCertificatesFailOneInstrumentByName() {
-    int count = StateLayout.MAX_CAUSES + 1;
+    int count = StateLayout.MAX_LATENTS + 1;
     Bench bench =
         Bench.of(
             "{" + FLAT_OFFSET + ", noise: 1}",
@@ -232,7 +233,7 @@ class RecalibrationTest {
                 .mapToObj(i -> Bench.certificate("S" + i, 1))
                 .toArray(Certificate[]::new));
     Recalibration failed =
-        bench.fold(
+        bench.update(
             IntStream.range(0, count).mapToObj(i -> record(0, 0, 0, "S" + i, false, 0)).toList());
     assertThat(failed.failure()).contains("more than 600 certificate errors");
     assertThat(bench.reasons).hasSize(count).containsOnly("instrument_failed");

@@ -70,7 +70,7 @@ class ExactPosteriorTest {
     return row(year, reference, reading, null, false);
   }
 
-  private static Recalibration fold(String type, CalibrationRecord... records) {
+  private static Recalibration update(String type, CalibrationRecord... records) {
     String yaml = "{records: r, output: o, types: {t: {draws: " + DRAWS + ", " + type + "}}}";
     InstrumentType read =
         FleetSpec.read(JobFile.parse(yaml, "file:/job.yaml")).types().values().iterator().next();
@@ -89,15 +89,15 @@ class ExactPosteriorTest {
     return Recalibration.of(instrument, LABORATORY, List.of(records), log);
   }
 
-  private static Assessor assessor(Recalibration folded) {
-    long asOf = Math.max(0, folded.lastVisit());
+  private static Assessor assessor(Recalibration updated) {
+    long asOf = Math.max(0, updated.lastVisit());
     return new Assessor(
-        folded.instrument().model(), new AssessmentTerms(asOf, ZoneOffset.UTC, 0.95, 0.95, 1));
+        updated.instrument().model(), new AssessmentTerms(asOf, ZoneOffset.UTC, 0.95, 0.95, 1));
   }
 
   private static Assessment assess(String type, CalibrationRecord... records) {
-    Recalibration folded = fold(type, records);
-    return assessor(folded).assess(folded, folded.posterior(), null);
+    Recalibration updated = update(type, records);
+    return assessor(updated).assess(updated, updated.posterior(), null);
   }
 
   private static double normal(double deviation, double variance) {
@@ -237,20 +237,21 @@ class ExactPosteriorTest {
   @Test
   void theRestOfAFleetSharpensTheStandard() {
     Recalibration own =
-        fold(
+        update(
             "equation: reference + a, parameters: {a: {min: -0.1, max: 0.1}}, noise: 0.02",
             row(0, 1, 1.12, "S", false));
     Recalibration other =
-        fold(
+        update(
             "equation: reference + a, parameters: {a: {value: 0, u: 0.03}}, noise: 0.04",
             row(0, 1, 1.05, "S", false));
     Connections connections = new Connections();
-    connections.accept(own.causes());
+    connections.accept(own.latents());
     FleetEquations equations = new FleetEquations(STANDARDS, connections);
     for (Recalibration each : List.of(own, other)) {
       LatentLikelihood likelihood = each.likelihood(LatentPosterior.CERTIFIED, true);
-      equations.addInformation(each.causes()[0], each.causes()[0], likelihood.information()[0][0]);
-      equations.addPull(each.causes()[0], likelihood.pull()[0]);
+      equations.addInformation(
+          each.latents()[0], each.latents()[0], likelihood.information()[0][0]);
+      equations.addInformationVector(each.latents()[0], likelihood.informationVector()[0]);
     }
     LatentPosterior fleet = equations.solve();
     Assessment assessment =
@@ -283,13 +284,13 @@ class ExactPosteriorTest {
       })
   void autoSamplesOnlyWhereItMatters(
       String equation, String prior, double noise, boolean isSampled) {
-    Recalibration folded =
-        fold(
+    Recalibration updated =
+        update(
             "equation: '%s', parameters: {a: %s}, noise: %s".formatted(equation, prior, noise),
             row(0, 10, 10.01, "S", false));
-    Assessment assessment = assessor(folded).assess(folded, folded.posterior(), null);
+    Assessment assessment = assessor(updated).assess(updated, updated.posterior(), null);
     assertThat(assessment.estimates().get(0).isSampled()).isEqualTo(isSampled);
-    assertThat(folded.wantsRecords(false)).isEqualTo(isSampled);
+    assertThat(updated.wantsRecords(false)).isEqualTo(isSampled);
   }
 
   @Test

@@ -90,13 +90,14 @@ class CorrectJobTest {
   @Test
   void aBentInversionIsSampled() {
     // exp of a normal with variance 0.18 is lognormal.
-    Row bent = Harness.row(folder.resolve("out"), "corrected", "id = 'bent'");
-    assertThat(bent.<String>getAs("method")).isEqualTo("monte_carlo");
-    assertThat(bent.<Double>getAs("estimate")).isCloseTo(Math.exp(1.09), withinPercentage(0.3));
-    assertThat(bent.<Double>getAs("u"))
+    Row nonlinear = Harness.row(folder.resolve("out"), "corrected", "id = 'bent'");
+    assertThat(nonlinear.<String>getAs("method")).isEqualTo("monte_carlo");
+    assertThat(nonlinear.<Double>getAs("estimate"))
+        .isCloseTo(Math.exp(1.09), withinPercentage(0.3));
+    assertThat(nonlinear.<Double>getAs("u"))
         .isCloseTo(Math.exp(1.09) * Math.sqrt(Math.expm1(0.18)), withinPercentage(1));
-    assertThat(Math.hypot(bent.getAs("u_random"), bent.getAs("u_systematic")))
-        .isCloseTo(bent.getAs("u"), within(1e-12));
+    assertThat(Math.hypot(nonlinear.getAs("u_random"), nonlinear.getAs("u_systematic")))
+        .isCloseTo(nonlinear.getAs("u"), within(1e-12));
   }
 
   @Test

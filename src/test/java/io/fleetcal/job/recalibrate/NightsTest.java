@@ -56,7 +56,7 @@ class NightsTest {
 
   /** Every event comes once, in a random order, with each night's new records. */
   @ParameterizedTest
-  @CsvSource({"1, BILINEAR, instrument", "2, BENT, fleet"})
+  @CsvSource({"1, BILINEAR, instrument", "2, NONLINEAR, fleet"})
   void randomNightsGiveTheTablesOfAFullRun(long seed, Equation equation, String learning)
       throws IOException {
     Random random = new Random(seed);

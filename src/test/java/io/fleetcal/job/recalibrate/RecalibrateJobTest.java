@@ -63,7 +63,7 @@ class RecalibrateJobTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"3, LINEAR, 1e-7", "4, LINEAR, 1e-7", "5, BILINEAR, 0.01", "6, BENT, 0.01"})
+  @CsvSource({"3, LINEAR, 1e-7", "4, LINEAR, 1e-7", "5, BILINEAR, 0.01", "6, NONLINEAR, 0.01"})
   void fleetLearningGivesTheDenseJointPosterior(long seed, Equation equation, double tolerance) {
     RandomFleet fleet = new RandomFleet(seed, equation);
     table("records/all", fleet.csv(fleet.readings));
@@ -102,7 +102,7 @@ class RecalibrateJobTest {
   @ParameterizedTest
   @CsvSource({"instrument", "fleet"})
   void rowOrderAndPartitioningChangeNoBit(String learning) {
-    RandomFleet fleet = new RandomFleet(7, Equation.BENT);
+    RandomFleet fleet = new RandomFleet(7, Equation.NONLINEAR);
     Path job =
         Harness.write(
             fleet.write(folder),

@@ -66,7 +66,7 @@ public final class StoredCalibration {
   }
 
   /** For a few instruments; one that failed has none. */
-  public Map<String, Forecast> outlooks(Context context, Collection<String> ids) {
+  public Map<String, Forecast> forecasts(Context context, Collection<String> ids) {
     Map<String, Forecast> forecasts = new HashMap<>();
     BiFunction<String, byte[], StoredPosterior> reader = reader(spec);
     for (Row row :
