@@ -4,7 +4,7 @@ import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.util.FastMath;
 
-/** The sine of a uniform phase (JCGM 101 6.4.6). */
+/** The sine of a uniform phase, with the density 1 / (π sqrt(1 - z²)) (JCGM 101 6.4.6). */
 record Arcsine() implements Shape.Symmetric {
   @Override
   public String name() {

@@ -6,7 +6,7 @@ import java.io.Serializable;
 /** The row at hand. A lambda serves where no column is a list. */
 @FunctionalInterface
 public interface Columns {
-  /** For a spelling that uses no column. */
+  /** For a specification that uses no column. */
   Columns NONE =
       (Columns & Serializable)
           name -> {

@@ -5,9 +5,9 @@ import io.fleetcal.distribution.NormalMap.Series;
 import io.fleetcal.distribution.Quantity.Part;
 import io.fleetcal.numeric.MonotoneRoot;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.linear.PivotedCholesky;
 import io.fleetcal.numeric.random.RandomStream;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -20,6 +20,10 @@ import org.apache.commons.math3.util.FastMath;
  * correlation sum(a_k b_k rho^k), where a and b are their Hermite coefficients.
  */
 public final class Copula {
+
+  /** A stated r may pass what the shapes allow by the error of the series. */
+  private static final double SERIES_ERROR = 1e-6;
+
   /** The most by which a drawn correlation may miss the stated one, with a warning. */
   private static final double LARGEST_MISS = 0.02;
 
@@ -28,19 +32,8 @@ public final class Copula {
   /**
    * The correlations of the normal scores, or an InputException that names quantities whose shapes
    * cannot have the stated ones. Where a variance does not exist, r is taken as that of the scores.
+   * A matrix that the copula only just misses is drawn, and warned of.
    */
-  public static double[][] scores(
-      List<Quantity> quantities, double[][] stated, List<String> names) {
-    return scores(
-        quantities,
-        stated,
-        names,
-        warning -> {
-          throw new InputException(warning);
-        });
-  }
-
-  /** The same, but a matrix that the copula only just misses is drawn, and warned of. */
   public static double[][] scores(
       List<Quantity> quantities, double[][] stated, List<String> names, Consumer<String> warnings) {
     int n = stated.length;
@@ -58,7 +51,7 @@ public final class Copula {
                 || a.isExact()
                 || b.isExact()
                 || Double.isInfinite(a.sd() + b.sd());
-        scores[i][j] = asStated ? r : adjust(Link.of(a, b), r, names.get(j), names.get(i));
+        scores[i][j] = asStated ? r : adjust(MehlerSeries.of(a, b), r, names.get(j), names.get(i));
         scores[j][i] = scores[i][j];
         isAdjusted |= !asStated;
       }
@@ -71,7 +64,8 @@ public final class Copula {
     for (int i = 0; i < n; i++) {
       for (int j = 0; j < i; j++) {
         if (scores[i][j] != stated[i][j]) {
-          double drawn = Link.of(quantities.get(j), quantities.get(i)).correlation(nearest[i][j]);
+          double drawn =
+              MehlerSeries.of(quantities.get(j), quantities.get(i)).correlation(nearest[i][j]);
           miss = Math.max(miss, Math.abs(drawn - stated[i][j]));
         }
       }
@@ -96,11 +90,9 @@ public final class Copula {
     double[][] possible = stated;
     double share = 1;
     for (double step = 0.5; step > 1e-4; step /= 2) {
-      double[][] trial = new double[stated.length][stated.length];
+      double[][] trial = new double[stated.length][];
       for (int i = 0; i < stated.length; i++) {
-        for (int j = 0; j < stated.length; j++) {
-          trial[i][j] = adjusted[i][j] + (share - step) * (stated[i][j] - adjusted[i][j]);
-        }
+        trial[i] = Dense.along(adjusted[i], share - step, Dense.along(stated[i], -1, adjusted[i]));
       }
       if (PivotedCholesky.isPossible(trial)) {
         possible = trial;
@@ -132,25 +124,19 @@ public final class Copula {
     return true;
   }
 
-  private static double adjust(Link link, double r, String a, String b) {
-    double least = link.correlation(-1);
-    double most = link.correlation(1);
-    if (r < least - 1e-6 || r > most + 1e-6) {
-      throw new InputException(
-          String.format(
-              Locale.ROOT,
-              "'%s' and '%s' cannot be drawn with a correlation of %s: their shapes allow %.4f to"
-                  + " %.4f. Change it, give them one shape, or use `method: gum`.",
-              a,
-              b,
-              r,
-              least,
-              most));
+  private static double adjust(MehlerSeries mehler, double r, String a, String b) {
+    double least = mehler.correlation(-1);
+    double most = mehler.correlation(1);
+    if (r < least - SERIES_ERROR || r > most + SERIES_ERROR) {
+      String message =
+          "'%s' and '%s' cannot be drawn with a correlation of %s: their shapes allow %.4f to"
+              + " %.4f. Change it, give them one shape, or use `method: gum`.";
+      throw new InputException(String.format(Locale.ROOT, message, a, b, r, least, most));
     }
     if (r > most - 1e-9 || r < least + 1e-9) {
       return Math.signum(r);
     }
-    return MonotoneRoot.root(rho -> link.correlation(rho) - r, r, 0.05, -1, 1);
+    return MonotoneRoot.root(rho -> mehler.correlation(rho) - r, r, 0.05, -1, 1);
   }
 
   /**
@@ -196,8 +182,9 @@ public final class Copula {
   }
 
   /** The correlation of two quantities, as a polynomial in that of their scores. */
-  private record Link(double[] powers) {
-    static Link of(Quantity a, Quantity b) {
+  @SuppressWarnings("ArrayRecordComponent") // Carries coefficients; never compared.
+  private record MehlerSeries(double[] powers) {
+    static MehlerSeries of(Quantity a, Quantity b) {
       double[] first = coefficients(a);
       double[] second = coefficients(b);
       int n = Math.min(first.length, second.length);
@@ -205,16 +192,16 @@ public final class Copula {
       for (int k = 0; k < n; k++) {
         powers[k] = first[k] * second[k];
       }
-      Link link = new Link(powers);
+      MehlerSeries mehler = new MehlerSeries(powers);
       if (a.hasDistribution() && b.hasDistribution()) {
         // The series converges slowest at ±1, where a plain integral is exact: its last two terms
         // take up what is missing there. n is even.
-        double up = extreme(a.distribution(), b.distribution(), false) - link.correlation(1);
-        double down = extreme(a.distribution(), b.distribution(), true) - link.correlation(-1);
+        double up = extreme(a.distribution(), b.distribution(), 1) - mehler.correlation(1);
+        double down = extreme(a.distribution(), b.distribution(), -1) - mehler.correlation(-1);
         powers[n] = (up + down) / 2;
         powers[n + 1] = (up - down) / 2;
       }
-      return link;
+      return mehler;
     }
 
     double correlation(double rho) {
@@ -225,24 +212,23 @@ public final class Copula {
       return sum;
     }
 
-    private static double extreme(Distribution a, Distribution b, boolean isOpposed) {
+    /** The correlation when that of the scores, rho, is 1 or -1. */
+    private static double extreme(Distribution a, Distribution b, int rho) {
       double[] first = series(a).values();
       double[] second = series(b).values();
       boolean turned = a.isMirrored() != b.isMirrored();
       double sum = 0;
       for (int i = 0; i < first.length; i++) {
-        sum += first[i] * second[turned == isOpposed ? i : first.length - 1 - i];
+        sum += first[i] * second[turned == (rho < 0) ? i : first.length - 1 - i];
       }
       return turned ? -sum : sum;
     }
 
     private static double[] coefficients(Quantity quantity) {
-      List<Distribution> parts = new ArrayList<>();
-      if (quantity.hasDistribution()) {
-        parts.add(quantity.distribution());
-      } else {
-        quantity.parts().stream().map(Part::distribution).forEach(parts::add);
-      }
+      List<Distribution> parts =
+          quantity.hasDistribution()
+              ? List.of(quantity.distribution())
+              : quantity.parts().stream().map(Part::distribution).toList();
       double[] sum = {};
       for (Distribution part : parts) {
         double weight = part.sd() / quantity.sd();

@@ -2,9 +2,11 @@ package io.fleetcal.distribution;
 
 import io.fleetcal.InputException;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.linear.PivotedCholesky;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -55,22 +57,14 @@ public record Correlations(List<Pair> pairs) implements Serializable {
    * refused, with the names of the quantities that make it so.
    */
   public double[][] matrix(List<String> names, Columns row) {
-    double[][] matrix = new double[names.size()][names.size()];
-    for (int i = 0; i < matrix.length; i++) {
-      matrix[i][i] = 1;
-    }
+    double[][] matrix = Dense.identity(names.size());
     for (Pair pair : pairs) {
       double r = pair.r.evaluate(row::number);
       // A computed coefficient may pass 1 by rounding.
       if (!(Math.abs(r) <= 1 + 1e-14)) {
         throw new InputException(
-            "the correlation of '"
-                + pair.a
-                + "' and '"
-                + pair.b
-                + "' is "
-                + (Double.isNaN(r) ? "missing" : r)
-                + ", and must be from -1 to 1.");
+            "the correlation of '%s' and '%s' is %s, and must be from -1 to 1."
+                .formatted(pair.a, pair.b, Double.isNaN(r) ? "missing" : r));
       }
       int a = names.indexOf(pair.a);
       int b = names.indexOf(pair.b);
@@ -91,13 +85,9 @@ public record Correlations(List<Pair> pairs) implements Serializable {
   public static double[][] factor(double[][] matrix) {
     double[][] square = factor(matrix, new boolean[matrix.length]);
     int[] used = IntStream.range(0, matrix.length).filter(j -> square[j][j] != 0).toArray();
-    double[][] factor = new double[matrix.length][used.length];
-    for (int i = 0; i < matrix.length; i++) {
-      for (int j = 0; j < used.length; j++) {
-        factor[i][j] = square[i][used[j]];
-      }
-    }
-    return factor;
+    return Arrays.stream(square)
+        .map(row -> Arrays.stream(used).mapToDouble(j -> row[j]).toArray())
+        .toArray(double[][]::new);
   }
 
   /**
@@ -127,5 +117,10 @@ public record Correlations(List<Pair> pairs) implements Serializable {
       }
     }
     return kept.stream().map(i -> "'" + names.get(i) + "'").toList();
+  }
+
+  /** Whether a row of a correlation matrix has anything off the diagonal. */
+  public static boolean isCorrelated(double[] row) {
+    return Arrays.stream(row).filter(r -> r != 0).count() > 1;
   }
 }

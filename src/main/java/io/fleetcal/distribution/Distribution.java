@@ -4,22 +4,16 @@ import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.Arrays;
-import java.util.Objects;
 import org.apache.commons.math3.util.FastMath;
 
-/** A probability distribution of one variable: a shape, shifted and scaled. It is immutable. */
-public final class Distribution implements Serializable {
-  private static final long serialVersionUID = 1L;
+/**
+ * A probability distribution of one variable: that of location + scale * z, where z has the shape.
+ */
+public record Distribution(double location, double scale, Shape shape) implements Serializable {
   private static final Shape NORMAL = new Normal();
 
-  private final double location;
-  private final double scale;
-  private final Shape shape;
-
-  Distribution(double location, double scale, Shape shape) {
-    this.location = location;
-    this.scale = scale;
-    this.shape = scale == 0 ? NORMAL : shape;
+  public Distribution {
+    shape = scale == 0 ? NORMAL : shape;
   }
 
   /** Exact when sd is 0. */
@@ -30,10 +24,6 @@ public final class Distribution implements Serializable {
   /** Normal when dof is infinite. */
   public static Distribution studentT(double centre, double scale, double dof) {
     return new Distribution(centre, scale, Double.isInfinite(dof) ? NORMAL : new StudentT(dof));
-  }
-
-  Shape shape() {
-    return shape;
   }
 
   Distribution centred() {
@@ -96,19 +86,26 @@ public final class Distribution implements Serializable {
   }
 
   public double cdf(double x) {
-    return x >= upper() ? 1 : x < lower() ? 0 : tail(x, scale > 0);
+    return x >= upper() ? 1 : x < lower() ? 0 : scale > 0 ? below(x) : above(x);
   }
 
   /** 1 - cdf, with its digits kept in the upper tail. */
   public double survival(double x) {
-    return x >= upper() ? 0 : x < lower() ? 1 : tail(x, scale < 0);
+    return x >= upper() ? 0 : x < lower() ? 1 : scale < 0 ? below(x) : above(x);
   }
 
-  private double tail(double x, boolean isLower) {
-    double z = Math.max(shape.lower(), Math.min(shape.upper(), (x - location) / scale));
-    return Double.isInfinite(z)
-        ? (isLower == (z > 0) ? 1 : 0)
-        : isLower ? shape.cdf(z) : shape.survival(z);
+  private double below(double x) {
+    double z = standardised(x);
+    return Double.isInfinite(z) ? (z > 0 ? 1 : 0) : shape.cdf(z);
+  }
+
+  private double above(double x) {
+    double z = standardised(x);
+    return Double.isInfinite(z) ? (z > 0 ? 0 : 1) : shape.survival(z);
+  }
+
+  private double standardised(double x) {
+    return Math.max(shape.lower(), Math.min(shape.upper(), (x - location) / scale));
   }
 
   /** The probability of lying from low to high, either of which may be infinite. */
@@ -172,19 +169,6 @@ public final class Distribution implements Serializable {
   /** Whether the shape is turned round, as that of an exponential below a maximum is. */
   boolean isMirrored() {
     return scale < 0;
-  }
-
-  @Override
-  public boolean equals(Object other) {
-    return other instanceof Distribution that
-        && location == that.location
-        && scale == that.scale
-        && shape.equals(that.shape);
-  }
-
-  @Override
-  public int hashCode() {
-    return Objects.hash(location + 0.0, scale + 0.0, shape);
   }
 
   @Override

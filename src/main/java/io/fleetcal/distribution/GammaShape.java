@@ -7,9 +7,14 @@ import org.apache.commons.math3.special.Gamma;
 import org.apache.commons.math3.util.FastMath;
 
 /**
- * The gamma distribution with mean 1 and shape k; exponential at k = 1 (JCGM 101 6.4.10, 6.4.11).
+ * The gamma distribution with mean 1 and shape k, k^k z^(k-1) exp(-k z) / Γ(k); exponential at k =
+ * 1 (JCGM 101 6.4.10, 6.4.11).
  */
 record GammaShape(double k) implements Shape {
+
+  /** From here the next term of Stirling's series, 1 / (360 k³), is lost in rounding. */
+  private static final double LARGE_SHAPE = 1000;
+
   @Override
   public String name() {
     return k == 1 ? "exponential" : "gamma";
@@ -37,7 +42,7 @@ record GammaShape(double k) implements Shape {
     }
     // By Stirling's series for a large k, where the plain form is a difference of huge terms.
     double constant =
-        k > 1000
+        k > LARGE_SHAPE
             ? FastMath.log(k / (2 * Math.PI)) / 2 - 1 / (12 * k)
             : k * FastMath.log(k) - k - Gamma.logGamma(k);
     return constant + (k - 1) * FastMath.log(z) - k * (z - 1);

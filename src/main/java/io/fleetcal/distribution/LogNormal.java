@@ -4,7 +4,7 @@ import io.fleetcal.numeric.Gaussian;
 import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.util.FastMath;
 
-/** The lognormal distribution with mean 1, whose log has the sd sigma. */
+/** The lognormal distribution with mean 1: log z is N(-sigma² / 2, sigma²). */
 record LogNormal(double sigma) implements Shape {
   @Override
   public String name() {

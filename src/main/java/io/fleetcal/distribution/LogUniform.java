@@ -1,9 +1,8 @@
 package io.fleetcal.distribution;
 
-import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.util.FastMath;
 
-/** Jeffreys' prior for a scale, made proper by the bounds 1 and ratio. */
+/** Jeffreys' prior for a scale, 1 / (z log(ratio)), made proper by the bounds 1 and ratio. */
 record LogUniform(double ratio) implements Shape {
   @Override
   public String name() {
@@ -53,13 +52,5 @@ record LogUniform(double ratio) implements Shape {
   @Override
   public double upperQuantile(double q) {
     return quantile(1 - q);
-  }
-
-  @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
-    double log = FastMath.log(ratio);
-    for (int i = 0; i < n; i++) {
-      out[i] = location + scale * FastMath.exp(log * stream.uniform());
-    }
   }
 }

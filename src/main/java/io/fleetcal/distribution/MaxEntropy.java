@@ -12,11 +12,20 @@ import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The density of greatest entropy on a range, with mean 0 and, if {@code hasUnitSd}, sd 1. It is
- * exp(a z + b z^2), with b = 0 when only the mean is known (Sommer et al.).
+ * The density of greatest entropy on a range, with mean 0 and, if that is known, sd 1. It is exp(a
+ * z + b z^2), with b = 0 when only the mean is known (Sommer et al.).
  */
 final class MaxEntropy implements Shape {
   private static final long serialVersionUID = 1L;
+
+  /**
+   * The most by which a solution may miss its mean or variance; no Monte Carlo run could see it.
+   */
+  private static final double MOMENT_ERROR = 1e-7;
+
+  /** Across a density this low, the quantile function is too steep for a table. */
+  private static final double LOG_DEEP_TROUGH = -3;
+
   private static final double INFINITY = Double.POSITIVE_INFINITY;
 
   private final double lower;
@@ -29,6 +38,7 @@ final class MaxEntropy implements Shape {
   /**
    * {@code below[i]} and {@code above[i]} are the masses on either side of the start of panel i.
    */
+  @SuppressWarnings("ArrayRecordComponent") // Carries a table; never compared.
   record Solution(Panels density, double[] starts, double[] below, double[] above, double sd) {
     double mass() {
       return above[0];
@@ -41,10 +51,16 @@ final class MaxEntropy implements Shape {
     }
   }
 
-  MaxEntropy(double lower, double upper, boolean hasUnitSd) {
+  /** The moments that the density must have. */
+  enum Known {
+    MEAN,
+    MEAN_AND_SD
+  }
+
+  MaxEntropy(double lower, double upper, Known known) {
     this.lower = lower;
     this.upper = upper;
-    this.hasUnitSd = hasUnitSd;
+    this.hasUnitSd = known == Known.MEAN_AND_SD;
   }
 
   Solution solution() {
@@ -59,7 +75,8 @@ final class MaxEntropy implements Shape {
   private Solution solve() {
     Panels density = hasUnitSd ? byNewton().orElseGet(this::bySearch) : centred(0);
     double[] moments = density.moments();
-    if (!(Math.abs(moments[1]) < 1e-7 && (!hasUnitSd || Math.abs(moments[2] - 1) < 1e-7))) {
+    if (!(Math.abs(moments[1]) < MOMENT_ERROR
+        && (!hasUnitSd || Math.abs(moments[2] - 1) < MOMENT_ERROR))) {
       throw new InputException(
           "no maximum-entropy density could be found: u is too near the largest that the range"
               + " allows. Lower u, or name a shape with `dist`.");
@@ -79,7 +96,7 @@ final class MaxEntropy implements Shape {
 
   boolean hasDeepTrough() {
     double trough = solution().density.trough();
-    return trough > lower && trough < upper && logDensity(trough) < -3;
+    return trough > lower && trough < upper && logDensity(trough) < LOG_DEEP_TROUGH;
   }
 
   /** Quick from the normal density, but it may go astray where the bounds press hard. */

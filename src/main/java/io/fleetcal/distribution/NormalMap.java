@@ -32,6 +32,7 @@ final class NormalMap {
    * @param values at evenly spaced points, each times the root of its normal weight
    * @param coefficients of the orthonormal Hermite polynomials
    */
+  @SuppressWarnings("ArrayRecordComponent") // Carries a table; never compared.
   record Series(double[] values, double[] coefficients) {}
 
   private NormalMap(Shape shape) {
@@ -112,14 +113,12 @@ final class NormalMap {
     }
     double[] values = new double[n];
     apply(z, values, n);
-    double variance = 0;
+
     for (int i = 0; i < n; i++) {
       values[i] = (values[i] - shape.mean()) / shape.sd() * hermite[i];
-      variance += values[i] * values[i];
     }
-    for (int i = 0; i < n; i++) {
-      values[i] /= Math.sqrt(variance);
-    }
+    Vectors.divide(values, Math.sqrt(Vectors.dot(values, values)), values, n);
+    // A map with jumps has a series that converges slowly.
     double[] coefficients = new double[shape instanceof Samples ? 400 : 48];
     for (int k = 1; k < coefficients.length; k++) {
       double back = Math.sqrt(k - 1);
@@ -128,8 +127,8 @@ final class NormalMap {
         double next = (z[i] * hermite[i] - back * previous[i]) * norm;
         previous[i] = hermite[i];
         hermite[i] = next;
-        coefficients[k] += values[i] * next;
       }
+      coefficients[k] = Vectors.dot(values, hermite);
     }
     return new Series(values, coefficients);
   }

@@ -11,8 +11,12 @@ import org.apache.commons.math3.util.FastMath;
  * So a spike at a bound is resolved as well as a bell.
  */
 final class Panels {
+  /** The fall of the exponent over one panel, which the rule integrates to rounding. */
   private static final double FALL = 0.5;
+
+  /** Panels on each slope; they follow the density down to 1e-24 of its peak. */
   private static final int STEPS = 110;
+
   private static final GaussIntegrator RULE = new GaussIntegratorFactory().legendre(8);
 
   private final double a;

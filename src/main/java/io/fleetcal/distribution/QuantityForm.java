@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 
-/** The ways to spell a quantity, told apart by their keys alone. */
+/** The ways to state a quantity, told apart by their keys alone. */
 enum QuantityForm {
   EXACT,
   NORMAL,
@@ -22,14 +22,10 @@ enum QuantityForm {
 
   private static final List<String> UNCERTAINTIES = List.of("u", "expanded", "u_rel");
 
-  /**
-   * Tells the form, or refuses keys that make none.
-   *
-   * @param dist empty if none is named
-   * @param isZeroMean whether the value goes without saying
-   */
-  static QuantityForm of(Set<String> keys, String dist, boolean isZeroMean) {
-    Stated stated = new Stated(keys, dist, isZeroMean);
+  /** Tells the form, or refuses keys that make none. */
+  static QuantityForm of(Stated stated) {
+    Set<String> keys = stated.keys;
+    String dist = stated.dist;
     if (keys.contains("expanded") != keys.contains("k")) {
       throw new InputException(
           "`expanded` and `k` go together: give both, or the standard uncertainty as `u`.");
@@ -58,15 +54,18 @@ enum QuantityForm {
       case "rectangular", "triangular", "arcsine" -> stated.bounded("dof");
       default ->
           throw new InputException(
-              "unknown `dist` '"
-                  + dist
-                  + "'. Choose from "
-                  + String.join(", ", QuantitySpec.DISTS)
-                  + ".");
+              "unknown `dist` '%s'. Choose from %s."
+                  .formatted(dist, String.join(", ", QuantitySpec.DISTS)));
     };
   }
 
-  private record Stated(Set<String> keys, String dist, boolean isZeroMean) {
+  /**
+   * What a specification names, without its numbers.
+   *
+   * @param dist empty if none is named
+   * @param isZeroMean whether the value goes without saying
+   */
+  record Stated(Set<String> keys, String dist, boolean isZeroMean) {
     QuantityForm implied() {
       boolean hasBound = keys.contains("min") || keys.contains("max");
       if (hasU()) {
@@ -132,11 +131,8 @@ enum QuantityForm {
       List<String> given = rivals.stream().filter(keys::contains).toList();
       if (given.size() > 1) {
         throw new InputException(
-            "`"
-                + given.get(0)
-                + "` and `"
-                + given.get(1)
-                + "` both state the uncertainty. Keep one or, to add them, use `components`.");
+            "`%s` and `%s` both state the uncertainty. Keep one or, to add them, use `components`."
+                .formatted(given.get(0), given.get(1)));
       }
     }
 

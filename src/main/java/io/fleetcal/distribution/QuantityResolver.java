@@ -1,18 +1,26 @@
 package io.fleetcal.distribution;
 
 import io.fleetcal.InputException;
+import io.fleetcal.distribution.MaxEntropy.Known;
 import io.fleetcal.expression.Expression;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.commons.math3.util.FastMath;
 
-/** Turns one spelling, without its components, into a quantity for one row. */
-record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
+/** Turns one specification, without its components, into a quantity for one row. */
+record QuantityResolver(QuantitySpec spec, Columns row, double reference) {
+
+  /** A bound this many means away cuts off less of an exponential than a double can show. */
+  private static final double FAR_BOUND = 50;
+
+  /** Stated numbers that agree to this share were meant to be equal. */
+  private static final double STATED_DIGITS = 1e-9;
+
   private static final double INFINITY = Double.POSITIVE_INFINITY;
 
   Quantity quantity() {
     Quantity quantity =
-        switch (spelling.form) {
+        switch (spec.form) {
           case EXACT -> Quantity.normal(value(), 0);
           case NORMAL -> student(value(), u(), dof());
           case BOUNDED -> bounded();
@@ -42,10 +50,10 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
       double min = number("min");
       double max = max(min);
       double middle = min / 2 + max / 2;
-      double value = has("value") || spelling.isZeroMean ? value() : middle;
+      double value = has("value") || spec.isZeroMean ? value() : middle;
       require(
-          Math.abs(value - middle) <= 1e-9 * (max - min) + 2 * Math.ulp(middle),
-          spelling.isZeroMean
+          Math.abs(value - middle) <= STATED_DIGITS * (max - min) + 2 * Math.ulp(middle),
+          spec.isZeroMean
               ? "`min` and `max` must lie evenly about 0 here. Use `half_width`, or add `value: 0`"
                   + " for the exponential with mean 0 on that range."
               : "this shape is symmetric, and `value` is not midway between `min` and `max`."
@@ -63,7 +71,7 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
   }
 
   private Shape boundedShape(double halfWidth) {
-    return switch (spelling.dist) {
+    return switch (spec.dist) {
       case "triangular" -> new Trapezoid(0);
       case "arcsine" -> new Arcsine();
       case "trapezoidal" -> {
@@ -94,15 +102,19 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
     }
     double lower = (min - value) / room;
     double upper = (max - value) / room;
-    if (upper - lower > 50) {
-      // The far bound cuts off less than a double can show.
-      double near = value - min < max - value ? min : max;
-      return shaped(value, new Distribution(near, value - near, new GammaShape(1)));
+    if (upper - lower > FAR_BOUND) {
+      return shaped(value, fromNearerBound(value, min, max));
     }
     if (Math.abs(upper + lower) < 1e-12) {
       return shaped(value, new Distribution(value, room, new Trapezoid(1)));
     }
-    return shaped(value, new Distribution(value, room, new MaxEntropy(lower, upper, false)));
+    return shaped(value, new Distribution(value, room, new MaxEntropy(lower, upper, Known.MEAN)));
+  }
+
+  /** The exponential distribution with this mean (JCGM 101 6.4.10). */
+  private static Distribution fromNearerBound(double mean, double min, double max) {
+    double near = mean - min < max - mean ? min : max;
+    return new Distribution(near, mean - near, new GammaShape(1));
   }
 
   private Quantity maxEntropy() {
@@ -117,7 +129,7 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
     double upper = (max - value) / u;
     if (!has("min") || !has("max")) {
       double room = Math.min(-lower, upper);
-      if (room < 1 - 1e-9) {
+      if (room < 1 - STATED_DIGITS) {
         throw wrong(
             "u",
             u,
@@ -126,26 +138,21 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
                 + ", for a maximum-entropy density to exist. Give both bounds, or use"
                 + " `dist: gamma` or `dist: lognormal`");
       }
-      if (room < 1 + 1e-9) {
-        double near = has("min") ? min : max;
-        return Quantity.of(
-            value, new Distribution(near, value - near, new GammaShape(1)), u, dof());
+      if (room < 1 + STATED_DIGITS) {
+        return Quantity.of(value, fromNearerBound(value, min, max), u, dof());
       }
     } else if (-lower * upper <= 1) {
-      throw wrong(
-          "u",
-          u,
-          "below "
-              + Math.sqrt(value - min) * Math.sqrt(max - value)
-              + ", the most that this value and range allow");
+      double most = Math.sqrt(value - min) * Math.sqrt(max - value);
+      throw wrong("u", u, "below " + most + ", the most that this value and range allow");
     }
-    return shaped(value, new Distribution(value, u, new MaxEntropy(lower, upper, true)));
+    return shaped(
+        value, new Distribution(value, u, new MaxEntropy(lower, upper, Known.MEAN_AND_SD)));
   }
 
   private Quantity positive() {
     double value = value();
     if (value <= 0) {
-      throw wrong("value", value, "above 0 for `dist: " + spelling.dist + "`");
+      throw wrong("value", value, "above 0 for `dist: " + spec.dist + "`");
     }
     double u = u();
     double square = (u / value) * (u / value);
@@ -153,7 +160,7 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
       return Quantity.of(value, Distribution.normal(value, u), u, dof());
     }
     Shape shape =
-        spelling.dist.equals("gamma")
+        spec.dist.equals("gamma")
             ? new GammaShape(1 / square)
             : new LogNormal(Math.sqrt(FastMath.log1p(square)));
     return Quantity.of(value, new Distribution(0, value, shape), u, dof());
@@ -163,7 +170,7 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
   private Quantity readings() {
     double[] readings = list("readings");
     int n = readings.length;
-    double mean = spelling.isZeroMean ? 0 : Readings.mean(readings);
+    double mean = spec.isZeroMean ? 0 : Readings.mean(readings);
     if (has("noise")) {
       return student(mean, size("noise") / Math.sqrt(n), dof());
     }
@@ -172,17 +179,17 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
   }
 
   private Quantity samples() {
-    Samples samples = new Samples(list("samples"));
-    double mean = spelling.isZeroMean ? 0 : samples.mean();
+    Samples samples = Samples.of(list("samples"));
+    double mean = spec.isZeroMean ? 0 : samples.mean();
     if (samples.sd() == 0) {
       return Quantity.normal(mean, 0);
     }
     Distribution distribution = new Distribution(0, 1, samples);
-    return shaped(mean, spelling.isZeroMean ? distribution.centred() : distribution);
+    return shaped(mean, spec.isZeroMean ? distribution.centred() : distribution);
   }
 
   private Quantity vague() {
-    boolean isScale = spelling.dist.equals("jeffreys");
+    boolean isScale = spec.dist.equals("jeffreys");
     double min = has("min") ? (isScale ? size("min") : number("min")) : isScale ? 0 : -INFINITY;
     double max = max(min);
     require(min < max, "the range is empty: `max` must be above " + min + ".");
@@ -211,7 +218,7 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
 
   private double value() {
     double value = has("value") ? number("value") : 0;
-    if (spelling.isZeroMean && value != 0) {
+    if (spec.isZeroMean && value != 0) {
       throw wrong("value", value, "0 or left out here; add a correction to the input's own value");
     }
     return value;
@@ -241,13 +248,11 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
       }
       return size("expanded") / k;
     }
-    return has("u")
-        ? size("u")
-        : size("u_rel") * Math.abs(spelling.isZeroMean ? reference : value());
+    return has("u") ? size("u") : size("u_rel") * Math.abs(spec.isZeroMean ? reference : value());
   }
 
   private double dof() {
-    Optional<Expression> stated = spelling.number("dof");
+    Optional<Expression> stated = spec.number("dof");
     if (stated.isEmpty() || stated.get().evaluate(row::number) == INFINITY) {
       return INFINITY;
     }
@@ -259,10 +264,8 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
   }
 
   private double[] list(String key) {
-    double[] values = spelling.list(key).orElseThrow().resolve(row, key);
-    if (values.length == 0) {
-      throw new InputException("`" + key + "` is empty. Give its values.");
-    }
+    double[] values = spec.list(key).orElseThrow().resolve(row, key);
+    require(values.length > 0, "`" + key + "` is empty. Give its values.");
     return values;
   }
 
@@ -275,7 +278,7 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
   }
 
   private double number(String key) {
-    Expression expression = spelling.number(key).orElseThrow();
+    Expression expression = spec.number(key).orElseThrow();
     double value = expression.evaluate(row::number);
     if (!Double.isFinite(value)) {
       String cause = expression.fault(row::number).orElse("it is " + value);
@@ -285,11 +288,11 @@ record QuantityResolver(QuantitySpec spelling, Columns row, double reference) {
   }
 
   private boolean has(String key) {
-    return spelling.number(key).isPresent();
+    return spec.number(key).isPresent();
   }
 
   private InputException wrong(String key, double value, String wanted) {
-    Set<String> columns = spelling.number(key).map(Expression::names).orElse(Set.of());
+    Set<String> columns = spec.number(key).map(Expression::names).orElse(Set.of());
     String source = columns.isEmpty() ? "" : " (from " + String.join(", ", columns) + ")";
     return new InputException(
         "`" + key + "` is " + value + source + ", and must be " + wanted + ".");

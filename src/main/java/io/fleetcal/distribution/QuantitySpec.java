@@ -68,15 +68,15 @@ public final class QuantitySpec implements Serializable {
   private final Map<String, QuantitySpec> components;
   private final @Nullable Quantity constant;
 
-  private QuantitySpec(Builder builder, boolean isZeroMean) {
+  private QuantitySpec(Builder builder) {
     this.numbers = new TreeMap<>(builder.numbers);
     this.lists = new TreeMap<>(builder.lists);
     this.components = new LinkedHashMap<>(builder.components);
     this.dist = builder.dist;
-    this.isZeroMean = isZeroMean;
+    this.isZeroMean = builder.isZeroMean;
     Set<String> keys = new TreeSet<>(numbers.keySet());
     keys.addAll(lists.keySet());
-    this.form = QuantityForm.of(keys, dist, isZeroMean);
+    this.form = QuantityForm.of(new QuantityForm.Stated(keys, dist, isZeroMean));
     if (form == QuantityForm.VAGUE && !components.isEmpty()) {
       throw new InputException("`components` add nothing to `dist: " + dist + "`. Remove them.");
     }
@@ -89,15 +89,16 @@ public final class QuantitySpec implements Serializable {
 
   /** A value with no uncertainty. */
   public static QuantitySpec exact(Expression value) {
-    return new QuantitySpec(builder().number("value", value), false);
+    return new QuantitySpec(builder().number("value", value));
   }
 
-  /** Collects the keys of a spelling. */
+  /** Collects the keys of a specification. */
   public static final class Builder {
     private final Map<String, Expression> numbers = new TreeMap<>();
     private final Map<String, NumberList> lists = new TreeMap<>();
     private final Map<String, QuantitySpec> components = new LinkedHashMap<>();
     private String dist = "";
+    private boolean isZeroMean;
 
     private Builder() {}
 
@@ -126,24 +127,25 @@ public final class QuantitySpec implements Serializable {
       return this;
     }
 
-    /** The spelling, or an InputException if the keys make none or its constants are impossible. */
+    /**
+     * The specification, or an InputException if the keys make none or its constants are
+     * impossible.
+     */
     public QuantitySpec build() {
-      return build(false);
-    }
 
-    /** For a component or a noise: {@code value} is 0, and a list counts by its scatter alone. */
-    public QuantitySpec buildZeroMean() {
-      return build(true);
-    }
-
-    private QuantitySpec build(boolean isZeroMean) {
-      QuantitySpec spelling = new QuantitySpec(this, isZeroMean);
-      if (spelling.form == QuantityForm.EXACT && components.isEmpty()) {
+      QuantitySpec spec = new QuantitySpec(this);
+      if (spec.form == QuantityForm.EXACT && components.isEmpty()) {
         throw new InputException(
             "`value` alone does not say how well it is known. Add `u`, `half_width` or"
                 + " `components`; an exact value is written as a bare number.");
       }
-      return spelling;
+      return spec;
+    }
+
+    /** For a component or a noise: {@code value} is 0, and a list counts by its scatter alone. */
+    public QuantitySpec buildZeroMean() {
+      isZeroMean = true;
+      return build();
     }
   }
 
@@ -190,7 +192,7 @@ public final class QuantitySpec implements Serializable {
     return constant != null ? constant : compute(row, 0);
   }
 
-  /** For a zero-mean spelling, whose {@code u_rel} is a fraction of {@code reference}. */
+  /** For a zero-mean specification, whose {@code u_rel} is a fraction of {@code reference}. */
   public Quantity resolve(Columns row, double reference) {
     return constant != null && !numbers.containsKey("u_rel") ? constant : compute(row, reference);
   }

@@ -36,7 +36,8 @@ public final class Readings {
     return spreadA == 0 || spreadB == 0 ? 0 : Math.max(-1, Math.min(1, sum));
   }
 
-  private static double offset(double[] readings) {
+  /** The mean less the first reading. */
+  public static double offset(double[] readings) {
     double sum = 0;
     for (double reading : readings) {
       sum += reading - readings[0];

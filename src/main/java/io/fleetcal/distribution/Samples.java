@@ -4,35 +4,17 @@ import io.fleetcal.numeric.random.RandomStream;
 import java.util.Arrays;
 
 /** A list of values, each as likely as any other. */
-final class Samples implements Shape {
-  private static final long serialVersionUID = 1L;
-
-  private final double[] sorted;
-  private final double mean;
-  private final double sd;
-  private final int hash;
-
-  Samples(double[] values) {
-    sorted = values.clone();
-    Arrays.sort(sorted);
-    mean = Readings.mean(sorted);
-    sd = Readings.spread(sorted) / Math.sqrt(sorted.length);
-    hash = Arrays.hashCode(sorted);
+@SuppressWarnings("ArrayRecordComponent") // Compared by its elements, below.
+record Samples(double[] sorted, double mean, double sd, int hash) implements Shape {
+  static Samples of(double[] values) {
+    double[] sorted = Arrays.stream(values).sorted().toArray();
+    double sd = Readings.spread(sorted) / Math.sqrt(sorted.length);
+    return new Samples(sorted, Readings.mean(sorted), sd, Arrays.hashCode(sorted));
   }
 
   @Override
   public String name() {
     return "samples";
-  }
-
-  @Override
-  public double mean() {
-    return mean;
-  }
-
-  @Override
-  public double sd() {
-    return sd;
   }
 
   @Override
@@ -52,22 +34,7 @@ final class Samples implements Shape {
 
   @Override
   public double cdf(double z) {
-    int low = 0;
-    int high = sorted.length;
-    while (low < high) {
-      int middle = (low + high) >>> 1;
-      if (sorted[middle] <= z) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
-    }
-    return (double) low / sorted.length;
-  }
-
-  @Override
-  public double survival(double z) {
-    return 1 - cdf(z);
+    return (double) Arrays.stream(sorted).filter(value -> value <= z).count() / sorted.length;
   }
 
   @Override

@@ -31,7 +31,9 @@ interface Shape extends Serializable {
   double cdf(double z);
 
   /** 1 - cdf, with its digits kept in the upper tail. */
-  double survival(double z);
+  default double survival(double z) {
+    return 1 - cdf(z);
+  }
 
   default double quantile(double p) {
     return MonotoneRoot.root(z -> logRatio(cdf(z), p), mean(), Math.min(sd(), 1), lower(), upper());
@@ -48,8 +50,15 @@ interface Shape extends Serializable {
     return z <= 0 ? quantile(Gaussian.cdf(z)) : upperQuantile(Gaussian.cdf(-z));
   }
 
-  /** Fills the first n elements with draws of location + scale * this. */
-  void sample(RandomStream stream, double location, double scale, double[] out, int n);
+  /**
+   * Fills the first n elements with draws of location + scale * this; by default, by inverting the
+   * cdf.
+   */
+  default void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+    for (int i = 0; i < n; i++) {
+      out[i] = location + scale * quantile(stream.uniform());
+    }
+  }
 
   /** A gap between probabilities that a root finder can follow down to the least double. */
   static double logRatio(double a, double b) {

@@ -6,7 +6,9 @@ import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.special.Beta;
 import org.apache.commons.math3.util.FastMath;
 
-/** Student's t (JCGM 101 6.4.9). */
+/**
+ * Student's t, with a density in proportion to (1 + z² / dof)^(-(dof + 1) / 2) (JCGM 101 6.4.9).
+ */
 record StudentT(double dof) implements Shape.Symmetric {
   private static final double NEARLY_NORMAL = 1e6;
 

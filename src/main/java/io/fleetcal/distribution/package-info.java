@@ -1,4 +1,6 @@
-/** What is known about a quantity: its spelling, its density, its sampler and its correlations. */
+/**
+ * What is known about a quantity: its specification, its density, its sampler and its correlations.
+ */
 @NullMarked
 package io.fleetcal.distribution;
 

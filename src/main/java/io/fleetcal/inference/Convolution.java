@@ -2,6 +2,7 @@ package io.fleetcal.inference;
 
 import io.fleetcal.distribution.Distribution;
 import io.fleetcal.numeric.Gaussian;
+import io.fleetcal.numeric.linear.Dense;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -12,12 +13,21 @@ import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
 
-/** The log density of a sum of independent parts, as a table. */
+/**
+ * The log density of a sum of independent parts, as a table. Parts are added one at a time: f(e) =
+ * Σ P(cell) g(e - x), over the cells x of the new part, with g the density so far.
+ */
+@SuppressWarnings("ArrayRecordComponent") // Carries a table; never compared.
 record Convolution(double[] knots, double[] logs) implements Serializable {
+
+  /** Stands for no density, and is finite so that the table can be interpolated. */
+  private static final double LOG_OF_ZERO = -1e30;
+
+  /** The last score, beyond which lies 1e-9 of a part. */
+  private static final double REACH = 6;
+
   /** A part is cut into cells at evenly spaced normal scores. */
   private static final int CELLS = 300;
-
-  private static final double REACH = 6;
 
   /**
    * The first part must have a density, and the farthest reach.
@@ -37,8 +47,7 @@ record Convolution(double[] knots, double[] logs) implements Serializable {
   }
 
   double log(double error) {
-    int found = Arrays.binarySearch(knots, error);
-    int cell = Math.max(0, Math.min(knots.length - 2, found < 0 ? -found - 2 : found));
+    int cell = Dense.interval(knots, error);
     double fraction = (error - knots[cell]) / (knots[cell + 1] - knots[cell]);
     return logs[cell] + fraction * (logs[cell + 1] - logs[cell]);
   }
@@ -57,6 +66,7 @@ record Convolution(double[] knots, double[] logs) implements Serializable {
     return DoubleStream.concat(around(0, scale, 200, 8), edges).sorted().distinct().toArray();
   }
 
+  /** Knots at scale * sinh(t), for t up to ±reach: even near the centre, and geometric far out. */
   private static DoubleStream around(double centre, double scale, int perUnit, int reach) {
     return IntStream.rangeClosed(-reach * perUnit, reach * perUnit)
         .mapToDouble(i -> centre + scale * FastMath.sinh((double) i / perUnit));
@@ -93,21 +103,8 @@ record Convolution(double[] knots, double[] logs) implements Serializable {
                 : density.applyAsDouble(gap);
         terms[j] = logWeights[j] + log;
       }
-      logs[i] = logSum(terms);
+      logs[i] = Math.max(LOG_OF_ZERO, Dense.logSumExp(terms));
     }
     return new Convolution(knots, logs);
-  }
-
-  /** Finite even where there is no density, so that the table can be interpolated. */
-  private static double logSum(double[] terms) {
-    double highest = -1e30;
-    for (double term : terms) {
-      highest = Math.max(highest, term);
-    }
-    double sum = Double.MIN_NORMAL;
-    for (double term : terms) {
-      sum += FastMath.exp(term - highest);
-    }
-    return highest + FastMath.log(sum);
   }
 }

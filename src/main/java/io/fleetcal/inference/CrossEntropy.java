@@ -4,10 +4,13 @@ import io.fleetcal.InputException;
 import io.fleetcal.expression.Evaluator;
 import io.fleetcal.expression.Program;
 import io.fleetcal.inference.Expectation.Constraint;
+import io.fleetcal.inference.PosteriorDensity.FlatPriors;
 import io.fleetcal.inference.WeightedGaps.Dual;
 import io.fleetcal.inference.sampling.Chain;
 import io.fleetcal.inference.sampling.InferenceException;
 import io.fleetcal.inference.sampling.Sampler;
+import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -24,8 +27,51 @@ import org.jspecify.annotations.Nullable;
  * otherwise by sampling the tilted prior itself, so a far tail is in reach of both.
  */
 final class CrossEntropy {
+
+  /** Newton's method moves about one sd a step, so this reaches a very far tail. */
   private static final int MOST_STEPS = 200;
+
+  /** Gives a mean to 0.016 sd, which is enough to approach the solution. */
   private static final int COARSE_DRAWS = 4000;
+
+  /** The last step meets the constraints on draws, and so is off by 1 / sqrt(draws) of an sd. */
+  private static final int LEAST_DRAWS = 50_000;
+
+  /** Bounds the memory of those draws at 32 MB. */
+  private static final int MOST_NUMBERS = 4_000_000;
+
+  /** A dual that has fallen so far has no minimum. */
+  private static final double UNBOUNDED = 1e9;
+
+  /** A miss of four standard errors of the coarse draws, in sd. */
+  private static final double NEAR = 0.06;
+
+  /** So short a step is well within the reach of reweighting. */
+  private static final double NEAR_DECREMENT = 0.01;
+
+  /** By this much a sampled dual may seem to rise when it has fallen. */
+  private static final double SAMPLED_ERROR = 0.05;
+
+  /** If even this part of a step fails, the multipliers are on the edge of the dual's domain. */
+  private static final double SHORTEST_STEP = 1e-9;
+
+  /** Near the solution Newton's method needs only a few. */
+  private static final int POLISHING_STEPS = 30;
+
+  /** A miss, in sd, that is not worth another step. */
+  private static final double EXACT = 1e-9;
+
+  /** The largest miss, in sd, of a constraint that counts as met. */
+  private static final double MET = 1e-3;
+
+  /** Its square is still finite. */
+  private static final double LARGEST_GAP = 1e150;
+
+  /** A point this far below the heaviest has a weight near underflow, and is dropped. */
+  private static final double LOG_UNDERFLOW = 600;
+
+  /** A point this far below it may have no finite gap, since no draw would fall there. */
+  private static final double LOG_SLIGHT = 20;
 
   private final JointPrior prior;
   private final List<Constraint> constraints;
@@ -38,6 +84,7 @@ final class CrossEntropy {
    *
    * @param logIntegral the dual's least value, which is minus the divergence in nats
    */
+  @SuppressWarnings("ArrayRecordComponent") // Carries a vector; never compared.
   record Solution(List<Constraint> constraints, double[] multipliers, double logIntegral)
       implements Serializable {
     boolean changesNothing() {
@@ -57,45 +104,45 @@ final class CrossEntropy {
   /** Throws an InputException that names constraints that cannot be met. */
   static Solution solve(
       JointPrior prior, List<Constraint> constraints, long draws, RandomStream stream) {
-    int size = (int) Math.max(50_000, Math.min(draws, 4_000_000 / (3 + constraints.size())));
+    int size =
+        (int) Math.max(LEAST_DRAWS, Math.min(draws, MOST_NUMBERS / (3 + constraints.size())));
     CrossEntropy search = new CrossEntropy(prior, constraints, size, stream);
     double[] multipliers = new double[constraints.size()];
     if (!prior.isProper()) {
       // A flat prior has no moments to start from.
-      multipliers = search.approach(multipliers, true);
+      multipliers = search.approach(multipliers, FlatPriors.ANCHORED);
     }
-    Dual dual = search.polish(search.approach(multipliers, false));
+    Dual dual = search.polish(search.approach(multipliers, FlatPriors.AS_STATED));
     return new Solution(constraints, dual.multipliers(), dual.value());
   }
 
-  private double[] approach(double[] start, boolean anchored) {
-    WeightedGaps cloud = cloud(start, anchored, COARSE_DRAWS);
-    if (cloud == null) {
+  private double[] approach(double[] start, FlatPriors flat) {
+    WeightedGaps weighted = gapsUnder(start, flat, COARSE_DRAWS);
+    if (weighted == null) {
       throw refusal(
           constraints,
           prior.isProper()
               ? "the expression is undefined for some values that the prior allows. Bound the input"
               : "they do not confine the flat prior. Add a constraint on its spread, or bounds");
     }
-    Dual dual = cloud.at(start);
+    Dual dual = weighted.dual();
     Dual first = dual;
     boolean hasLeftEdge = false;
-    for (int step = 0; step < MOST_STEPS && dual.value() > first.value() - 1e9; step++) {
+    for (int step = 0; step < MOST_STEPS && dual.value() > first.value() - UNBOUNDED; step++) {
       if (hasCollapsed(first, dual)) {
         break;
       }
-      double[] goal = cloud.newton(dual);
-      if (worstMiss(cloud, dual) < 0.06 && decrement(dual, goal) < 0.01) {
+      double[] goal = weighted.newton(dual);
+      if (weighted.worstMiss(dual) < NEAR && decrement(dual, goal) < NEAR_DECREMENT) {
         return dual.multipliers();
       }
+      double noise = prior.dimension() > 1 ? SAMPLED_ERROR : 0;
       WeightedGaps next = null;
-      for (double length = 1; next == null && length > 1e-9; length /= 3) {
-        next = cloud(between(dual.multipliers(), goal, length), anchored, COARSE_DRAWS);
-        double noise = prior.dimension() > 1 ? 0.05 : 0;
-        next =
-            next != null && next.at(next.multipliers()).value() < dual.value() + noise
-                ? next
-                : null;
+      for (double length = 1; next == null && length > SHORTEST_STEP; length /= 3) {
+        next = gapsUnder(between(dual.multipliers(), goal, length), flat, COARSE_DRAWS);
+        if (next != null && !(next.dual().value() < dual.value() + noise)) {
+          next = null;
+        }
       }
       if (next == null && !hasLeftEdge && prior.isProper()) {
         hasLeftEdge = true;
@@ -104,10 +151,10 @@ final class CrossEntropy {
       if (next == null) {
         break;
       }
-      cloud = next;
-      dual = cloud.at(cloud.multipliers());
+      weighted = next;
+      dual = weighted.dual();
     }
-    throw unmet(cloud, dual);
+    throw unmet(weighted, dual);
   }
 
   /**
@@ -121,35 +168,34 @@ final class CrossEntropy {
       for (int sign = -1; sign <= 1 && multipliers[j] == 0; sign += 2) {
         double[] trial = multipliers.clone();
         trial[j] = sign / untilted.spreads()[j];
-        WeightedGaps cloud =
-            sign * constraints.get(j).relation().sign < 0
-                ? null
-                : cloud(trial, false, COARSE_DRAWS);
-        if (cloud != null) {
+        boolean isAllowed = sign * constraints.get(j).relation().sign >= 0;
+        WeightedGaps weighted =
+            isAllowed ? gapsUnder(trial, FlatPriors.AS_STATED, COARSE_DRAWS) : null;
+        if (weighted != null) {
           multipliers = trial;
-          inside = cloud;
+          inside = weighted;
         }
       }
     }
     return inside;
   }
 
-  /** Meets the constraints exactly on one large cloud. */
+  /** Meets the constraints exactly on one large set of points. */
   private Dual polish(double[] near) {
-    WeightedGaps cloud = cloud(near, false, draws);
-    if (cloud == null) {
+    WeightedGaps weighted = gapsUnder(near, FlatPriors.AS_STATED, draws);
+    if (weighted == null) {
       throw refusal(constraints, "the tilted prior could not be integrated. Bound the inputs");
     }
-    Dual dual = cloud.at(near);
-    for (int step = 0; step < 30 && worstMiss(cloud, dual) > 1e-9; step++) {
-      Dual next = cloud.at(cloud.newton(dual));
+    Dual dual = weighted.dual();
+    for (int step = 0; step < POLISHING_STEPS && weighted.worstMiss(dual) > EXACT; step++) {
+      Dual next = weighted.at(weighted.newton(dual));
       if (!(next.value() <= dual.value() + 1e-12)) {
         break;
       }
       dual = next;
     }
-    if (!(worstMiss(cloud, dual) < 1e-3)) {
-      throw unmet(cloud, dual);
+    if (!(weighted.worstMiss(dual) < MET)) {
+      throw unmet(weighted, dual);
     }
     return dual;
   }
@@ -161,34 +207,24 @@ final class CrossEntropy {
         .anyMatch(j -> first.sd(j) > 0 && !(dual.sd(j) > least * first.spreads()[j]));
   }
 
-  private double worstMiss(WeightedGaps cloud, Dual dual) {
-    return IntStream.range(0, constraints.size())
-        .mapToDouble(j -> cloud.miss(dual, j))
-        .max()
-        .orElseThrow();
-  }
-
+  /** The squared Newton decrement: twice the fall in the dual that the step promises. */
   private static double decrement(Dual dual, double[] goal) {
-    return IntStream.range(0, goal.length)
-        .mapToDouble(j -> (dual.multipliers()[j] - goal[j]) * dual.means()[j])
-        .sum();
+    return Vectors.dot(Dense.along(dual.multipliers(), -1, goal), dual.means());
   }
 
   private static double[] between(double[] from, double[] to, double length) {
-    return IntStream.range(0, from.length)
-        .mapToDouble(j -> length == 1 ? to[j] : from[j] + length * (to[j] - from[j]))
-        .toArray();
+    return length == 1 ? to : Dense.along(from, length, Dense.along(to, -1, from));
   }
 
   /** Null if the prior, so tilted, has no finite integral or no finite gaps. */
-  private @Nullable WeightedGaps cloud(double[] multipliers, boolean anchored, int size) {
+  private @Nullable WeightedGaps gapsUnder(double[] multipliers, FlatPriors flat, int size) {
     if (!Arrays.stream(multipliers).allMatch(Double::isFinite)) {
       return null;
     }
     boolean isTilted = Arrays.stream(multipliers).anyMatch(multiplier -> multiplier != 0);
     List<Likelihood> tilt =
         isTilted ? List.of(new Tilt(constraints, multipliers, prior.names())) : List.of();
-    PosteriorDensity model = new PosteriorDensity(prior, tilt, anchored);
+    PosteriorDensity model = new PosteriorDensity(prior, tilt, flat);
     try {
       return prior.dimension() == 1
           ? integrate(model, multipliers)
@@ -207,10 +243,10 @@ final class CrossEntropy {
     Sampler posterior = Sampler.fit(model, stream);
     Chain chain = posterior.chain(stream);
     double[] logWeights = new double[size];
-    WeightedGaps cloud = gather(multipliers, logWeights, i -> chain.next());
+    WeightedGaps weighted = gather(multipliers, logWeights, i -> chain.next());
     double shift = posterior.logEvidence(chain.tally()) - FastMath.log(size);
     Arrays.setAll(logWeights, i -> logWeights[i] + shift);
-    return cloud;
+    return weighted;
   }
 
   private @Nullable WeightedGaps gather(
@@ -219,15 +255,14 @@ final class CrossEntropy {
     double[] values = new double[prior.names().size()];
     double[] results = new double[constraints.size()];
     double[][] all = new double[results.length][logWeights.length];
-    double negligible = Arrays.stream(logWeights).max().orElseThrow() - 600;
-    double slight = negligible + 580;
+    double heaviest = Arrays.stream(logWeights).max().orElseThrow();
     for (int i = 0; i < logWeights.length; i++) {
       prior.values(points.apply(i), values);
       evaluator.evaluate(values, results);
       for (int j = 0; j < results.length; j++) {
-        if (Math.abs(results[j]) < 1e150 && logWeights[i] > negligible) {
+        if (Math.abs(results[j]) < LARGEST_GAP && logWeights[i] > heaviest - LOG_UNDERFLOW) {
           all[j][i] = results[j];
-        } else if (logWeights[i] > slight) {
+        } else if (logWeights[i] > heaviest - LOG_SLIGHT) {
           return null;
         } else {
           logWeights[i] = Double.NEGATIVE_INFINITY;
@@ -237,10 +272,10 @@ final class CrossEntropy {
     return new WeightedGaps(constraints, multipliers, all, logWeights);
   }
 
-  private InputException unmet(WeightedGaps cloud, Dual dual) {
+  private InputException unmet(WeightedGaps weighted, Dual dual) {
     List<Constraint> culprits =
         IntStream.range(0, constraints.size())
-            .filter(j -> dual.multipliers()[j] != 0 || !(cloud.miss(dual, j) < 1e-3))
+            .filter(j -> dual.multipliers()[j] != 0 || !(weighted.miss(dual, j) < MET))
             .mapToObj(constraints::get)
             .toList();
     return refusal(

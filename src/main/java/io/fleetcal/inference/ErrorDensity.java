@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 final class ErrorDensity implements Serializable {
   private static final long serialVersionUID = 1L;
 
+  /** At a bound the log density first drops by this, so that any possible value is likelier. */
+  private static final double LOG_STEP = 30;
+
   /**
    * Past a bound the log density falls by this much for each u. That leaks no mass to speak of, and
    * unlike a zero it tells a sampler which way the possible values lie.
@@ -66,7 +69,7 @@ final class ErrorDensity implements Serializable {
   double log(double error) {
     double excess = excess(error);
     if (excess > 0) {
-      return logHeight - 30 - WALL * excess;
+      return logHeight - LOG_STEP - WALL * excess;
     }
     double log = density == null ? smoothLog(error) : density.applyAsDouble(error);
     return log == Double.POSITIVE_INFINITY ? Double.NEGATIVE_INFINITY : log;

@@ -37,12 +37,10 @@ final class Factor implements Serializable {
     this.key = key;
     this.isObserved = !data.isEmpty();
     this.hasProperNoise = data.stream().noneMatch(ObservedReadings::hasUnknownNoise);
-    this.logTiltIntegral =
-        tilts.stream().filter(t -> !t.changesNothing()).mapToDouble(Solution::logIntegral).sum();
+    List<Solution> active = tilts.stream().filter(tilt -> !tilt.changesNothing()).toList();
+    this.logTiltIntegral = active.stream().mapToDouble(Solution::logIntegral).sum();
     List<Likelihood> likelihoods = new ArrayList<>();
-    tilts.stream()
-        .filter(tilt -> !tilt.changesNothing())
-        .forEach(t -> likelihoods.add(new Tilt(t.constraints(), t.multipliers(), prior.names())));
+    active.forEach(t -> likelihoods.add(new Tilt(t.constraints(), t.multipliers(), prior.names())));
     data.forEach(observed -> likelihoods.add(observed.likelihood(prior.names())));
     PosteriorDensity density = new PosteriorDensity(prior, likelihoods);
     checkSize(density);

@@ -6,6 +6,7 @@ import io.fleetcal.distribution.Quantity;
 import io.fleetcal.expression.Expression;
 import io.fleetcal.inference.CrossEntropy.Solution;
 import io.fleetcal.inference.Expectation.Constraint;
+import io.fleetcal.inference.Unknowns.Priors;
 import io.fleetcal.numeric.random.RandomStream;
 import io.fleetcal.numeric.random.StreamKeys;
 import io.fleetcal.propagation.Input;
@@ -26,6 +27,10 @@ import java.util.concurrent.ConcurrentHashMap;
 /** Moves a model's inputs by minimum cross-entropy, and then by Bayes' theorem. */
 public final class Inference implements Update {
   private static final long serialVersionUID = 1L;
+
+  /** The relative gap that rounding may leave in a constraint on exact inputs. */
+  private static final double ROUNDING = 1e-14;
+
   private static final int REMEMBERED = 256;
 
   private final Model model;
@@ -96,30 +101,30 @@ public final class Inference implements Update {
     Inference alone = new Inference(model, expectations, List.of());
     if (model.columns().isEmpty() && model.listColumns().isEmpty() && alone.columns().isEmpty()) {
       List<Measurement> rows = List.of(model.measurement("", null, Columns.NONE));
-      RowEvidence facts = alone.facts(rows);
-      Unknowns unknowns = new Unknowns(model, rows, false);
-      facts.sets(unknowns).forEach(set -> tilts(facts, unknowns, set, options));
+      RowEvidence evidence = alone.evidence(rows);
+      Unknowns unknowns = new Unknowns(model, rows, Priors.AS_STATED);
+      evidence.sets(unknowns).forEach(set -> tilts(evidence, unknowns, set, options));
     }
   }
 
   @Override
   public void check(Measurement row) {
-    facts(List.of(row));
+    evidence(List.of(row));
   }
 
   @Override
   public JointInputs apply(Model same, List<Measurement> rows, Options options) {
-    return Inferred.of(this, facts(rows), options);
+    return Inferred.of(this, evidence(rows), options);
   }
 
   /** The tilts of a set's priors, each on unknowns that are independent before the observations. */
-  List<Solution> tilts(RowEvidence facts, Unknowns unknowns, List<String> set, Options options) {
+  List<Solution> tilts(RowEvidence evidence, Unknowns unknowns, List<String> set, Options options) {
     List<Solution> solutions = new ArrayList<>();
-    if (facts.constraintsOn(set).isEmpty()) {
+    if (evidence.constraintsOn(set).isEmpty()) {
       return solutions;
     }
-    for (List<String> part : unknowns.independentSets(facts.constraintTies())) {
-      List<Constraint> constraints = facts.constraintsOn(part);
+    for (List<String> part : unknowns.independentSets(evidence.constraintTies())) {
+      List<Constraint> constraints = evidence.constraintsOn(part);
       if (set.contains(part.get(0)) && !constraints.isEmpty()) {
         List<Object> identity = List.of(unknowns.identity(part), constraints, options);
         Solution solution = tilts.get(identity);
@@ -137,7 +142,7 @@ public final class Inference implements Update {
     return solutions;
   }
 
-  private RowEvidence facts(List<Measurement> rows) {
+  private RowEvidence evidence(List<Measurement> rows) {
     List<ObservedReadings> data = new ArrayList<>();
     Set<Constraint> constraints = new LinkedHashSet<>();
     for (int row = 0; row < rows.size(); row++) {
@@ -164,7 +169,7 @@ public final class Inference implements Update {
 
   private static void checkExact(Constraint constraint, double target) {
     double gap = constraint.gap().evaluate(name -> Double.NaN);
-    if (!(Math.abs(gap) <= 1e-14 * Math.abs(target) || constraint.relation().sign * gap > 0)) {
+    if (!(Math.abs(gap) <= ROUNDING * Math.abs(target) || constraint.relation().sign * gap > 0)) {
       throw new InputException(
           "`expect` cannot meet " + constraint.label() + ": nothing in it is uncertain.");
     }

@@ -1,6 +1,8 @@
 package io.fleetcal.inference;
 
 import io.fleetcal.InputException;
+import io.fleetcal.inference.CrossEntropy.Solution;
+import io.fleetcal.inference.Unknowns.Priors;
 import io.fleetcal.inference.sampling.ChainTally;
 import io.fleetcal.inference.sampling.InferenceException;
 import io.fleetcal.inference.sampling.Sampler;
@@ -16,8 +18,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.TreeMap;
 
 /** What is known of a row's or a group's inputs after the constraints and the observations. */
 final class Inferred implements JointInputs {
@@ -27,29 +30,36 @@ final class Inferred implements JointInputs {
   private final List<Factor> factors = new ArrayList<>();
   private final List<String> warnings = new ArrayList<>();
   private final List<Row> rows = new ArrayList<>();
+  private final int inputCount;
   private final boolean isObserved;
-  private @Nullable FirstOrder firstOrder;
 
-  /** For each input, its factor and its place there. A row that has failures has no draws. */
-  private record Row(int[] factor, int[] place, List<Integer> factors, List<String> failures)
+  /** One for each row, or none. */
+  private List<FirstOrder> firstOrder = List.of();
+
+  /** Where an input is among the factors' quantities. */
+  private record Source(int factor, int place) implements Serializable {}
+
+  /** A row that has failures has no draws. The sources are by input. */
+  private record Row(Map<Integer, Source> sources, List<Integer> factors, List<String> failures)
       implements Serializable {}
 
-  private Inferred(RowEvidence facts) {
-    int inputs = facts.model().names().size();
-    for (int row = 0; row < facts.rows().size(); row++) {
-      rows.add(new Row(new int[inputs], new int[inputs], new ArrayList<>(), new ArrayList<>()));
+  private Inferred(RowEvidence evidence) {
+
+    for (int row = 0; row < evidence.rows().size(); row++) {
+      rows.add(new Row(new TreeMap<>(), new ArrayList<>(), new ArrayList<>()));
     }
-    isObserved = !facts.data().isEmpty();
+    inputCount = evidence.model().names().size();
+    isObserved = !evidence.data().isEmpty();
   }
 
-  static Inferred of(Inference inference, RowEvidence facts, Options options) {
-    Inferred inferred = new Inferred(facts);
+  static Inferred of(Inference inference, RowEvidence evidence, Options options) {
+    Inferred inferred = new Inferred(evidence);
     if (options.method() != Method.GUM) {
-      inferred.fit(inference, facts, options);
+      inferred.fit(inference, evidence, options);
     }
-    if (inference.withoutFirstOrder().isEmpty() && facts.hasKnownNormalNoise()) {
+    if (inference.withoutFirstOrder().isEmpty() && evidence.hasKnownNormalNoise()) {
       try {
-        inferred.firstOrder = FirstOrder.of(facts, options.seed());
+        inferred.firstOrder = FirstOrder.of(evidence, options.seed());
       } catch (InferenceException e) {
         if (options.method() == Method.GUM) {
           throw new InputException(sentence(e.getMessage()), e);
@@ -66,30 +76,24 @@ final class Inferred implements JointInputs {
     return clause.substring(0, 1).toUpperCase(Locale.ROOT) + clause.substring(1) + ".";
   }
 
-  private void fit(Inference inference, RowEvidence facts, Options options) {
-    Unknowns unknowns = new Unknowns(facts.model(), facts.rows(), false);
+  private void fit(Inference inference, RowEvidence evidence, Options options) {
+    Unknowns unknowns = new Unknowns(evidence.model(), evidence.rows(), Priors.AS_STATED);
     warnings.addAll(unknowns.warnings());
-    Measurement first = facts.rows().get(0);
-    String group = facts.model().hasShared() ? first.group() : null;
+    Measurement first = evidence.rows().get(0);
+    String group = evidence.model().hasShared() ? first.group() : null;
     long key =
         group == null
             ? StreamKeys.of(options.seed(), "row", first.id())
             : StreamKeys.of(options.seed(), "group", group);
-    for (List<String> set : facts.sets(unknowns)) {
+    for (List<String> set : evidence.sets(unknowns)) {
       try {
-        add(
-            facts,
-            set,
-            new Factor(
-                unknowns,
-                set,
-                inference.tilts(facts, unknowns, set, options),
-                facts.dataOn(set),
-                StreamKeys.with(key, set.isEmpty() ? "" : set.get(0))));
+        List<Solution> tilts = inference.tilts(evidence, unknowns, set, options);
+        long own = StreamKeys.with(key, set.isEmpty() ? "" : set.get(0));
+        add(evidence, set, new Factor(unknowns, set, tilts, evidence.dataOn(set), own));
       } catch (InferenceException e) {
-        fail(facts, set, sentence(e.getMessage()));
+        fail(evidence, set, sentence(e.getMessage()));
       } catch (InputException e) {
-        fail(facts, set, e.getMessage());
+        fail(evidence, set, e.getMessage());
       }
     }
     if (rows.size() == 1 && !rows.get(0).failures.isEmpty()) {
@@ -97,16 +101,15 @@ final class Inferred implements JointInputs {
     }
   }
 
-  private void add(RowEvidence facts, List<String> set, Factor factor) {
+  private void add(RowEvidence evidence, List<String> set, Factor factor) {
     for (int r = 0; r < rows.size(); r++) {
       Row row = rows.get(r);
-      if (facts.touches(r, set)) {
+      if (evidence.touches(r, set)) {
         row.factors.add(factors.size());
-        for (int input = 0; input < row.place.length; input++) {
-          int place = factor.names().indexOf(facts.name(r, input));
+        for (int input = 0; input < inputCount; input++) {
+          int place = factor.names().indexOf(evidence.name(r, input));
           if (place >= 0) {
-            row.factor[input] = factors.size();
-            row.place[input] = place;
+            row.sources.put(input, new Source(factors.size(), place));
           }
         }
       }
@@ -114,9 +117,9 @@ final class Inferred implements JointInputs {
     factors.add(factor);
   }
 
-  private void fail(RowEvidence facts, List<String> set, String message) {
+  private void fail(RowEvidence evidence, List<String> set, String message) {
     for (int row = 0; row < rows.size(); row++) {
-      if (facts.touches(row, set)) {
+      if (evidence.touches(row, set)) {
         rows.get(row).failures.add(message);
       }
     }
@@ -124,7 +127,7 @@ final class Inferred implements JointInputs {
 
   @Override
   public Optional<Measurement> firstOrder(int row) {
-    return Optional.ofNullable(firstOrder).map(gaussian -> gaussian.rows().get(row));
+    return firstOrder.isEmpty() ? Optional.empty() : Optional.of(firstOrder.get(row).row());
   }
 
   @Override
@@ -136,9 +139,10 @@ final class Inferred implements JointInputs {
         factors.get(f).draw(block, draws[f], n).addTo(tallies, f * ChainTally.SIZE);
       }
       Row row = rows.get(index);
-      for (int input = 0; input < row.place.length; input++) {
-        if (row.failures.isEmpty()) {
-          System.arraycopy(draws[row.factor[input]][row.place[input]], 0, inputs[input], 0, n);
+      for (int input = 0; input < inputCount; input++) {
+        Source source = row.sources.get(input);
+        if (source != null && row.failures.isEmpty()) {
+          System.arraycopy(draws[source.factor][source.place], 0, inputs[input], 0, n);
         } else {
           Arrays.fill(inputs[input], Double.NaN);
         }
@@ -154,8 +158,9 @@ final class Inferred implements JointInputs {
   @Override
   public double tailOrder(int index, int input) {
     Row row = rows.get(index);
-    return row.failures.isEmpty() && !factors.isEmpty()
-        ? factors.get(row.factor[input]).tailOrder(row.place[input])
+    Source source = row.sources.get(input);
+    return source != null && row.failures.isEmpty()
+        ? factors.get(source.factor).tailOrder(source.place)
         : Double.POSITIVE_INFINITY;
   }
 
@@ -169,10 +174,10 @@ final class Inferred implements JointInputs {
     warnings.forEach(evaluation::warn);
     if (evaluation.draws() > 0) {
       reportDraws(row, tallies, evaluation);
-    } else if (firstOrder != null) {
-      double bits = firstOrder.information()[index] / LOG_TWO;
-      evaluation.inferred(Double.NaN, firstOrder.logEvidence()[index], bits);
-      if (firstOrder.hasRival()[index]) {
+    } else if (!firstOrder.isEmpty()) {
+      FirstOrder gaussian = firstOrder.get(index);
+      evaluation.inferred(Double.NaN, gaussian.logEvidence(), gaussian.information() / LOG_TWO);
+      if (gaussian.hasRival()) {
         evaluation.warn(
             "The readings allow several solutions, and the GUM result describes only one. Use `method: both`, or narrow the priors.");
       }
@@ -191,7 +196,7 @@ final class Inferred implements JointInputs {
       information += factor.information(tally);
       if (tally.hasCollapsed()) {
         evaluation.fail(sentence(ChainTally.TOO_FEW));
-      } else if (tally.effectiveDraws() < tally.draws() / 20.0) {
+      } else if (tally.isInefficient()) {
         evaluation.warn(
             "The posterior is hard to sample, and under 5 % of the draws are effective. See"
                 + " `mc_error`, and raise `draws` if it is too large.");

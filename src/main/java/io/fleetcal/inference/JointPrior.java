@@ -19,19 +19,23 @@ import java.util.stream.IntStream;
  * Quantities as functions of independent, unbounded coordinates. Each quantity is a sum of terms,
  * and each term a function of one linear combination of coordinates. That takes in bounds, any
  * shape, components, and correlations that may be singular.
+ *
+ * @param names the quantities, in the order in which they were added
+ * @param starts by coordinate, the scores at which the user starts the search
  */
-public final class JointPrior implements Serializable {
-  private static final long serialVersionUID = 1L;
+public record JointPrior(
+    List<String> names,
+    List<Term> terms,
+    List<Coordinate> coordinates,
+    List<StudentBlock> blocks,
+    Map<Integer, Double> starts)
+    implements Serializable {
 
-  final List<String> names;
-  final Term[] terms;
-  final List<Coordinate> coordinates;
-  final List<StudentBlock> blocks;
-
-  /** By coordinate, the scores at which the user starts the search. */
-  final Map<Integer, Double> starts;
+  /** A start on a bound would have an infinite score. */
+  private static final double END_MARGIN = 1e-15;
 
   /** One elementary input of a quantity. */
+  @SuppressWarnings("ArrayRecordComponent") // Carries a sparse vector; never compared.
   record Term(int quantity, Link link, int[] coordinates, double[] loadings)
       implements Serializable {
     double score(double[] point) {
@@ -44,51 +48,34 @@ public final class JointPrior implements Serializable {
   }
 
   /** A coordinate is standard normal, unless it has no proper prior or is in a block. */
-  record Coordinate(String name, CoordinateKind axis, boolean isInBlock) implements Serializable {}
+  record Coordinate(String name, CoordinateKind kind) implements Serializable {}
 
   /** Coordinates that share one standard multivariate t. */
   record StudentBlock(int from, int to, double dof) implements Serializable {}
 
-  private JointPrior(Builder builder) {
-    names = List.copyOf(builder.names);
-    terms = builder.terms.toArray(Term[]::new);
-    coordinates = List.copyOf(builder.coordinates);
-    blocks = List.copyOf(builder.blocks);
-    starts = Map.copyOf(builder.starts);
-  }
-
   /** Quantities with stated Pearson correlations, joined by a Gaussian copula. */
   public static JointPrior of(List<String> names, List<Quantity> quantities, double[][] stated) {
-    double[][] factor =
-        Correlations.factor(
-            Copula.scores(quantities, stated, names, warning -> {}), new boolean[stated.length]);
+    double[][] scores = Copula.scores(quantities, stated, names, warning -> {});
+    double[][] factor = Correlations.factor(scores, new boolean[stated.length]);
     int[] members =
         IntStream.range(0, stated.length)
-            .filter(
-                i ->
-                    !quantities.get(i).isExact()
-                        && Arrays.stream(stated[i]).filter(r -> r != 0).count() > 1)
+            .filter(i -> !quantities.get(i).isExact() && Correlations.isCorrelated(stated[i]))
             .toArray();
     int[] sources =
         IntStream.range(0, stated.length)
             .filter(j -> Arrays.stream(members).anyMatch(i -> factor[i][j] != 0))
             .toArray();
     Builder builder = new Builder();
-    Arrays.stream(sources)
-        .forEach(
-            j ->
-                builder.coordinates.add(
-                    new Coordinate(names.get(j), CoordinateKind.NORMAL, false)));
+    for (int j : sources) {
+      builder.coordinates.add(new Coordinate(names.get(j), CoordinateKind.NORMAL));
+    }
     for (int i = 0; i < stated.length; i++) {
       double[] row = factor[i];
       if (Arrays.binarySearch(members, i) < 0) {
         builder.add(names.get(i), quantities.get(i));
       } else {
-        builder.addScore(
-            names.get(i),
-            quantities.get(i),
-            0,
-            Arrays.stream(sources).mapToDouble(j -> row[j]).toArray());
+        double[] loadings = Arrays.stream(sources).mapToDouble(j -> row[j]).toArray();
+        builder.addScore(names.get(i), quantities.get(i), 0, loadings);
       }
     }
     return builder.build();
@@ -99,29 +86,25 @@ public final class JointPrior implements Serializable {
     return QuantitySpec.builder().dist("flat").number("value", start).build().resolve(Columns.NONE);
   }
 
-  static Builder builder() {
-    return new Builder();
-  }
-
-  /** The quantities, in the order in which they were added. */
-  public List<String> names() {
-    return names;
-  }
-
   public int dimension() {
     return coordinates.size();
   }
 
   public boolean isProper() {
-    return coordinates.stream().allMatch(coordinate -> coordinate.axis.isProper());
+    return coordinates.stream().allMatch(coordinate -> coordinate.kind.isProper());
+  }
+
+  boolean isInBlock(int coordinate) {
+    return blocks.stream().anyMatch(block -> coordinate >= block.from && coordinate < block.to);
   }
 
   /** The quantities' values at a point. */
   public void values(double[] point, double[] values) {
     Arrays.fill(values, 0, names.size(), 0);
     // Components come before the term that holds the value, which may dwarf them.
-    for (int t = terms.length - 1; t >= 0; t--) {
-      values[terms[t].quantity] += terms[t].link.value(terms[t].score(point));
+    for (int t = terms.size() - 1; t >= 0; t--) {
+      Term term = terms.get(t);
+      values[term.quantity] += term.link.value(term.score(point));
     }
   }
 
@@ -143,19 +126,18 @@ public final class JointPrior implements Serializable {
     private final List<StudentBlock> blocks = new ArrayList<>();
     private final Map<Integer, Double> starts = new TreeMap<>();
 
-    private Builder() {}
-
     /** A quantity that is independent of all others. */
     void add(String name, Quantity quantity) {
       int index = name(name);
       if (quantity.hasDistribution()) {
         Link link = Link.of(quantity.distribution(), quantity.estimate());
-        if (link instanceof Link.Linear flat && flat.axis() == CoordinateKind.FLAT) {
+        if (link instanceof Link.Linear flat && flat.kind() == CoordinateKind.FLAT) {
           starts.put(coordinates.size(), quantity.estimate() / flat.scale());
         } else if (!Double.isNaN(quantity.start()) && !quantity.isExact()) {
           double below = quantity.distribution().cdf(quantity.start());
           starts.put(
-              coordinates.size(), Gaussian.quantile(Math.max(1e-15, Math.min(1 - 1e-15, below))));
+              coordinates.size(),
+              Gaussian.quantile(Math.max(END_MARGIN, Math.min(1 - END_MARGIN, below))));
         }
         alone(index, link);
       } else {
@@ -165,7 +147,7 @@ public final class JointPrior implements Serializable {
 
     /** Quantities whose normal scores are a factor times independent coordinates. */
     void addScored(List<String> group, List<Quantity> quantities, double[][] factor) {
-      int from = addCoordinates(group, factor, false);
+      int from = addCoordinates(group, factor);
       for (int i = 0; i < group.size(); i++) {
         addScore(group.get(i), quantities.get(i), from, factor[i]);
       }
@@ -185,7 +167,7 @@ public final class JointPrior implements Serializable {
       double[] weights = Copula.weights(quantity);
       int own = coordinates.size();
       for (int p = 0; p < weights.length; p++) {
-        coordinates.add(new Coordinate(names.get(index), CoordinateKind.NORMAL, false));
+        coordinates.add(new Coordinate(names.get(index), CoordinateKind.NORMAL));
       }
       for (int p = 0; p < weights.length; p++) {
         Map<Integer, Double> loadings = loadings(from, row, weights[p]);
@@ -199,7 +181,7 @@ public final class JointPrior implements Serializable {
     void addPaired(List<String> group, List<Quantity> quantities, double[][] correlation) {
       double dof = quantities.get(0).parts().get(0).dof() + 1 - group.size();
       double[][] factor = Correlations.factor(correlation);
-      int from = addCoordinates(group, factor, true);
+      int from = addCoordinates(group, factor);
       blocks.add(new StudentBlock(from, coordinates.size(), dof));
       for (int i = 0; i < group.size(); i++) {
         int index = name(group.get(i));
@@ -212,7 +194,12 @@ public final class JointPrior implements Serializable {
     }
 
     JointPrior build() {
-      return new JointPrior(this);
+      return new JointPrior(
+          List.copyOf(names),
+          List.copyOf(terms),
+          List.copyOf(coordinates),
+          List.copyOf(blocks),
+          Map.copyOf(starts));
     }
 
     private int name(String name) {
@@ -224,19 +211,19 @@ public final class JointPrior implements Serializable {
       if (link instanceof Link.Linear linear && linear.scale() == 0) {
         term(index, link, Map.of());
       } else {
-        coordinates.add(new Coordinate(names.get(index), link.axis(), false));
+        coordinates.add(new Coordinate(names.get(index), link.kind()));
         term(index, link, Map.of(coordinates.size() - 1, 1.0));
       }
     }
 
-    private int addCoordinates(List<String> group, double[][] factor, boolean isInBlock) {
+    private int addCoordinates(List<String> group, double[][] factor) {
       int from = coordinates.size();
       for (int j = 0; j < factor[0].length; j++) {
         int most = 0;
         for (int i = 0; i < factor.length; i++) {
           most = Math.abs(factor[i][j]) > Math.abs(factor[most][j]) ? i : most;
         }
-        coordinates.add(new Coordinate(group.get(most), CoordinateKind.NORMAL, isInBlock));
+        coordinates.add(new Coordinate(group.get(most), CoordinateKind.NORMAL));
       }
       return from;
     }
@@ -255,9 +242,9 @@ public final class JointPrior implements Serializable {
       int[] used = loadings.keySet().stream().mapToInt(Integer::intValue).toArray();
       double[] values = loadings.values().stream().mapToDouble(Double::doubleValue).toArray();
       terms.add(new Term(index, link, used, values));
-      for (int i = 0; i < used.length && link.axis() == CoordinateKind.CURVED; i++) {
+      for (int i = 0; i < used.length && link.kind() == CoordinateKind.CURVED; i++) {
         coordinates.set(
-            used[i], new Coordinate(coordinates.get(used[i]).name, CoordinateKind.CURVED, false));
+            used[i], new Coordinate(coordinates.get(used[i]).name, CoordinateKind.CURVED));
       }
     }
   }

@@ -4,11 +4,13 @@ import io.fleetcal.distribution.Distribution;
 import io.fleetcal.inference.sampling.CoordinateKind;
 import io.fleetcal.numeric.Gaussian;
 import java.io.Serializable;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.commons.math3.util.FastMath;
 
 /** Turns an unbounded score into the value of an elementary input. */
 sealed interface Link extends Serializable {
-  CoordinateKind axis();
+  CoordinateKind kind();
 
   double value(double score);
 
@@ -31,7 +33,7 @@ sealed interface Link extends Serializable {
   }
 
   /** A shift and a scale. */
-  record Linear(double centre, double scale, CoordinateKind axis) implements Link {
+  record Linear(double centre, double scale, CoordinateKind kind) implements Link {
     /**
      * A flat prior with no bounds. Its score has all the digits of its value, whatever the start.
      */
@@ -54,16 +56,18 @@ sealed interface Link extends Serializable {
   /** The quantile at the score's normal probability. */
   final class Quantile implements Link {
     private static final long serialVersionUID = 1L;
+
+    /** Where the table of {@link Distribution#fromNormals} ends. */
     private static final double TABLE_END = 8.5;
+
+    /** Nodes to a unit of score, for far tails and for smoothing a list of samples. */
     private static final int PER_UNIT = 16;
-    private static final int NODES =
-        (int) ((CoordinateKind.SCORE_RANGE - TABLE_END) * PER_UNIT) + 2;
 
     private final Distribution distribution;
     private final boolean hasGap;
 
-    /** Far quantiles are slow, so each is kept once found. Threads that race write equal values. */
-    private final Double[][] tails = new Double[2][NODES];
+    /** Far quantiles are slow, so each is kept once found, by its score. */
+    private final Map<Double, Double> tails = new ConcurrentHashMap<>();
 
     Quantile(Distribution distribution) {
       this.distribution = distribution;
@@ -71,7 +75,7 @@ sealed interface Link extends Serializable {
     }
 
     @Override
-    public CoordinateKind axis() {
+    public CoordinateKind kind() {
       return CoordinateKind.CURVED;
     }
 
@@ -103,13 +107,8 @@ sealed interface Link extends Serializable {
     }
 
     private double tail(double side, int node) {
-      Double[] known = tails[side < 0 ? 0 : 1];
-      Double value = known[node];
-      if (value == null) {
-        value = distribution.fromNormal(Math.copySign(TABLE_END + (double) node / PER_UNIT, side));
-        known[node] = value;
-      }
-      return value;
+      double score = Math.copySign(TABLE_END + (double) node / PER_UNIT, side);
+      return tails.computeIfAbsent(score, distribution::fromNormal);
     }
 
     @Override
@@ -137,7 +136,7 @@ sealed interface Link extends Serializable {
       double upper = isScale ? FastMath.log(improper.upper()) : improper.upper();
       double from = isScale ? FastMath.log(start) : start;
       if (Double.isInfinite(lower) && Double.isInfinite(upper)) {
-        return isScale ? new Vague(true, from, Double.NaN) : Linear.flat(start);
+        return isScale ? new Vague(isScale, from, Double.NaN) : Linear.flat(start);
       }
       double bound = Double.isFinite(lower) ? lower : upper;
       double inward = Math.max(1, Math.abs(bound)) * (Double.isFinite(lower) ? 1 : -1);
@@ -145,7 +144,7 @@ sealed interface Link extends Serializable {
     }
 
     @Override
-    public CoordinateKind axis() {
+    public CoordinateKind kind() {
       return CoordinateKind.LOGARITHM;
     }
 
@@ -172,6 +171,7 @@ sealed interface Link extends Serializable {
       if (!isBounded()) {
         flat = start + held;
       } else if (held > -0.5) {
+        // Near the start this form keeps its digits, and near the bound the other does.
         flat = start + (start - bound) * FastMath.expm1(held);
       } else {
         flat = bound + (start - bound) * FastMath.exp(held);

@@ -9,8 +9,8 @@ public sealed interface Noise extends Serializable {
   /** Normal, with an sd that may use inputs. */
   record Normal(Expression sd) implements Noise {}
 
-  /** Any zero-mean spelling; its {@code u_rel} is a fraction of the reading. */
-  record Shaped(QuantitySpec spelling) implements Noise {}
+  /** Any zero-mean specification; its {@code u_rel} is a fraction of the reading. */
+  record Shaped(QuantitySpec spec) implements Noise {}
 
   /** Normal, with an sd that has Jeffreys' prior. */
   record Unknown() implements Noise {}

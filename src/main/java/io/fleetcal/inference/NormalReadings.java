@@ -7,12 +7,12 @@ import io.fleetcal.inference.sampling.LocalModel;
 import io.fleetcal.numeric.Gaussian;
 import io.fleetcal.numeric.Rounding;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.DoubleStream;
 import org.apache.commons.math3.special.Gamma;
 import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +20,12 @@ import org.jspecify.annotations.Nullable;
 /** The likelihood of readings with normal noise, whose sd is stated or integrated out. */
 final class NormalReadings implements Likelihood {
   private static final long serialVersionUID = 1L;
+
+  /** For each reading, with ten to spare. A sound model exceeds that less than once in 1e20. */
+  private static final double ABSURD_CHI_SQUARED = 10;
+
+  /** Residuals this small are the rounding of an equation that fits exactly. */
+  private static final double ROUNDING_ULPS = 8;
 
   private final String label;
   private final Formula equation;
@@ -32,13 +38,15 @@ final class NormalReadings implements Likelihood {
    *
    * @param offset their mean less the first, which keeps digits that the mean would lose
    */
+  @SuppressWarnings("ArrayRecordComponent") // Carries a vector; never compared.
   private record Point(double[] given, int count, double first, double offset, double squares)
       implements Serializable {
-    static Point of(double[] given, double[] readings) {
-      double first = readings[0];
-      double offset = Arrays.stream(readings).map(y -> y - first).sum() / readings.length;
+    static Point of(List<Double> at, double[] readings) {
+      double[] given = at.stream().mapToDouble(Double::doubleValue).toArray();
+
       double spread = Readings.spread(readings);
-      return new Point(given, readings.length, first, offset, spread * spread);
+      return new Point(
+          given, readings.length, readings[0], Readings.offset(readings), spread * spread);
     }
 
     double residual(Formula.Reader equation) {
@@ -56,18 +64,14 @@ final class NormalReadings implements Likelihood {
     equation = new Formula(data.equation(), quantities, data.givens());
     sd = stated == null ? null : new Formula(stated, quantities, data.givens());
     count = data.readings().length;
-    Map<List<Double>, List<Integer>> groups = new LinkedHashMap<>();
+    Map<List<Double>, DoubleStream.Builder> groups = new LinkedHashMap<>();
     for (int i = 0; i < count; i++) {
       List<Double> key = Arrays.stream(data.given()[i]).boxed().toList();
-      groups.computeIfAbsent(key, k -> new ArrayList<>()).add(i);
+      groups.computeIfAbsent(key, k -> DoubleStream.builder()).add(data.readings()[i]);
     }
     points =
-        groups.values().stream()
-            .map(
-                group ->
-                    Point.of(
-                        data.given()[group.get(0)],
-                        group.stream().mapToDouble(i -> data.readings()[i]).toArray()))
+        groups.entrySet().stream()
+            .map(group -> Point.of(group.getKey(), group.getValue().build().toArray()))
             .toArray(Point[]::new);
     if (sd == null && points.length == 1 && points[0].squares == 0) {
       throw fitsExactly();
@@ -90,7 +94,7 @@ final class NormalReadings implements Likelihood {
     StatedSd fit = new StatedSd(sd);
     double log = fit.log(values);
     double chi2 = 2 * (fit.logHeight - log);
-    return chi2 > 100 + 10.0 * count
+    return chi2 > ABSURD_CHI_SQUARED * (10 + count)
         ? Optional.of(
             "The readings of %s lie about %s times their noise from the best that the priors allow. Check the equation, the noise and the bounds."
                 .formatted(label, Rounding.significant(Math.sqrt(chi2 / count), 2)))
@@ -112,7 +116,7 @@ final class NormalReadings implements Likelihood {
     return sd == null ? new UnknownSd() : new StatedSd(sd);
   }
 
-  /** Sommer's (9). */
+  /** Sommer's (9): Π N(y; f(x), sd²). */
   private final class StatedSd implements Fit {
     private final Formula.Reader mean = equation.reader();
     private final Formula.Reader noise;
@@ -172,7 +176,7 @@ final class NormalReadings implements Likelihood {
     }
   }
 
-  /** Sommer's (10), integrated over the sd as in his (11). */
+  /** Sommer's (10), integrated over the sd as in his (11): Γ(n/2) (π Σ (y - f(x))²)^(-n/2) / 2. */
   private final class UnknownSd implements Fit {
     private final Formula.Reader mean = equation.reader();
     private final double logHeight = Gamma.logGamma(count / 2.0) - FastMath.log(2);
@@ -206,7 +210,7 @@ final class NormalReadings implements Likelihood {
         double residual = point.residual(mean);
         rows.add(mean.slope(weight), weight * residual);
       }
-      if (sd < 8 * Math.ulp(largest)) {
+      if (sd < ROUNDING_ULPS * Math.ulp(largest)) {
         throw fitsExactly();
       }
       return log(squares);

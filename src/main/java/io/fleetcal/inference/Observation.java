@@ -37,11 +37,11 @@ public record Observation(
     return names;
   }
 
-  /** The number columns that its lists and its spelling use. */
+  /** The number columns that its lists and its specification use. */
   public Set<String> columns() {
     Set<String> columns = new LinkedHashSet<>();
     if (noise instanceof Noise.Shaped shaped) {
-      columns.addAll(shaped.spelling().columns());
+      columns.addAll(shaped.spec().columns());
       columns.removeAll(with.keySet());
     }
     columns.addAll(readings.columns());
@@ -53,7 +53,7 @@ public record Observation(
     Set<String> columns = new LinkedHashSet<>(readings.listColumns());
     with.values().forEach(list -> columns.addAll(list.listColumns()));
     if (noise instanceof Noise.Shaped shaped) {
-      columns.addAll(shaped.spelling().listColumns());
+      columns.addAll(shaped.spec().listColumns());
     }
     return columns;
   }
@@ -88,17 +88,17 @@ public record Observation(
       }
       renamed.put(name, Expression.variable(ObservedReadings.given(j)));
     }
-    Noise own = noise;
+    Expression sd = null;
     List<Quantity> errors = new ArrayList<>();
     if (noise instanceof Noise.Normal normal) {
-      own = new Noise.Normal(normal.sd().substitute(renamed));
+      sd = normal.sd().substitute(renamed);
     } else if (noise instanceof Noise.Shaped shaped) {
       for (int i = 0; i < values.length; i++) {
-        errors.add(shaped.spelling().resolve(overlay(row, givens, given[i]), values[i]));
+        errors.add(shaped.spec().resolve(overlay(row, givens, given[i]), values[i]));
       }
     }
-    return ObservedReadings.of(
-        equation.toString(), equation.substitute(renamed), values, given, own, errors);
+    Expression resolved = equation.substitute(renamed);
+    return new ObservedReadings(equation.toString(), resolved, values, given, sd, errors).checked();
   }
 
   private static Columns overlay(Columns row, List<String> names, double[] values) {

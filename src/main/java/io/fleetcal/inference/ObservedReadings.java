@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param sd of normal noise; null if it is unknown or not normal
  * @param errors each reading's error, if the noise is not normal
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries the readings; never compared.
 record ObservedReadings(
     String label,
     Expression equation,
@@ -29,17 +30,15 @@ record ObservedReadings(
     @Nullable Expression sd,
     List<Quantity> errors) {
 
+  /** Limits on the terms that are worked out beforehand, for the stack's and the memory's sake. */
   private static final int DEEPEST = 100;
+
   private static final int MOST_TERMS = 200;
 
-  static ObservedReadings of(
-      String label,
-      Expression equation,
-      double[] readings,
-      double[][] given,
-      Noise noise,
-      List<Quantity> errors) {
-    Expression sd = noise instanceof Noise.Normal normal ? normal.sd() : null;
+  /**
+   * Refuses an impossible noise, and states normal errors as an sd that is given for each reading.
+   */
+  ObservedReadings checked() {
     if (errors.stream().anyMatch(error -> error.isExact() || error.isFlat())) {
       throw new InputException("`noise` must have a finite u above 0.");
     }
@@ -53,12 +52,7 @@ record ObservedReadings(
       return new ObservedReadings(
           label, equation, readings, withSd, Expression.variable(given(last)), List.of());
     }
-    ObservedReadings data = new ObservedReadings(label, equation, readings, given, sd, errors);
-    data.checkSd();
-    return data;
-  }
 
-  private void checkSd() {
     List<String> givens = givens();
     if (sd != null && givens.containsAll(sd.names())) {
       for (double[] point : given) {
@@ -68,6 +62,7 @@ record ObservedReadings(
         }
       }
     }
+    return this;
   }
 
   /** A name that no user can write. */

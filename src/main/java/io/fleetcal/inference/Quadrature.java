@@ -5,39 +5,62 @@ import io.fleetcal.inference.sampling.InferenceException;
 import io.fleetcal.inference.sampling.Target;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 
 /**
- * Simpson's rule for a density of one coordinate, on cells that are halved wherever its mass lies.
- * Unlike draws, it reaches any tail.
+ * Simpson's rule, h (f(a) + 4 f(middle) + f(b)) / 6, for a density of one coordinate, on cells that
+ * are halved wherever its mass lies. Unlike draws, it reaches any tail.
  *
  * @param logWeights each node's share of the integral, density included
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries a table; never compared.
 record Quadrature(double[] nodes, double[] logWeights) {
+
+  /** Far past any score, and past the anchor that stands in for a flat prior. */
+  private static final double LINEAR_RANGE = 1e12;
+
+  /** Takes the widest cell down to the digits of a double. */
+  private static final int MOST_HALVINGS = 90;
+
+  /** Bounds the cost of a density that is rough everywhere. */
+  private static final int MOST_NODES = 50_000;
+
+  /** A cell with exp(-25) of the heaviest one's mass does not matter. */
+  private static final double LOG_NEGLIGIBLE = 25;
+
+  /** Cells lighter than this, against the heaviest, may be ten times as coarse. */
+  private static final double LOG_HEAVY = -8;
+
+  /** Over such a change in log density, Simpson's rule is good to about 1e-9. */
+  private static final double SMOOTH = 0.05;
+
   private static final int CELLS = 1200;
 
   private record Node(double at, double log) {}
 
   static Quadrature of(Target target) {
     Target.Density density = target.density();
-    CoordinateKind axis = target.axis(0);
+
     double end =
-        axis == CoordinateKind.CURVED
-            ? CoordinateKind.SCORE_RANGE
-            : axis == CoordinateKind.LOGARITHM ? CoordinateKind.LOG_RANGE : 1e12;
+        switch (target.kind(0)) {
+          case CURVED -> CoordinateKind.SCORE_RANGE;
+          case LOGARITHM -> CoordinateKind.LOG_RANGE;
+          case NORMAL, FLAT -> LINEAR_RANGE;
+        };
     List<Node> grid = new ArrayList<>();
     for (int i = -CELLS / 2; i <= CELLS / 2; i++) {
       grid.add(node(density, FastMath.sinh(FastMath.asinh(end) * 2 * i / CELLS)));
     }
     for (int round = 0, before = 0;
-        round < 90 && before < grid.size() && before < 50_000;
+        round < MOST_HALVINGS && before < grid.size() && before < MOST_NODES;
         round++) {
       before = grid.size();
       grid = refine(density, grid);
     }
     double heaviest = heaviest(grid);
     double edge = Math.max(grid.get(0).log, grid.get(grid.size() - 1).log) + FastMath.log(end);
-    if (!Double.isFinite(heaviest) || edge > heaviest - 25) {
+    if (!Double.isFinite(heaviest) || edge > heaviest - LOG_NEGLIGIBLE) {
       throw new InferenceException("the density of " + target.name(0) + " has no finite integral");
     }
     double[] nodes = new double[2 * grid.size() - 1];
@@ -68,11 +91,10 @@ record Quadrature(double[] nodes, double[] logWeights) {
   }
 
   private static double heaviest(List<Node> grid) {
-    double heaviest = Double.NEGATIVE_INFINITY;
-    for (int i = 0; i + 1 < grid.size(); i++) {
-      heaviest = Math.max(heaviest, logMass(grid, i));
-    }
-    return heaviest;
+    return IntStream.range(0, grid.size() - 1)
+        .mapToDouble(i -> logMass(grid, i))
+        .max()
+        .orElseThrow();
   }
 
   /** Halves cells in which the density matters and changes, and those beside an unresolved peak. */
@@ -84,7 +106,8 @@ record Quadrature(double[] nodes, double[] logWeights) {
       Node right = grid.get(i + 1);
       double share = logMass(grid, i) - heaviest;
       double change = Math.abs(left.log - right.log);
-      boolean coarse = share > -25 && change > (share > -8 ? 0.05 : 0.5);
+      boolean coarse =
+          share > -LOG_NEGLIGIBLE && change > (share > LOG_HEAVY ? SMOOTH : 10 * SMOOTH);
       double middle = left.at / 2 + right.at / 2;
       if ((coarse || isSharpPeak(grid, i) || isSharpPeak(grid, i + 1))
           && middle > left.at
@@ -102,6 +125,6 @@ record Quadrature(double[] nodes, double[] logWeights) {
     }
     double rise = grid.get(i).log - grid.get(i - 1).log;
     double fall = grid.get(i).log - grid.get(i + 1).log;
-    return rise >= 0 && fall >= 0 && rise + fall > 0.05;
+    return rise >= 0 && fall >= 0 && rise + fall > SMOOTH;
   }
 }

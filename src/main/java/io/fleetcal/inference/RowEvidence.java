@@ -15,7 +15,7 @@ record RowEvidence(
     List<Measurement> rows,
     List<ObservedReadings> data,
     List<Constraint> constraints) {
-  /** The unknowns that each fact ties together. */
+  /** The unknowns that each observation or constraint ties together. */
   List<Set<String>> ties() {
     List<Set<String>> ties = new ArrayList<>(constraintTies());
     data.forEach(observed -> ties.add(observed.unknowns()));

@@ -6,7 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The likelihood of readings whose noise is not normal: D'Agostini's (2). */
+/** The likelihood of readings whose noise is not normal, Π p(y - f(x)): D'Agostini's (2). */
 final class ShapedReadings implements Likelihood {
   private static final long serialVersionUID = 1L;
 

@@ -5,14 +5,29 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 
-/** Tells from draws whether a posterior has a mean and a variance, by Hill's estimator. */
+/**
+ * Tells from draws whether a posterior has a mean and a variance, by Hill's estimator of the tail
+ * index: k / Σ log(x_i / x_0), over the k distances x_i from the median that exceed the next, x_0.
+ * Moments of that order and above do not exist.
+ */
 final class Tails {
+
+  /** Gives an index to 14 %. */
+  private static final int LEAST_TAIL_DRAWS = 50;
+
+  /** An index this high in the farthest thousandth of the draws is no heavy tail. */
+  private static final double LIGHT = 5;
+
+  /** An index so far above 2 that few draws settle it. */
+  private static final double CLEAR_VARIANCE = 3.3;
+
   private static final int FEW = 10_000;
   private static final int MANY = 100_000;
 
   /** Midway, in standard errors, between what a t with 2 dof gives and what one with 3 does. */
   private static final double NO_VARIANCE = 2.35;
 
+  /** Likewise between 1 dof and 2. */
   private static final double NO_MEAN = 1.4;
 
   private Tails() {}
@@ -34,7 +49,7 @@ final class Tails {
       }
       for (int j = 0; j < doubtful.length; j++) {
         double index = index(draws[j]);
-        boolean isLight = !(index < (size == FEW ? 3.3 : NO_VARIANCE));
+        boolean isLight = !(index < (size == FEW ? CLEAR_VARIANCE : NO_VARIANCE));
         orders[doubtful[j]] = isLight ? Double.POSITIVE_INFINITY : index < NO_MEAN ? 1 : 2;
       }
     }
@@ -46,7 +61,7 @@ final class Tails {
     double median = draws[draws.length / 2];
     double[] distances = Arrays.stream(draws).map(x -> Math.abs(x - median)).sorted().toArray();
     double shallow = hill(distances, draws.length / 100);
-    return hill(distances, Math.max(50, draws.length / 1000)) > 5
+    return hill(distances, Math.max(LEAST_TAIL_DRAWS, draws.length / 1000)) > LIGHT
         ? Double.POSITIVE_INFINITY
         : shallow;
   }

@@ -11,7 +11,9 @@ import java.util.List;
 import org.apache.commons.math3.linear.Array2DRowRealMatrix;
 import org.apache.commons.math3.linear.EigenDecomposition;
 
-/** The factor exp(sum of multiplier times gap) of Iuculano's (20). */
+/**
+ * The factor exp(Σ λ g(x)), with a multiplier λ for each constraint's gap g, of Iuculano's (20).
+ */
 final class Tilt implements Likelihood {
   private static final long serialVersionUID = 1L;
   private static final double[] NOTHING = {};
@@ -59,7 +61,7 @@ final class Tilt implements Likelihood {
       @Override
       public double expand(double[] values, LocalModel rows) {
         double log = log(values);
-        rows.pull(reader.slope(1));
+        rows.addGradient(reader.slope(1));
         double[] second = new double[curved.length * curved.length];
         evaluator.evaluate(values, second);
         if (Arrays.stream(second).allMatch(Double::isFinite)) {

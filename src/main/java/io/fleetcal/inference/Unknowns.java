@@ -38,13 +38,20 @@ final class Unknowns {
   record Unknown(String name, Quantity quantity, Map<String, Double> loadings)
       implements Serializable {}
 
+  @SuppressWarnings(
+      "ArrayRecordComponent") // Carries a matrix; identity() compares it by its elements.
   private record Paired(List<String> names, double[][] correlation) {}
 
   /** To first order, every prior is normal with the GUM's u, or else flat without bounds. */
-  Unknowns(Model model, List<Measurement> rows, boolean isFirstOrder) {
+  enum Priors {
+    AS_STATED,
+    FIRST_ORDER
+  }
+
+  Unknowns(Model model, List<Measurement> rows, Priors priors) {
     this.model = model;
     this.rows = rows;
-    this.isFirstOrder = isFirstOrder;
+    this.isFirstOrder = priors == Priors.FIRST_ORDER;
     for (int row = 0; row < rows.size(); row++) {
       addRow(row);
     }
@@ -71,7 +78,7 @@ final class Unknowns {
     boolean[] isCorrelated = new boolean[n];
     for (int i = 0; i < n; i++) {
       isShared[i] = model.inputs().get(i).isShared();
-      isCorrelated[i] = Arrays.stream(correlation[i]).filter(r -> r != 0).count() > 1;
+      isCorrelated[i] = Correlations.isCorrelated(correlation[i]);
       if (isCorrelated[i] && stated.get(i).isFlat()) {
         throw new InputException(
             "'" + names.get(i) + "' has a flat prior, so it cannot be correlated. Give it a `u`.");
@@ -151,15 +158,15 @@ final class Unknowns {
       merged.forEach(name -> owners.put(name, merged));
     }
     Map<Set<String>, List<String>> ordered = new LinkedHashMap<>();
-    all.keySet()
-        .forEach(
-            name -> ordered.computeIfAbsent(owners.get(name), k -> new ArrayList<>()).add(name));
+    for (String name : all.keySet()) {
+      ordered.computeIfAbsent(owners.get(name), k -> new ArrayList<>()).add(name);
+    }
     return List.copyOf(ordered.values());
   }
 
   /** The prior of one of the independent sets. */
   JointPrior prior(List<String> names) {
-    JointPrior.Builder builder = JointPrior.builder();
+    JointPrior.Builder builder = new JointPrior.Builder();
     Set<String> left = new LinkedHashSet<>(names);
     for (Paired set : sets) {
       if (left.removeAll(set.names)) {

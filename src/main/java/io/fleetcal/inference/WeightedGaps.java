@@ -1,8 +1,11 @@
 package io.fleetcal.inference;
 
 import io.fleetcal.inference.Expectation.Constraint;
+import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.ArrayRealVector;
 import org.apache.commons.math3.linear.LUDecomposition;
 import org.apache.commons.math3.linear.MatrixUtils;
@@ -11,20 +14,29 @@ import org.apache.commons.math3.linear.RealVector;
 import org.apache.commons.math3.util.FastMath;
 
 /**
- * The constraints' gaps at weighted points of a tilted prior. Reweighting them gives the dual
- * function, and its derivatives, at multipliers nearby.
+ * The constraints' gaps g (expression less target) at weighted points of a tilted prior.
+ * Reweighting them gives, at multipliers λ nearby, the dual log ∫ prior(x) exp(λ·g(x)) dx. Its
+ * gradient is E[g], and its Hessian Cov[g].
  *
  * @param gaps one array for each constraint
  * @param logWeights whose exponentials sum to the tilted prior's integral
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries vectors and a matrix; never compared.
 record WeightedGaps(
     List<Constraint> constraints, double[] multipliers, double[][] gaps, double[] logWeights) {
+
+  /** Added to a unit diagonal: above rounding, and too small to slow Newton's method. */
+  private static final double RIDGE = 1e-11;
+
+  /** Times E[|g|^(1/4)]^4 this exceeds the sd of a light tail, and is finite for a heavy one. */
+  private static final double ROBUST_SPREAD = 10;
 
   /**
    * The dual at some multipliers: its value, gradient and Hessian.
    *
    * @param spreads each gap's sd, or less where a heavy tail makes the sd meaninglessly large
    */
+  @SuppressWarnings("ArrayRecordComponent") // Carries vectors and a matrix; never compared.
   record Dual(
       double[] multipliers, double value, double[] means, double[][] covariance, double[] spreads) {
     double sd(int j) {
@@ -32,24 +44,27 @@ record WeightedGaps(
     }
   }
 
+  Dual dual() {
+    return at(multipliers);
+  }
+
   Dual at(double[] others) {
     int n = others.length;
     double[] weights = logWeights.clone();
     for (int j = 0; j < n; j++) {
-      for (int i = 0; i < weights.length && others[j] != multipliers[j]; i++) {
-        weights[i] += (others[j] - multipliers[j]) * gaps[j][i];
-      }
+      Dense.addScaled(others[j] - multipliers[j], gaps[j], weights);
     }
-    double highest = Arrays.stream(weights).max().orElseThrow();
-    Arrays.setAll(weights, i -> FastMath.exp(weights[i] - highest));
+    double logIntegral = Dense.logSumExp(weights);
+    Arrays.setAll(weights, i -> FastMath.exp(weights[i] - logIntegral));
     double total = Arrays.stream(weights).sum();
     double[] means = new double[n];
     double[][] covariance = new double[n][n];
     double[] spreads = new double[n];
     for (int j = 0; j < n; j++) {
+      means[j] = Vectors.dot(weights, gaps[j]) / total;
       double roots = 0;
       for (int i = 0; i < weights.length; i++) {
-        means[j] += weights[i] / total * gaps[j][i];
+
         roots += weights[i] / total * Math.sqrt(Math.sqrt(Math.abs(gaps[j][i])));
       }
       for (int k = 0; k <= j; k++) {
@@ -60,9 +75,9 @@ record WeightedGaps(
         covariance[j][k] = sum / total;
         covariance[k][j] = sum / total;
       }
-      spreads[j] = Math.min(Math.sqrt(covariance[j][j]), 10 * FastMath.pow(roots, 4));
+      spreads[j] = Math.min(Math.sqrt(covariance[j][j]), ROBUST_SPREAD * FastMath.pow(roots, 4));
     }
-    return new Dual(others, highest + FastMath.log(total), means, covariance, spreads);
+    return new Dual(others, logIntegral, means, covariance, spreads);
   }
 
   /**
@@ -100,7 +115,7 @@ record WeightedGaps(
   /** A slight ridge lets constraints that say the same thing share their work. */
   private static double[] solve(Dual dual, boolean[] held) {
     int n = held.length;
-    RealMatrix matrix = MatrixUtils.createRealIdentityMatrix(n).scalarMultiply(1 + 1e-11);
+    RealMatrix matrix = MatrixUtils.createRealIdentityMatrix(n).scalarMultiply(1 + RIDGE);
     double[] gradient = new double[n];
     for (int j = 0; j < n; j++) {
       for (int k = 0; k < n && !held[j]; k++) {
@@ -128,5 +143,9 @@ record WeightedGaps(
     double mean = dual.means[j];
     boolean isSlack = dual.multipliers[j] == 0 && sign(j) * mean > 0;
     return isSlack || mean == 0 ? 0 : Math.abs(mean) / dual.spreads[j];
+  }
+
+  double worstMiss(Dual dual) {
+    return IntStream.range(0, gaps.length).mapToDouble(j -> miss(dual, j)).max().orElseThrow();
   }
 }

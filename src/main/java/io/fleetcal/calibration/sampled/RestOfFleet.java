@@ -68,7 +68,7 @@ record RestOfFleet(int first, double[] mean, double[][] root, double[] informati
           rows.add(slope, residual(j, values));
           gradient[first + j] = informationVector[j];
         }
-        rows.pull(gradient);
+        rows.addGradient(gradient);
         return log(values);
       }
     };

@@ -15,6 +15,15 @@ public record ChainTally(
     double squaredWeights,
     double logLikelihoods) {
 
+  /** With fewer effective draws, a mean is not known to a tenth of its u. */
+  private static final double LEAST_EFFECTIVE = 100;
+
+  /** Under 5 % of effective draws deserve a warning, and fail a short run. */
+  private static final double LOW_DRAWS_PER_EFFECTIVE = 20;
+
+  /** Beyond this a few weights rule, and their own count of effective draws is unreliable. */
+  private static final double MOST_DRAWS_PER_EFFECTIVE = 2000;
+
   public static final int SIZE = 6;
 
   public static final String TOO_FEW =
@@ -44,7 +53,12 @@ public record ChainTally(
   /** Whether the draws are worth too few to be believed. */
   public boolean hasCollapsed() {
     double effective = effectiveDraws();
-    return !(effective >= Math.min(100, draws / 20.0) && effective >= draws / 2000.0);
+    return !(effective >= Math.min(LEAST_EFFECTIVE, draws / LOW_DRAWS_PER_EFFECTIVE)
+        && effective >= draws / MOST_DRAWS_PER_EFFECTIVE);
+  }
+
+  public boolean isInefficient() {
+    return effectiveDraws() < draws / LOW_DRAWS_PER_EFFECTIVE;
   }
 
   /** How many independent draws these are worth. One outsize weight brings it down. */

@@ -17,12 +17,15 @@ public enum CoordinateKind {
   /** A normal score past this has a tail probability too small for a double. */
   public static final double SCORE_RANGE = 37;
 
+  /** Three prior standard deviations, or a factor of 20 in a scale. */
+  private static final double CURVED_REACH = 3;
+
   public boolean isProper() {
     return this == NORMAL || this == CURVED;
   }
 
   /** The longest step over which a linearisation can mean anything. */
   double reach() {
-    return this == NORMAL || this == FLAT ? Double.POSITIVE_INFINITY : 3;
+    return this == NORMAL || this == FLAT ? Double.POSITIVE_INFINITY : CURVED_REACH;
   }
 }

@@ -1,9 +1,13 @@
 package io.fleetcal.inference.sampling;
 
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.random.RandomStream;
 
-/** A posterior that is exactly Gaussian: independent draws, and evidence in closed form. */
+/**
+ * A posterior that is exactly Gaussian: independent draws m + R⁻¹ z for standard normal z, with the
+ * mode m and root R of {@link Laplace}.
+ */
 final class GaussianSampler extends Sampler {
   private static final long serialVersionUID = 1L;
 
@@ -30,11 +34,8 @@ final class GaussianSampler extends Sampler {
       @Override
       public double[] next() {
         for (int i = 0; i < point.length; i++) {
-          double normal = stream.normal();
           point[i] = 0;
-          for (int j = 0; j <= i; j++) {
-            point[j] += normal * axes[i][j];
-          }
+          Vectors.addScaled(stream.normal(), axes[i], point, i + 1);
         }
         Dense.addScaled(1, mean, point);
         draws++;

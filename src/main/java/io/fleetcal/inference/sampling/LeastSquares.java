@@ -5,32 +5,32 @@ import io.fleetcal.numeric.linear.Substitution;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
-/** A local model in square-root form, which keeps its accuracy when data dwarf the prior. */
+/**
+ * A local model in square-root information form, which keeps its accuracy when data dwarf the
+ * prior. Rows are reduced by QR to an upper triangular R and a vector z. With g the sum of the
+ * gradients, the step to the mode is R⁻¹ (z + R'⁻¹ g).
+ */
 final class LeastSquares implements LocalModel {
+
+  /** A smaller squared part in an undetermined direction is rounding, and is not named. */
+  private static final double NAMED_SHARE = 1e-12;
+
   /** What is left of a column below this share of its length is rounding, not information. */
   private static final double ROUNDING = 1e-13;
 
   final double[][] root;
   private final double[] target;
-  private final double[] pulls;
+  private final double[] gradients;
   private final double[] columnSquares;
 
   LeastSquares(int dimension) {
     root = new double[dimension][dimension];
     target = new double[dimension];
-    pulls = new double[dimension];
+    gradients = new double[dimension];
     columnSquares = new double[dimension];
   }
 
-  void clear() {
-    for (double[] row : root) {
-      Arrays.fill(row, 0);
-    }
-    Arrays.fill(target, 0);
-    Arrays.fill(pulls, 0);
-    Arrays.fill(columnSquares, 0);
-  }
-
+  /** Rotates a row into R and z, by one Givens rotation for each column. */
   @Override
   public void add(double[] slope, double residual) {
     int n = target.length;
@@ -60,8 +60,8 @@ final class LeastSquares implements LocalModel {
   }
 
   @Override
-  public void pull(double[] gradient) {
-    Dense.addScaled(1, gradient, pulls);
+  public void addGradient(double[] gradient) {
+    Dense.addScaled(1, gradient, gradients);
   }
 
   /** Adds the curvature of a normal density of this width, centred on the present point. */
@@ -73,7 +73,7 @@ final class LeastSquares implements LocalModel {
 
   /** The step to the model's mode, in standard deviations along the rows of the root. */
   double[] whitenedStep() {
-    double[] step = Substitution.upperTransposed(root, pulls.clone());
+    double[] step = Substitution.upperTransposed(root, gradients.clone());
     Dense.addScaled(1, target, step);
     return step;
   }
@@ -97,7 +97,7 @@ final class LeastSquares implements LocalModel {
     double[] column = new double[coordinate];
     Arrays.setAll(column, i -> root[i][coordinate]);
     Substitution.upper(root, column);
-    double least = 1e-12 * columnSquares[coordinate];
+    double least = NAMED_SHARE * columnSquares[coordinate];
     return IntStream.rangeClosed(0, coordinate)
         .filter(i -> i == coordinate || column[i] * column[i] * columnSquares[i] > least)
         .toArray();

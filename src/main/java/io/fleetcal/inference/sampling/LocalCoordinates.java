@@ -14,50 +14,60 @@ import java.util.List;
  * centred on the conditional mode and scaled by the curvature there. That straightens a thin curved
  * ridge and evens out a funnel. The map is triangular, so it is one-to-one with a known Jacobian
  * whether or not the inner search converges.
+ *
+ * @param axes the step in the target's coordinates for a unit of each local one
+ * @param duals the rows of the inverse of the matrix whose columns are the axes
+ * @param logVolume the log of that matrix's determinant
+ * @param slices one for each coordinate, applied last; or none
  */
-final class LocalCoordinates implements Serializable {
-  private static final long serialVersionUID = 1L;
+@SuppressWarnings("ArrayRecordComponent") // Carries matrices; never compared.
+record LocalCoordinates(
+    double[] origin,
+    double[][] axes,
+    double[][] duals,
+    double logVolume,
+    int stiff,
+    StiffModel stiffModel,
+    List<Slice> slices)
+    implements Serializable {
 
-  private final double[] origin;
-  private final double[][] axes;
-  private final double[][] duals;
-  private final double logVolume;
-  private final int stiff;
-  private final boolean isLinear;
+  /** A direction with less of its length outside the span of others is one of them. */
+  private static final double INDEPENDENT = 1e-14;
 
-  /** One for each coordinate, applied last; or none. */
-  private final List<Slice> slices;
+  /** A squared distance of three standard deviations, which refitting can bridge. */
+  private static final double LINEAR_COVER = 9;
 
-  private LocalCoordinates(
-      double[] origin,
-      double[][] axes,
-      double[][] duals,
-      double logVolume,
-      int stiff,
-      boolean isLinear,
-      List<Slice> slices) {
-    this.slices = slices;
-    this.isLinear = isLinear;
-    this.origin = origin;
-    this.axes = axes;
-    this.duals = duals;
-    this.logVolume = logVolume;
-    this.stiff = stiff;
+  /** Where the log Jacobian differs by more, the ridge has changed its width. */
+  private static final double SAME_VOLUME = 0.15;
+
+  /** Every draw pays for this search, and the map is valid wherever it stops. */
+  private static final int MOST_STEPS = 25;
+
+  /** The squared length of a step of 0.1 standard deviations, after which none is needed. */
+  private static final double NEAR_MODE = 0.01;
+
+  /** How the model depends on the stiff coordinates. If linearly, one step finds their mode. */
+  enum StiffModel {
+    LINEAR,
+    NONLINEAR
   }
 
-  /**
-   * The chart at a mode whose stiff coordinates span these directions. With {@code isLinear} one
-   * step finds their conditional mode.
-   */
-  static LocalCoordinates at(Mode mode, List<double[]> stiffDirections, boolean isLinear) {
+  /** Laplace's approximation: a linear map, with no stiff coordinates. */
+  static LocalCoordinates at(Mode mode) {
+    return at(mode, List.of(), StiffModel.NONLINEAR);
+  }
+
+  /** The coordinates at a mode, of which the stiff ones span these directions. */
+  static LocalCoordinates at(Mode mode, List<double[]> stiffDirections, StiffModel stiffModel) {
     double[][] root = mode.root();
     int n = root.length;
     double[][] basis = new double[n][];
     int size = 0;
     for (double[] direction : stiffDirections) {
-      size += extend(basis, size, Dense.times(root, direction), 1e-14);
+      size += extend(basis, size, Dense.times(root, direction), INDEPENDENT);
     }
     int stiff = size;
+    // Some unit vector has at least 1 / sqrt(n) of its length outside any smaller span.
     for (int i = 0; size < n; i++) {
       size += extend(basis, size, Dense.unit(n, i % n), 0.5 / Math.sqrt(n));
     }
@@ -70,30 +80,27 @@ final class LocalCoordinates implements Serializable {
       }
     }
     return new LocalCoordinates(
-        mode.point(), axes, duals, -Dense.logDiagonal(root), stiff, isLinear, List.of());
+        mode.point(), axes, duals, -Dense.logDiagonal(root), stiff, stiffModel, List.of());
   }
 
-  /** The chart whose coordinates have the mode's correlations, and the shapes of the slices. */
+  /** Coordinates with the mode's correlations, and the shapes of the slices. */
   static LocalCoordinates sliced(Mode mode, double[] widths, List<Slice> slices) {
-    double[][] root = new double[widths.length][widths.length];
-    for (int i = 0; i < root.length; i++) {
-      double[] row = mode.root()[i];
-      Arrays.setAll(root[i], j -> row[j] * widths[j]);
-    }
-    LocalCoordinates plain = at(new Mode(new double[widths.length], 0, root, 0), List.of(), false);
+    LocalCoordinates plain = at(new Mode(new double[widths.length], 0, mode.rootIn(widths), 0));
     return new LocalCoordinates(
-        plain.origin, plain.axes, plain.duals, plain.logVolume, 0, false, slices);
+        plain.origin, plain.axes, plain.duals, plain.logVolume, 0, plain.stiffModel, slices);
   }
 
   /**
-   * Whether a point is near enough to need no chart of its own. Linear coordinates hold anywhere.
+   * Whether a point is near enough to need no coordinates of its own. Linear coordinates hold
+   * anywhere.
    */
   boolean covers(Target.Density density, double[] point) {
     double[] local = new double[point.length];
-    double stretch = reader(density).toLocal(point, local) - logVolume;
+    boolean isLinear = stiffModel == StiffModel.LINEAR;
+    double stretch = new Reader(density).toLocal(point, local) - logVolume;
     Arrays.fill(local, 0, isLinear ? stiff : 0, 0);
-    return Vectors.dot(local, local) < (isLinear ? 9 : 1)
-        && (isLinear || !slices.isEmpty() || Math.abs(stretch) < 0.15);
+    return Vectors.dot(local, local) < (isLinear ? LINEAR_COVER : 1)
+        && (isLinear || !slices.isEmpty() || Math.abs(stretch) < SAME_VOLUME);
   }
 
   /** One step of Gram-Schmidt, done twice over for accuracy. Returns how many vectors it added. */
@@ -106,23 +113,19 @@ final class LocalCoordinates implements Serializable {
     if (!(length > least * before)) {
       return 0;
     }
-    basis[size] = Arrays.stream(vector).map(value -> value / length).toArray();
+    basis[size] = Dense.scaled(1 / length, vector);
     return 1;
   }
 
-  Reader reader(Target.Density density) {
-    return new Reader(density);
-  }
-
-  /** Maps points, on one thread. Both maps return the log of the volume of a unit of the chart. */
-  final class Reader implements LocalModel {
+  /** Maps points, on one thread. Both maps return the log of the Jacobian, d point / d local. */
+  final class Reader {
     private final Target.Density density;
-    private final LeastSquares model = new LeastSquares(stiff);
+    private LeastSquares model = new LeastSquares(stiff);
     private final double[] projected = new double[stiff];
     private final double[] centre = new double[stiff];
     private final double[] scratch = new double[origin.length];
 
-    private Reader(Target.Density density) {
+    Reader(Target.Density density) {
       this.density = density;
     }
 
@@ -131,7 +134,7 @@ final class LocalCoordinates implements Serializable {
       if (stiff == 0) {
         double volume = logVolume;
         for (int i = 0; i < slices.size(); i++) {
-          volume += slices.get(i).bend(point, i);
+          volume += slices.get(i).fromScore(point, i);
         }
         return volume;
       }
@@ -152,7 +155,7 @@ final class LocalCoordinates implements Serializable {
       }
       double volume = logVolume;
       for (int i = 0; i < slices.size(); i++) {
-        volume += slices.get(i).straighten(scratch, i);
+        volume += slices.get(i).toScore(scratch, i);
       }
       for (int i = 0; i < local.length; i++) {
         local[i] = Vectors.dot(duals[i], scratch);
@@ -182,18 +185,18 @@ final class LocalCoordinates implements Serializable {
     private boolean findCentre(double[] base) {
       Arrays.fill(centre, 0);
       double value = expand(base, centre);
-      for (int i = 0; i < 25 && Double.isFinite(value); i++) {
+      for (int i = 0; i < MOST_STEPS && Double.isFinite(value); i++) {
         double[] step = model.whitenedStep();
         double distance = Vectors.dot(step, step);
         Substitution.upper(model.root, step);
-        if (isLinear || distance < 0.01) {
+        if (stiffModel == StiffModel.LINEAR || distance < NEAR_MODE) {
           Dense.addScaled(1, step, centre);
           break;
         }
         double length = 1;
         double next = expand(base, Dense.along(centre, length, step));
-        while (!(next > value) && length > 1e-3) {
-          length /= 4;
+        while (!(next > value) && length > ModeFinder.SHORTEST_STEP) {
+          length /= ModeFinder.BACKTRACK;
           next = expand(base, Dense.along(centre, length, step));
         }
         Dense.addScaled(length, step, centre);
@@ -216,18 +219,8 @@ final class LocalCoordinates implements Serializable {
       for (int i = 0; i < stiff; i++) {
         Dense.addScaled(offset[i], axes[i], point);
       }
-      model.clear();
-      return density.expand(point, this);
-    }
-
-    @Override
-    public void add(double[] slope, double residual) {
-      model.add(project(slope), residual);
-    }
-
-    @Override
-    public void pull(double[] gradient) {
-      model.pull(project(gradient));
+      model = new LeastSquares(stiff);
+      return density.expand(point, model.through(this::project));
     }
 
     private double[] project(double[] slope) {

@@ -10,30 +10,82 @@ import java.util.Arrays;
 import java.util.List;
 import org.apache.commons.math3.util.FastMath;
 
-/** A mixture of bumps, fitted to weighted points by expectation-maximisation. */
-record Mixture(List<MixtureComponent> bumps, double[] shares) implements Serializable {
-  private static final int MOST_BUMPS = 8;
+/**
+ * A mixture Σ s_c q_c(x), fitted to weighted points by expectation-maximisation (EM). The E step
+ * shares each point's weight among the components in proportion to s_c q_c(x); the M step gives
+ * each component the mean and covariance of its share.
+ */
+@SuppressWarnings("ArrayRecordComponent") // Carries a vector; never compared.
+record Mixture(List<MixtureComponent> components, double[] shares) implements Serializable {
+
+  /** Every draw evaluates every component. */
+  private static final int MOST_COMPONENTS = 8;
+
+  /** A term of exp(-30), or 1e-13, is not worth its exponential. */
+  private static final double LOG_NEGLIGIBLE = 30;
+
+  /** A covariance needs more effective points than dimensions, and some to spare. */
+  private static final int SPARE_POINTS = 10;
+
+  /** The effective points that a component needs, so that both its halves can be fitted. */
+  private static final int SPLIT_POINTS = 40;
+
+  /** More for each dimension, since a covariance has more to fit. */
+  private static final int SPLIT_POINTS_PER_DIMENSION = 12;
+
+  /** Further steps of EM; new halves need four times as many to move apart. */
+  private static final int STEPS = 2;
+
+  /** Gives a direction to a split of points that have no skew at all. */
+  private static final double TIE_BREAK = 1e-9;
+
+  /** Points this many times farther than usual, in squared distance, would rule a third moment. */
+  private static final double OUTLIER = 3;
+
+  /** In standard deviations: the halves still overlap, but differ enough for EM to part them. */
+  private static final double SPLIT_OFFSET = 0.7;
+
+  /** Shared evenly among the kernels, so that the heavy tails are never fitted away. */
+  private static final double KERNEL_FLOOR = 0.09;
+
+  /** Shared evenly among the components, so that none dies out. */
+  private static final double COMPONENT_FLOOR = 0.02;
+
+  /** A component that owns no more effective points than this stays as it was. */
+  private static final int LEAST_POINTS = 3;
+
+  /** Whether a refit may double the number of components. */
+  enum Growth {
+    NONE,
+    SPLIT
+  }
+
+  int dimension() {
+    return components.get(0).centre.length;
+  }
 
   static Mixture standard(int dimension) {
     return new Mixture(List.of(MixtureComponent.standard(dimension)), new double[] {1});
   }
 
   void draw(RandomStream stream, double[] point) {
-    bumps.get(shares.length == 1 ? 0 : Dense.pick(shares, stream.uniform())).draw(stream, point);
+    components
+        .get(shares.length == 1 ? 0 : Dense.pick(shares, stream.uniform()))
+        .draw(stream, point);
   }
 
   double logDensity(double[] point, double[] scratch) {
     double highest = -Double.MAX_VALUE;
     double sum = 0;
     for (int b = 0; b < shares.length; b++) {
-      MixtureComponent bump = bumps.get(b);
-      double distance = bump.distance(point, scratch);
+      MixtureComponent component = components.get(b);
+      double distance = component.distance(point, scratch);
       for (int k = 0; k < MixtureComponent.KERNELS; k++) {
-        double log = bump.logKernel(k, distance);
+        double log = component.logKernel(k, distance);
         if (log > highest) {
           sum = (sum == 0 ? 0 : sum * FastMath.exp(highest - log)) + shares[b];
           highest = log;
-        } else if (log > highest - 30) {
+        } else if (log > highest - LOG_NEGLIGIBLE) {
           sum += shares[b] * FastMath.exp(log - highest);
         }
       }
@@ -41,44 +93,49 @@ record Mixture(List<MixtureComponent> bumps, double[] shares) implements Seriali
     return highest + FastMath.log(sum);
   }
 
-  /** The mixture refitted; with {@code grow}, to twice the bumps if the points can bear that. */
-  Mixture refit(List<double[]> points, double[] weights, boolean grow) {
+  /** The mixture refitted. Its components are split only if there are points enough for that. */
+  Mixture refit(List<double[]> points, double[] weights, Growth growth) {
     double effective = Sample.effective(weights);
-    int dimension = bumps.get(0).centre.length;
-    if (!(effective > 10 + dimension)) {
+    int dimension = dimension();
+    if (!(effective > SPARE_POINTS + dimension)) {
       return this;
     }
     Mixture fitted = step(points, weights);
     boolean split =
-        grow && shares.length < MOST_BUMPS && effective > shares.length * (40 + 12 * dimension);
+        growth == Growth.SPLIT
+            && shares.length < MOST_COMPONENTS
+            && effective > shares.length * (SPLIT_POINTS + SPLIT_POINTS_PER_DIMENSION * dimension);
     if (split) {
       fitted = fitted.split(points, weights);
     }
-    for (int i = 0; i < (split ? 8 : 2); i++) {
+    for (int i = 0; i < (split ? 4 * STEPS : STEPS); i++) {
       fitted = fitted.step(points, weights);
     }
     return fitted;
   }
 
-  /** Halves each bump along the direction in which its points are most skewed or most spread. */
+  /**
+   * Halves each component along the direction in which its points are most skewed or most spread.
+   */
   private Mixture split(List<double[]> points, double[] weights) {
     List<MixtureComponent> halves = new ArrayList<>();
     double[] masses = new double[2 * shares.length];
     for (int b = 0; b < shares.length; b++) {
-      MixtureComponent bump = bumps.get(b);
-      double[] white = new double[bump.centre.length];
-      double[] skew = Dense.along(white, 1e-9, Dense.unit(white.length, 0));
+      MixtureComponent component = components.get(b);
+      double[] whitened = new double[component.centre.length];
+      double[] skew = new double[whitened.length];
+      skew[0] = TIE_BREAK;
       for (int i = 0; i < weights.length; i++) {
-        double distance = bump.distance(points.get(i), white);
-        if (distance < 9 + 3 * white.length) {
-          Dense.addScaled(weights[i] * (distance - white.length - 2), white, skew);
+        double distance = component.distance(points.get(i), whitened);
+        if (distance < OUTLIER * (3 + whitened.length)) {
+          Dense.addScaled(weights[i] * (distance - whitened.length - 2), whitened, skew);
         }
       }
-      double[] shift = Dense.times(bump.scale, skew);
-      double length = 0.7 / Math.sqrt(Vectors.dot(skew, skew));
+      double[] shift = Dense.times(component.scale, skew);
+      double length = SPLIT_OFFSET / Math.sqrt(Vectors.dot(skew, skew));
       for (int side = 0; side < 2; side++) {
-        double[] centre = Dense.along(bump.centre, side == 0 ? length : -length, shift);
-        halves.add(new MixtureComponent(centre, bump.scale, bump.blend));
+        double[] centre = Dense.along(component.centre, side == 0 ? length : -length, shift);
+        halves.add(new MixtureComponent(centre, component.scale, component.blend));
         masses[2 * b + side] = shares[b] / 2;
       }
     }
@@ -87,21 +144,22 @@ record Mixture(List<MixtureComponent> bumps, double[] shares) implements Seriali
 
   private Mixture step(List<double[]> points, double[] weights) {
     int count = shares.length;
-    double[] scratch = new double[bumps.get(0).centre.length];
+    double[] scratch = new double[dimension()];
     double[][] kernelMasses = new double[count][MixtureComponent.KERNELS];
     double[][] owned = new double[count][weights.length];
     double[][] influence = new double[count][weights.length];
     for (int i = 0; i < weights.length; i++) {
       double total = logDensity(points.get(i), scratch);
       for (int b = 0; b < count; b++) {
-        MixtureComponent bump = bumps.get(b);
-        double distance = bump.distance(points.get(i), scratch);
+        MixtureComponent component = components.get(b);
+        double distance = component.distance(points.get(i), scratch);
         for (int k = 0; k < MixtureComponent.KERNELS; k++) {
-          double mass = weights[i] * shares[b] * FastMath.exp(bump.logKernel(k, distance) - total);
+          double mass =
+              weights[i] * shares[b] * FastMath.exp(component.logKernel(k, distance) - total);
           if (mass > 0) {
             kernelMasses[b][k] += mass;
             owned[b][i] += mass;
-            influence[b][i] += mass * bump.influence(k, distance);
+            influence[b][i] += mass * component.influence(k, distance);
           }
         }
       }
@@ -110,13 +168,13 @@ record Mixture(List<MixtureComponent> bumps, double[] shares) implements Seriali
     double[] masses = new double[count];
     for (int b = 0; b < count; b++) {
       masses[b] = Arrays.stream(kernelMasses[b]).sum();
-      double[] blend = Dense.shares(kernelMasses[b], 0.09);
-      fitted.add(fit(bumps.get(b), points, owned[b], influence[b], blend));
+      double[] blend = Dense.shares(kernelMasses[b], KERNEL_FLOOR);
+      fitted.add(fit(components.get(b), points, owned[b], influence[b], blend));
     }
-    return new Mixture(List.copyOf(fitted), Dense.shares(masses, 0.02));
+    return new Mixture(List.copyOf(fitted), Dense.shares(masses, COMPONENT_FLOOR));
   }
 
-  /** The old bump counts as a few points, so that few effective points cannot collapse it. */
+  /** The old component counts as a few points, so that few effective points cannot collapse it. */
   private static MixtureComponent fit(
       MixtureComponent old,
       List<double[]> points,
@@ -125,7 +183,7 @@ record Mixture(List<MixtureComponent> bumps, double[] shares) implements Seriali
       double[] blend) {
     int n = old.centre.length;
     double effective = Sample.effective(owned);
-    if (!(effective > 3)) {
+    if (!(effective > LEAST_POINTS)) {
       return old;
     }
     double trust = effective / (effective + n + 2);

@@ -5,7 +5,6 @@ import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.linear.Substitution;
 import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
-import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;
 import org.apache.commons.numbers.gamma.LogGamma;
 
@@ -15,6 +14,12 @@ import org.apache.commons.numbers.gamma.LogGamma;
  */
 final class MixtureComponent implements Serializable {
   private static final long serialVersionUID = 1L;
+
+  /** Mostly normal, as near a mode, with tails enough for a pilot sample to see beyond it. */
+  private static final double[] FIRST_BLEND = {0.8, 0.15, 0.05};
+
+  /** Keeps a draw finite. */
+  private static final double LEAST_CHI_SQUARED = 1e-30;
 
   /** The degrees of freedom of each kernel; 0 stands for the normal. */
   private static final int[] DOF = {0, 5, 1};
@@ -44,9 +49,8 @@ final class MixtureComponent implements Serializable {
   }
 
   static MixtureComponent standard(int dimension) {
-    double[][] identity = new double[dimension][];
-    Arrays.setAll(identity, i -> Dense.unit(dimension, i));
-    return new MixtureComponent(new double[dimension], identity, new double[] {0.8, 0.15, 0.05});
+
+    return new MixtureComponent(new double[dimension], Dense.identity(dimension), FIRST_BLEND);
   }
 
   void draw(RandomStream stream, double[] point) {
@@ -56,7 +60,7 @@ final class MixtureComponent implements Serializable {
       double normal = stream.normal();
       squares += normal * normal;
     }
-    double stretch = dof == 0 ? 1 : Math.sqrt(dof / Math.max(squares, 1e-30));
+    double stretch = dof == 0 ? 1 : Math.sqrt(dof / Math.max(squares, LEAST_CHI_SQUARED));
     for (int i = 0; i < point.length; i++) {
       point[i] = stretch * stream.normal();
     }

@@ -1,6 +1,6 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.inference.sampling.ModeFinder.Place;
+import io.fleetcal.inference.sampling.ModeFinder.Iterate;
 import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 import java.util.ArrayList;
@@ -19,84 +19,110 @@ import org.apache.commons.math3.util.FastMath;
  *     once are a measure of those not found at all.
  */
 record ModeSearch(List<Mode> modes, boolean complete, List<Mode> landmarks) {
+
+  /** A basin that takes a tenth of the starts is missed by this many once in 500. */
   private static final int LEAST_STARTS = 60;
+
+  /** The budget in few dimensions. It shrinks in more, where each ascent costs more. */
   private static final int MOST_STARTS = 2048;
+
+  /** A mode with this share of the mass would not get one draw in a million. */
   private static final double NEGLIGIBLE = FastMath.log(1e-7);
+
+  /** Where there are many modes there are likely more, so each one found prolongs the search. */
+  private static final int STARTS_PER_MODE = 12;
+
+  /** A landmark so far below the heaviest mode marks no mass worth a patch. */
+  private static final double LOG_LIGHT_LANDMARK = -10;
+
+  /** Starts take turns at 1, 1.6 and 2.2 prior standard deviations, to reach the tails too. */
+  private static final double SPREAD_STEP = 0.6;
+
+  /** Keeps a score or a logarithm where its prior has mass. */
+  private static final double WIDEST_SCATTER = 2;
 
   static ModeSearch of(Target target, RandomStream stream) {
     boolean gaussian = target.isGaussian();
     Target.Density density = target.density();
-    ModeFinder climb = new ModeFinder(target, density);
-    List<Place> tops = new ArrayList<>();
+    ModeFinder finder = new ModeFinder(target, density);
+    List<Iterate> maxima = new ArrayList<>();
     List<Mode> modes = new ArrayList<>();
     List<Mode> landmarks = new ArrayList<>();
     int budget = Math.max(LEAST_STARTS, MOST_STARTS / (1 + target.dimension() / 4));
     boolean complete = false;
     for (int start = 0; start < budget && !complete; start++) {
-      Mode near = start % 3 == 2 && !modes.isEmpty() ? weighty(target, modes).get(0) : null;
+      // Every third start looks for a neighbour of the heaviest mode.
+      Mode near = start % 3 == 2 && !modes.isEmpty() ? significant(target, modes).get(0) : null;
       double[] from = near == null ? scatter(target, start, stream) : around(target, near, stream);
-      Place landmark = start > 0 && from.length > 1 ? climb.settle(from) : null;
+      Iterate landmark = start > 0 && from.length > 1 ? finder.settle(from) : null;
       if (landmark != null && landmark.model().undetermined() < 0) {
         landmarks.add(landmark.asMode());
       }
-      Place top = climb.from(landmark == null ? from : landmark.point());
-      if (top != null) {
-        climb.measureFlatAxes(top);
-        tops.add(top);
-        Place highest = Collections.max(tops, Comparator.comparingDouble(Place::value));
-        if (top.model().undetermined() < 0
-            && !climb.hasRunAway(top, highest)
-            && (near == null || !near.holds(top.point()))) {
-          record(modes, top);
+      Iterate maximum = finder.from(landmark == null ? from : landmark.point());
+      if (maximum != null) {
+        finder.measureFlatAxes(maximum);
+        maxima.add(maximum);
+        Iterate highest = Collections.max(maxima, Comparator.comparingDouble(Iterate::value));
+        if (maximum.model().undetermined() < 0
+            && !finder.hasRunAway(maximum, highest)
+            && (near == null || !near.holds(maximum.point()))) {
+          record(modes, maximum);
         }
       }
       boolean enough = start + 1 >= LEAST_STARTS;
       if (gaussian || (start + 1) % LEAST_STARTS == 0) {
-        Propriety.checkDetermined(target, tops);
+        Propriety.checkDetermined(target, maxima);
       }
       complete =
           !modes.isEmpty()
               && (gaussian
                   || (enough
-                      && start >= 12 * modes.size()
-                      && weighty(target, modes).stream().allMatch(mode -> mode.hits() > 1)));
+                      && start >= STARTS_PER_MODE * modes.size()
+                      && significant(target, modes).stream().allMatch(mode -> mode.hits() > 1)));
     }
     if (modes.isEmpty()) {
       throw new InferenceException(
           "the equations have no finite value anywhere that was tried; check them, and give each"
               + " flat input a `value` near its expected size");
     }
-    List<Mode> weighty = weighty(target, modes);
+    List<Mode> significant = significant(target, modes);
     if (!gaussian) {
-      Propriety.checkTails(target, weighty.get(0));
+      Propriety.checkTails(target, significant.get(0));
     }
-    Mode heaviest = weighty.get(0);
+    Mode heaviest = significant.get(0);
     landmarks.removeIf(
         mark ->
             !(Math.min(mark.logMass() - heaviest.logMass(), mark.value() - heaviest.value())
-                > -10));
+                > LOG_LIGHT_LANDMARK));
 
     landmarks.sort(Comparator.comparingDouble(Mode::logMass).reversed());
-    return new ModeSearch(weighty, complete, landmarks);
+    return new ModeSearch(significant, complete, landmarks);
   }
 
+  /** A power of ten, for a distance whose order of magnitude is unknown. */
+  private static double decades(double from, double to, RandomStream stream) {
+    return from + (to - from) * stream.uniform();
+  }
+
+  /** The stated start; then in turn points close to it, and points spread like the priors. */
   private static double[] scatter(Target target, int start, RandomStream stream) {
     double[] point = new double[target.dimension()];
     Arrays.setAll(point, target::start);
     if (start % 6 == 1 && Vectors.dot(point, point) > 0) {
       // The basin that a stated start points to may be a tiny part of the prior.
-      double nearby = FastMath.pow(10, -1 - 9 * stream.uniform());
+      double nearby = FastMath.pow(10, -decades(1, 10, stream));
       Arrays.setAll(point, i -> point[i] + nearby * stream.normal());
       return point;
     }
-    double spread = 1 + start / 3 % 3 * 0.6;
-    double size = FastMath.pow(10, start % 2 == 0 ? 0.3 : 7 * stream.uniform() - 3);
+    double spread = 1 + start / 3 % 3 * SPREAD_STEP;
+    // A flat prior has no scale: every other start takes 2 units, and the rest any size.
+    double size = FastMath.pow(10, start % 2 == 0 ? 0.3 : decades(-3, 4, stream));
     for (int i = 0; i < point.length && start > 0; i++) {
-      CoordinateKind axis = target.axis(i);
+      CoordinateKind kind = target.kind(i);
       point[i] =
-          axis == CoordinateKind.FLAT
+          kind == CoordinateKind.FLAT
               ? point[i] + stream.normal() * size
-              : stream.normal() * (axis.isProper() ? spread : 2 * spread);
+              : stream.normal() * (kind.isProper() ? spread : 2 * spread);
     }
     return point;
   }
@@ -104,17 +130,17 @@ record ModeSearch(List<Mode> modes, boolean complete, List<Mode> landmarks) {
   /** Seen from afar, modes that are close together all lie the same way. */
   private static double[] around(Target target, Mode mode, RandomStream stream) {
     double[] point = mode.point().clone();
-    double[] widths = Mode.widths(mode.root());
-    double size = FastMath.pow(10, 0.5 + 7 * stream.uniform());
+    double[] widths = mode.widths();
+    double size = FastMath.pow(10, decades(0.5, 7.5, stream));
     for (int i = 0; i < point.length; i++) {
-      double most = target.axis(i) == CoordinateKind.FLAT ? Double.MAX_VALUE : 2;
+      double most = target.kind(i) == CoordinateKind.FLAT ? Double.MAX_VALUE : WIDEST_SCATTER;
       point[i] += stream.normal() * Math.min(most, size * widths[i]);
     }
     return point;
   }
 
-  private static void record(List<Mode> modes, Place top) {
-    Mode found = top.asMode();
+  private static void record(List<Mode> modes, Iterate maximum) {
+    Mode found = maximum.asMode();
     for (int i = 0; i < modes.size(); i++) {
       Mode known = modes.get(i);
       if (known.holds(found.point()) && found.holds(known.point())) {
@@ -126,7 +152,7 @@ record ModeSearch(List<Mode> modes, boolean complete, List<Mode> landmarks) {
     modes.add(found);
   }
 
-  private static List<Mode> weighty(Target target, List<Mode> modes) {
+  private static List<Mode> significant(Target target, List<Mode> modes) {
     List<Mode> peaks = new ArrayList<>(modes);
     Mode highest = modes.stream().max(Comparator.comparingDouble(Mode::value)).orElseThrow();
     peaks.removeIf(mode -> isLowPlateau(target, mode, highest));
@@ -143,9 +169,9 @@ record ModeSearch(List<Mode> modes, boolean complete, List<Mode> landmarks) {
         || mode.logMass() < highest.logMass() + NEGLIGIBLE) {
       return false;
     }
-    double[] widths = Mode.widths(mode.root());
-    double[] narrow = Mode.widths(highest.root());
+    double[] widths = mode.widths();
+    double[] narrow = highest.widths();
     return IntStream.range(0, widths.length)
-        .anyMatch(i -> !target.axis(i).isProper() && !(widths[i] < Propriety.FAR * narrow[i]));
+        .anyMatch(i -> !target.kind(i).isProper() && !(widths[i] < Propriety.FAR * narrow[i]));
   }
 }

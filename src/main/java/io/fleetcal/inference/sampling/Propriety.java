@@ -1,6 +1,6 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.inference.sampling.ModeFinder.Place;
+import io.fleetcal.inference.sampling.ModeFinder.Iterate;
 import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
 import java.util.Arrays;
@@ -12,6 +12,30 @@ import org.apache.commons.math3.util.FastMath;
 
 /** Refuses a posterior whose mass is not finite. */
 final class Propriety {
+
+  /** An ascent that gets this far through a logarithm's range is bound for 0 or infinity. */
+  private static final double NEAR_END = 0.9;
+
+  /**
+   * Maxima whose log densities differ by less are on one level: if most are, it is a valley floor.
+   */
+  private static final double LEVEL = 1e-3;
+
+  /** A coordinate damped to this share of its width is as good as fixed. */
+  private static final double HELD = 1e-9;
+
+  /** The log mass per tripling stays level on an improper ridge, and falls on any other. */
+  private static final double LEAST_FALL = 0.05;
+
+  /** A density above exp(-15) of its peak where the scores end has lost mass beyond them. */
+  private static final double LOG_CUT_OFF = 15;
+
+  /** A tail of 1/x has no finite integral; the rest allows for rounding. */
+  private static final double LEAST_TAIL_POWER = 1.05;
+
+  /** Keeps the message readable. */
+  private static final int MOST_NAMES = 10;
+
   /** How far out, in standard deviations, a tail must have started to fall. */
   static final double FAR = 1e9;
 
@@ -24,33 +48,35 @@ final class Propriety {
   private Propriety() {}
 
   /** Refuses a highest point that is no peak: a valley floor, or a slope that runs on for ever. */
-  static void checkDetermined(Target target, List<Place> tops) {
-    if (tops.isEmpty()) {
+  static void checkDetermined(Target target, List<Iterate> maxima) {
+    if (maxima.isEmpty()) {
       return;
     }
-    Place best = tops.stream().max(Comparator.comparingDouble(Place::value)).orElseThrow();
+    Iterate best = maxima.stream().max(Comparator.comparingDouble(Iterate::value)).orElseThrow();
     int undetermined = best.model().undetermined();
     if (undetermined >= 0) {
       throw improper(target, best.model().movingWith(undetermined));
     }
     for (int i = 0; i < target.dimension(); i++) {
-      if (target.axis(i) == CoordinateKind.LOGARITHM
-          && Math.abs(best.point()[i]) > 0.9 * CoordinateKind.LOG_RANGE) {
+      if (target.kind(i) == CoordinateKind.LOGARITHM
+          && Math.abs(best.point()[i]) > NEAR_END * CoordinateKind.LOG_RANGE) {
         throw improper(target, i);
       }
     }
     for (int i = 0; i < target.dimension(); i++) {
-      if (target.axis(i) == CoordinateKind.CURVED
+      if (target.kind(i) == CoordinateKind.CURVED
           && Math.abs(best.point()[i]) > CoordinateKind.SCORE_RANGE - 1) {
         throw beyondPrior(target, i);
       }
     }
     Mode peak = best.asMode();
     if (best.loose().length > 0
-        && tops.stream()
-                .filter(top -> top.value() > best.value() - 1e-3 && !peak.holds(top.point()))
+        && maxima.stream()
+                .filter(
+                    maximum ->
+                        maximum.value() > best.value() - LEVEL && !peak.holds(maximum.point()))
                 .count()
-            > 3 + tops.size() / 2) {
+            > 3 + maxima.size() / 2) {
       throw improper(target, best.loose());
     }
   }
@@ -61,15 +87,14 @@ final class Propriety {
    */
   static void checkTails(Target target, Mode mode) {
     Target.Density density = target.density();
-    double[] widths = Mode.widths(mode.root());
-    double[][] axes = Mode.axes(mode.root());
+    double[] widths = mode.widths();
+    double[][] axes = mode.axes();
     for (int i = 0; i < widths.length; i++) {
-      double[] alone =
-          Dense.along(new double[widths.length], widths[i], Dense.unit(axes.length, i));
+      double[] alone = Dense.scaled(widths[i], Dense.unit(axes.length, i));
       if (staysHigh(density, mode, alone) || staysHigh(density, mode, axes[i])) {
         throw improper(target, i);
       }
-      if (target.axis(i) == CoordinateKind.CURVED && reachesEnd(density, mode, i)) {
+      if (target.kind(i) == CoordinateKind.CURVED && reachesEnd(density, mode, i)) {
         throw beyondPrior(target, i);
       }
     }
@@ -84,9 +109,9 @@ final class Propriety {
    * input times a factor that may well be 0 does.
    */
   static void checkRidges(Target target, Mode mode) {
-    double[] widths = Mode.widths(mode.root());
+    double[] widths = mode.widths();
     for (int i = 0; i < widths.length && widths.length > 1; i++) {
-      if (target.axis(i) == CoordinateKind.FLAT
+      if (target.kind(i) == CoordinateKind.FLAT
           && (runsOn(target, mode, i, widths[i]) || runsOn(target, mode, i, -widths[i]))) {
         throw improper(target, i);
       }
@@ -95,31 +120,32 @@ final class Propriety {
 
   /** Whether each tripling of the distance still adds as much mass when it is {@link #FAR} out. */
   private static boolean runsOn(Target target, Mode mode, int coordinate, double width) {
-    ModeFinder climb = new ModeFinder(target, target.density(), coordinate, 1e-9 * Math.abs(width));
-    double peak = ModeFinder.logMass(climb.from(mode.point()));
+    ModeFinder finder =
+        new ModeFinder(target, target.density(), coordinate, HELD * Math.abs(width));
+    double peak = ModeFinder.logMass(finder.from(mode.point()));
     double[] point = mode.point();
     double last = 0;
     double fall = 0;
     for (double distance = 2; distance < FAR; distance *= 3) {
       point = point.clone();
       point[coordinate] = mode.point()[coordinate] + distance * width;
-      Place top = climb.from(point);
-      double share = ModeFinder.logMass(top) - peak + FastMath.log(distance);
-      if (top == null || !(share > LOW_RIDGE && Double.isFinite(share))) {
+      Iterate maximum = finder.from(point);
+      double share = ModeFinder.logMass(maximum) - peak + FastMath.log(distance);
+      if (maximum == null || !(share > LOW_RIDGE && Double.isFinite(share))) {
         return false;
       }
       fall = last - share;
       last = share;
-      point = top.point();
+      point = maximum.point();
     }
-    return fall < 0.05;
+    return fall < LEAST_FALL;
   }
 
   private static boolean reachesEnd(Target.Density density, Mode mode, int coordinate) {
     double[] point = mode.point().clone();
     for (int sign = -1; sign <= 1; sign += 2) {
       point[coordinate] = sign * CoordinateKind.SCORE_RANGE;
-      if (density.log(point) > mode.value() - 15) {
+      if (density.log(point) > mode.value() - LOG_CUT_OFF) {
         return true;
       }
     }
@@ -131,7 +157,7 @@ final class Propriety {
     for (int sign = -1; sign <= 1; sign += 2) {
       double near = density.log(Dense.along(mode.point(), sign * FAR / 10, direction));
       double far = density.log(Dense.along(mode.point(), sign * FAR, direction));
-      boolean slow = far - near > -1.05 * FastMath.log(10);
+      boolean slow = far - near > -LEAST_TAIL_POWER * FastMath.log(10);
       if (far == Double.POSITIVE_INFINITY || (slow && far > peak - LOW_PLATEAU)) {
         return true;
       }
@@ -151,7 +177,7 @@ final class Propriety {
         Arrays.stream(coordinates)
             .mapToObj(target::name)
             .distinct()
-            .limit(10)
+            .limit(MOST_NAMES)
             .collect(Collectors.joining(", "));
     return new InferenceException(
         "the posterior is improper: the data do not determine "

@@ -1,7 +1,9 @@
 package io.fleetcal.inference.sampling;
 
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Sums;
 import io.fleetcal.numeric.random.RandomStream;
+import java.io.Reader;
 import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;
 
@@ -11,10 +13,18 @@ import org.apache.commons.math3.util.FastMath;
  * @param logWeights the log of target over proposal; minus infinity where there is no density
  * @param undefined how many of the points lay where the model has no value
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries a matrix and a vector; never compared.
 record Sample(double[][] points, double[] logWeights, int undefined) {
+
+  /** A power of 1e-26 flattens the weights of even the sharpest data. */
+  private static final double LOG_LEAST_POWER = -60;
+
+  /** Finds the power to about 0.4 %. */
+  private static final int BISECTIONS = 14;
+
   static Sample draw(Target target, Proposal proposal, int size, RandomStream stream) {
     Target.Density density = target.density();
-    Proposal.Reader reader = proposal.reader(density);
+    Proposal.Reader reader = proposal.new Reader(density);
     double[][] points = new double[size][target.dimension()];
     double[] logWeights = new double[size];
     int undefined = 0;
@@ -27,12 +37,9 @@ record Sample(double[][] points, double[] logWeights, int undefined) {
     return new Sample(points, logWeights, undefined);
   }
 
-  /** Kish's effective number of points. */
+  /** Kish's effective number of points, (Σ w)² / Σ w². */
   static double effective(double[] weights) {
-    double sum = 0;
-    for (double weight : weights) {
-      sum += weight;
-    }
+    double sum = Sums.of(weights, weights.length);
     double squares = Vectors.dot(weights, weights);
     return squares > 0 ? sum * sum / squares : 0;
   }
@@ -50,9 +57,9 @@ record Sample(double[][] points, double[] logWeights, int undefined) {
     if (effective(weights(most)) >= wanted) {
       return most;
     }
-    double low = -60;
+    double low = LOG_LEAST_POWER;
     double high = FastMath.log(most);
-    for (int i = 0; i < 14; i++) {
+    for (int i = 0; i < BISECTIONS; i++) {
       double middle = (low + high) / 2;
       if (effective(weights(FastMath.exp(middle))) >= wanted) {
         low = middle;

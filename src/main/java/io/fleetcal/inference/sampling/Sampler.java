@@ -1,6 +1,7 @@
 package io.fleetcal.inference.sampling;
 
 import io.fleetcal.inference.sampling.Adaptation.Trial;
+import io.fleetcal.inference.sampling.Mixture.Growth;
 import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -13,6 +14,15 @@ import org.apache.commons.math3.util.FastMath;
 public abstract sealed class Sampler implements Serializable
     permits GaussianSampler, RejectionSampler, WalkingSampler {
   private static final long serialVersionUID = 1L;
+
+  /** The effective draws that give the evidence to 2 %. */
+  private static final double CHECK_EFFECTIVE = 3000;
+
+  /** Still has 1,200 effective draws of a proposal that is just usable. */
+  private static final int LARGEST_CHECK = 40_000;
+
+  /** Tempering's log evidence is good to some tenths; a proposal further below it misses mass. */
+  private static final double LOST_EVIDENCE = 1;
 
   /** The most coordinates of a target that is not Gaussian. */
   public static final int MOST_UNKNOWNS = 150;
@@ -30,13 +40,13 @@ public abstract sealed class Sampler implements Serializable
 
   /** Finds the cheapest sampler that passes its own checks, or throws an InferenceException. */
   public static Sampler fit(Target target, RandomStream stream) {
-    ModeSearch survey = ModeSearch.of(target, stream);
     if (target.isGaussian()) {
-      return new GaussianSampler(target, Laplace.at(target, survey));
+      return new GaussianSampler(target, Laplace.of(target, stream));
     }
-    Propriety.checkRidges(target, survey.modes().get(0));
+    ModeSearch search = ModeSearch.of(target, stream);
+    Propriety.checkRidges(target, search.modes().get(0));
     Adaptation adaptation = new Adaptation(target, stream);
-    Trial trial = adaptation.best(new ProposalBuilder(target, survey));
+    Trial trial = adaptation.best(new ProposalBuilder(target, search));
     Sample check = check(target, trial, stream);
     if (check.efficiency() > USABLE) {
       return new RejectionSampler(target, trial.proposal(), check);
@@ -44,9 +54,11 @@ public abstract sealed class Sampler implements Serializable
     Tempering tempering = Tempering.run(target, trial.proposal(), stream);
     double[] equal = new double[tempering.particles().length];
     Arrays.fill(equal, 1);
-    trial = adaptation.adapt(trial.proposal().refit(target, tempering.particles(), equal, true));
+    trial =
+        adaptation.adapt(
+            trial.proposal().refit(target, tempering.particles(), equal, Growth.SPLIT));
     check = check(target, trial, stream);
-    if (check.efficiency() > USABLE && check.logMean(1) > tempering.logEvidence() - 1) {
+    if (check.efficiency() > USABLE && check.logMean(1) > tempering.logEvidence() - LOST_EVIDENCE) {
       return new RejectionSampler(target, trial.proposal(), check);
     }
     return WalkingSampler.of(target, tempering, stream);
@@ -54,7 +66,7 @@ public abstract sealed class Sampler implements Serializable
 
   /** A fresh sample, since the pilot that won is flattered by having been chosen. */
   private static Sample check(Target target, Trial trial, RandomStream stream) {
-    int size = (int) Math.min(40_000, 3000 / trial.efficiency());
+    int size = (int) Math.min(LARGEST_CHECK, CHECK_EFFECTIVE / trial.efficiency());
     return Sample.draw(target, trial.proposal(), size, stream);
   }
 

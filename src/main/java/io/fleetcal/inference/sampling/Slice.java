@@ -1,18 +1,28 @@
 package io.fleetcal.inference.sampling;
 
 import io.fleetcal.numeric.Gaussian;
+import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Optional;
 import org.apache.commons.math3.util.FastMath;
 
 /**
- * A piecewise linear map that gives a standard normal the shape that a density has along one axis
- * through its mode. Many mildly skewed coordinates together defeat any few ellipses, but not this.
+ * A piecewise linear map F⁻¹(Φ(z)) that gives a standard normal z the cdf F that a density has
+ * along one axis through its mode. Many mildly skewed coordinates together defeat any few ellipses,
+ * but not this.
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries a table; never compared.
 record Slice(double[] knots, double[] logSlopes) implements Serializable {
+
+  /** Knots to a unit of normal score; the importance weights make up for the rest. */
   private static final int PER_UNIT = 4;
+
+  /** Beyond this score, which holds 3e-5 of the mass, the map goes on straight. */
   private static final int REACH = 4;
+
+  /** Cells of the midpoint rule, spaced as sinh out to 27 conditional standard deviations. */
   private static final int NODES = 400;
 
   /** The {@code cdf} of each knot's score. */
@@ -24,14 +34,10 @@ record Slice(double[] knots, double[] logSlopes) implements Serializable {
 
   /** Widened from the conditional to the marginal sd. Empty if the slice is degenerate. */
   static Optional<Slice> of(Target.Density density, Mode mode, int coordinate, double marginal) {
-    double conditional =
-        1
-            / Math.sqrt(
-                Arrays.stream(mode.root())
-                    .mapToDouble(row -> row[coordinate] * row[coordinate])
-                    .sum());
+    double[] column = Dense.times(mode.root(), Dense.unit(mode.point().length, coordinate));
+    double conditional = 1 / Math.sqrt(Vectors.dot(column, column));
     double[] offsets = new double[NODES + 1];
-    Arrays.setAll(offsets, i -> FastMath.sinh(8.0 * i / NODES - 4));
+    Arrays.setAll(offsets, i -> FastMath.sinh(2.0 * REACH * i / NODES - REACH));
     double[] masses = new double[NODES + 1];
     double[] point = mode.point().clone();
     double peak = density.log(point);
@@ -59,17 +65,16 @@ record Slice(double[] knots, double[] logSlopes) implements Serializable {
   }
 
   /** Turns {@code values[i]} from a score to a coordinate, and returns the log of the slope. */
-  double bend(double[] values, int i) {
+  double fromScore(double[] values, int i) {
     double place = (values[i] + REACH) * PER_UNIT;
     int cell = Math.max(0, Math.min(logSlopes.length - 1, (int) place));
     values[i] = knots[cell] + (place - cell) * (knots[cell + 1] - knots[cell]);
     return logSlopes[cell];
   }
 
-  /** The inverse of {@link #bend}, which returns the same slope. */
-  double straighten(double[] values, int i) {
-    int found = Arrays.binarySearch(knots, values[i]);
-    int cell = Math.max(0, Math.min(logSlopes.length - 1, found < 0 ? -found - 2 : found));
+  /** The inverse of {@link #fromScore}, which returns the same slope. */
+  double toScore(double[] values, int i) {
+    int cell = Dense.interval(knots, values[i]);
     values[i] =
         (cell + (values[i] - knots[cell]) / (knots[cell + 1] - knots[cell])) / PER_UNIT - REACH;
     return logSlopes[cell];

@@ -7,7 +7,7 @@ import java.util.stream.IntStream;
 public interface Target extends Serializable {
   int dimension();
 
-  CoordinateKind axis(int coordinate);
+  CoordinateKind kind(int coordinate);
 
   /** Where the search starts: 0, unless the user has said otherwise. */
   double start(int coordinate);

@@ -1,7 +1,6 @@
 package io.fleetcal.inference.sampling;
 
 import io.fleetcal.numeric.random.RandomStream;
-import java.util.Arrays;
 import org.apache.commons.math3.stat.StatUtils;
 import org.apache.commons.math3.util.FastMath;
 
@@ -12,45 +11,71 @@ import org.apache.commons.math3.util.FastMath;
 final class WalkingSampler extends Sampler {
   private static final long serialVersionUID = 1L;
 
+  /** Gives the variance of their means to about 20 %. */
   private static final int TRIAL_CHAINS = 48;
+
+  /** Of a trial chain; shorter ones, of a sixteenth and a quarter, are tried first. */
   private static final int MOST_STEPS = 32_000;
+
+  /** Bounds the cost of a draw. The correlation left is counted in the effective draws. */
   private static final int MOST_THINNING = 16;
+
+  /** Enough to shrink the stride a millionfold. */
+  private static final int TUNING_ROUNDS = 30;
+
+  /** Gives the acceptance rate to about 0.025. */
+  private static final int TUNING_STEPS = 300;
+
+  /** The rate at which a random walk in many dimensions moves fastest. */
+  private static final double ACCEPTANCE = 0.23;
+
+  /** The autocorrelation time is underrated unless the chains are several times as long. */
+  private static final double TIMES_PER_TRIAL = 8;
+
+  /**
+   * In autocorrelation times. A chain starts from the posterior, and need only leave its particle.
+   */
+  private static final int BURN_IN = 3;
+
+  /** Jumps between modes are mostly refused, so they are rare. */
+  private static final int STEPS_PER_JUMP = 20;
 
   private final double[][] particles;
   private final double stride;
 
   /** The integrated autocorrelation time of the slowest coordinate, in steps. */
-  private final double memory;
+  private final double correlationTime;
 
-  private WalkingSampler(Target target, Tempering tempering, double stride, double memory) {
+  private WalkingSampler(
+      Target target, Tempering tempering, double stride, double correlationTime) {
     super(target, tempering.logEvidence());
     this.particles = tempering.particles();
     this.stride = stride;
-    this.memory = memory;
+    this.correlationTime = correlationTime;
   }
 
   static WalkingSampler of(Target target, Tempering tempering, RandomStream stream) {
-    double stride = 1.7 / Math.sqrt(target.dimension());
-    for (int i = 0; i < 30; i++) {
+    double stride = Tempering.firstStride(target);
+    for (int i = 0; i < TUNING_ROUNDS; i++) {
       Draws draws = new WalkingSampler(target, tempering, stride, 1).new Draws(stream);
       int accepted = 0;
-      for (int step = 0; step < 300; step++) {
+      for (int step = 0; step < TUNING_STEPS; step++) {
         accepted += draws.step() ? 1 : 0;
       }
-      stride *= FastMath.exp(2 * (accepted / 300.0 - 0.23));
+      stride = Tempering.tuned(stride, (double) accepted / TUNING_STEPS, ACCEPTANCE);
     }
     WalkingSampler trial = new WalkingSampler(target, tempering, stride, 1);
     for (int steps = MOST_STEPS / 16; steps <= MOST_STEPS; steps *= 4) {
-      double memory = trial.memory(steps, stream);
-      if (memory < steps / 8.0) {
-        return new WalkingSampler(target, tempering, stride, Math.max(1, memory));
+      double correlationTime = trial.correlationTime(steps, stream);
+      if (correlationTime < steps / TIMES_PER_TRIAL) {
+        return new WalkingSampler(target, tempering, stride, Math.max(1, correlationTime));
       }
     }
     throw tooFew();
   }
 
   /** The variance of the chains' means over that of single draws, times their length. */
-  private double memory(int steps, RandomStream stream) {
+  private double correlationTime(int steps, RandomStream stream) {
     int n = target.dimension();
     double[][] means = new double[n][TRIAL_CHAINS];
     double[] within = new double[n];
@@ -82,7 +107,7 @@ final class WalkingSampler extends Sampler {
   @Override
   public Chain chain(RandomStream stream) {
     Draws draws = new Draws(stream);
-    for (int i = 0; i < 3 * memory; i++) {
+    for (int i = 0; i < BURN_IN * correlationTime; i++) {
       draws.step();
     }
     return draws;
@@ -91,9 +116,9 @@ final class WalkingSampler extends Sampler {
   private final class Draws implements Chain {
     private final RandomStream stream;
     private final Target.Density density = target.density();
-    private final int thinning = (int) Math.min(MOST_THINNING, Math.ceil(memory));
+    private final int thinning = (int) Math.min(MOST_THINNING, Math.ceil(correlationTime));
     private double[] point;
-    private double[] trial;
+
     private double log;
     private double logLikelihood;
     private long draws;
@@ -102,21 +127,20 @@ final class WalkingSampler extends Sampler {
     Draws(RandomStream stream) {
       this.stream = stream;
       point = particles[stream.nextInt(particles.length)].clone();
-      trial = Arrays.copyOf(point, point.length);
+
       log = density.log(point);
       logLikelihood = density.logLikelihood();
     }
 
     boolean step() {
-      System.arraycopy(point, 0, trial, 0, point.length);
+      double[] trial = point.clone();
       // Now and then a whole difference, which carries a chain from one mode to another.
-      Tempering.leap(trial, particles, stream.nextInt(20) == 0 ? 1 : stride, stream);
+      Tempering.randomStep(
+          trial, particles, stream.nextInt(STEPS_PER_JUMP) == 0 ? 1 : stride, stream);
       double trialLog = density.log(trial);
       boolean accept = FastMath.log(stream.uniform()) < trialLog - log;
       if (accept) {
-        double[] spare = point;
         point = trial;
-        trial = spare;
         log = trialLog;
         logLikelihood = density.logLikelihood();
       }
@@ -135,7 +159,8 @@ final class WalkingSampler extends Sampler {
 
     @Override
     public ChainTally tally() {
-      return new ChainTally(draws, draws * Math.max(1, memory / thinning), 0, 0, 0, logLikelihoods);
+      return new ChainTally(
+          draws, draws * Math.max(1, correlationTime / thinning), 0, 0, 0, logLikelihoods);
     }
   }
 }

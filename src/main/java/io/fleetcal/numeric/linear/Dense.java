@@ -6,6 +6,9 @@ import org.apache.commons.math3.util.FastMath;
 
 /** The array arithmetic of the sampler's inner loops, which cannot afford matrix objects. */
 public final class Dense {
+  /** exp(-40) is lost in rounding when added to 1. */
+  public static final double LOG_NEGLIGIBLE = 40;
+
   private Dense() {}
 
   public static void addScaled(double scale, double[] a, double[] to) {
@@ -19,16 +22,27 @@ public final class Dense {
     return point;
   }
 
+  public static double[] scaled(double scale, double[] vector) {
+    return along(new double[vector.length], scale, vector);
+  }
+
   public static double[] unit(int dimension, int index) {
     double[] unit = new double[dimension];
     unit[index] = 1;
     return unit;
   }
 
+  public static double[][] identity(int dimension) {
+    double[][] identity = new double[dimension][];
+    Arrays.setAll(identity, i -> unit(dimension, i));
+    return identity;
+  }
+
   public static double[] times(double[][] matrix, double[] vector) {
     return Arrays.stream(matrix).mapToDouble(row -> Vectors.dot(row, vector)).toArray();
   }
 
+  /** log |det| of a triangular matrix. */
   public static double logDiagonal(double[][] matrix) {
     double sum = 0;
     for (int i = 0; i < matrix.length; i++) {
@@ -37,10 +51,24 @@ public final class Dense {
     return sum;
   }
 
-  public static double logSum(double a, double b) {
-    double high = Math.max(a, b);
-    double low = Math.min(a, b);
-    return low - high > -40 ? high + FastMath.log(1 + FastMath.exp(low - high)) : high;
+  /** log Σ exp(term), without overflow. */
+  public static double logSumExp(double[] terms) {
+    double highest = Double.NEGATIVE_INFINITY;
+    for (double term : terms) {
+      highest = Math.max(highest, term);
+    }
+    double sum = 0;
+    for (double term : terms) {
+      sum +=
+          term == highest ? 1 : term < highest - LOG_NEGLIGIBLE ? 0 : FastMath.exp(term - highest);
+    }
+    return highest + FastMath.log(sum);
+  }
+
+  /** The interval between rising knots that holds x; the outermost, if x lies beyond them. */
+  public static int interval(double[] knots, double x) {
+    int found = Arrays.binarySearch(knots, x);
+    return Math.max(0, Math.min(knots.length - 2, found < 0 ? -found - 2 : found));
   }
 
   /** The index that a uniform draw picks among shares that sum to 1. */

@@ -1,6 +1,15 @@
 package io.fleetcal.numeric.linear;
 
-/** The pivoted factor of a correlation matrix that may be singular, or not one at all. */
+import io.fleetcal.numeric.Vectors;
+import java.util.Arrays;
+import java.util.function.IntPredicate;
+
+/**
+ * F with F F' equal to a correlation matrix that may be singular, or not one at all. Each step
+ * takes the quantity p with the largest variance left, sets column p to A_p / sqrt(a_pp), and
+ * subtracts that column's outer product from A. Unlike {@link LowerTriangular#cholesky}, this
+ * reveals the rank.
+ */
 public final class PivotedCholesky {
   /** A variance this small is rounding. */
   private static final double RANK = 1e-14;
@@ -15,39 +24,29 @@ public final class PivotedCholesky {
   /** Takes the leading quantities first. */
   public PivotedCholesky(double[][] matrix, boolean[] leading) {
     int n = matrix.length;
-    rest = new double[n][];
-    for (int i = 0; i < n; i++) {
-      rest[i] = matrix[i].clone();
-    }
+    rest = Arrays.stream(matrix).map(double[]::clone).toArray(double[][]::new);
     factor = new double[n][n];
     done = new boolean[n];
-    takeAll(leading, true);
-    takeAll(leading, false);
+    takeAll(i -> leading[i]);
+    takeAll(i -> !leading[i]);
   }
 
   public static boolean isPossible(double[][] matrix) {
     PivotedCholesky cholesky = new PivotedCholesky(matrix, new boolean[matrix.length]);
-    for (double[] row : cholesky.rest) {
-      for (double residue : row) {
-        if (!(Math.abs(residue) <= RESIDUE)) {
-          return false;
-        }
-      }
-    }
-    return true;
+    return Arrays.stream(cholesky.rest)
+        .flatMapToDouble(Arrays::stream)
+        .allMatch(residue -> Math.abs(residue) <= RESIDUE);
   }
 
   public double[][] factor() {
     return factor;
   }
 
-  private void takeAll(boolean[] leading, boolean wanted) {
+  private void takeAll(IntPredicate wanted) {
     while (true) {
       int pivot = -1;
       for (int i = 0; i < rest.length; i++) {
-        if (!done[i]
-            && leading[i] == wanted
-            && rest[i][i] > (pivot < 0 ? RANK : rest[pivot][pivot])) {
+        if (!done[i] && wanted.test(i) && rest[i][i] > (pivot < 0 ? RANK : rest[pivot][pivot])) {
           pivot = i;
         }
       }
@@ -57,7 +56,7 @@ public final class PivotedCholesky {
       take(pivot);
     }
     for (int i = 0; i < rest.length; i++) {
-      done[i] |= leading[i] == wanted;
+      done[i] |= wanted.test(i);
     }
   }
 
@@ -70,8 +69,8 @@ public final class PivotedCholesky {
       factor[i][pivot] = column[i];
     }
     for (int i = 0; i < n; i++) {
-      for (int j = 0; column[i] != 0 && j < n; j++) {
-        rest[i][j] -= column[i] * column[j];
+      if (column[i] != 0) {
+        Vectors.addScaled(-column[i], column, rest[i], n);
       }
     }
     done[pivot] = true;
