@@ -60,7 +60,8 @@ record Quadrature(double[] nodes, double[] logWeights) {
     }
     double heaviest = heaviest(grid);
     double edge = Math.max(grid.get(0).log, grid.get(grid.size() - 1).log) + FastMath.log(end);
-    if (!Double.isFinite(heaviest) || edge > heaviest - LOG_NEGLIGIBLE) {
+    // Equality counts, since a log density that grows without bound rounds the margin away.
+    if (!Double.isFinite(heaviest) || edge >= heaviest - LOG_NEGLIGIBLE) {
       throw new InferenceException("the density of " + target.name(0) + " has no finite integral");
     }
     double[] nodes = new double[2 * grid.size() - 1];

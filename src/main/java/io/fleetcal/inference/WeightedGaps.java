@@ -54,8 +54,8 @@ record WeightedGaps(
     for (int j = 0; j < n; j++) {
       Dense.addScaled(others[j] - multipliers[j], gaps[j], weights);
     }
-    double logIntegral = Dense.logSumExp(weights);
-    Arrays.setAll(weights, i -> FastMath.exp(weights[i] - logIntegral));
+    double highest = Arrays.stream(weights).max().orElseThrow();
+    Arrays.setAll(weights, i -> FastMath.exp(weights[i] - highest));
     double total = Arrays.stream(weights).sum();
     double[] means = new double[n];
     double[][] covariance = new double[n][n];
@@ -77,7 +77,7 @@ record WeightedGaps(
       }
       spreads[j] = Math.min(Math.sqrt(covariance[j][j]), ROBUST_SPREAD * FastMath.pow(roots, 4));
     }
-    return new Dual(others, logIntegral, means, covariance, spreads);
+    return new Dual(others, highest + FastMath.log(total), means, covariance, spreads);
   }
 
   /**

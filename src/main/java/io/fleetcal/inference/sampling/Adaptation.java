@@ -54,7 +54,7 @@ final class Adaptation {
   /** Weights are flattened until one point in this many is effective. */
   private static final double POINTS_PER_EFFECTIVE = 20;
 
-  /** Bounds the time and correlationTime of one round. */
+  /** Bounds the time and memory of one round. */
   private static final int LARGEST_PILOT = 20_000;
 
   private final Target target;
