@@ -11,6 +11,12 @@ import org.jspecify.annotations.Nullable;
  * becomes too low.
  */
 public final class Conformity {
+  /** The ratio of one day scanned to the one before, where a day costs little to judge. */
+  public static final double FINE_SCAN = 1.25;
+
+  /** The same where each day takes thousands of draws. */
+  public static final double COARSE_SCAN = 3;
+
   /** Twenty years. */
   private static final int HORIZON = 7305;
 

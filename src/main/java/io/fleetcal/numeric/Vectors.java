@@ -100,4 +100,13 @@ public final class Vectors {
     }
     return (s0 + s1) + (s2 + s3);
   }
+
+  public static boolean isZero(double[] values) {
+    for (double value : values) {
+      if (value != 0) {
+        return false;
+      }
+    }
+    return true;
+  }
 }

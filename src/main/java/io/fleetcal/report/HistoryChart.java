@@ -185,10 +185,10 @@ final class HistoryChart {
     for (int i = 0; i <= BAND_POINTS; i++) {
       // Denser at first, where a random walk's band opens fastest.
       double at = from + (to - from) * Math.pow(i / (double) BAND_POINTS, 2);
-      double[] predicted =
+      Forecast.Value predicted =
           forecast.predict(quantity, (long) Math.ceil((at * DAY_SECONDS - offset()) * 1e6) + 1);
-      if (Double.isFinite(predicted[0] + predicted[1])) {
-        knots.add(new Knot(at, predicted[0], run.coverageFactor() * predicted[1]));
+      if (Double.isFinite(predicted.estimate() + predicted.u())) {
+        knots.add(new Knot(at, predicted.estimate(), run.coverageFactor() * predicted.u()));
       }
     }
     return knots;

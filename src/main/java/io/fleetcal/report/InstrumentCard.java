@@ -159,15 +159,15 @@ record InstrumentCard(
             PageParts.level(run.coverage()) + " intervals");
     for (Row row : summaries.stream().limit(2 * PageParts.LISTED).toList()) {
       String quantity = text(row, "quantity");
-      double[] prior =
+      Forecast.Value prior =
           forecast
               .map(known -> known.prior(quantity))
-              .orElse(new double[] {Double.NaN, Double.NaN});
-      boolean isFlat = Double.isInfinite(prior[1]);
+              .orElse(new Forecast.Value(Double.NaN, Double.NaN));
+      boolean isFlat = Double.isInfinite(prior.u());
       table.row(
           Figures.withUnit(quantity, text(row, "unit")),
-          isFlat ? "flat" : Rounding.value(prior[0], prior[1]),
-          isFlat ? "" : Rounding.u(prior[1]),
+          isFlat ? "flat" : Rounding.value(prior.estimate(), prior.u()),
+          isFlat ? "" : Rounding.u(prior.u()),
           rounded(row, "estimate"),
           Rounding.u(number(row, "u")),
           intervals(prior, row));
@@ -177,14 +177,16 @@ record InstrumentCard(
         table.html(summaries.size(), "summaries"));
   }
 
-  private Html intervals(double[] prior, Row posterior) {
-    double half = run.coverageFactor() * prior[1];
+  private Html intervals(Forecast.Value prior, Row posterior) {
+    double half = run.coverageFactor() * prior.u();
     double low = number(posterior, "low");
     double high = number(posterior, "high");
-    Axis axis = Axis.around("", DoubleStream.of(prior[0] - half, prior[0] + half, low, high));
+    Axis axis =
+        Axis.around(
+            "", DoubleStream.of(prior.estimate() - half, prior.estimate() + half, low, high));
     return Chart.canvas("Prior and posterior intervals", BAR, 14)
         .add(
-            bar("faint", axis, prior[0] - half, prior[0] + half, 1),
+            bar("faint", axis, prior.estimate() - half, prior.estimate() + half, 1),
             bar("first", axis, low, high, 8));
   }
 

@@ -10,10 +10,11 @@ import org.jspecify.annotations.Nullable;
  * What is reported of one instrument. A number that does not exist is NaN.
  *
  * @param covariance the lower triangle, in the order of the estimates
- * @param sources the keys of the certificates' errors that it has met
+ * @param sources the keys of the certificates' errors that it has used
  * @param pConform the lowest of its outputs'
  * @param posterior at the last visit; where the exact one was sampled, a Gaussian of its moments
  */
+@SuppressWarnings("ArrayRecordComponent") // never compared
 public record Assessment(
     Status status,
     @Nullable String message,

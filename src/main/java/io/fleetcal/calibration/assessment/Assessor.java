@@ -16,16 +16,12 @@ import io.fleetcal.calibration.sampled.Regression;
 import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.conformity.AssessmentTerms;
 import io.fleetcal.conformity.Conformity;
-import io.fleetcal.conformity.Limits;
-import io.fleetcal.numeric.Gaussian;
-import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.StreamKeys;
 import io.fleetcal.units.Times;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.LongPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +33,7 @@ public final class Assessor {
   private final OutputModel reported;
   private final AssessmentTerms terms;
   private final Conformity conformity;
-  private final double k;
+
   private final int[] limited;
   private final List<Estimate> blanks = new ArrayList<>();
 
@@ -46,8 +42,8 @@ public final class Assessor {
     this.terms = terms;
     reported = model.outputs();
     conformity = new Conformity(terms);
-    k = Gaussian.quantile((1 + terms.coverage()) / 2);
-    limited = reported.limited(true).toArray();
+
+    limited = reported.limited().toArray();
     List<InstrumentType.Parameter> parameters = model.type().parameters();
     parameters.forEach(parameter -> addBlank(Kind.PARAMETER, parameter.unit()));
     parameters.stream()
@@ -77,20 +73,33 @@ public final class Assessor {
     Instrument instrument = recalibration.instrument();
     long key = StreamKeys.of(terms.seed(), instrument.id());
     PosteriorChoice choice = PosteriorChoice.of(recalibration, posterior, fleet, key);
-    Estimates estimates = new Estimates(instrument, posterior.at(terms.asOf()), blanks, k);
-    DrawPredictor sampled = null;
+    Estimates estimates = new Estimates(instrument, posterior.at(terms.asOf()));
     Posterior summarised = posterior;
-    if (estimates.choose(choice.draws())) {
+    int[] toDraw = estimates.toDraw(choice.draws());
+    if (toDraw.length > 0) {
       Draws draws = choice.draws() == null ? Draws.gaussian(posterior, key) : choice.draws();
       long from = posterior.time() == Times.NONE ? terms.asOf() : posterior.time();
-      sampled = new DrawPredictor(instrument, posterior, draws, from, key);
-      estimates.sample(sampled, draws.isGaussian(), terms.coverage());
+      DrawPredictor predictor = new DrawPredictor(instrument, posterior, draws, from, key);
+      estimates.sample(toDraw, predictor, terms.coverage());
       if (!draws.isGaussian()) {
         int[] all = IntStream.range(0, reported.quantities()).toArray();
-        summarised = Regression.matched(posterior, sampled.summarise(all, from, terms.coverage()));
+        summarised =
+            Regression.matched(posterior, predictor.summarise(all, from, terms.coverage()));
       }
     }
-    double pConform = lowestConformance(instrument, estimates);
+    List<Estimate> all = estimates.all(blanks, terms.coverage());
+    int[] binding = Arrays.stream(limited).filter(instrument::hasLimits).toArray();
+    double pConform =
+        Arrays.stream(binding)
+            .mapToDouble(i -> all.get(reported.quantities() + i).pConform())
+            .min()
+            .orElse(Double.NaN);
+    LocalDate due = null;
+    if (pConform < terms.reliability()) {
+      due = conformity.today();
+    } else if (!Double.isNaN(pConform) && posterior.moves()) {
+      due = estimates.due(binding, conformity);
+    }
     List<String> notes = new ArrayList<>();
     Status status = status(recalibration, estimates, notes);
     notes.addAll(estimates.notes());
@@ -106,22 +115,12 @@ public final class Assessor {
     return new Assessment(
         status,
         notes.isEmpty() ? null : String.join("; ", notes),
-        estimates.all(),
+        all,
         estimates.covariance(),
         posterior.sources(),
         pConform,
-        Double.isNaN(pConform) ? null : due(instrument, estimates, sampled, pConform),
+        due,
         summarised);
-  }
-
-  private double lowestConformance(Instrument instrument, Estimates estimates) {
-    double lowest = Double.POSITIVE_INFINITY;
-    for (int output : limited) {
-      if (instrument.hasLimits(output)) {
-        lowest = Math.min(lowest, estimates.get(reported.quantities() + output).pConform());
-      }
-    }
-    return Double.isInfinite(lowest) ? Double.NaN : lowest;
   }
 
   private Status status(Recalibration recalibration, Estimates estimates, List<String> notes) {
@@ -153,73 +152,5 @@ public final class Assessor {
     return !open.isEmpty()
         ? Status.UNDETERMINED
         : recalibration.endsInConflict() ? Status.CONFLICT : Status.OK;
-  }
-
-  private @Nullable LocalDate due(
-      Instrument instrument,
-      Estimates estimates,
-      @Nullable DrawPredictor sampled,
-      double pConform) {
-    if (!conformity.isReliable(pConform)) {
-      return conformity.today();
-    }
-    Posterior now = estimates.posterior();
-    if (!now.moves()) {
-      return null;
-    }
-    LongPredicate all = time -> true;
-    for (int output : limited) {
-      if (instrument.hasLimits(output)
-          && !estimates.get(reported.quantities() + output).isSampled()) {
-        all = all.and(reliability(instrument, now, output));
-      }
-    }
-    int[] drawn =
-        sampled == null
-            ? new int[0]
-            : Arrays.stream(limited)
-                .filter(instrument::hasLimits)
-                .filter(i -> estimates.get(reported.quantities() + i).isSampled())
-                .toArray();
-    if (sampled == null || drawn.length == 0) {
-      return conformity.due(all, 1.25);
-    }
-    return conformity.due(
-        all.and(time -> conformity.isReliable(sampled.lowestShare(drawn, time))), 3);
-  }
-
-  /** Whether an output, taken to first order, is reliable at a later time. */
-  private LongPredicate reliability(Instrument instrument, Posterior now, int output) {
-    int which = reported.quantities() + output;
-    Limits limits = instrument.limits(output);
-    if (!reported.isLinear(which)) {
-      return time -> {
-        Posterior then = now.at(time);
-        reported.linearise(instrument, then.mean());
-        double[] loadings = then.loadings(reported.gradients()[which]);
-        return reported.isDetermined(which, then)
-            && conformity.isReliable(
-                reported.values()[which], Math.sqrt(Vectors.dot(loadings, loadings)), limits);
-      };
-    }
-    reported.linearise(instrument, now.mean());
-    double[] gradient = reported.gradients()[which];
-    double[] rate = now.rateOf(gradient);
-    if (!now.isDetermined(rate)) {
-      return time -> false;
-    }
-    double[] level = now.loadings(gradient);
-    double[] trend = now.loadings(rate);
-    double value = reported.values()[which];
-    double slope = Vectors.dot(rate, now.mean());
-    double constant = Vectors.dot(level, level);
-    double linear = 2 * Vectors.dot(level, trend) + now.walkVariance(gradient);
-    double square = Vectors.dot(trend, trend);
-    return time -> {
-      double years = Math.max(0, Times.years(now.time(), time));
-      double variance = constant + years * (linear + years * square);
-      return conformity.isReliable(
-          value + years * slope, variance > 0 ? Math.sqrt(variance) : 0, limits);
-    };
   }
 }

@@ -8,15 +8,16 @@ import io.fleetcal.calibration.model.OutputModel;
 import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.conformity.Limits;
-import io.fleetcal.numeric.Vectors;
 import java.util.List;
 
 /**
  * One instrument's quantities to first order: before any record, and at any time from its last
- * visit on. It is for one thread. A result is {@code {estimate, u}}, with u infinite if
- * undetermined.
+ * visit on. It is for one thread.
  */
 public final class Forecast {
+  /** An estimate, whose u is infinite if it is undetermined. */
+  public record Value(double estimate, double u) {}
+
   private final Instrument instrument;
   private final Posterior prior;
   private final Posterior posterior;
@@ -30,11 +31,11 @@ public final class Forecast {
     prior = Marginal.alone(start, new Standards(List.of(), List.of()));
   }
 
-  public double[] prior(String quantity) {
+  public Value prior(String quantity) {
     return of(prior, quantity);
   }
 
-  public double[] predict(String quantity, long time) {
+  public Value predict(String quantity, long time) {
     return of(posterior.at(time), quantity);
   }
 
@@ -44,13 +45,10 @@ public final class Forecast {
     return output < 0 ? Limits.NONE : instrument.limits(output);
   }
 
-  private double[] of(Posterior known, String quantity) {
+  private Value of(Posterior known, String quantity) {
     int which = reported.names().indexOf(quantity);
-    reported.linearise(instrument, known.mean());
-    double[] loadings = known.loadings(reported.gradients()[which]);
-    double u = Math.sqrt(Vectors.dot(loadings, loadings));
-    return new double[] {
-      reported.values()[which], reported.isDetermined(which, known) ? u : Double.POSITIVE_INFINITY
-    };
+    FirstOrderPosterior then = new FirstOrderPosterior(instrument, known);
+    return new Value(
+        then.mean(which), then.isDetermined(which) ? then.u(which) : Double.POSITIVE_INFINITY);
   }
 }

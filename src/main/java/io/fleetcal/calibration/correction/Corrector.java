@@ -56,6 +56,7 @@ public final class Corrector {
       implements Serializable {}
 
   /** One reading's first-order solution. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   private record Solution(
       String id,
       long time,
@@ -146,7 +147,7 @@ public final class Corrector {
         posterior.isMatched() ? MATCHED : null);
   }
 
-  /** A combination that no flat direction escapes. */
+  /** A linear combination that is determined only if every parameter is. */
   private static double[] genericCombination(int size) {
     double[] weights = new double[size];
     Arrays.setAll(weights, i -> Math.sqrt(2 + i * Math.PI));
@@ -252,10 +253,11 @@ public final class Corrector {
           inversion.solve(block, whole, n);
           Vectors.subtract(whole, quiet, values[reading + 2], n);
         };
-    return summarised(solution, Summary.of(draws, values, options.coverage(), draw), draws);
+    return summarised(solution, Summary.of(draws, values, options.coverage(), draw), parameters);
   }
 
-  private Outcome summarised(Solution solution, Summary summary, long draws) {
+  private Outcome summarised(Solution solution, Summary summary, Draws parameters) {
+    long draws = summary.draws() + summary.invalidDraws();
     int reading = solution.at.length - 1;
     if (DrawChecks.hasTooManyInvalid(summary)) {
       return new Rejected(
@@ -267,7 +269,7 @@ public final class Corrector {
     double parts = Math.hypot(summary.u(reading + 1), summary.u(reading + 2));
     double systematic = parts == 0 ? 0 : u * summary.u(reading + 1) / parts;
     double random = parts == 0 ? 0 : u * summary.u(reading + 2) / parts;
-    double[] slopes = new Regression(solution.now, summary, true).slopes(reading + 1);
+    double[] slopes = Regression.of(parameters, solution.now, summary).slopes(reading + 1);
     double slope = solution.gradient[reading];
     double linear = systematic(solution, slopes, slope);
     Quantiles quantiles = summary.quantiles(reading);

@@ -23,15 +23,18 @@ public final class Filter {
   /** Past this many visits, replays are spaced out so that their cost stays linear. */
   private static final int REPLAY_FREELY = 64;
 
+  /** After those, a replay waits until the history has grown by this factor. */
+  private static final double REPLAY_SPACING = 1.25;
+
   private final StateLayout layout;
   private final InstrumentType type;
   private final VisitUpdate visitUpdate;
   private final @Nullable History history;
   private FilterState state;
-  private FilterState trial;
+  private FilterState updated;
   private IteratedSmoother.@Nullable Result replayed;
   private boolean found;
-  private boolean trialIsStale;
+  private boolean updatedIsStale;
   private boolean stale;
   private boolean nearlyStale;
   private boolean historyUsed;
@@ -47,16 +50,14 @@ public final class Filter {
     this.history = history;
     visitUpdate = new VisitUpdate(layout);
     state = new FilterState(layout);
-    trial = new FilterState(layout);
+    updated = new FilterState(layout);
   }
 
   public FilterState state() {
     return state;
   }
 
-  /**
-   * Whether the equation is nonlinear enough that a later night may well want the records again.
-   */
+  /** Whether the equation is nonlinear enough that a later run may well want the records again. */
   boolean isNearlyStale() {
     return nearlyStale;
   }
@@ -97,12 +98,12 @@ public final class Filter {
     return test;
   }
 
-  /** Leaves the posterior in the trial state, replaying the history if that has gone stale. */
+  /** Leaves the posterior in the updated state, replaying the history if that has gone stale. */
   private VisitScore update(Visit visit) {
-    VisitScore score = visitUpdate.apply(state, trial, visit);
+    VisitScore score = visitUpdate.apply(state, updated, visit);
     found = visitUpdate.converged();
     replayed = null;
-    trialIsStale = false;
+    updatedIsStale = false;
     CompiledType model = layout.instrument().model();
     if (model.nonlinearUnknowns().length == 0 && !model.hasKink()) {
       return score;
@@ -111,13 +112,13 @@ public final class Filter {
       history.lineariseLastAt(visitUpdate.parameters());
     }
     double error =
-        staleness(trial, visitUpdate.spread(), squares + score.chi2(), dof + score.dof());
+        staleness(updated, visitUpdate.spread(), squares + score.chi2(), dof + score.dof());
     nearlyStale |= !(error < LINEARISATION_TOLERANCE / 2);
-    trialIsStale = !(error < LINEARISATION_TOLERANCE) && visits > 1;
-    if (!trialIsStale || canWait(error)) {
+    updatedIsStale = !(error < LINEARISATION_TOLERANCE) && visits > 1;
+    if (!updatedIsStale || canWait(error)) {
       return score;
     }
-    IteratedSmoother.Result result = IteratedSmoother.of(trial, wholeHistory());
+    IteratedSmoother.Result result = IteratedSmoother.of(updated, wholeHistory());
     replayed = result;
     found = result != null;
     if (result == null) {
@@ -126,13 +127,13 @@ public final class Filter {
     VisitScore last = Objects.requireNonNull(result.last());
     double chi2 = last.dof() == 0 ? 0 : Math.max(0, result.squares() - squares);
     return new VisitScore(
-        chi2, last.dof(), last.logNormaliser(), last.metFlatPrior(), result.natsFrom(state));
+        chi2, last.dof(), last.logNormaliser(), last.determinesFlatPrior(), result.natsFrom(state));
   }
 
   /** The bound grows as the root of the records even if none of them is any staler. */
   private boolean canWait(double error) {
     return visits > REPLAY_FREELY
-        && (visits < 1.25 * visitsAtReplay
+        && (visits < REPLAY_SPACING * visitsAtReplay
             || error < LINEARISATION_TOLERANCE * Math.sqrt((double) visits / REPLAY_FREELY));
   }
 
@@ -141,7 +142,7 @@ public final class Filter {
     if (of.instrument.model().hasKink()) {
       return Double.POSITIVE_INFINITY;
     }
-    return of.curvature.error(spread, squares > dof ? Math.sqrt(squares / dof) : 1);
+    return of.bound.error(spread, squares > dof ? Math.sqrt(squares / dof) : 1);
   }
 
   private void commit(Visit visit, VisitScore score) {
@@ -151,10 +152,10 @@ public final class Filter {
     dof += score.dof();
     if (replayed == null) {
       FilterState spare = state;
-      state = trial;
-      trial = spare;
+      state = updated;
+      updated = spare;
       squares += score.chi2();
-      stale = trialIsStale;
+      stale = updatedIsStale;
     } else {
       state = replayed.state();
       squares = replayed.squares();
@@ -198,9 +199,9 @@ public final class Filter {
   /** The bound if the latent errors took this step. Fills in how the other slots would follow. */
   double staleness(double[] step) {
     state.information.solve(step, layout.firstLatent());
-    trial.copy(state);
-    trial.curvature.move(layout.changeOf(step, state.time, new double[step.length]));
-    return staleness(trial, new Linearisation(layout).spread(state), squares, dof);
+    updated.copy(state);
+    updated.bound.move(layout.changeOf(step, state.time, new double[step.length]));
+    return staleness(updated, new Linearisation(layout).spread(state), squares, dof);
   }
 
   private FilterState modeOf(IteratedSmoother.@Nullable Result result) {

@@ -22,7 +22,7 @@ public final class FilterState {
   final StateLayout layout;
   final Instrument instrument;
   final SquareRootInformation information;
-  final LinearisationBound curvature;
+  final LinearisationBound bound;
 
   /** Which quantities' slots are known exactly. Such a slot is left out of every row. */
   final boolean[] exact;
@@ -37,7 +37,7 @@ public final class FilterState {
     instrument = layout.instrument();
     int quantities = instrument.model().quantities().size();
     information = new SquareRootInformation(layout.size() + Certificate.LATENTS);
-    curvature = new LinearisationBound(instrument.model());
+    bound = new LinearisationBound(instrument.model());
     exact = new boolean[quantities];
     point = new double[layout.firstLatent()];
     change = new double[0];
@@ -66,14 +66,14 @@ public final class FilterState {
       }
       point = Arrays.copyOf(point, size);
       change = new double[size + 1];
-      curvature.grow(size);
+      bound.grow(size);
     }
   }
 
   void copy(FilterState other) {
     grow();
     information.copy(other.information);
-    curvature.copy(other.curvature);
+    bound.copy(other.bound);
     System.arraycopy(other.exact, 0, exact, 0, exact.length);
     System.arraycopy(other.point, 0, point, 0, point.length);
     time = other.time;
@@ -163,7 +163,7 @@ public final class FilterState {
       out.flag(each);
     }
     information.pack(out);
-    curvature.pack(out);
+    bound.pack(out);
   }
 
   void unpack(Unpacker in) {
@@ -173,7 +173,7 @@ public final class FilterState {
       exact[i] = in.flag();
     }
     information.unpack(in);
-    curvature.unpack(in);
+    bound.unpack(in);
   }
 
   public StateLayout layout() {

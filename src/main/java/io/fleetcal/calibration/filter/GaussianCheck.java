@@ -25,7 +25,10 @@ public final class GaussianCheck {
   /** In sds. A bound nearer than this cuts off enough to move an interval by the tolerance. */
   private static final double REACH = 3.5;
 
+  /** A first-order term excuses a second-order one only when it is this many times the noise. */
   private static final double MARGIN = 5;
+
+  /** Enough for the trapezoid rule on a smooth density. */
   private static final int NODES_PER_SD = 2;
 
   private GaussianCheck() {}
@@ -110,7 +113,7 @@ public final class GaussianCheck {
         term +=
             spread[a]
                 * spread[b]
-                * state.curvature.secondDerivativeNorm(a, b)
+                * state.bound.secondDerivativeNorm(a, b)
                 / Math.max(relief[a], relief[b]);
       }
     }
@@ -153,13 +156,13 @@ public final class GaussianCheck {
       FilterState state, Posterior gaussian, int place, double sd) {
     int parameter = state.instrument.model().nonlinearUnknowns()[place];
     Quantity prior = state.instrument.priors().get(parameter);
-    double curvature = state.curvature.secondDerivativeNorm(place, place);
-    if (prior.isFlat() || sd == 0 || curvature == 0) {
+    double bound = state.bound.secondDerivativeNorm(place, place);
+    if (prior.isFlat() || sd == 0 || bound == 0) {
       return false;
     }
     double slope = Math.max(1, firstOrder(state, parameter, sd)) / sd;
     return 2 * slope
-        < curvature * (Math.abs(gaussian.mean()[parameter] - prior.estimate()) + 4 * prior.u());
+        < bound * (Math.abs(gaussian.mean()[parameter] - prior.estimate()) + 4 * prior.u());
   }
 
   /** The filter took the prior as normal, or as flat without bounds. */

@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 final class IteratedSmoother {
   private static final int MAX_PASSES = 100;
 
+  /** A damped step grows back by this factor: more slowly than it halves, so that it settles. */
+  private static final double RECOVERY = 1.25;
+
   /** A move of a thousandth of u, squared. */
   private static final double SETTLED = 1e-6;
 
@@ -29,6 +32,7 @@ final class IteratedSmoother {
    * @param squares the minimised sum of squares of the whole history
    * @param last the score of the last visit, if it is used, but for its chi2
    */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   record Result(FilterState state, double squares, @Nullable VisitScore last, double[] trajectory) {
     /** The divergence from the state that was known before the last visit, as it was linearised. */
     double natsFrom(FilterState before) {
@@ -43,6 +47,7 @@ final class IteratedSmoother {
     }
   }
 
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   private record Change(int visit, int slot, double[] equation) {}
 
   private final StateLayout layout;
@@ -105,11 +110,16 @@ final class IteratedSmoother {
         hasFlat ? List.of(asBefore, asFiltered, afresh) : List.of(asFiltered, asBefore, afresh)) {
       Result found = search.get();
       best = best == null || (found != null && found.squares < best.squares - 1) ? found : best;
-      if (best != null && best.squares < 10 + 2.0 * history.readings()) {
+      if (best != null && isPlausible(best.squares, history.readings())) {
         break;
       }
     }
     return best;
+  }
+
+  /** Whether a sum of squares is below 10 + 2n, as a χ² of any n dof is over 99.8 % of the time. */
+  private static boolean isPlausible(double squares, long readings) {
+    return squares < 10 + 2.0 * readings;
   }
 
   /** The search that starts with the same parameters at every visit. */
@@ -162,7 +172,7 @@ final class IteratedSmoother {
         state.recentre(step);
         return new Result(state, squares, last, trajectory);
       }
-      share = pass > 1 && length > previousMove ? share / 2 : Math.min(1, 1.25 * share);
+      share = pass > 1 && length > previousMove ? share / 2 : Math.min(1, RECOVERY * share);
       previousMove = length;
       previousSquares = squares;
       // Were the equation straight, no point along the step would fit worse than both its ends.
@@ -208,7 +218,7 @@ final class IteratedSmoother {
           if (step.used() && !Double.isNaN(squares)) {
             System.arraycopy(trajectory, step.index() * count, parameters, 0, count);
             take(step, parameters);
-            state.curvature.endVisit(noStep);
+            state.bound.endVisit(noStep);
             state.endVisit();
           }
         });

@@ -8,6 +8,7 @@ package io.fleetcal.calibration.filter;
  * @param latents numbers that are the same for the whole fleet
  * @param information its lower triangle
  */
+@SuppressWarnings("ArrayRecordComponent") // never compared
 public record LatentLikelihood(int[] latents, double[][] information, double[] informationVector) {
 
   /** The state's marginal on the latent errors, divided by their unit normal prior. */

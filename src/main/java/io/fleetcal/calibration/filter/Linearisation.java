@@ -39,21 +39,20 @@ final class Linearisation {
     long time = visit.time();
     double years = layout.yearsTo(time);
     layout.evaluate(point, time, atPoint, count);
-    state.curvature.beginVisit();
+    state.bound.beginVisit();
     precisions.clear();
     observations = 0;
     double squares = 0;
-    for (UsableReading observation : visit.observations()) {
-      error.setReading(observation, time);
+    for (UsableReading reading : visit.observations()) {
+      error.setReading(reading, time);
       double[] results =
-          model.linearise(
-              parameters, observation.nominal(time) + error.at(point), observation.columns());
-      row[StateLayout.VISIT_ERROR] = observation.reproducibility();
+          model.linearise(parameters, reading.nominal(time) + error.at(point), reading.columns());
+      row[StateLayout.VISIT_ERROR] = reading.reproducibility();
       double residual =
-          observation.reading()
+          reading.reading()
               - results[0]
-              - observation.reproducibility() * point[StateLayout.VISIT_ERROR];
-      double precision = 1 / observation.variance();
+              - reading.reproducibility() * point[StateLayout.VISIT_ERROR];
+      double precision = 1 / reading.variance();
       squares += residual * residual * precision;
       for (int i = 0; i < count; i++) {
         residual += results[1 + i] * (parameters[i] - atPoint[i]);
@@ -66,8 +65,8 @@ final class Linearisation {
       if (!Double.isFinite(residual + squares + (error.terms > 0 ? 0 * results[1 + count] : 0))) {
         return Double.NaN;
       }
-      state.curvature.accept(results, precision, error);
-      state.information.observe(row, residual, observation.variance());
+      state.bound.accept(results, precision, error);
+      state.information.observe(row, residual, reading.variance());
       precisions.times(precision);
       observations++;
     }

@@ -4,6 +4,7 @@ import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Bounds, without the records, how far stale linearisations have left the estimate from the joint
@@ -120,22 +121,23 @@ final class LinearisationBound {
 
   /** The bound for the visit at hand alone. {@code spread} is the sd of each nonlinear a. */
   double visitError(double[] step, double[] spread) {
-    return bound(step, spread, 1, true);
+    return bound(step, spread, 1);
   }
 
   /** The bound for all visits, whose residuals have this rms in units of their sd. */
   double error(double[] spread, double residual) {
-    return bound(spread, spread, residual, false);
+    return bound(null, spread, residual);
   }
 
-  private double bound(double[] step, double[] spread, double residual, boolean ofVisit) {
+  /** With a step, for the visit at hand; without, for all visits. */
+  private double bound(double @Nullable [] step, double[] spread, double residual) {
     double bound = 0;
     for (int row = 0; row < nonlinear.length; row++) {
       double slopeError = 0;
       double ofLatents = 0;
       for (int slot = 1; slot < size; slot++) {
         double squares =
-            ofVisit
+            step != null
                 ? visit[slot * nonlinear.length + row] * step[slot] * step[slot]
                 : sums[slot * width + 4 + 3 * row];
         if (slot <= reference) {
@@ -147,24 +149,24 @@ final class LinearisationBound {
       slopeError += ofLatents > 0 ? LATENTS_TOGETHER * Math.sqrt(ofLatents) : 0;
       double move =
           nonlinear[row] == reference
-              ? LATENTS_TOGETHER * farthestLatent(step, ofVisit)
-              : distance(StateLayout.slotOf(nonlinear[row]), step, ofVisit);
+              ? LATENTS_TOGETHER * farthestLatent(step)
+              : distance(StateLayout.slotOf(nonlinear[row]), step);
       bound += slopeError * (move / 2 + residual * spread[row]);
     }
     return bound;
   }
 
-  private double farthestLatent(double[] step, boolean ofVisit) {
+  private double farthestLatent(double @Nullable [] step) {
     double farthest = 0;
     for (int slot = reference + 1; slot < size; slot++) {
-      double move = distance(slot, step, ofVisit);
+      double move = distance(slot, step);
       farthest = move > farthest ? move : farthest;
     }
     return farthest;
   }
 
-  private double distance(int slot, double[] step, boolean ofVisit) {
-    if (ofVisit) {
+  private double distance(int slot, double @Nullable [] step) {
+    if (step != null) {
       return Math.abs(step[slot]);
     }
     double below = -sums[slot * width];

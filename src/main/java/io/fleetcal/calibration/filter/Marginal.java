@@ -127,10 +127,10 @@ public final class Marginal {
     double[] left = regression.clone();
     double[] norm = new double[size];
     List<Certificate> certificates = layout.certificates();
-    for (int met = 0; met < certificates.size(); met++) {
-      Certificate certificate = certificates.get(met);
-      int label = layout.slots(met)[Certificate.TRACEABLE];
-      int own = layout.slots(met)[Certificate.OWN];
+    for (int used = 0; used < certificates.size(); used++) {
+      Certificate certificate = certificates.get(used);
+      int label = layout.slots(used)[Certificate.TRACEABLE];
+      int own = layout.slots(used)[Certificate.OWN];
       if (label >= 0 && own >= 0) {
         left[label] -= regression[own] / certificate.sd(Certificate.OWN) * certificate.sharedU();
       } else if (label >= 0) {
@@ -139,9 +139,9 @@ public final class Marginal {
     }
     double[] sensitivities = new double[count];
     int next = 0;
-    for (int met = 0; met < certificates.size(); met++) {
-      Certificate certificate = certificates.get(met);
-      int[] slots = layout.slots(met);
+    for (int used = 0; used < certificates.size(); used++) {
+      Certificate certificate = certificates.get(used);
+      int[] slots = layout.slots(used);
       int label = slots[Certificate.TRACEABLE];
       for (int latent = Certificate.OWN; latent < Certificate.LATENTS; latent++) {
         if (slots[latent] >= 0) {

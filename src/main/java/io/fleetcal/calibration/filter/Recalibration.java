@@ -82,7 +82,7 @@ public final class Recalibration {
   private boolean hasJumped;
   private boolean isResumed;
 
-  /** The conflicts that each certificate met took part in. */
+  /** The conflicts that each certificate used took part in. */
   private int[] conflictsWith = {};
 
   private Recalibration(Instrument instrument, Laboratory laboratory) {
@@ -227,7 +227,7 @@ public final class Recalibration {
     return filter;
   }
 
-  /** Tells of each certificate met, and of the conflicts that it took part in. */
+  /** Tells of each certificate used, and of the conflicts that it took part in. */
   public void forEachCertificate(ObjIntConsumer<Certificate> action) {
     for (int i = 0; filter != null && i < conflictsWith.length; i++) {
       action.accept(filter.state().layout.certificates().get(i), conflictsWith[i]);
@@ -270,22 +270,22 @@ public final class Recalibration {
         && !GaussianCheck.holds(this, posterior);
   }
 
-  /** The latent errors of the certificates that it has met. */
+  /** The latent errors of the certificates that it has used. */
   public int[] latents() {
     return filter == null ? new int[0] : filter.state().layout.latents(laboratory.standards());
   }
 
   /**
-   * What it teaches the fleet, linearised at the fleet's estimates so far. With {@code strict}
-   * false it makes do without records, and {@link #stalenessIn} tells at what cost.
+   * What it teaches the fleet, linearised at the fleet's estimates so far. If it was unpacked it
+   * makes do without its records, and {@link #stalenessIn} tells at what cost.
    */
-  public LatentLikelihood likelihood(LatentPosterior fleet, boolean strict) {
-    return LatentLikelihood.of(stateIn(fleet, strict), latents());
+  public LatentLikelihood likelihood(LatentPosterior fleet) {
+    return LatentLikelihood.of(stateIn(fleet), latents());
   }
 
   /** Given the fleet's posterior, and linearised as {@link #likelihood} was at {@code around}. */
-  public Posterior posterior(LatentPosterior fleet, LatentPosterior around, boolean strict) {
-    return Marginal.inFleet(stateIn(around, strict), laboratory.standards(), latents(), fleet);
+  public Posterior posterior(LatentPosterior fleet, LatentPosterior around) {
+    return Marginal.inFleet(stateIn(around), laboratory.standards(), latents(), fleet);
   }
 
   /**
@@ -296,11 +296,11 @@ public final class Recalibration {
     return bound < Filter.LINEARISATION_TOLERANCE ? 0 : bound;
   }
 
-  private FilterState stateIn(LatentPosterior fleet, boolean strict) {
+  private FilterState stateIn(LatentPosterior fleet) {
     if (filter == null) {
       return new FilterState(new StateLayout(instrument, instrument.time()));
     }
-    if (!strict) {
+    if (isResumed) {
       return filter.state();
     }
     return fleet.isEmpty() ? filter.settled() : filter.settledAt(meansIn(fleet));
@@ -326,7 +326,7 @@ public final class Recalibration {
   }
 
   /**
-   * The instrument and the certificates that it met must be as they were when it was packed. No
+   * The instrument and the certificates that it used must be as they were when it was packed. No
    * bytes stand for no record yet.
    */
   public static Recalibration unpack(byte[] bytes, Instrument instrument, Laboratory laboratory) {

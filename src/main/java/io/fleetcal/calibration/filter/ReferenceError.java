@@ -24,18 +24,18 @@ final class ReferenceError {
   }
 
   @SuppressWarnings("ReferenceEquality") // all come from one Standards
-  void setReading(UsableReading observation, long itsTime) {
-    if (observation.certificate() != certificate || itsTime != time) {
-      certificate = observation.certificate();
+  void setReading(UsableReading reading, long itsTime) {
+    if (reading.certificate() != certificate || itsTime != time) {
+      certificate = reading.certificate();
       time = itsTime;
-      gather(observation);
+      gather(reading);
     }
     if (scaleTerm >= 0) {
-      loadings[scaleTerm] = uRel * observation.stated();
+      loadings[scaleTerm] = uRel * reading.stated();
     }
   }
 
-  private void gather(UsableReading observation) {
+  private void gather(UsableReading reading) {
     terms = 0;
     scaleTerm = -1;
     Certificate its = certificate;
@@ -43,7 +43,7 @@ final class ReferenceError {
       return;
     }
     uRel = its.uRel();
-    observation.loadings(its, time, loadings);
+    reading.loadings(its, time, loadings);
     int[] all = layout.slots(layout.register(its));
     for (int latent = 0; latent < all.length; latent++) {
       if (all[latent] != StateLayout.NO_SLOT) {

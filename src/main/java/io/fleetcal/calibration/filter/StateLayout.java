@@ -12,7 +12,7 @@ import java.util.Objects;
 
 /**
  * The slots of an instrument's state: the visit's error, one slot for each parameter and drift
- * rate, the unit normals behind a singular prior, and the latent errors of the certificates met so
+ * rate, the unit normals behind a singular prior, and the latent errors of the certificates used so
  * far.
  *
  * <p>A drifting parameter is its slot plus its rate times the years since the origin, so time
@@ -73,11 +73,11 @@ public final class StateLayout {
   }
 
   /** The slots of the latent errors of the certificate at this place in {@link #certificates}. */
-  public int[] slots(int met) {
-    return slots.get(met);
+  public int[] slots(int used) {
+    return slots.get(used);
   }
 
-  /** The certificate's place among those met; it is added if it is new. */
+  /** The certificate's place among those used; it is added if it is new. */
   @SuppressWarnings("ReferenceEquality") // all come from one Standards
   public int register(Certificate certificate) {
     for (int i = certificates.size() - 1; i >= 0; i--) {
@@ -100,7 +100,7 @@ public final class StateLayout {
     }
     if (size - firstLatent > MAX_LATENTS) {
       throw new Unsolvable(
-          "it has met more than %d certificate errors, which is the limit; leave out its oldest records with `where`"
+          "it has used more than %d certificate errors, which is the limit; leave out its oldest records with `where`"
               .formatted(MAX_LATENTS));
     }
     certificates.add(certificate);
@@ -111,11 +111,11 @@ public final class StateLayout {
   /** For each slot from the first latent error on, the number that the whole fleet knows it by. */
   int[] latents(Standards standards) {
     int[] latents = new int[size - firstLatent];
-    for (int met = 0; met < certificates.size(); met++) {
-      int place = standards.place(certificates.get(met));
+    for (int used = 0; used < certificates.size(); used++) {
+      int place = standards.place(certificates.get(used));
       for (int latent = 0; latent < Certificate.LATENTS; latent++) {
-        if (slots(met)[latent] != NO_SLOT) {
-          latents[slots(met)[latent] - firstLatent] = standards.latent(place, latent);
+        if (slots(used)[latent] != NO_SLOT) {
+          latents[slots(used)[latent] - firstLatent] = standards.latent(place, latent);
         }
       }
     }

@@ -6,6 +6,7 @@ package io.fleetcal.calibration.filter;
  * @param pValue NaN if the visit has no degrees of freedom
  * @param estimates of the type's tracked quantities just after the visit; NaN if undetermined
  */
+@SuppressWarnings("ArrayRecordComponent") // never compared
 public record VisitResult(
     long time,
     boolean adjusted,

@@ -1,7 +1,6 @@
 package io.fleetcal.calibration.filter;
 
 import org.apache.commons.math3.util.FastMath;
-import org.apache.commons.numbers.gamma.Erfc;
 import org.apache.commons.numbers.gamma.RegularizedGamma;
 
 /**
@@ -11,35 +10,23 @@ import org.apache.commons.numbers.gamma.RegularizedGamma;
  * @param dof the observations, less the flat directions that they first determine
  * @param logNormaliser with chi2, minus twice the log predictive density; where a flat direction is
  *     determined, of the restricted likelihood
- * @param metFlatPrior whether a flat direction was determined
+ * @param determinesFlatPrior whether a flat direction was determined
  * @param nats the divergence of the state after from the state before
  */
 public record VisitScore(
-    double chi2, int dof, double logNormaliser, boolean metFlatPrior, double nats) {
+    double chi2, int dof, double logNormaliser, boolean determinesFlatPrior, double nats) {
   private static final double LOG_TWO = FastMath.log(2);
 
   public double pValue() {
-    double x = chi2 / 2;
-    if (dof == 0 || dof > 30 || !(x < 500)) {
-      return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2.0, x);
-    }
-    // For whole dof the tail is a finite sum, which is quicker than the general function.
-    boolean isOdd = dof % 2 == 1;
-    double term = FastMath.exp(-x) * (isOdd ? 2 * Math.sqrt(x / Math.PI) : 1);
-    double sum = isOdd ? Erfc.value(Math.sqrt(x)) : 0;
-    for (int k = isOdd ? 3 : 2; k <= dof; k += 2) {
-      sum += term;
-      term *= chi2 / k;
-    }
-    return Math.min(1, sum);
+    return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2.0, chi2 / 2);
   }
 
   /** Tuninsky (19). */
   public double logEvidence() {
-    return metFlatPrior ? Double.NaN : -(chi2 + logNormaliser) / 2;
+    return determinesFlatPrior ? Double.NaN : -(chi2 + logNormaliser) / 2;
   }
 
   public double informationBits() {
-    return metFlatPrior ? Double.NaN : Math.max(0, nats) / LOG_TWO;
+    return determinesFlatPrior ? Double.NaN : Math.max(0, nats) / LOG_TWO;
   }
 }

@@ -3,6 +3,7 @@ package io.fleetcal.calibration.filter;
 import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.Visit;
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.units.Times;
 import java.util.Arrays;
 
@@ -18,6 +19,15 @@ final class VisitUpdate {
 
   /** A step of more than 1e7 u has cancelled digits that one more pass brings back. */
   private static final double FAR = 1e14;
+
+  // Squared lengths of a step, in units of u: one that changes no digit of a result, one that may
+  // be rounding, and one that is accepted when no shorter step lowers the sum of squares.
+  private static final double NEGLIGIBLE = 1e-8;
+  private static final double SMALL = 1e-4;
+  private static final double CLOSE_ENOUGH = 1e-2;
+
+  /** Forty halvings leave a step that is lost in rounding. */
+  private static final double LEAST_SHARE = 1e-12;
 
   private final StateLayout layout;
   private final CompiledType model;
@@ -62,7 +72,7 @@ final class VisitUpdate {
       change = new double[size];
     }
     Arrays.fill(offset, 0);
-    double lowest = linearise(before, after, visit, false);
+    double lowest = linearise(before, after, visit);
     if (!Double.isFinite(lowest)) {
       throw new Unsolvable(
           "at the visit of %s the equation has no finite value or slope at the parameters %s; check the priors, and give a flat one a `value` to start from"
@@ -79,7 +89,7 @@ final class VisitUpdate {
       }
       double lower = descend(before, after, visit, lowest);
       if (Double.isNaN(lower)) {
-        converged = stride < 1e-2;
+        converged = stride < CLOSE_ENOUGH;
         spread = linearisation.spread(after);
         break;
       }
@@ -95,34 +105,34 @@ final class VisitUpdate {
       return stride < FAR || iteration > 0;
     }
     // Steps that are small and no longer shrink are the rounding of the residuals.
-    if (stride < 1e-8 || (stride < 1e-4 && stride > previous / 2)) {
+    if (stride < NEGLIGIBLE || (stride < SMALL && stride > previous / 2)) {
       return true;
     }
     boolean foreseeable = model.isQuadratic() ? stride < FAR : !model.hasKink() && stride < 1;
-    return foreseeable && after.curvature.visitError(changeOf(step, time), spread) < TOLERANCE;
+    return foreseeable && after.bound.visitError(changeOf(step, time), spread) < TOLERANCE;
   }
 
   /** Halves the step until the sum of squares falls. If it never does, stays, and gives NaN. */
   private double descend(FilterState before, FilterState after, Visit visit, double lowest) {
     System.arraycopy(offset, 0, best, 0, offset.length);
-    for (double share = 1; share > 1e-12; share /= 2) {
+    for (double share = 1; share > LEAST_SHARE; share /= 2) {
       for (int i = 0; i < offset.length; i++) {
         offset[i] = best[i] + share * step[i];
       }
-      double squares = linearise(before, after, visit, true);
+      double squares = linearise(before, after, visit);
       if (squares <= lowest * (1 + 1e-12) + 1e-6) {
         return squares;
       }
     }
     System.arraycopy(best, 0, offset, 0, offset.length);
-    linearise(before, after, visit, true);
+    linearise(before, after, visit);
     return Double.NaN;
   }
 
   /** Linearises at the prior's point plus the offset, and gives the whole sum of squares there. */
-  private double linearise(FilterState before, FilterState after, Visit visit, boolean moved) {
+  private double linearise(FilterState before, FilterState after, Visit visit) {
     after.copy(before);
-    if (moved) {
+    if (!Vectors.isZero(offset)) {
       after.recentre(offset);
     }
     layout.evaluate(after.point, visit.time(), parameters, parameters.length);
@@ -135,8 +145,8 @@ final class VisitUpdate {
     }
     VisitScore score = linearisation.score(before.information, after.information, offset, chi2);
     if (model.nonlinearUnknowns().length > 0) {
-      after.curvature.move(changeOf(offset, time));
-      after.curvature.endVisit(changeOf(step, time));
+      after.bound.move(changeOf(offset, time));
+      after.bound.endVisit(changeOf(step, time));
     }
     after.recentre(step);
     after.endVisit();

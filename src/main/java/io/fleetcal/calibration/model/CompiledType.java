@@ -22,7 +22,7 @@ public final class CompiledType {
 
   private final InstrumentType type;
   private final List<String> quantities;
-  private final List<QuantitySpec> spellings;
+  private final List<QuantitySpec> priors;
   private final int parameters;
   private final int[] rates;
   private final List<String> columns;
@@ -50,7 +50,7 @@ public final class CompiledType {
   public CompiledType(InstrumentType type, List<String> recordColumns) {
     this.type = type;
     quantities = InstrumentType.quantities(type.parameters());
-    spellings = type.spellings().toList();
+    priors = type.priors().toList();
     parameters = type.parameters().size();
     rates =
         type.parameters().stream()
@@ -157,8 +157,8 @@ public final class CompiledType {
     return outputs;
   }
 
-  List<QuantitySpec> spellings() {
-    return spellings;
+  List<QuantitySpec> priors() {
+    return priors;
   }
 
   public int parameters() {

@@ -54,9 +54,9 @@ public final class Instrument {
       walks[i] = sd(parameter.name(), "walk", parameter.walk());
       jumps[i] = jump == null ? Double.POSITIVE_INFINITY : sd(parameter.name(), "jump", jump);
     }
-    for (QuantitySpec spelling : model.spellings()) {
+    for (QuantitySpec prior : model.priors()) {
       try {
-        priors.add(spelling.resolve(row));
+        priors.add(prior.resolve(row));
       } catch (InputException e) {
         throw new Unsolvable(
             "the prior of '" + model.quantities().get(priors.size()) + "': " + e.getMessage());

@@ -106,7 +106,7 @@ public record InstrumentType(
   /** The number columns that only an instrument's row can give. */
   public Set<String> instrumentColumns() {
     Set<String> names = new LinkedHashSet<>(correlations.columns());
-    spellings().forEach(spelling -> names.addAll(spelling.columns()));
+    priors().forEach(prior -> names.addAll(prior.columns()));
     for (Parameter parameter : parameters) {
       names.addAll(parameter.walk().names());
       Stream.ofNullable(parameter.jump()).forEach(jump -> names.addAll(jump.names()));
@@ -119,12 +119,12 @@ public record InstrumentType(
   /** The array columns of an instrument's row. */
   public Set<String> instrumentListColumns() {
     Set<String> names = new LinkedHashSet<>();
-    spellings().forEach(spelling -> names.addAll(spelling.listColumns()));
+    priors().forEach(prior -> names.addAll(prior.listColumns()));
     return names;
   }
 
   /** The priors, in the order of {@link #quantities}. */
-  Stream<QuantitySpec> spellings() {
+  Stream<QuantitySpec> priors() {
     return Stream.concat(
         parameters.stream().map(Parameter::prior),
         parameters.stream().flatMap(parameter -> Stream.ofNullable(parameter.drift())));

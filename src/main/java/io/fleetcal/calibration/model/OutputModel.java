@@ -48,13 +48,16 @@ public final class OutputModel {
     IntStream shown =
         outputs.size() == 0
             ? IntStream.range(0, type.parameters().size())
-            : IntStream.concat(limited(true), limited(false)).map(output -> quantities + output);
+            : IntStream.concat(
+                    limited(),
+                    IntStream.range(0, outputs.size()).filter(i -> !outputs.get(i).hasLimits()))
+                .map(output -> quantities + output);
     tracked = shown.limit(MOST_TRACKED).toArray();
   }
 
-  /** The outputs that have limits, or those that have none. */
-  public IntStream limited(boolean hasLimits) {
-    return IntStream.range(0, outputs.size()).filter(i -> outputs.get(i).hasLimits() == hasLimits);
+  /** The outputs that have limits. */
+  public IntStream limited() {
+    return IntStream.range(0, outputs.size()).filter(i -> outputs.get(i).hasLimits());
   }
 
   /** Fills {@link #values} and {@link #gradients}. */

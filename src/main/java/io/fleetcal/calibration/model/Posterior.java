@@ -2,6 +2,7 @@ package io.fleetcal.calibration.model;
 
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
+import io.fleetcal.numeric.Vectors;
 import io.fleetcal.units.Times;
 import java.util.Arrays;
 import java.util.List;
@@ -65,7 +66,15 @@ public final class Posterior {
     return root;
   }
 
-  /** The keys of the certificates' errors that it has met. */
+  public double[][] covariance() {
+    double[][] covariance = new double[root.length][];
+    Arrays.setAll(
+        covariance,
+        i -> Arrays.stream(root).mapToDouble(row -> Vectors.dot(root[i], row)).toArray());
+    return covariance;
+  }
+
+  /** The keys of the certificates' errors that it has used. */
   public List<String> sources() {
     return sources;
   }
@@ -96,7 +105,7 @@ public final class Posterior {
     for (double walk : walks) {
       walking += walk > 0 ? 1 : 0;
     }
-    double[][] wider = drifted(root, years, width + walking, false);
+    double[][] wider = drifted(root, years, width + walking, 0);
     for (int i = 0; i < rates.length; i++) {
       predicted[i] += rates[i] < 0 ? 0 : years * mean[rates[i]];
       if (walks[i] > 0) {
@@ -107,21 +116,22 @@ public final class Posterior {
         later,
         predicted,
         wider,
-        drifted(flat, years, flat[0].length, true),
+        drifted(flat, years, flat[0].length, CANCELLED),
         sources,
-        drifted(sensitivities, years, sources.size(), false),
+        drifted(sensitivities, years, sources.size(), 0),
         rates,
         walks,
         isMatched);
   }
 
-  private double[][] drifted(double[][] rows, double years, int width, boolean snap) {
+  /** A sum that cancels to the share {@code rounding} of its terms becomes 0. */
+  private double[][] drifted(double[][] rows, double years, int width, double rounding) {
     double[][] drifted = new double[rows.length][];
     for (int i = 0; i < rows.length; i++) {
       drifted[i] = Arrays.copyOf(rows[i], width);
       for (int j = 0; i < rates.length && rates[i] >= 0 && j < rows[i].length; j++) {
         double sum = rows[i][j] + years * rows[rates[i]][j];
-        drifted[i][j] = snap && Math.abs(sum) <= CANCELLED * Math.abs(rows[i][j]) ? 0 : sum;
+        drifted[i][j] = Math.abs(sum) <= rounding * Math.abs(rows[i][j]) ? 0 : sum;
       }
     }
     return drifted;
@@ -157,7 +167,7 @@ public final class Posterior {
   }
 
   public boolean isDetermined(int quantity) {
-    return Arrays.stream(flat[quantity]).allMatch(slope -> slope == 0);
+    return Vectors.isZero(flat[quantity]);
   }
 
   /** A combination's sd from each unit normal; the dot product of two is their covariance. */

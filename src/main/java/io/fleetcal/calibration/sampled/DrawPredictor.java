@@ -23,6 +23,7 @@ public final class DrawPredictor {
   private static final int BLOCKS_KEPT = 32;
 
   /** Draws at the posterior's time, and a unit normal for each parameter's walk from there. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   private record Block(double[][] start, double[][] steps, int size) {}
 
   private final Instrument instrument;
@@ -149,5 +150,9 @@ public final class DrawPredictor {
       }
     }
     return (double) Arrays.stream(within).min().orElse(total) / total;
+  }
+
+  public Draws draws() {
+    return draws;
   }
 }

@@ -150,11 +150,19 @@ final class ExactModel {
         : List.of(new HistoryLikelihood(instrument.model(), priors.size(), visits));
   }
 
+  JointPrior prior() {
+    return prior(List.of());
+  }
+
   /**
-   * With {@code widened}, a flat value that was later forgotten gets a very wide normal prior, for
-   * its own visits need not have determined it.
+   * The same with a very wide normal prior for each flat value that was later forgotten, for its
+   * own visits need not have determined it.
    */
-  JointPrior prior(boolean widened) {
+  JointPrior widenedPrior() {
+    return prior(forgotten);
+  }
+
+  private JointPrior prior(List<Integer> widened) {
     List<Quantity> stated = new ArrayList<>(priors);
     for (int i = 0; i < stated.size(); i++) {
       if (stated.get(i).isFlat()) {
@@ -162,7 +170,7 @@ final class ExactModel {
         double mean = gaussian.mean()[quantity];
         double[] root = gaussian.root()[quantity];
         Distribution flat = stated.get(i).distribution();
-        if (widened && forgotten.contains(i)) {
+        if (widened.contains(i)) {
           stated.set(
               i,
               Quantity.normal(mean, WIDE * (Math.abs(mean) + Math.sqrt(Vectors.dot(root, root)))));

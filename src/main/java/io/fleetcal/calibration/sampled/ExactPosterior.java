@@ -61,22 +61,24 @@ final class ExactPosterior implements Draws {
     }
     List<Likelihood> likelihoods = new ArrayList<>(model.likelihoods());
     if (fleet != null && recalibration.latents().length > 0) {
-      likelihoods.add(
-          RestOfFleet.of(fleet, recalibration.likelihood(fleet, true), model.firstLatent()));
+      likelihoods.add(RestOfFleet.of(fleet, recalibration.likelihood(fleet), model.firstLatent()));
     }
     Sum[] quantities = model.quantitiesAt(gaussian.time());
     long draws = instrument.model().type().draws();
-    for (boolean widened = false; ; widened = true) {
+    ExactPosterior exact;
+    try {
       try {
-        return new PosteriorChoice(
-            new ExactPosterior(model.prior(widened), likelihoods, quantities, key, draws),
-            noteOfTails(recalibration, gaussian));
+        exact = new ExactPosterior(model.prior(), likelihoods, quantities, key, draws);
       } catch (InferenceException | InputException e) {
-        if (widened || !model.hasForgotten()) {
-          throw failure(e);
+        if (!model.hasForgotten()) {
+          throw e;
         }
+        exact = new ExactPosterior(model.widenedPrior(), likelihoods, quantities, key, draws);
       }
+    } catch (InferenceException | InputException e) {
+      throw failure(e);
     }
+    return new PosteriorChoice(exact, noteOfTails(recalibration, gaussian));
   }
 
   private static Unsolvable failure(RuntimeException cause) {

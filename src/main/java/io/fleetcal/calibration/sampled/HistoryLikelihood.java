@@ -25,6 +25,7 @@ final class HistoryLikelihood implements Likelihood {
   private final List<Occasion> visits;
 
   /** A weighted sum of unknowns. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   record Sum(int[] unknowns, double[] factors) implements Serializable {
     static final Sum ZERO = new Sum(new int[0], new double[0]);
 
@@ -59,11 +60,13 @@ final class HistoryLikelihood implements Likelihood {
    * @param error of its reference
    * @param common its sd from the visit's error, in units of its own
    */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   record Reading(
       double value, double sd, double common, double nominal, Sum error, double[] columns)
       implements Serializable {}
 
   /** One visit, with its parameters as sums of unknowns. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   record Occasion(Sum[] parameters, List<Reading> readings) implements Serializable {
     /** The c for which I - c v v' whitens errors of covariance I + v v'. */
     double whitening() {

@@ -2,7 +2,6 @@ package io.fleetcal.calibration.sampled;
 
 import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.montecarlo.Summary;
-import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.LowerTriangular;
 import java.util.Arrays;
 
@@ -15,23 +14,35 @@ public final class Regression {
   private final Summary summary;
   private final double[][] factor;
 
-  /**
-   * @param summary its first quantities are x
-   * @param isGaussian if so the draws' own S is taken, which cancels most of the Monte Carlo error
-   */
-  public Regression(Posterior gaussian, Summary summary, boolean isGaussian) {
+  private Regression(Summary summary, double[][] covariance) {
     this.summary = summary;
-    double[][] root = gaussian.root();
-    factor = new double[root.length][];
+    factor = covariance;
     for (int i = 0; i < factor.length; i++) {
-      factor[i] = new double[i + 1];
-      for (int j = 0; j <= i; j++) {
-        factor[i][j] = isGaussian ? summary.covariance(i, j) : Vectors.dot(root[i], root[j]);
-      }
       // A singular prior leaves S singular, and any solution then serves.
       factor[i][i] = factor[i][i] > 0 ? factor[i][i] * (1 + 1e-12) : 1;
     }
     LowerTriangular.cholesky(factor);
+  }
+
+  /**
+   * Draws of the Gaussian itself give their own S, which cancels most of the Monte Carlo error.
+   *
+   * @param summary of the draws; its first quantities are x
+   */
+  public static Regression of(Draws draws, Posterior gaussian, Summary summary) {
+    return new Regression(
+        summary,
+        draws.isGaussian() ? covariance(summary, gaussian.mean().length) : gaussian.covariance());
+  }
+
+  private static double[][] covariance(Summary summary, int count) {
+    double[][] covariance = new double[count][count];
+    for (int i = 0; i < count; i++) {
+      for (int j = 0; j <= i; j++) {
+        covariance[i][j] = summary.covariance(i, j);
+      }
+    }
+    return covariance;
   }
 
   /** The combination of x that stands for one of the summary's quantities. */
@@ -44,17 +55,14 @@ public final class Regression {
 
   /** A Gaussian with the mean, covariance and sensitivities of exact draws of x. */
   public static Posterior matched(Posterior gaussian, Summary summary) {
-    Regression regression = new Regression(gaussian, summary, false);
+    Regression regression = new Regression(summary, gaussian.covariance());
     int count = summary.size();
     double[] mean = new double[count];
-    double[][] root = new double[count][count];
+    double[][] root = covariance(summary, count);
     double[][] sensitivities = new double[count][];
     for (int i = 0; i < count; i++) {
       mean[i] = summary.mean(i);
       sensitivities[i] = gaussian.sensitivities(regression.slopes(i));
-      for (int j = 0; j <= i; j++) {
-        root[i][j] = summary.covariance(i, j);
-      }
     }
     LowerTriangular.cholesky(root);
     return gaussian.with(mean, root, sensitivities);

@@ -15,6 +15,7 @@ import java.util.Arrays;
  * @param root its columns' outer products sum to the information
  * @param informationVector the gradient of the log likelihood at the fleet's mean
  */
+@SuppressWarnings("ArrayRecordComponent") // never compared
 record RestOfFleet(int first, double[] mean, double[][] root, double[] informationVector)
     implements Likelihood {
 

@@ -135,10 +135,7 @@ final class FleetLearning {
       LatentPosterior around) {
     Assessment assessment =
         results.assess(
-            updated.row(),
-            updated.recalibration(),
-            each -> each.posterior(learnt, around, updated.hasRecords()),
-            learnt);
+            updated.row(), updated.recalibration(), each -> each.posterior(learnt, around), learnt);
     double bound = updated.hasRecords() ? 0 : updated.recalibration().stalenessIn(learnt);
     if (bound > 0) {
       assessment =
@@ -202,7 +199,7 @@ final class FleetLearning {
   private static List<Row> terms(UpdatedInstrument updated, LatentPosterior around) {
     LatentLikelihood likelihood;
     try {
-      likelihood = updated.recalibration().likelihood(around, updated.hasRecords());
+      likelihood = updated.recalibration().likelihood(around);
     } catch (Unsolvable e) {
       // It fails again when it is reported, and so gets its status.
       return List.of();

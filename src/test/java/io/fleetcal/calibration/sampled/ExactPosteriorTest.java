@@ -248,14 +248,14 @@ class ExactPosteriorTest {
     connections.accept(own.latents());
     FleetEquations equations = new FleetEquations(STANDARDS, connections);
     for (Recalibration each : List.of(own, other)) {
-      LatentLikelihood likelihood = each.likelihood(LatentPosterior.CERTIFIED, true);
+      LatentLikelihood likelihood = each.likelihood(LatentPosterior.CERTIFIED);
       equations.addInformation(
           each.latents()[0], each.latents()[0], likelihood.information()[0][0]);
       equations.addInformationVector(each.latents()[0], likelihood.informationVector()[0]);
     }
     LatentPosterior fleet = equations.solve();
     Assessment assessment =
-        assessor(own).assess(own, own.posterior(fleet, LatentPosterior.CERTIFIED, true), fleet);
+        assessor(own).assess(own, own.posterior(fleet, LatentPosterior.CERTIFIED), fleet);
     double variance = 1 / (1 / 0.0016 + 1 / 0.0025);
     double error = variance * 0.05 / 0.0025;
     assertMoments(
