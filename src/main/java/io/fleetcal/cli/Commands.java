@@ -49,7 +49,9 @@ final class Commands {
   /** Builds a command's job from its file, without Spark. */
   static Job job(String command, JobFile file, boolean full) {
     return switch (command) {
-      case "recalibrate" -> new RecalibrateJob(file, full);
+      case "recalibrate" ->
+          new RecalibrateJob(
+              file, full ? RecalibrateJob.Mode.FULL : RecalibrateJob.Mode.INCREMENTAL);
 
       case "evaluate" -> new EvaluateJob(file);
 

@@ -4,6 +4,7 @@ import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.InputException;
 import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.table.RowWriter;
 import io.fleetcal.lake.table.Sink;
 import io.fleetcal.lake.table.Table;
 import java.io.Serializable;
@@ -12,6 +13,7 @@ import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
 
 /** Correlates results within their groups. Only the results are shuffled, never the inputs. */
 public final class Groups {
@@ -86,10 +88,15 @@ public final class Groups {
     members.clear();
   }
 
-  /** NaN if either u is 0. */
-  public static double correlation(double covariance, double first, double second) {
-    return first > 0 && second > 0
-        ? Math.max(-1, Math.min(1, covariance / first / second))
-        : Double.NaN;
+  /** Leaves a result to wait for the others of its group. */
+  public static void addMember(
+      Sink.Writer writer, @Nullable String group, @Nullable String id, byte[] member) {
+    writer.rows(MEMBERS).text(group).text(id).binary(member).end();
+  }
+
+  /** Ends a pair's row with its covariance and correlation, which is empty if either u is 0. */
+  public static void endPair(RowWriter rows, double covariance, double first, double second) {
+    double correlation = Math.max(-1, Math.min(1, covariance / first / second));
+    rows.number(covariance).number(first > 0 && second > 0 ? correlation : Double.NaN).end();
   }
 }

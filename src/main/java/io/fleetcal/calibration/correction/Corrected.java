@@ -1,5 +1,6 @@
 package io.fleetcal.calibration.correction;
 
+import io.fleetcal.calibration.standards.SourceErrors;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.numeric.Vectors;
@@ -55,16 +56,10 @@ public record Corrected(
             + Vectors.dot(walks, other.walks) * Math.min(years, other.years)
             + (day == other.day ? reproducibility * other.reproducibility : 0);
       }
-      double sum = 0;
-      for (int s = 0; s < sensitivities.length; s++) {
-        for (int t = 0; t < other.sensitivities.length; t++) {
-          sum +=
-              sensitivities[s]
-                  * errors.applyAsDouble(sources.get(s), other.sources.get(t))
-                  * other.sensitivities[t];
-        }
-      }
-      return sum;
+      return SourceErrors.propagate(
+          new double[][] {sensitivities},
+          (s, t) -> errors.applyAsDouble(sources.get(s), other.sources.get(t)),
+          new double[][] {other.sensitivities})[0][0];
     }
 
     public Packer pack(Packer out) {

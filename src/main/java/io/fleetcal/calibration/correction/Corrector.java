@@ -5,6 +5,7 @@ import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType.Method;
 import io.fleetcal.calibration.model.Inversion;
 import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.model.ReadingUncertainty;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.records.Screening;
@@ -121,9 +122,7 @@ public final class Corrector {
       return new Rejected(noNoise);
     }
     double sd = Double.isNaN(row.statedU()) ? scatter[CompiledType.NOISE] : row.statedU();
-    double noise =
-        Math.sqrt(
-            sd * sd + scatter[CompiledType.RESOLUTION] * scatter[CompiledType.RESOLUTION] / 12);
+    double noise = Math.sqrt(ReadingUncertainty.variance(sd, scatter[CompiledType.RESOLUTION]));
     Solution solution =
         new Solution(
             id, row.time(), now, at, gradient, noise, scatter[CompiledType.REPRODUCIBILITY]);
@@ -134,7 +133,7 @@ public final class Corrector {
     double slope = gradient[at.length - 1];
     double random = Math.abs(slope) * noise;
     double systematic = systematic(solution, gradient, slope);
-    double u = Math.sqrt(random * random + systematic * systematic);
+    double u = ReadingUncertainty.combined(random, systematic * systematic);
     return new Corrected(
         false,
         root,

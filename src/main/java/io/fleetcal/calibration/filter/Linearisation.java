@@ -43,7 +43,7 @@ final class Linearisation {
     precisions.clear();
     observations = 0;
     double squares = 0;
-    for (UsableReading reading : visit.observations()) {
+    for (UsableReading reading : visit.usable()) {
       error.setReading(reading, time);
       double[] results =
           model.linearise(parameters, reading.nominal(time) + error.at(point), reading.columns());

@@ -1,15 +1,19 @@
 package io.fleetcal.calibration.planning;
 
 import io.fleetcal.InputException;
+import io.fleetcal.calibration.model.ReadingUncertainty;
 import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.numeric.Vectors;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.ToDoubleFunction;
 
 /**
- * What a recalibration would gain, worked out before measuring (Tuninsky 4.2).
+ * What a recalibration would gain, worked out before measuring (Tuninsky 4.2). With D the variance
+ * due to the parameters, and S that due to the standard, n readings with noise sd s leave {@code
+ * 1/(1/D + 1/(S + s^2/n))} in place of D.
  *
  * @param standard the variance of a reading that is due to the standard
  * @param parameters the variance of a reading that is due to the parameters; infinite if one is
@@ -58,9 +62,7 @@ public record Planning(double standard, double parameters) {
         loadings[j] += term * factor[i][j];
       }
     }
-    for (double loading : loadings) {
-      variance += loading * loading;
-    }
+    variance += Vectors.dot(loadings, loadings);
     double ofStandard = term(equation, REFERENCE, standard, estimates);
     return new Planning(ofStandard * ofStandard, variance);
   }
@@ -77,7 +79,7 @@ public record Planning(double standard, double parameters) {
 
   /** The uncertainty of one reading now: Tuninsky's (34). */
   public double before(double noise) {
-    return Math.sqrt(noise * noise + parameters);
+    return ReadingUncertainty.combined(noise, parameters);
   }
 
   /** The uncertainty of one later reading: Tuninsky's (35). */
@@ -90,6 +92,6 @@ public record Planning(double standard, double parameters) {
           // D - D^2/(D + direct), in a form that neither cancels nor fails at 0 or infinity.
           case BAYESIAN -> 1 / (1 / parameters + 1 / direct);
         };
-    return Math.sqrt(noise * noise + variance);
+    return ReadingUncertainty.combined(noise, variance);
   }
 }

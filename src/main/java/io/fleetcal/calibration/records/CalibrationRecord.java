@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param columns the other numbers that equations use, in the job's order
  * @param fault set if the row could not be read whole
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries a vector, and is compared by its packed values.
 public record CalibrationRecord(
     long time,
     double reading,

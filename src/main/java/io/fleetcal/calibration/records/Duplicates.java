@@ -6,13 +6,15 @@ import io.fleetcal.numeric.random.StreamKeys;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.ObjIntConsumer;
 
 /**
  * Finds the copies among one instrument's records. It sorts hashes of the record ids, and looks at
- * the ids themselves only where hashes meet, so a long history needs 8 bytes a record.
+ * the ids themselves only where hashes collide, so a long history needs 8 bytes a record.
  */
 public final class Duplicates {
   private static final Rejection EXTRA =
@@ -25,16 +27,9 @@ public final class Duplicates {
   /** The most ids that are compared in memory at once. */
   private static final int BATCH = 500_000;
 
-  private static final class Copies {
-    private final int first;
-    private final byte[] values;
-    private boolean differ;
-
-    Copies(int first, byte[] values) {
-      this.first = first;
-      this.values = values;
-    }
-  }
+  /** The first record with an id: its place, and what its copies must equal. */
+  @SuppressWarnings("ArrayRecordComponent") // packed bytes, compared by hand
+  private record Original(int place, byte[] values) {}
 
   /** Short hashes of all ids seen, sorted. A false match costs a replay, never a wrong result. */
   private int[] seen = new int[0];
@@ -86,25 +81,26 @@ public final class Duplicates {
       long[] suspects,
       BitSet dropped,
       ObjIntConsumer<Rejection> rejects) {
-    Map<String, Copies> byId = new HashMap<>();
+    Map<String, Original> byId = new HashMap<>();
+    Set<String> unequal = new HashSet<>();
     Packer packer = new Packer();
     for (int i = 0; i < records.size(); i++) {
       CalibrationRecord row = records.get(i);
       if (row.recordId() != null && Arrays.binarySearch(suspects, hash(row.recordId())) >= 0) {
         row.packValues(packer);
-        Copies these = new Copies(i, packer.take());
-        Copies first = byId.putIfAbsent(row.recordId(), these);
-        if (first != null) {
-          first.differ |= !Arrays.equals(first.values, these.values);
+        Original these = new Original(i, packer.take());
+        Original first = byId.putIfAbsent(row.recordId(), these);
+        if (first != null && !Arrays.equals(first.values, these.values)) {
+          unequal.add(row.recordId());
         }
       }
     }
     for (int i = 0; i < records.size(); i++) {
-      CalibrationRecord row = records.get(i);
-      Copies copies = byId.get(row.recordId());
-      if (copies != null && (copies.differ || copies.first != i)) {
+      String id = records.get(i).recordId();
+      Original first = byId.get(id);
+      if (first != null && (unequal.contains(id) || first.place != i)) {
         dropped.set(i);
-        rejects.accept(copies.differ ? UNEQUAL : EXTRA, i);
+        rejects.accept(unequal.contains(id) ? UNEQUAL : EXTRA, i);
       }
     }
   }

@@ -14,6 +14,11 @@ public record Rejection(String reason, String message) implements Screening.Verd
       new Rejection("negative_u", "an uncertainty cannot be negative; correct its sign");
   private static final String INSTRUMENT_FAILED = "instrument_failed";
 
+  /**
+   * The share by which u and expanded/k may differ: certificates round both, often to one digit.
+   */
+  private static final double ROUNDING = 0.25;
+
   /** For a sound record of an instrument that cannot be solved. */
   public static Rejection ofFailedInstrument(String why) {
     return new Rejection(INSTRUMENT_FAILED, "its instrument cannot be solved: " + why);
@@ -34,8 +39,8 @@ public record Rejection(String reason, String message) implements Screening.Verd
     if (Double.isNaN(u) && !Double.isNaN(expanded) && !(k > 0 && Double.isFinite(k))) {
       return new Rejection("missing_value", "expanded needs a positive k; fill it in, or give u");
     }
-    // Certificates round both figures, the expanded one upward.
-    if (Math.abs(expanded / k - u) > 0.25 * u) {
+
+    if (Math.abs(expanded / k - u) > ROUNDING * u) {
       return new Rejection(
           "contradictory_u", "u is not expanded/k; correct one of them, or give only one");
     }

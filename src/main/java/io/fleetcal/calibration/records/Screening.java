@@ -2,13 +2,14 @@ package io.fleetcal.calibration.records;
 
 import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.calibration.model.ReadingUncertainty;
 import io.fleetcal.calibration.records.CalibrationRecord.Fault;
 import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.units.Times;
 import org.jspecify.annotations.Nullable;
 
-/** Turns one instrument's records into observations, or says why it cannot. */
+/** Turns one instrument's records into usable readings, or says why it cannot. */
 public final class Screening {
   /** What becomes of a record. */
   sealed interface Verdict permits UsableReading, Rejection {}
@@ -78,7 +79,7 @@ public final class Screening {
     boolean awaitsMean = Double.isNaN(sd) && model.type().noise() == null;
     sd = awaitsMean ? 0 : Double.isNaN(sd) ? scatter[CompiledType.NOISE] : sd;
     double step = scatter[CompiledType.RESOLUTION];
-    double variance = sd * sd + step * step / 12;
+    double variance = ReadingUncertainty.variance(sd, step);
     if (!awaitsMean && !Double.isFinite(1 / variance + variance)) {
       return new Rejection(
           "no_noise", "the reading's sd is " + sd + "; state a positive u, noise or resolution");

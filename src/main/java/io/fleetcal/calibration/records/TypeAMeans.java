@@ -9,8 +9,13 @@ import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** One visit's readings that state no noise, as a mean for each point (Sommer (13)). */
+/**
+ * One visit's readings that state no noise, as a mean for each point (Sommer (13)): the mean of n
+ * readings with sample variance s^2 has a t distribution, of variance {@code (n - 1)/(n - 3)
+ * s^2/n}.
+ */
 final class TypeAMeans {
+  /** With fewer readings that variance is infinite. */
   private static final int FEWEST = 4;
 
   private record Point(@Nullable Certificate certificate, List<Double> values) {

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param columns the type's other columns, in the type's order
  * @param reproducibility the sd that this reading has from its visit's common error
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries a vector, and is never compared.
 public record UsableReading(
     double reading,
     double variance,

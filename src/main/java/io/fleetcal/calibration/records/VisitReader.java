@@ -20,8 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Groups one instrument's records, sorted by time, into visits. */
 public final class VisitReader {
   /**
-   * Past this many in a visit, observations are made anew from the records at each use, to save
-   * memory.
+   * Past this many in a visit, readings are made anew from the records at each use, to save memory.
    */
   private static final int HELD = 50_000;
 
@@ -59,7 +58,7 @@ public final class VisitReader {
     for (int i = dropped.nextClearBit(0); i < records.size(); i = dropped.nextClearBit(i + 1)) {
       CalibrationRecord row = records.get(i);
       Screening.Verdict verdict = screening.of(row);
-      if (verdict instanceof UsableReading observation) {
+      if (verdict instanceof UsableReading reading) {
         if (session == null || !joins(row)) {
           if (session != null) {
             session.close(i, visits, rejects);
@@ -68,10 +67,10 @@ public final class VisitReader {
           visitId = row.visitId();
           endOfDay = Times.endOfDay(row.time(), zone);
         }
-        session.accept(observation, row.adjusted());
+        (row.adjusted() ? session.asLeft : session.asFound).accept(reading);
         lastTime = row.time();
-        lowest = Math.min(lowest, observation.stated());
-        highest = Math.max(highest, observation.stated());
+        lowest = Math.min(lowest, reading.stated());
+        highest = Math.max(highest, reading.stated());
       } else {
         rejects.accept((Rejection) verdict, i);
       }
@@ -81,31 +80,15 @@ public final class VisitReader {
     }
   }
 
-  /** The as-found or the as-left readings of a session. */
-  private static final class Half {
-    private final List<UsableReading> held = new ArrayList<>();
-    private final List<Certificate> certificates = new ArrayList<>(2);
-    private @Nullable TypeAMeans means;
-    private @Nullable Certificate latest;
-    private boolean isHeld = true;
-    private int readings;
-
-    @SuppressWarnings("ReferenceEquality") // a short cut past the search
-    void uses(@Nullable Certificate certificate) {
-      if (certificate != null && certificate != latest && !certificates.contains(certificate)) {
-        certificates.add(certificate);
-      }
-      latest = certificate;
-    }
-  }
-
   /** The records of one day or one visit_id, which make up to two visits. */
   private final class Session {
     private final List<CalibrationRecord> records;
     private final BitSet dropped;
     private final int start;
     private final long time;
-    private final @Nullable Half[] halves = new Half[2];
+    private final Part asFound = new Part();
+    private final Part asLeft = new Part();
+    private int end;
 
     Session(List<CalibrationRecord> records, BitSet dropped, int start, long time) {
       this.records = records;
@@ -114,80 +97,87 @@ public final class VisitReader {
       this.time = time;
     }
 
-    void accept(UsableReading observation, boolean adjusted) {
-      Half half = halves[adjusted ? 1 : 0];
-      if (half == null) {
-        half = new Half();
-        halves[adjusted ? 1 : 0] = half;
-      }
-      half.readings++;
-      if (observation.awaitsMean()) {
-        if (half.means == null) {
-          half.means = new TypeAMeans(equationColumns);
-        }
-        half.means.accept(observation);
-        return;
-      }
-      half.uses(observation.certificate());
-      half.isHeld &= half.held.size() < HELD;
-      if (half.isHeld) {
-        half.held.add(observation);
-      } else {
-        half.held.clear();
-      }
-    }
-
     void close(int end, Consumer<Visit> visits, ObjIntConsumer<Rejection> rejects) {
-      for (int side = 0; side < 2; side++) {
-        Half half = halves[side];
-        if (half == null) {
-          continue;
+      this.end = end;
+      asFound.close(visits, rejects);
+      asLeft.close(visits, rejects);
+    }
+
+    /** The as-found or the as-left readings. */
+    private final class Part {
+      private final List<UsableReading> held = new ArrayList<>();
+      private final List<Certificate> certificates = new ArrayList<>();
+      private @Nullable TypeAMeans means;
+      private @Nullable Certificate latest;
+      private boolean isHeld = true;
+      private int readings;
+
+      void accept(UsableReading reading) {
+        readings++;
+        if (reading.awaitsMean()) {
+          means = means == null ? new TypeAMeans(equationColumns) : means;
+          means.accept(reading);
+          return;
         }
-        boolean adjusted = side == 1;
-        if (half.means != null) {
-          takeMeans(half, half.means, end, adjusted, rejects);
-        }
-        if (half.readings > 0) {
-          Iterable<UsableReading> observations =
-              half.isHeld ? half.held : () -> reread(end, adjusted, half.held).iterator();
-          visits.accept(
-              new Visit(time, adjusted, half.readings, end, half.certificates, observations));
+        uses(reading.certificate());
+        isHeld &= held.size() < HELD;
+        if (isHeld) {
+          held.add(reading);
+        } else {
+          held.clear();
         }
       }
-    }
 
-    private void takeMeans(
-        Half half, TypeAMeans means, int end, boolean adjusted, ObjIntConsumer<Rejection> rejects) {
-      rows(end, adjusted)
-          .forEach(
-              i -> {
-                if (screening.of(records.get(i)) instanceof UsableReading reading
-                    && reading.awaitsMean()) {
-                  Rejection rejection = means.rejection(reading);
-                  if (rejection != null) {
-                    half.readings--;
-                    rejects.accept(rejection, i);
-                  }
-                }
-              });
-      for (UsableReading mean : means.means()) {
-        half.uses(mean.certificate());
-        half.held.add(mean);
+      @SuppressWarnings("ReferenceEquality") // a short cut past the search
+      private void uses(@Nullable Certificate certificate) {
+        if (certificate != null && certificate != latest && !certificates.contains(certificate)) {
+          certificates.add(certificate);
+        }
+        latest = certificate;
       }
-    }
 
-    private IntStream rows(int end, boolean adjusted) {
-      return IntStream.range(start, end)
-          .filter(i -> !dropped.get(i) && records.get(i).adjusted() == adjusted);
-    }
+      void close(Consumer<Visit> visits, ObjIntConsumer<Rejection> rejects) {
+        if (means != null) {
+          takeMeans(means, rejects);
+        }
+        if (readings > 0) {
+          Iterable<UsableReading> usable = isHeld ? held : () -> reread().iterator();
+          visits.accept(new Visit(time, this == asLeft, readings, end, certificates, usable));
+        }
+      }
 
-    private Stream<UsableReading> reread(int end, boolean adjusted, List<UsableReading> means) {
-      return Stream.concat(
-          rows(end, adjusted)
-              .mapToObj(i -> screening.of(records.get(i)))
-              .filter(verdict -> verdict instanceof UsableReading reading && !reading.awaitsMean())
-              .map(UsableReading.class::cast),
-          means.stream());
+      private void takeMeans(TypeAMeans means, ObjIntConsumer<Rejection> rejects) {
+        for (int i : rows().toArray()) {
+          if (screening.of(records.get(i)) instanceof UsableReading reading
+              && reading.awaitsMean()) {
+            Rejection rejection = means.rejection(reading);
+            if (rejection != null) {
+              readings--;
+              rejects.accept(rejection, i);
+            }
+          }
+        }
+        for (UsableReading mean : means.means()) {
+          uses(mean.certificate());
+          held.add(mean);
+        }
+      }
+
+      private IntStream rows() {
+        return IntStream.range(start, end)
+            .filter(i -> !dropped.get(i) && records.get(i).adjusted() == (this == asLeft));
+      }
+
+      /** Only the Type A means are held. */
+      private Stream<UsableReading> reread() {
+        return Stream.concat(
+            rows()
+                .mapToObj(i -> screening.of(records.get(i)))
+                .filter(
+                    verdict -> verdict instanceof UsableReading reading && !reading.awaitsMean())
+                .map(UsableReading.class::cast),
+            held.stream());
+      }
     }
   }
 

@@ -86,7 +86,7 @@ final class ExactModel {
     }
     if (step.used()) {
       List<Reading> taken = new ArrayList<>();
-      step.visit().observations().forEach(each -> taken.add(reading(layout, each, time)));
+      step.visit().usable().forEach(each -> taken.add(reading(layout, each, time)));
       visits.add(new Occasion(Arrays.copyOf(quantitiesAt(time), levels.length), taken));
       readings += taken.size();
     }

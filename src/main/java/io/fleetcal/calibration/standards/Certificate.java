@@ -9,10 +9,14 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one certificate says of a standard. Its errors are sums of four independent unit normals,
- * its <i>latent errors</i>: the higher laboratory's (shared by all certificates of that label), the
- * rest of the offset, the scale and the drift. Latent errors have no singular covariance, whatever
- * V is.
+ * What one certificate says of a standard. The true reference at age t is
+ *
+ * <pre>stated + correction + drift t + uTraceable g0 + sqrt(u^2 - uTraceable^2) g1
+ *     + uRel stated g2 + uDrift t g3</pre>
+ *
+ * <p>The <i>latent errors</i> g are independent unit normals: the higher laboratory's (shared by
+ * all certificates of that label), the rest of the offset, the scale and the drift. Their
+ * covariance is never singular, even where that of the certificates' errors is.
  *
  * @param validFrom {@link Times#NONE} if it has always been valid
  * @param validTo the last microsecond of its validity
@@ -75,7 +79,11 @@ public record Certificate(
     }
 
     int ownLatent() {
-      return OWN + term.ordinal();
+      return switch (term) {
+        case OFFSET -> OWN;
+        case SCALE -> SCALE;
+        case DRIFT -> DRIFT;
+      };
     }
   }
 
@@ -96,6 +104,7 @@ public record Certificate(
     return traceableTo == null ? 0 : uTraceable;
   }
 
+  /** The factor of a latent error in the formula above, less the stated value or the age. */
   public double sd(int latent) {
     return switch (latent) {
       case TRACEABLE -> sharedU();

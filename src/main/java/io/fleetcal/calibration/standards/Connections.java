@@ -8,7 +8,10 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.TreeSet;
 
-/** Which latent errors are connected through instruments that met them: a mergeable union-find. */
+/**
+ * Which latent errors are connected through instruments that depend on them: a mergeable
+ * union-find.
+ */
 public final class Connections implements Serializable {
   private static final long serialVersionUID = 1L;
 

@@ -6,25 +6,38 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** The sum of all instruments' likelihoods and the latent errors' prior, and its solution. */
+/**
+ * The normal equations of the latent errors g. With each instrument's information matrix J and
+ * information vector h, and the unit normal prior,
+ *
+ * <pre>covariance = (I + sum J)^-1,  mean = covariance * sum h</pre>
+ *
+ * <p>This is the Schur complement of the fleet's joint least-squares problem. Each connected set of
+ * errors is solved alone, by Cholesky's method.
+ */
 public final class FleetEquations {
+  /** The dense triangle of so many errors takes 100 MB, and is solved on the driver. */
   public static final int MAX_CONNECTED = 5000;
 
   /** A pivot under this share of its diagonal keeps fewer than four digits. */
   private static final double LEAST_PIVOT = 1e-12;
 
   private final Standards standards;
-  private final List<int[]> components;
-  private final int[] componentOf;
+
+  /** The equations of one connected set, with the lower triangle of the matrix. */
+  @SuppressWarnings("ArrayRecordComponent") // Carries a matrix, and is never compared.
+  private record Block(int[] latents, double[] vector, double[][] matrix) {}
+
+  private final List<Block> blocks = new ArrayList<>();
+  private final Block[] blockOf;
   private final int[] indexOf;
-  private final double[][][] information;
-  private final double[][] informationVector;
 
   /** Refuses a fleet that connects too many errors. */
   public FleetEquations(Standards standards, Connections connections) {
     this.standards = standards;
-    components = connections.components();
-    for (int[] latents : components) {
+    blockOf = new Block[standards.certificates().size() * Certificate.LATENTS];
+    indexOf = new int[blockOf.length];
+    for (int[] latents : connections.components()) {
       long errors =
           Arrays.stream(latents)
               .filter(c -> c % Certificate.LATENTS != Certificate.TRACEABLE)
@@ -34,20 +47,13 @@ public final class FleetEquations {
             "learning: fleet solves up to %d connected certificate errors, and instruments connect %d with those of standard '%s'. Use learning: instrument, or split the fleet into jobs that share no standard."
                 .formatted(MAX_CONNECTED, Math.max(errors, latents.length / 2), nameOf(latents)));
       }
-    }
-    componentOf = new int[standards.certificates().size() * Certificate.LATENTS];
-    indexOf = new int[componentOf.length];
-    information = new double[components.size()][][];
-    informationVector = new double[components.size()][];
-    for (int c = 0; c < components.size(); c++) {
-      int[] latents = components.get(c);
-      information[c] = new double[latents.length][];
-      informationVector[c] = new double[latents.length];
+      Block block = new Block(latents, new double[latents.length], new double[latents.length][]);
+      blocks.add(block);
       for (int i = 0; i < latents.length; i++) {
-        componentOf[latents[i]] = c;
+        blockOf[latents[i]] = block;
         indexOf[latents[i]] = i;
-        information[c][i] = new double[i + 1];
-        information[c][i][i] = 1;
+        block.matrix[i] = new double[i + 1];
+        block.matrix[i][i] = 1;
       }
     }
   }
@@ -58,28 +64,25 @@ public final class FleetEquations {
 
   /** Adds the fleet's whole sum for one pair of latent errors. */
   public void addInformation(int a, int b, double sum) {
-    information[componentOf[a]][Math.max(indexOf[a], indexOf[b])][
-            Math.min(indexOf[a], indexOf[b])] +=
-        sum;
+    blockOf[a].matrix[Math.max(indexOf[a], indexOf[b])][Math.min(indexOf[a], indexOf[b])] += sum;
   }
 
   public void addInformationVector(int latent, double sum) {
-    informationVector[componentOf[latent]][indexOf[latent]] += sum;
+    blockOf[latent].vector[indexOf[latent]] += sum;
   }
 
   /** Solves in place, so it is called once. */
   public LatentPosterior solve() {
     List<LatentPosterior.Component> solved = new ArrayList<>();
-    for (int c = 0; c < components.size(); c++) {
-      if (!(LowerTriangular.cholesky(information[c]) > LEAST_PIVOT)) {
+    for (Block block : blocks) {
+      if (!(LowerTriangular.cholesky(block.matrix) > LEAST_PIVOT)) {
         throw new InputException(
             "learning: fleet cannot be solved to four digits: the fleet compares standard '%s' with others over a million times better than anything fixes their common level. State a realistic u for one of them, or a prior for the instruments."
-                .formatted(nameOf(components.get(c))));
+                .formatted(nameOf(block.latents)));
       }
-      LowerTriangular.solve(information[c], informationVector[c]);
-      LowerTriangular.invert(information[c]);
-      solved.add(
-          new LatentPosterior.Component(components.get(c), informationVector[c], information[c]));
+      LowerTriangular.solve(block.matrix, block.vector);
+      LowerTriangular.invert(block.matrix);
+      solved.add(new LatentPosterior.Component(block.latents, block.vector, block.matrix));
     }
     return new LatentPosterior(solved);
   }

@@ -8,7 +8,7 @@ import java.util.Map;
 
 /**
  * What a whole fleet knows of the latent errors of the certificates. Latent errors that no chain of
- * instruments connects are independent, and one that no instrument has met keeps its prior.
+ * instruments connects are independent, and one that no instrument depends on keeps its prior.
  */
 public final class LatentPosterior implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -17,6 +17,7 @@ public final class LatentPosterior implements Serializable {
   public static final LatentPosterior CERTIFIED = new LatentPosterior(List.of());
 
   /** Connected latent errors, with the lower triangle of their covariance. */
+  @SuppressWarnings("ArrayRecordComponent") // Carries a matrix, and is never compared.
   record Component(int[] latents, double[] mean, double[][] covariance) implements Serializable {}
 
   private record Place(int component, int index) implements Serializable {}

@@ -1,8 +1,10 @@
 package io.fleetcal.calibration.standards;
 
 import io.fleetcal.calibration.standards.Certificate.Source;
+import io.fleetcal.numeric.Vectors;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -10,6 +12,8 @@ import java.util.Objects;
 
 /**
  * The joint distribution of all certificates' errors: as certified, or as a fleet has learnt it.
+ * Each error, a <i>source</i>, is a sum of at most two latent errors g, so that with their loadings
+ * A the covariance is {@code V = A cov(g) A'}.
  */
 public final class SourceErrors implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -19,8 +23,16 @@ public final class SourceErrors implements Serializable {
   private final List<String> keys = new ArrayList<>();
   private final Map<String, Integer> places = new HashMap<>();
 
-  /** For each source: its label's latent error, and its own. */
-  private final List<int[]> latentsOf = new ArrayList<>();
+  /** A latent error, and the sd that a source has from it. */
+  private record Loading(int latent, double sd) implements Serializable {}
+
+  /** Gives the covariance of a source of one quantity with a source of another, by their places. */
+  public interface Between {
+    double covariance(int first, int second);
+  }
+
+  /** For each source: from its label's latent error if it has one, and from its own. */
+  private final List<List<Loading>> loadings = new ArrayList<>();
 
   private final Map<Integer, List<Integer>> blocks = new HashMap<>();
 
@@ -32,23 +44,21 @@ public final class SourceErrors implements Serializable {
         sources.add(source);
         keys.add(standards.key(place, source.term()));
         places.put(keys.get(index), index);
-        latentsOf.add(
-            new int[] {
-              standards.latent(place, Certificate.TRACEABLE),
-              standards.latent(place, source.ownLatent())
-            });
+        Loading shared =
+            new Loading(
+                standards.latent(place, Certificate.TRACEABLE),
+                source.loading(Certificate.TRACEABLE));
+        Loading own =
+            new Loading(
+                standards.latent(place, source.ownLatent()), source.loading(source.ownLatent()));
+        loadings.add(shared.sd > 0 ? List.of(shared, own) : List.of(own));
         blocks.computeIfAbsent(block(index), block -> new ArrayList<>()).add(index);
       }
     }
   }
 
   private int block(int source) {
-    return latents.block(latentsOf.get(source)[loading(source, 0) > 0 ? 0 : 1]);
-  }
-
-  private double loading(int source, int which) {
-    Source its = sources.get(source);
-    return its.loading(which == 0 ? Certificate.TRACEABLE : its.ownLatent());
+    return latents.block(loadings.get(source).get(0).latent);
   }
 
   /** A source is its place in this list. */
@@ -70,8 +80,9 @@ public final class SourceErrors implements Serializable {
   }
 
   public double estimate(int source) {
-    int[] its = latentsOf.get(source);
-    return loading(source, 0) * latents.mean(its[0]) + loading(source, 1) * latents.mean(its[1]);
+    return loadings.get(source).stream()
+        .mapToDouble(each -> each.sd * latents.mean(each.latent))
+        .reduce(0, Double::sum);
   }
 
   public double u(int source) {
@@ -82,15 +93,35 @@ public final class SourceErrors implements Serializable {
 
   /** The same bits in either order. */
   public double covariance(int first, int second) {
-    int a = Math.min(first, second);
-    int b = Math.max(first, second);
     double sum = 0;
-    for (int i = 0; i < 2; i++) {
-      for (int j = 0; j < 2; j++) {
-        double both = loading(a, i) * loading(b, j);
-        sum += both == 0 ? 0 : both * latents.covariance(latentsOf.get(a)[i], latentsOf.get(b)[j]);
+    for (Loading a : loadings.get(Math.min(first, second))) {
+      for (Loading b : loadings.get(Math.max(first, second))) {
+        sum += a.sd * b.sd * latents.covariance(a.latent, b.latent);
       }
     }
     return sum;
+  }
+
+  /**
+   * The covariance {@code L_a V L_b'} that quantities of two instruments have through the sources
+   * (the law of propagation of uncertainty). Each row of {@code first} and {@code second} is one
+   * quantity's sensitivities.
+   */
+  public static double[][] propagate(double[][] first, Between between, double[][] second) {
+    double[][] covariance = new double[first.length][second.length];
+    int sources = Arrays.stream(second).mapToInt(row -> row.length).max().orElse(0);
+    double[] product = new double[sources];
+    for (int a = 0; a < first.length; a++) {
+      Arrays.fill(product, 0);
+      for (int s = 0; s < first[a].length; s++) {
+        for (int t = 0; t < sources; t++) {
+          product[t] += first[a][s] * between.covariance(s, t);
+        }
+      }
+      for (int b = 0; b < second.length; b++) {
+        covariance[a][b] = Vectors.dot(product, second[b], second[b].length);
+      }
+    }
+    return covariance;
   }
 }

@@ -7,10 +7,13 @@ import io.fleetcal.units.Times;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
@@ -50,15 +53,15 @@ public final class Standards implements Serializable {
    */
   public record Gap(String standardId, long validFrom, long validTo) implements Serializable {}
 
-  private record Claim(long from, long to, @Nullable Certificate certificate) {}
+  /** The time for which a certificate, or a rejected row, is valid. */
+  private record Validity(long from, long to, @Nullable Certificate certificate) {}
 
-  private static final int TERMS = Term.values().length;
   private static final Period UNKNOWN = new Period(Times.NONE, null, Refusal.UNKNOWN);
 
   private final List<Certificate> certificates;
   private final List<Gap> gaps;
-  private final Map<String, Period[]> periods = new HashMap<>();
-  private final String[] keys;
+  private final Map<String, NavigableMap<Long, Period>> periods = new HashMap<>();
+  private final List<Map<Term, String>> keys = new ArrayList<>();
   private final Map<String, Integer> labels = new HashMap<>();
   private final Map<String, Map<Long, Integer>> places = new HashMap<>();
 
@@ -71,12 +74,13 @@ public final class Standards implements Serializable {
                     .thenComparingLong(Certificate::validFrom))
             .toList();
     this.gaps = List.copyOf(gaps);
-    Map<String, List<Claim>> claims = new HashMap<>();
-    keys = new String[certificates.size() * TERMS];
+    Map<String, List<Validity>> validities = new HashMap<>();
+
     int place = 0;
     for (Certificate each : this.certificates) {
+      keys.add(new EnumMap<>(Term.class));
       for (Source source : each.sources()) {
-        keys[place * TERMS + source.term().ordinal()] = source.key();
+        keys.get(place).put(source.term(), source.key());
       }
       if (each.sharedU() > 0) {
         labels.putIfAbsent(each.traceableTo(), place);
@@ -84,46 +88,48 @@ public final class Standards implements Serializable {
       places
           .computeIfAbsent(each.standardId(), id -> new HashMap<>())
           .put(each.validFrom(), place++);
-      claims
+      validities
           .computeIfAbsent(each.standardId(), id -> new ArrayList<>())
-          .add(new Claim(each.validFrom(), each.validTo(), each));
+          .add(new Validity(each.validFrom(), each.validTo(), each));
     }
     for (Gap gap : gaps) {
-      claims
+      validities
           .computeIfAbsent(gap.standardId(), id -> new ArrayList<>())
-          .add(new Claim(gap.validFrom(), gap.validTo(), null));
+          .add(new Validity(gap.validFrom(), gap.validTo(), null));
     }
-    claims.forEach((id, itsClaims) -> periods.put(id, timeline(itsClaims)));
+    validities.forEach((id, its) -> periods.put(id, timeline(its)));
   }
 
-  private static Period[] timeline(List<Claim> claims) {
-    claims.sort(Comparator.comparingLong(Claim::from));
+  /** The periods by their start. Where validities overlap, the one that began last holds. */
+  private static NavigableMap<Long, Period> timeline(List<Validity> validities) {
+    validities.sort(Comparator.comparingLong(Validity::from));
     TreeSet<Long> edges = new TreeSet<>(List.of(Times.NONE));
-    for (Claim claim : claims) {
-      edges.add(claim.from());
-      edges.add(claim.to() == Long.MAX_VALUE ? Times.NONE : claim.to() + 1);
+    for (Validity validity : validities) {
+      edges.add(validity.from());
+      edges.add(validity.to() == Long.MAX_VALUE ? Times.NONE : validity.to() + 1);
     }
-    List<Period> timeline = new ArrayList<>();
-    List<Claim> begun = new ArrayList<>();
+    NavigableMap<Long, Period> timeline = new TreeMap<>();
+    List<Validity> begun = new ArrayList<>();
     int next = 0;
-    Claim previous = null;
+    Validity previous = null;
     for (long edge : edges) {
-      while (next < claims.size() && claims.get(next).from() <= edge) {
-        begun.add(claims.get(next++));
+      while (next < validities.size() && validities.get(next).from() <= edge) {
+        begun.add(validities.get(next++));
       }
       while (!begun.isEmpty() && begun.get(begun.size() - 1).to() < edge) {
         begun.remove(begun.size() - 1);
       }
-      Claim latest = begun.isEmpty() ? null : begun.get(begun.size() - 1);
+      Validity latest = begun.isEmpty() ? null : begun.get(begun.size() - 1);
       if (latest == null) {
-        timeline.add(new Period(edge, null, Refusal.NOT_VALID));
+        timeline.put(edge, new Period(edge, null, Refusal.NOT_VALID));
       } else if (!latest.equals(previous)) {
         Certificate certificate = latest.certificate();
-        timeline.add(new Period(edge, certificate, certificate == null ? Refusal.REJECTED : null));
+        timeline.put(
+            edge, new Period(edge, certificate, certificate == null ? Refusal.REJECTED : null));
       }
       previous = latest;
     }
-    return timeline.toArray(Period[]::new);
+    return timeline;
   }
 
   /** The same with every uncertainty multiplied. */
@@ -147,7 +153,7 @@ public final class Standards implements Serializable {
 
   /** {@link Source#key} for the certificate at a place. */
   public String key(int place, Term term) {
-    return keys[place * TERMS + term.ordinal()];
+    return Objects.requireNonNull(keys.get(place).get(term));
   }
 
   /**
@@ -163,19 +169,7 @@ public final class Standards implements Serializable {
 
   /** The period that holds the time: that of the latest certificate valid then. */
   public Period at(String standardId, long time) {
-    Period[] timeline = periods.get(standardId);
-    if (timeline == null) {
-      return UNKNOWN;
-    }
-    int low = 0;
-    for (int high = timeline.length - 1; low < high; ) {
-      int middle = (low + high + 1) >>> 1;
-      if (timeline[middle].start() <= time) {
-        low = middle;
-      } else {
-        high = middle - 1;
-      }
-    }
-    return timeline[low];
+    NavigableMap<Long, Period> timeline = periods.get(standardId);
+    return timeline == null ? UNKNOWN : timeline.floorEntry(time).getValue();
   }
 }

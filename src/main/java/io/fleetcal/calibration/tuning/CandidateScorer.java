@@ -47,8 +47,8 @@ public final class CandidateScorer {
 
     private final ExactSum[] losses;
 
-    /** For the place of each uncertain certificate, the instruments that met it. */
-    private final Map<Integer, Long> meetings = new TreeMap<>();
+    /** For the place of each uncertain certificate, the instruments that used it. */
+    private final Map<Integer, Long> users = new TreeMap<>();
 
     private long instruments;
     private long records;
@@ -65,7 +65,7 @@ public final class CandidateScorer {
       for (int i = 0; i < losses.length; i++) {
         losses[i].combine(other.losses[i]);
       }
-      other.meetings.forEach((place, count) -> meetings.merge(place, count, Long::sum));
+      other.users.forEach((place, count) -> users.merge(place, count, Long::sum));
       instruments += other.instruments;
       records += other.records;
       visits += other.visits;
@@ -94,7 +94,7 @@ public final class CandidateScorer {
     public double sharedCertificates() {
       double sum = 0;
       double squares = 0;
-      for (long count : meetings.values()) {
+      for (long count : users.values()) {
         sum += (double) count;
         squares += (double) count * (double) count;
       }
@@ -120,12 +120,12 @@ public final class CandidateScorer {
       List<InstrumentType> candidates,
       List<String> recordColumns,
       Laboratory laboratory,
-      boolean isRobust,
+      Loss loss,
       double coverage) {
     this.candidates =
         candidates.stream().map(type -> new CompiledType(type, recordColumns)).toList();
     this.laboratory = laboratory;
-    this.isRobust = isRobust;
+    this.isRobust = loss == Loss.ROBUST;
     this.coverage = coverage;
     this.scores = new Scores(candidates.size());
   }
@@ -145,7 +145,7 @@ public final class CandidateScorer {
         Instrument instrument = new Instrument(id, candidates.get(i), time, row);
         Recalibration updated = Recalibration.of(instrument, laboratory, records, pass);
         if (i == 0) {
-          updated.forEachCertificate((certificate, itsConflicts) -> meet(certificate));
+          updated.forEachCertificate((certificate, itsConflicts) -> countUse(certificate));
         }
         boolean isSolved = updated.failure() == null;
         losses[i] = isSolved && pass.visits == tests.size() ? pass.loss : Double.NaN;
@@ -169,13 +169,17 @@ public final class CandidateScorer {
     }
   }
 
-  private void meet(Certificate certificate) {
+  private void countUse(Certificate certificate) {
     if (!certificate.isExact()) {
-      scores.meetings.merge(laboratory.standards().place(certificate), 1L, Long::sum);
+      scores.users.merge(laboratory.standards().place(certificate), 1L, Long::sum);
     }
   }
 
-  /** What makes up for the sound visits that the test leaves out, which are those of large chi2. */
+  /**
+   * What makes up for the sound visits that the test leaves out, which are those of large chi2: the
+   * mean of a chi-squared variable over its mean below the cap c, {@code P(dof/2, c/2) / P(dof/2 +
+   * 1, c/2)} with P the regularised gamma function.
+   */
   private double inflation(int dof) {
     double level = candidates.get(0).type().conflictLevel();
     if (!isRobust || dof == 0 || level == 0) {

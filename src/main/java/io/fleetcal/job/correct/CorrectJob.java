@@ -43,11 +43,7 @@ public final class CorrectJob implements Job {
 
     void correlate(Member other, SourceCovariances errors, RowWriter rows) {
       double covariance = shared.covariance(other.shared, errors::between);
-      rows.text(id)
-          .text(other.id)
-          .number(covariance)
-          .number(Groups.correlation(covariance, u, other.u))
-          .end();
+      Groups.endPair(rows.text(id).text(other.id), covariance, u, other.u);
     }
   }
 

@@ -17,6 +17,7 @@ import java.io.Serializable;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
@@ -74,7 +75,7 @@ final class Corrections implements Serializable {
       Corrector.Outcome outcome =
           isKnown && corrector != null && id != null
               ? corrector.correct(id, reading)
-              : new Corrector.Rejected(unusable(row, reading, isKnown));
+              : new Corrector.Rejected(reading.rejection(unusable(row, current)));
       if (outcome instanceof Corrected result) {
         counts.write(row, reading.time(), result, writer, packer);
       } else if (outcome instanceof Corrector.Rejected rejected) {
@@ -92,52 +93,35 @@ final class Corrections implements Serializable {
         : new Corrector(stored.instrument(), stored.posterior(), stored.range(), options);
   }
 
-  private static Rejection unusable(Row row, CalibrationRecord reading, boolean isKnown) {
-    if (reading.fault() != null) {
-      return reading.fault().rejection();
-    }
+  /** {@code calibrated} is the instrument of the last posterior that was read. */
+  private static Rejection unusable(Row row, @Nullable String calibrated) {
+
     if (FieldReadings.id(row) == null || FieldReadings.instrumentId(row) == null) {
       return Rejection.ofMissing(FieldReadings.id(row) == null ? "id" : "instrument_id");
     }
-    return isKnown
+    return Objects.equals(calibrated, FieldReadings.instrumentId(row))
         ? new Rejection(
             "not_calibrated",
             "the instrument failed in the calibration; its message there says why")
         : new Rejection(
             "unknown_instrument",
-            "'"
-                + FieldReadings.instrumentId(row)
-                + "' is not in the calibration; correct the id, or recalibrate it");
+            "'%s' is not in the calibration; correct the id, or recalibrate it"
+                .formatted(FieldReadings.instrumentId(row)));
   }
 
   private void write(Row row, long time, Corrected result, Sink.Writer writer, Packer packer) {
-    RowWriter rows =
-        writer
-            .rows(TABLE)
-            .text(FieldReadings.id(row))
-            .text(FieldReadings.instrumentId(row))
-            .time(time);
-    rows.text(result.isSampled() ? "monte_carlo" : "gum")
-        .number(result.estimate())
-        .number(result.u());
-    rows.number(result.uRandom())
-        .number(result.uSystematic())
-        .number(result.low())
-        .number(result.high())
-        .text(result.message())
-        .end();
+    RowWriter rows = writer.rows(TABLE);
+    rows.text(FieldReadings.id(row)).text(FieldReadings.instrumentId(row)).time(time);
+    rows.text(result.isSampled() ? "monte_carlo" : "gum").number(result.estimate());
+    rows.number(result.u()).number(result.uRandom()).number(result.uSystematic());
+    rows.number(result.low()).number(result.high()).text(result.message()).end();
     corrected++;
     withMessage += result.message() == null ? 0 : 1;
     sampled += result.isSampled() ? 1 : 0;
     if (FieldReadings.group(row) != null) {
       sources.addAll(result.shared().sources());
       byte[] member = result.shared().pack(packer.number(result.u())).take();
-      writer
-          .rows(Groups.MEMBERS)
-          .text(FieldReadings.group(row))
-          .text(FieldReadings.id(row))
-          .binary(member)
-          .end();
+      Groups.addMember(writer, FieldReadings.group(row), FieldReadings.id(row), member);
     }
   }
 

@@ -44,6 +44,12 @@ final class FieldReadings implements Serializable {
   /** A shuffled row has its share and a posterior first, and then the wanted columns. */
   private static final int FIRST = 2;
 
+  /** Hashing fills partitions about evenly once each has this many shares. */
+  private static final long SHARES_A_PARTITION = 8;
+
+  /** Bounds the copies of one posterior in the shuffle. */
+  private static final int MOST_SHARES = 64;
+
   private final List<ColumnRequest> wanted = new ArrayList<>(KNOWN);
 
   /** {@code columns} are those that the types use. */
@@ -61,7 +67,8 @@ final class FieldReadings implements Serializable {
    */
   JavaRDD<Row> shuffle(
       InputTable table, Dataset<Row> posteriors, long instruments, int partitions) {
-    int shares = (int) Math.min(64, 1 + 8L * partitions / Math.max(1, instruments));
+    int shares =
+        (int) Math.min(MOST_SHARES, 1 + SHARES_A_PARTITION * partitions / Math.max(1, instruments));
     String[] names =
         IntStream.range(0, wanted.size() + 3).mapToObj(i -> "c" + i).toArray(String[]::new);
     return table

@@ -15,6 +15,7 @@ final class SourceCovariances implements Serializable {
   private static final long serialVersionUID = 1L;
 
   /** The covariances of a source with those up to itself, by their places. */
+  @SuppressWarnings("ArrayRecordComponent") // Carries vectors, and is never compared.
   private record Line(int source, int[] others, double[] covariances) implements Serializable {}
 
   private record Entry(int source, int other, double covariance) implements Serializable {}

@@ -5,8 +5,14 @@ public final class AlertRules {
   /** An instrument is likely out of tolerance when its p_conform is under this. */
   public static final double LIKELY_OUT = 0.5;
 
+  /** In sds: a sound certificate's error is flagged in 0.27 % of fleets. */
   private static final double OFF_CERTIFICATE = 3;
+
+  /** One or two instruments in conflict are as likely to be at fault themselves. */
   private static final int FEWEST_CONFLICTS = 3;
+
+  /** A smaller share of the certified variance, when removed, may be rounding alone. */
+  private static final double LEAST_LEARNT = 1e-6;
 
   private AlertRules() {}
 
@@ -16,7 +22,7 @@ public final class AlertRules {
    */
   public static boolean isOffCertificate(double certifiedU, double estimate, double u) {
     double removed = (certifiedU - u) * (certifiedU + u);
-    return removed > 1e-6 * certifiedU * certifiedU
+    return removed > LEAST_LEARNT * certifiedU * certifiedU
         && Math.abs(estimate) > OFF_CERTIFICATE * Math.sqrt(removed);
   }
 

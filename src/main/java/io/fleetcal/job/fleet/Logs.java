@@ -58,16 +58,7 @@ public final class Logs {
     Dataset<Row> own = run.read(context.spark(), table);
     List<String> files = new ArrayList<>();
     for (String id : run.neededLogs()) {
-      files.addAll(
-          run.output()
-              .logs(id)
-              .orElseThrow(
-                  () ->
-                      new InputException(
-                          "the logs of run "
-                              + id
-                              + " are gone. Run recalibrate again, which rebuilds the history."))
-              .files(table));
+      files.addAll(run.output().logs(id).orElseThrow(() -> gone(id)).files(table));
     }
     if (files.isEmpty()) {
       return own;
@@ -85,5 +76,10 @@ public final class Logs {
     // current.
     Dataset<Row> ofRecords = isVisits ? earlier : earlier.where(col("source").equalTo(RECORDS));
     return own.union(ofRecords.join(since, isCurrent, "left_semi"));
+  }
+
+  private static InputException gone(String run) {
+    return new InputException(
+        "the logs of run " + run + " are gone. Run recalibrate again, which rebuilds the history.");
   }
 }

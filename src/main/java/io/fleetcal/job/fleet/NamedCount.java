@@ -7,6 +7,8 @@ import java.util.TreeSet;
 /** Counts instruments, and keeps the few most notable ones to name. */
 public final class NamedCount implements Serializable {
   private static final long serialVersionUID = 1L;
+
+  /** So many ids fit on a line of the summary. */
   private static final int NAMED = 3;
 
   private record Entry(double rank, String label) implements Comparable<Entry>, Serializable {

@@ -72,7 +72,7 @@ public final class Schemas {
       Table.scratch("pending").text("instrument_id").binary("state");
 
   /** Instruments that wait for the fleet's solution. */
-  public static final Table UPDATED = Table.scratch("folded").binary("instrument");
+  public static final Table UPDATED = Table.scratch("updated").binary("instrument");
 
   public static final List<Table> ALL =
       List.of(

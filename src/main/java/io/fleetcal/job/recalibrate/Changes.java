@@ -10,7 +10,9 @@ import io.fleetcal.job.fleet.state.StoredState.Reported;
 import io.fleetcal.lake.table.RowWriter;
 import io.fleetcal.lake.table.Sink;
 import io.fleetcal.numeric.Rounding;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * Compares instruments with the run before: the table {@code changes}, and the summary's counts.
@@ -40,25 +42,15 @@ final class Changes {
       return;
     }
     RowWriter rows = writer.rows(Schemas.CHANGES);
+    Map<String, Reported> byQuantity = new HashMap<>();
+    before.forEach(each -> byQuantity.put(each.quantity(), each));
     double farthest = 0;
     double lowestBefore = Double.NaN;
     for (Estimate each : now.estimates()) {
-      Reported was =
-          before.stream()
-              .filter(old -> old.quantity().equals(each.quantity()))
-              .findFirst()
-              .orElse(ABSENT);
-      rows.text(id)
-          .text(each.quantity())
-          .text(reason.code())
-          .number(was.estimate())
-          .number(each.value());
-      rows.number(was.u())
-          .number(each.u())
-          .number(was.pConform())
-          .number(each.pConform())
-          .text(writer.runId())
-          .end();
+      Reported was = byQuantity.getOrDefault(each.quantity(), ABSENT);
+      rows.text(id).text(each.quantity()).text(reason.code());
+      rows.number(was.estimate()).number(each.value()).number(was.u()).number(each.u());
+      rows.number(was.pConform()).number(each.pConform()).text(writer.runId()).end();
       double move =
           Math.max(Math.abs(each.value() - was.estimate()), Math.abs(each.u() - was.u())) / was.u();
       farthest = move > farthest ? move : farthest;

@@ -17,15 +17,12 @@ import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.job.fleet.Schemas;
 import io.fleetcal.job.fleet.input.Fleet;
-import io.fleetcal.job.fleet.input.Types;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.numeric.Rounding;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Spliterators;
 import java.util.stream.DoubleStream;
-import java.util.stream.StreamSupport;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Row;
@@ -39,9 +36,12 @@ import org.apache.spark.sql.types.StructType;
  * stays.
  */
 final class FleetLearning {
+  /** Gauss-Newton settles in a few rounds; a fleet that takes this many has gross errors. */
   private static final int MAX_ROUNDS = 30;
 
-  /** In units of u. */
+  /**
+   * A round's largest move, in units of u, that ends the iteration: a fifth of the promised 0.01.
+   */
   private static final double SETTLED = 2e-3;
 
   /** Terms are summed as four whole digits to this base, which no order of adding can change. */
@@ -49,6 +49,9 @@ final class FleetLearning {
 
   /** Stands in place of a second latent error for a term of the information vector. */
   private static final int INFORMATION_VECTOR = -1;
+
+  /** Its leading digit, 2^40, leaves room in a long for the sum of 2^23 such terms. */
+  private static final double LARGEST_TERM = 0x1p72;
 
   private static final StructType TERMS =
       new StructType()
@@ -63,7 +66,7 @@ final class FleetLearning {
 
   /** Reports the updated instruments, and gives what the fleet has learnt. */
   static LatentPosterior finish(
-      Context context, Run run, Broadcast<Fleet> fleet, RunCounts counts, boolean compares) {
+      Context context, Run run, Broadcast<Fleet> fleet, RunCounts counts, ReusePlan plan) {
     JavaRDD<byte[]> updated = run.read(Schemas.UPDATED).javaRDD().map(row -> (byte[]) row.get(0));
     LatentPosterior around = LatentPosterior.CERTIFIED;
     Broadcast<LatentPosterior> linearisedAt = context.javaSpark().broadcast(around);
@@ -91,30 +94,17 @@ final class FleetLearning {
     context.progress("Substituting back");
     Broadcast<LatentPosterior> last = linearisedAt;
     Broadcast<LatentPosterior> learnt = context.javaSpark().broadcast(solved);
-    ChangeReason ofUntouched =
+    ChangeReason reason =
         counts.count(Total.NEW_CERTIFICATE) > 0 ? ChangeReason.FLEET_LEARNING : ChangeReason.NONE;
+    ChangeReason ofUntouched = plan.previous() == null ? null : reason;
     Tasks.run(
             updated,
             run,
             (instruments, writer) -> {
-              RunCounts ofTask = new RunCounts();
-              double reliability = fleet.value().spec().reliability();
-              ResultWriter results =
-                  new ResultWriter(
-                      fleet.value(),
-                      writer,
-                      ofTask,
-                      compares ? new Changes(writer, ofTask, reliability, ofUntouched) : null);
-              instruments.forEachRemaining(
-                  bytes ->
-                      report(
-                          UpdatedInstrument.unpack(
-                              bytes, results.types(), fleet.value().laboratory()),
-                          results,
-                          ofTask,
-                          learnt.value(),
-                          last.value()));
-              return ofTask;
+              ResultWriter results = new ResultWriter(fleet.value(), writer, ofUntouched);
+              UpdatedInstrument.unpackAll(instruments, fleet.value())
+                  .forEach(each -> report(each, results, learnt.value(), last.value()));
+              return results.counts();
             })
         .forEach(counts::combine);
     learnt.destroy();
@@ -130,7 +120,6 @@ final class FleetLearning {
   private static void report(
       UpdatedInstrument updated,
       ResultWriter results,
-      RunCounts ofTask,
       LatentPosterior learnt,
       LatentPosterior around) {
     Assessment assessment =
@@ -149,7 +138,7 @@ final class FleetLearning {
     if (posterior != null
         && assessment.estimates().get(0).isSampled()
         && updated.recalibration().isPoorGaussianFit(posterior)) {
-      ofTask.named(RunCounts.Heading.NOT_GAUSSIAN).add(updated.id(), 0);
+      results.counts().named(RunCounts.Heading.NOT_GAUSSIAN).add(updated.id(), 0);
     }
     results.report(updated, assessment);
   }
@@ -163,19 +152,12 @@ final class FleetLearning {
     JavaRDD<Row> terms =
         updated
             .mapPartitions(
-                instruments -> {
-                  Types types = new Types(fleet.value().spec());
-                  return StreamSupport.stream(
-                          Spliterators.spliteratorUnknownSize(instruments, 0), false)
-                      .map(
-                          bytes ->
-                              terms(
-                                  UpdatedInstrument.unpack(
-                                      bytes, types, fleet.value().laboratory()),
-                                  around.value()))
-                      .iterator();
-                })
+                instruments ->
+                    UpdatedInstrument.unpackAll(instruments, fleet.value())
+                        .map(each -> terms(each, around.value()))
+                        .iterator())
             .flatMap(List::iterator);
+    // Packed as numbers, since up to 12 million Rows would not fit on the driver.
     List<double[]> sums =
         context
             .spark()
@@ -210,25 +192,20 @@ final class FleetLearning {
       terms.add(
           term(latents[a], INFORMATION_VECTOR, likelihood.informationVector()[a], updated.id()));
       for (int b = 0; b <= a; b++) {
-        terms.add(
-            term(
-                Math.max(latents[a], latents[b]),
-                Math.min(latents[a], latents[b]),
-                likelihood.information()[a][b],
-                updated.id()));
+        terms.add(term(latents[a], latents[b], likelihood.information()[a][b], updated.id()));
       }
     }
     return terms;
   }
 
   private static Row term(int a, int b, double value, String id) {
-    if (!(Math.abs(value) < 0x1p72)) {
+    if (!(Math.abs(value) < LARGEST_TERM)) {
       throw new InputException(
           "learning: fleet cannot be solved: the readings of '"
               + id
               + "' are over 1e10 times sharper than a certificate. State a realistic u for its standards.");
     }
-    Object[] cells = {a, b, 0L, 0L, 0L, 0L};
+    Object[] cells = {Math.max(a, b), Math.min(a, b), 0L, 0L, 0L, 0L};
     double rest = value / BASE;
     for (int i = 2; i < cells.length; i++) {
       double digit = Math.rint(rest);

@@ -14,6 +14,7 @@ import java.util.Arrays;
  * @param sources places among the {@link SourceErrors}
  * @param sensitivities for each quantity, to each source; empty where it has no estimate
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries a matrix, and is never compared.
 record GroupMember(
     String id, int[] sources, String[] quantities, double[] u, double[][] sensitivities) {
 
@@ -42,27 +43,19 @@ record GroupMember(
 
   /** Writes {@code L_a V L_b'}. */
   void correlate(GroupMember other, SourceErrors errors, RowWriter rows) {
-    double[][] between = new double[sources.length][other.sources.length];
-    for (int s = 0; s < sources.length; s++) {
-      for (int t = 0; t < other.sources.length; t++) {
-        between[s][t] = errors.covariance(sources[s], other.sources[t]);
-      }
-    }
-    double[] through = new double[other.sources.length];
+    double[][] covariances =
+        SourceErrors.propagate(
+            sensitivities,
+            (s, t) -> errors.covariance(sources[s], other.sources[t]),
+            other.sensitivities);
     for (int a = 0; a < quantities.length; a++) {
-      Arrays.fill(through, 0);
-      for (int s = 0; s < sensitivities[a].length; s++) {
-        for (int t = 0; t < through.length; t++) {
-          through[t] += sensitivities[a][s] * between[s][t];
-        }
-      }
       for (int b = 0; b < other.quantities.length; b++) {
-        double covariance = Double.isNaN(u[a] + other.u[b]) ? Double.NaN : 0;
-        for (int t = 0; t < other.sensitivities[b].length; t++) {
-          covariance += through[t] * other.sensitivities[b][t];
-        }
         rows.text(id).text(quantities[a]).text(other.id).text(other.quantities[b]);
-        rows.number(covariance).number(Groups.correlation(covariance, u[a], other.u[b])).end();
+        Groups.endPair(
+            rows,
+            Double.isNaN(u[a] + other.u[b]) ? Double.NaN : covariances[a][b],
+            u[a],
+            other.u[b]);
       }
     }
   }

@@ -42,12 +42,11 @@ final class InstrumentUpdater {
   private final ResultWriter results;
   private final Packer packer = new Packer();
 
-  InstrumentUpdater(
-      Fleet fleet, Reuse.Pass pass, Sink.Writer writer, RunCounts counts, ResultWriter results) {
+  InstrumentUpdater(Fleet fleet, Reuse.Pass pass, Sink.Writer writer, ResultWriter results) {
     this.fleet = fleet;
     this.pass = pass;
     this.writer = writer;
-    this.counts = counts;
+    this.counts = results.counts();
     this.results = results;
     this.types = results.types();
   }
@@ -99,11 +98,11 @@ final class InstrumentUpdater {
       results.report(id, input.rows().get(0), reuse.reason(), state, null, failed);
       return state;
     }
-    if (id == null
-        || row == null
-        || (reuse.start().totals().records() == 0
+    boolean isAbsent =
+        reuse.start().totals().records() == 0
             && input.records().isEmpty()
-            && input.rows().isEmpty())) {
+            && input.rows().isEmpty();
+    if (id == null || row == null || isAbsent) {
       StoredState state = rejectAll(reuse, input, registration.ofRecord(id));
       if (!state.totals().isEmpty()) {
         results.store(id, state.withReported(List.of()));
@@ -132,13 +131,8 @@ final class InstrumentUpdater {
   private StoredState replay(
       Reuse reuse, InstrumentInput input, InstrumentRow row, Instrument instrument) {
     RunLog log = log(instrument);
-    return deliver(
-        reuse,
-        input,
-        row,
-        Recalibration.of(instrument, fleet.laboratory(), input.records(), log),
-        input.records(),
-        log);
+    Recalibration anew = Recalibration.of(instrument, fleet.laboratory(), input.records(), log);
+    return deliver(reuse, input, row, anew, input.records(), log);
   }
 
   /** From the stored filter or, if that is not enough, from the kept records. */

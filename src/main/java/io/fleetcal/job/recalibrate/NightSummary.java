@@ -15,11 +15,19 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 
 /** The few lines with which a run ends. */
 final class NightSummary {
+  /** More would push the counts off the screen. */
   private static final int MOST_SUSPECTS = 10;
+
+  private static final Set<Heading> ONLY_IF_ANY =
+      Set.of(Heading.DUE_SOON, Heading.UNDETERMINED, Heading.NO_RECORDS, Heading.FAILED);
+
+  private static final Set<ChangeReason> ADVANCED =
+      Set.of(ChangeReason.NEW_RECORDS, ChangeReason.NEW_INSTRUMENT);
 
   private final PrintWriter out;
   private final RunCounts counts;
@@ -36,13 +44,13 @@ final class NightSummary {
         Times.day(spec.asOf(), spec.settings().timezone()),
         Rounding.count(counts.count(Total.RECORDS), "record"));
     line(counts.count(Total.FINE), "fine", "");
-    line(Heading.OUT_OF_TOLERANCE, "likely out of tolerance", true);
-    line(Heading.DUE, "due", true);
-    line(Heading.DUE_SOON, "due within " + ResultWriter.DAYS_SOON + " days", false);
-    line(Heading.CONFLICT, "in conflict", true);
-    line(Heading.UNDETERMINED, "undetermined", false);
-    line(Heading.NO_RECORDS, "without records", false);
-    line(Heading.FAILED, "failed", false);
+    line(Heading.OUT_OF_TOLERANCE, "likely out of tolerance");
+    line(Heading.DUE, "due");
+    line(Heading.DUE_SOON, "due within " + ResultWriter.DAYS_SOON + " days");
+    line(Heading.CONFLICT, "in conflict");
+    line(Heading.UNDETERMINED, "undetermined");
+    line(Heading.NO_RECORDS, "without records");
+    line(Heading.FAILED, "failed");
     suspects.stream().limit(MOST_SUSPECTS).forEach(out::println);
     if (suspects.size() > MOST_SUSPECTS) {
       out.println(
@@ -53,15 +61,15 @@ final class NightSummary {
     if (counts.count(ChangeReason.CERTIFICATE_CHANGED) > 0) {
       out.println(
           "A certificate changed. Since the run before (the table changes has the figures):");
-      line(Heading.MOVED, "moved by over " + Changes.MOVED + " u", true);
-      line(Heading.LOST_CONFORMANCE, "no longer conform", true);
-      line(Heading.GAINED_CONFORMANCE, "conform again", true);
+      line(Heading.MOVED, "moved by over " + Changes.MOVED + " u");
+      line(Heading.LOST_CONFORMANCE, "no longer conform");
+      line(Heading.GAINED_CONFORMANCE, "conform again");
     }
   }
 
-  private void line(Heading heading, String label, boolean isAlwaysShown) {
+  private void line(Heading heading, String label) {
     NamedCount named = counts.named(heading);
-    if (isAlwaysShown || named.count() > 0) {
+    if (!ONLY_IF_ANY.contains(heading) || named.count() > 0) {
       line(named.count(), label, named.names());
     }
   }
@@ -95,25 +103,20 @@ final class NightSummary {
       return;
     }
     List<String> reasons = new ArrayList<>();
-    long advanced =
-        counts.count(ChangeReason.NEW_RECORDS) + counts.count(ChangeReason.NEW_INSTRUMENT);
+    long reused = counts.count(ChangeReason.NONE);
+    long advanced = ADVANCED.stream().mapToLong(counts::count).sum();
     for (ChangeReason reason : ChangeReason.values()) {
       long count = counts.count(reason);
-      if (count > 0
-          && reason != ChangeReason.NONE
-          && reason != ChangeReason.NEW_RECORDS
-          && reason != ChangeReason.NEW_INSTRUMENT) {
+      if (count > 0 && reason != ChangeReason.NONE && !ADVANCED.contains(reason)) {
         reasons.add(counted(count, reason.code()));
       }
     }
     out.printf(
         "Read %s. Instruments: %s, %s, %s%s.%n",
         Rounding.count(plan.newFiles().size(), "new file"),
-        counted(counts.count(ChangeReason.NONE), "reused"),
+        counted(reused, "reused"),
         counted(advanced, "advanced"),
-        counted(
-            counts.count(Total.INSTRUMENTS) - counts.count(ChangeReason.NONE) - advanced,
-            "replayed"),
+        counted(counts.count(Total.INSTRUMENTS) - reused - advanced, "replayed"),
         reasons.isEmpty() ? "" : " (" + String.join(", ", reasons) + ")");
   }
 

@@ -48,15 +48,20 @@ public final class RecalibrateJob implements Job {
   /** A stored state sorts like so many compressed bytes of records. */
   private static final long STATE_BYTES = 200;
 
+  /** Whether a run may start from stored state. */
+  public enum Mode {
+    INCREMENTAL,
+    FULL
+  }
+
   private final JobFile file;
   private final FleetSpec spec;
-  private final boolean full;
+  private final Mode mode;
 
-  /** {@code full} ignores stored state. */
-  public RecalibrateJob(JobFile file, boolean full) {
+  public RecalibrateJob(JobFile file, Mode mode) {
     this.file = file;
     this.spec = FleetSpec.read(file);
-    this.full = full;
+    this.mode = mode;
   }
 
   @Override
@@ -68,7 +73,7 @@ public final class RecalibrateJob implements Job {
   public JobResult run(Context context) {
     FleetTables tables = new FleetTables(context, spec);
     try (Run run = Run.begin(Schemas.COMMAND, file, spec.settings(), Schemas.ALL, context)) {
-      ReusePlan plan = ReusePlan.plan(run, spec, tables.records(), full, context.hadoop());
+      ReusePlan plan = ReusePlan.plan(run, spec, tables.records(), mode, context.hadoop());
       InputTable records =
           plan.isIncremental() ? tables.records().only(plan.newFiles()) : tables.records();
       List<ColumnRequest> wanted = RecordLayout.wanted(Fleet.recordColumns(spec));
@@ -84,10 +89,10 @@ public final class RecalibrateJob implements Job {
       Broadcast<Fleet> fleet =
           context.javaSpark().broadcast(new Fleet(spec, laboratory, typeHashes()));
       new Passes(context, run, tables, fleet, counts, plan.previous())
-          .run(records, plan.isIncremental());
+          .run(plan.isIncremental() ? Pass.NEW_FILES : Pass.WHOLE, records);
       LatentPosterior learnt =
           fleet.value().learnsAsFleet()
-              ? FleetLearning.finish(context, run, fleet, counts, plan.previous() != null)
+              ? FleetLearning.finish(context, run, fleet, counts, plan)
               : LatentPosterior.CERTIFIED;
       Broadcast<SourceErrors> errors =
           context.javaSpark().broadcast(new SourceErrors(laboratory.standards(), learnt));
@@ -132,14 +137,14 @@ public final class RecalibrateJob implements Job {
       RunCounts counts,
       @Nullable StoredRun previous) {
 
-    void run(InputTable records, boolean isIncremental) {
+    void run(Pass first, InputTable records) {
       context.progress(
-          isIncremental
+          first == Pass.NEW_FILES
               ? "Advancing the instruments that have new records"
               : "Recalibrating from all records");
       Dataset<Row> states = previous == null ? null : previous.read(context.spark(), Schemas.STATE);
       long stored = previous == null ? 0 : previous.rows(Schemas.INSTRUMENTS.name());
-      update(isIncremental ? Pass.NEW_FILES : Pass.WHOLE, records, states, stored);
+      update(first, records, states, stored);
       long pending = run.rows(Schemas.PENDING);
       if (pending > 0) {
         context.progress("Replaying " + Rounding.count(pending, "instrument"));
@@ -150,7 +155,7 @@ public final class RecalibrateJob implements Job {
     private void update(
         Pass pass, InputTable table, @Nullable Dataset<Row> states, long stateCount) {
       Broadcast<Fleet> shared = fleet;
-      boolean compares = previous != null;
+      ChangeReason ofUntouched = previous == null ? null : ChangeReason.NONE;
       RecordLayout layout = new RecordLayout(table, Fleet.recordColumns(shared.value().spec()));
       Dataset<Row> records = layout.read(table);
       if (pass == Pass.POSTPONED && states != null && stateCount <= MOST_FILTERED) {
@@ -166,19 +171,11 @@ public final class RecalibrateJob implements Job {
                   Tasks.partitions(context, table, STATE_BYTES * stateCount)),
               run,
               (rows, writer) -> {
-                RunCounts ofTask = new RunCounts();
-                FleetSpec spec = shared.value().spec();
-                Changes changes =
-                    compares
-                        ? new Changes(writer, ofTask, spec.reliability(), ChangeReason.NONE)
-                        : null;
-                ResultWriter results = new ResultWriter(shared.value(), writer, ofTask, changes);
+                ResultWriter results = new ResultWriter(shared.value(), writer, ofUntouched);
+                var updater = new InstrumentUpdater(shared.value(), pass, writer, results);
                 InstrumentInput.forEach(
-                    rows,
-                    layout,
-                    spec.cutoff(),
-                    new InstrumentUpdater(shared.value(), pass, writer, ofTask, results)::accept);
-                return ofTask;
+                    rows, layout, shared.value().spec().cutoff(), updater::accept);
+                return results.counts();
               })
           .forEach(counts::combine);
     }

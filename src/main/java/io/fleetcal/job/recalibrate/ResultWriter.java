@@ -22,6 +22,7 @@ import io.fleetcal.job.fleet.input.InstrumentRow;
 import io.fleetcal.job.fleet.input.Types;
 import io.fleetcal.job.fleet.state.StoredPosterior;
 import io.fleetcal.job.fleet.state.StoredState;
+import io.fleetcal.job.fleet.state.StoredState.Reported;
 import io.fleetcal.lake.table.RowWriter;
 import io.fleetcal.lake.table.Sink;
 import io.fleetcal.units.Times;
@@ -32,24 +33,34 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes one task's instruments to the result tables and to the stored state. */
 final class ResultWriter {
+  /** About the notice that a laboratory needs to book a calibration. */
   static final int DAYS_SOON = 30;
 
   private final Fleet fleet;
   private final Sink.Writer writer;
-  private final RunCounts counts;
+  private final RunCounts counts = new RunCounts();
   private final Types types;
   private final @Nullable Changes changes;
   private final LocalDate today;
   private final Packer packer = new Packer();
 
-  /** {@code changes} is null if there is no earlier run to compare with. */
-  ResultWriter(Fleet fleet, Sink.Writer writer, RunCounts counts, @Nullable Changes changes) {
+  /**
+   * {@code ofUntouched} is as {@link Changes} takes it, or null if there is no earlier run to
+   * compare with.
+   */
+  ResultWriter(Fleet fleet, Sink.Writer writer, @Nullable ChangeReason ofUntouched) {
     this.fleet = fleet;
     this.writer = writer;
-    this.counts = counts;
-    this.changes = changes;
+    changes =
+        ofUntouched == null
+            ? null
+            : new Changes(writer, counts, fleet.spec().reliability(), ofUntouched);
     types = new Types(fleet.spec());
     today = Times.day(fleet.spec().asOf(), fleet.laboratory().zone());
+  }
+
+  RunCounts counts() {
+    return counts;
   }
 
   Types types() {
@@ -112,12 +123,7 @@ final class ResultWriter {
     instruments.number(assessment.pConform()).date(assessment.due()).text(row.group()).end();
     writeEstimates(id, type, assessment);
     if (row.group() != null && !assessment.estimates().isEmpty()) {
-      writer
-          .rows(Groups.MEMBERS)
-          .text(row.group())
-          .text(id)
-          .binary(GroupMember.pack(assessment, packer))
-          .end();
+      Groups.addMember(writer, row.group(), id, GroupMember.pack(assessment, packer));
     }
     writer
         .rows(Schemas.POSTERIORS)
@@ -129,15 +135,7 @@ final class ResultWriter {
     if (changes != null) {
       changes.write(id, reason, state.reported(), assessment);
     }
-    store(
-        id,
-        state.withReported(
-            assessment.estimates().stream()
-                .map(
-                    each ->
-                        new StoredState.Reported(
-                            each.quantity(), each.value(), each.u(), each.pConform()))
-                .toList()));
+    store(id, state.withReported(assessment.estimates().stream().map(Reported::of).toList()));
   }
 
   void store(@Nullable String id, StoredState state) {
@@ -174,10 +172,7 @@ final class ResultWriter {
         Estimate other = estimates.get(j);
         double covariance = assessment.covariance()[j][i];
         correlations.text(id).text(each.quantity()).text(id).text(other.quantity());
-        correlations
-            .number(covariance)
-            .number(Groups.correlation(covariance, each.u(), other.u()))
-            .end();
+        Groups.endPair(correlations, covariance, each.u(), other.u());
       }
     }
   }

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * everything is computed anew.
  *
  * @param previous the run whose state can be read, if only to tell what changed
- * @param whyWhole why all records are read; null if only new files are
+ * @param whyAllRecords why all records are read; null if only new files are
  * @param newFiles those that the previous run did not read
  */
 record ReusePlan(
@@ -41,13 +41,13 @@ record ReusePlan(
   private static final String SECTION = "state";
 
   /** SQL whose value is not settled by the row alone. */
-  private static final Pattern UNSTEADY =
+  private static final Pattern NONDETERMINISTIC =
       Pattern.compile(
           "(?i)\\b(current_(date|time|timestamp|user)|localtimestamp|select)\\b|\\b(curdate|now|rand|randn|random|randstr|uniform|uuid|shuffle|monotonically_increasing_id|spark_partition_id|over)\\s*\\(|unix_timestamp\\s*\\(\\s*\\)|'(today|yesterday|tomorrow)'");
 
   static ReusePlan plan(
-      Run run, FleetSpec spec, InputTable records, boolean full, Configuration hadoop) {
-    if (full) {
+      Run run, FleetSpec spec, InputTable records, RecalibrateJob.Mode mode, Configuration hadoop) {
+    if (mode == RecalibrateJob.Mode.FULL) {
       return whole(null, "--full was given");
     }
     StoredRun previous =
@@ -66,7 +66,7 @@ record ReusePlan(
     if (records.isCatalog()) {
       return whole(previous, "a catalog table does not tell which of its rows are new");
     }
-    if (UNSTEADY.matcher(spec.records().where() + " " + sqlOf(spec.records())).find()) {
+    if (NONDETERMINISTIC.matcher(spec.records().where() + " " + sqlOf(spec.records())).find()) {
       return whole(previous, "the SQL under records can give other rows on another day");
     }
     for (Map.Entry<String, String> setting : settings(spec).entrySet()) {
@@ -92,7 +92,7 @@ record ReusePlan(
   private static ReusePlan compare(StoredRun previous, List<InputFile> files) {
     Map<String, InputFile> now = new HashMap<>();
     files.forEach(file -> now.put(file.path(), file));
-    Set<String> updated = new HashSet<>();
+    Set<String> alreadyRead = new HashSet<>();
     for (JsonNode was : previous.manifest().path("inputs").path("records").path("files")) {
       String path = was.path("path").asText();
       InputFile file = now.get(path);
@@ -102,10 +102,10 @@ record ReusePlan(
         return whole(
             previous, Locations.display(path) + (file == null ? " is gone" : " was rewritten"));
       }
-      updated.add(path);
+      alreadyRead.add(path);
     }
     return new ReusePlan(
-        previous, null, files.stream().filter(file -> !updated.contains(file.path())).toList());
+        previous, null, files.stream().filter(file -> !alreadyRead.contains(file.path())).toList());
   }
 
   private static ReusePlan whole(@Nullable StoredRun previous, String why) {

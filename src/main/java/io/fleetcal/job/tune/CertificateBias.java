@@ -1,6 +1,7 @@
 package io.fleetcal.job.tune;
 
 import io.fleetcal.calibration.tuning.CandidateScorer.Scores;
+import io.fleetcal.calibration.tuning.Loss;
 import io.fleetcal.calibration.tuning.SettingSearch;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -27,7 +28,7 @@ final class CertificateBias {
     double[] estimates = found.estimates();
     start = new double[estimates.length];
     Arrays.setAll(start, i -> found.u(i) > estimates[i] ? found.u(i) : estimates[i]);
-    again = new SettingSearch(start, false);
+    again = new SettingSearch(start, Loss.PLAIN);
   }
 
   /** The factor on the certificates' uncertainties under which to score the candidates. */

@@ -4,6 +4,7 @@ import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.standards.Laboratory;
 import io.fleetcal.calibration.tuning.CandidateScorer;
 import io.fleetcal.calibration.tuning.CandidateScorer.Scores;
+import io.fleetcal.calibration.tuning.Loss;
 import io.fleetcal.calibration.tuning.SettingSearch;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
@@ -33,15 +34,14 @@ record TuningPasses(Context context, Histories histories, double coverage) {
    * @param share that of the type's instruments that take part
    * @param scale a factor on the certificates' uncertainties
    */
-  private record Request(
-      List<InstrumentType> candidates, boolean isRobust, double share, double scale)
+  private record Request(List<InstrumentType> candidates, Loss loss, double share, double scale)
       implements Serializable {}
 
   /** How well each type's visits were predicted under a job's settings. */
   Map<String, Scores> backtest(FleetSpec spec) {
     Map<String, Request> requests = new HashMap<>();
     spec.types()
-        .forEach((name, type) -> requests.put(name, new Request(List.of(type), false, 1, 1)));
+        .forEach((name, type) -> requests.put(name, new Request(List.of(type), Loss.PLAIN, 1, 1)));
     return score(requests);
   }
 
@@ -58,7 +58,7 @@ record TuningPasses(Context context, Histories histories, double coverage) {
               SAMPLE_INSTRUMENTS / (double) size.instruments());
       // A sample of half the fleet or more saves too little to pay for the passes after it.
       shares.put(tuning.type(), share < 0.5 ? share : 1);
-      searches.put(tuning.type(), new SettingSearch(tuning.starts(), tuning.isRobust()));
+      searches.put(tuning.type(), new SettingSearch(tuning.starts(), lossOf(tuning)));
     }
     for (int pass = 1; ; pass++) {
       Map<String, Request> requests = new HashMap<>();
@@ -117,7 +117,7 @@ record TuningPasses(Context context, Histories histories, double coverage) {
       JobFile file, TypeTuning tuning, List<double[]> points, double share, double scale) {
     List<InstrumentType> candidates =
         points.stream().map(values -> tuning.candidate(file, values)).toList();
-    return new Request(candidates, tuning.isRobust(), share, scale);
+    return new Request(candidates, lossOf(tuning), share, scale);
   }
 
   private Map<String, Scores> score(Map<String, Request> requests) {
@@ -138,7 +138,7 @@ record TuningPasses(Context context, Histories histories, double coverage) {
                               request.candidates,
                               columns,
                               laboratory.value().scaled(request.scale),
-                              request.isRobust,
+                              request.loss,
                               level)));
               all.forEachRemaining(
                   history -> {
@@ -163,5 +163,9 @@ record TuningPasses(Context context, Histories histories, double coverage) {
   /** A number from 0 to 1 that depends on the id alone. */
   private static double place(String id) {
     return (StreamKeys.of(0, id) >>> 11) * 0x1p-53;
+  }
+
+  private static Loss lossOf(TypeTuning tuning) {
+    return tuning.isRobust() ? Loss.ROBUST : Loss.PLAIN;
   }
 }

@@ -12,26 +12,18 @@ import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.calibration.standards.SourceErrors;
 import io.fleetcal.codec.Packer;
-import java.util.EnumMap;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
+import java.util.Random;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The filter against one dense least-squares solution of all unknowns, on random fleets. */
 class DenseComparisonTest {
-  private static final Map<Equation, Integer> ADVANCED = new EnumMap<>(Equation.class);
-
-  /** The test of stored state proves nothing for an equation whose every night was replayed. */
-  @AfterAll
-  static void someNightsWereAdvanced() {
-    assertThat(ADVANCED)
-        .allSatisfy((equation, nights) -> assertThat(nights).as("%s", equation).isPositive());
-  }
 
   static Stream<Arguments> fleets() {
     return Stream.of(Equation.values())
@@ -136,8 +128,43 @@ class DenseComparisonTest {
   @MethodSource("fleets")
   void storedStateGoesOnToTheSameBits(Equation equation, long seed) {
     RandomFleet fleet = new RandomFleet(seed, equation);
-    Bench bench = bench(fleet);
-    List<CalibrationRecord> all = records(fleet, 0);
+    int replayed = replayedNights(bench(fleet), records(fleet, 0));
+    if (equation == Equation.LINEAR) {
+      assertThat(replayed).isZero();
+    }
+  }
+
+  /**
+   * The random fleets are too vague for their linearisation to last; a precise instrument's does.
+   */
+  @ParameterizedTest
+  @ValueSource(strings = {"a + b*(1 + c)*reference", "a + b*exp(c*reference)"})
+  void nonlinearStoredStateGoesOnToTheSameBits(String equation) {
+    Bench bench =
+        Bench.of(
+            """
+    {equation: %s, noise: 1e-5, reproducibility: 1e-5, method: gum, parameters: {
+      a: {value: 0, u: 1e-4, walk: 1e-5}, b: {value: 2, u: 1e-4, walk: 1e-5}, c: {value: 0.3, u: 1e-4}}}
+    """
+                .formatted(equation),
+            Bench.certificate("S", 1e-5));
+    Random random = new Random(1);
+    List<CalibrationRecord> all = new ArrayList<>();
+    for (int i = 0; i < 40; i++) {
+      double x = i % 4;
+      double truth = equation.contains("exp") ? 2 * Math.exp(0.3 * x) : 2.6 * x;
+      all.add(
+          Bench.record(1 + 100 * (i / 4), x, truth + 1e-5 * random.nextGaussian(), "S", false, 0));
+    }
+
+    assertThat(bench.model.nonlinearUnknowns()).isNotEmpty();
+    assertThat(replayedNights(bench, all)).isZero();
+  }
+
+  /**
+   * Compares each night of the history's second half with all records at once, where it advances.
+   */
+  private static int replayedNights(Bench bench, List<CalibrationRecord> all) {
     List<CalibrationRecord> early =
         all.stream().filter(row -> row.time() <= all.get(all.size() / 2).time()).toList();
 
@@ -151,7 +178,7 @@ class DenseComparisonTest {
     assertThat(resumed.pack(packer)).as("unpacked and packed again").isEqualTo(bytes);
 
     // Visit by visit, each from stored state where that is enough, and else from all records.
-    int advanced = 0;
+    int replayed = 0;
     for (int end = early.size(); end < all.size(); ) {
       int start = end;
       while (end < all.size() && all.get(end).time() == all.get(start).time()) {
@@ -164,12 +191,12 @@ class DenseComparisonTest {
       try {
         night.advance(all.subList(start, end), bench);
         assertThat(night.pack(packer)).isEqualTo(bytes);
-        advanced++;
+
       } catch (HistoryNeeded e) {
-        assertThat(equation).isNotEqualTo(Equation.LINEAR);
+        replayed++;
         assertThat(anew.wantsRecords(false)).isTrue();
       }
     }
-    ADVANCED.merge(equation, advanced, Integer::sum);
+    return replayed;
   }
 }

@@ -38,12 +38,12 @@ class SettingSearchTest {
   private static SettingSearch search(String type, List<List<CalibrationRecord>> fleet) {
     JobFile file = JobFile.parse("types: {t: {equation: x, " + type + "}}", "file:/job.yaml");
     TypeTuning tuning = TypeTuning.read(file).get(0);
-    SettingSearch search = new SettingSearch(tuning.starts(), tuning.isRobust());
+    Loss loss = tuning.isRobust() ? Loss.ROBUST : Loss.PLAIN;
+    SettingSearch search = new SettingSearch(tuning.starts(), loss);
     while (!search.isDone()) {
       List<InstrumentType> types =
           search.candidates().stream().map(v -> tuning.candidate(file, v)).toList();
-      CandidateScorer trial =
-          new CandidateScorer(types, List.of(), LABORATORY, tuning.isRobust(), 0.95);
+      CandidateScorer trial = new CandidateScorer(types, List.of(), LABORATORY, loss, 0.95);
       fleet.forEach(records -> trial.add("id", Times.NONE, Columns.NONE, records));
       search.accept(trial.scores());
     }

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param instrument null if it could not be solved, like the posterior
  * @param range {@link Recalibration#range}
  */
+@SuppressWarnings("ArrayRecordComponent") // Carries stored numbers, and is never compared.
 public record StoredPosterior(
     @Nullable Instrument instrument, @Nullable Posterior posterior, double[] range) {
 

@@ -1,5 +1,6 @@
 package io.fleetcal.job.fleet.state;
 
+import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
@@ -32,7 +33,11 @@ public record StoredState(
   public static final int VERSION = 2;
 
   /** One quantity as the last run reported it. */
-  public record Reported(String quantity, double estimate, double u, double pConform) {}
+  public record Reported(String quantity, double estimate, double u, double pConform) {
+    public static Reported of(Assessment.Estimate it) {
+      return new Reported(it.quantity(), it.value(), it.u(), it.pConform());
+    }
+  }
 
   /** Before any record. */
   public static StoredState empty(String since, long typeHash, byte[] registration) {
