@@ -1,6 +1,5 @@
 package io.fleetcal.distribution;
 
-import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.util.FastMath;
 
@@ -37,12 +36,11 @@ record Arcsine() implements Shape.Symmetric {
   }
 
   @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  public void sample(RandomStream stream, double[] out, int n) {
     stream.uniforms(0, Math.PI / 2, out, n);
     for (int i = 0; i < n; i++) {
       out[i] = sine(out[i]);
     }
-    Vectors.affine(location, scale, out, out, n);
   }
 
   /**

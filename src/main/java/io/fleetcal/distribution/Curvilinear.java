@@ -37,10 +37,9 @@ record Curvilinear(double d) implements Shape.Symmetric {
   }
 
   @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  public void sample(RandomStream stream, double[] out, int n) {
     stream.uniforms(0, 1, out, n);
     Vectors.multiply(out, stream.uniforms(1, d, n), out, n);
-    Vectors.affine(location, scale, out, out, n);
   }
 
   private double height(double z) {

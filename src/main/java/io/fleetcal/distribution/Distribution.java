@@ -162,7 +162,8 @@ public record Distribution(double location, double scale, Shape shape) implement
     if (isExact()) {
       Arrays.fill(out, 0, n, location);
     } else {
-      shape.sample(stream, location, scale, out, n);
+      shape.sample(stream, out, n);
+      Vectors.affine(location, scale, out, out, n);
     }
   }
 

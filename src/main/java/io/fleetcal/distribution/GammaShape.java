@@ -73,9 +73,9 @@ record GammaShape(double k) implements Shape {
   }
 
   @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  public void sample(RandomStream stream, double[] out, int n) {
     for (int i = 0; i < n; i++) {
-      out[i] = location + scale * (stream.gamma(k) / k);
+      out[i] = stream.gamma(k) / k;
     }
   }
 

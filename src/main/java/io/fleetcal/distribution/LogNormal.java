@@ -59,10 +59,10 @@ record LogNormal(double sigma) implements Shape {
   }
 
   @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  public void sample(RandomStream stream, double[] out, int n) {
     stream.normals(out, n);
     for (int i = 0; i < n; i++) {
-      out[i] = location + scale * fromNormal(out[i]);
+      out[i] = fromNormal(out[i]);
     }
   }
 

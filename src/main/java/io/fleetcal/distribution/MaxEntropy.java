@@ -16,8 +16,6 @@ import org.jspecify.annotations.Nullable;
  * z + b z^2), with b = 0 when only the mean is known (Sommer et al.).
  */
 final class MaxEntropy implements Shape {
-  private static final long serialVersionUID = 1L;
-
   /**
    * The most by which a solution may miss its mean or variance; no Monte Carlo run could see it.
    */
@@ -192,7 +190,7 @@ final class MaxEntropy implements Shape {
 
   /** Chooses a panel by its mass, then a point in it by rejection. */
   @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  public void sample(RandomStream stream, double[] out, int n) {
     Solution s = solution();
     List<Panel> panels = s.density.panels();
     for (int i = 0; i < n; i++) {
@@ -207,7 +205,7 @@ final class MaxEntropy implements Shape {
         fall = s.density.exponent(z) - top;
         u = stream.uniform();
       } while (u > 1 + fall && u > FastMath.exp(fall));
-      out[i] = location + scale * z;
+      out[i] = z;
     }
   }
 

@@ -1,7 +1,6 @@
 package io.fleetcal.distribution;
 
 import io.fleetcal.numeric.Gaussian;
-import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 
 /** The standard normal distribution. */
@@ -37,8 +36,7 @@ record Normal() implements Shape.Symmetric {
   }
 
   @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  public void sample(RandomStream stream, double[] out, int n) {
     stream.normals(out, n);
-    Vectors.affine(location, scale, out, out, n);
   }
 }

@@ -115,4 +115,9 @@ public record Quantity(double estimate, double u, List<Part> parts, double start
       Vectors.add(out, scratch, out, n);
     }
   }
+
+  /** The dof of the multivariate t of so many inputs paired with this one (JCGM 102 5.3.2). */
+  public double pairedDof(int inputs) {
+    return parts.get(0).dof + 1 - inputs;
+  }
 }

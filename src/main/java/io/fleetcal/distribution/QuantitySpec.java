@@ -22,8 +22,6 @@ import org.jspecify.annotations.Nullable;
  * expressions over columns, and a row turns it into a {@link Quantity}.
  */
 public final class QuantitySpec implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** The keys that hold a number. */
   public static final List<String> NUMBERS =
       List.of(

@@ -48,10 +48,10 @@ record Samples(double[] sorted, double mean, double sd, int hash) implements Sha
   }
 
   @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  public void sample(RandomStream stream, double[] out, int n) {
     stream.uniforms(0.5, 0.5, out, n);
     for (int i = 0; i < n; i++) {
-      out[i] = location + scale * quantile(out[i]);
+      out[i] = quantile(out[i]);
     }
   }
 

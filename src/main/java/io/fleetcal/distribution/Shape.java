@@ -50,13 +50,10 @@ interface Shape extends Serializable {
     return z <= 0 ? quantile(Gaussian.cdf(z)) : upperQuantile(Gaussian.cdf(-z));
   }
 
-  /**
-   * Fills the first n elements with draws of location + scale * this; by default, by inverting the
-   * cdf.
-   */
-  default void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  /** Fills the first n elements with draws; by default, by inverting the cdf. */
+  default void sample(RandomStream stream, double[] out, int n) {
     for (int i = 0; i < n; i++) {
-      out[i] = location + scale * quantile(stream.uniform());
+      out[i] = quantile(stream.uniform());
     }
   }
 

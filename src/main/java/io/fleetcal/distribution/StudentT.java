@@ -1,7 +1,6 @@
 package io.fleetcal.distribution;
 
 import io.fleetcal.numeric.Gaussian;
-import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.special.Beta;
 import org.apache.commons.math3.util.FastMath;
@@ -56,7 +55,7 @@ record StudentT(double dof) implements Shape.Symmetric {
   }
 
   @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  public void sample(RandomStream stream, double[] out, int n) {
     stream.normals(out, n);
     // Whole dof recur from row to row, so their table pays for itself.
     if (dof == Math.rint(dof) && dof <= 1000) {
@@ -66,6 +65,5 @@ record StudentT(double dof) implements Shape.Symmetric {
         out[i] *= Math.sqrt(dof / 2 / stream.gamma(dof / 2));
       }
     }
-    Vectors.affine(location, scale, out, out, n);
   }
 }

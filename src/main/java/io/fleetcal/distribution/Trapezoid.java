@@ -43,13 +43,12 @@ record Trapezoid(double beta) implements Shape.Symmetric {
   }
 
   @Override
-  public void sample(RandomStream stream, double location, double scale, double[] out, int n) {
+  public void sample(RandomStream stream, double[] out, int n) {
     if (beta == 1) {
-      stream.uniforms(location, scale, out, n);
+      stream.uniforms(0, 1, out, n);
       return;
     }
     stream.uniforms(0, (1 + beta) / 2, out, n);
     Vectors.add(out, stream.uniforms(0, (1 - beta) / 2, n), out, n);
-    Vectors.affine(location, scale, out, out, n);
   }
 }

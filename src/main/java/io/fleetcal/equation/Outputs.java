@@ -16,7 +16,6 @@ import java.util.stream.IntStream;
 
 /** The outputs of a model, compiled, in the order in which they were stated. */
 public final class Outputs implements Serializable {
-  private static final long serialVersionUID = 1L;
   public static final int MAX_OUTPUTS = 1000;
 
   private final List<Output> outputs;
@@ -24,7 +23,6 @@ public final class Outputs implements Serializable {
   private final List<String> variables;
   private final BitSet[] dependence;
   private final boolean[] isLinear;
-  private final boolean[] hasKink;
 
   /** In an order in which each uses only those before it. */
   final List<Stage> stages = new ArrayList<>();
@@ -52,7 +50,7 @@ public final class Outputs implements Serializable {
     this.variables = List.copyOf(known);
     this.dependence = new BitSet[outputs.size()];
     this.isLinear = new boolean[outputs.size()];
-    this.hasKink = new boolean[outputs.size()];
+
     Map<String, Integer> slots = new HashMap<>();
     variables.forEach(name -> slots.put(name, slots.size()));
     names.forEach(name -> slots.put(name, slots.size()));
@@ -132,7 +130,7 @@ public final class Outputs implements Serializable {
     IntStream.Builder moving = IntStream.builder();
     dependence[index] = new BitSet();
     isLinear[index] = !output.isImplicit();
-    hasKink[index] = expression.hasKinkIn(uncertain);
+
     for (int i = 0; i < slots.length; i++) {
       if (!uncertain.contains(arguments.get(i))) {
         continue;
@@ -168,7 +166,7 @@ public final class Outputs implements Serializable {
     }
     int used = slot - variables.size();
     isLinear[index] &= isLinear[used];
-    hasKink[index] |= hasKink[used];
+
     dependence[index].or(dependence[used]);
   }
 
@@ -206,11 +204,6 @@ public final class Outputs implements Serializable {
   /** Whether the output's form alone shows that it is linear in the quantities. */
   public boolean isLinear(int output) {
     return isLinear[output];
-  }
-
-  /** Whether abs, min or max is taken of a quantity on the way to the output. */
-  public boolean hasKink(int output) {
-    return hasKink[output];
   }
 
   /** A new calculator, for one thread. */

@@ -40,7 +40,7 @@ final class BlockMachine {
     for (int i = 0; i < steps.length; i++) {
       for (int slot : new int[] {steps[i].a(), steps[i].b()}) {
         if (program.isConstant[slot]) {
-          if (!steps[i].operation().isArithmetic() && arrays[slot] == null) {
+          if (arrays[slot] == null) {
             arrays[slot] = new double[capacity];
             Arrays.fill(arrays[slot], program.slots[slot]);
           }
@@ -64,18 +64,7 @@ final class BlockMachine {
       }
     }
     for (Program.Instruction step : program.steps) {
-      Operation operation = step.operation();
-      int a = step.a();
-      int b = step.b();
-      double[] out = arrays[step.out()];
-      boolean isArithmetic = operation.isArithmetic();
-      if (isArithmetic && program.isConstant[a]) {
-        constantFirst(operation, program.slots[a], arrays[b], out, n);
-      } else if (isArithmetic && program.isConstant[b]) {
-        constantSecond(operation, arrays[a], program.slots[b], out, n);
-      } else {
-        both(operation, arrays[a], arrays[b], out, n);
-      }
+      apply(step.operation(), arrays[step.a()], arrays[step.b()], arrays[step.out()], n);
     }
     for (int r = 0; r < places.length; r++) {
       if (program.isConstant[places[r]]) {
@@ -86,27 +75,7 @@ final class BlockMachine {
     }
   }
 
-  private static void constantFirst(
-      Operation operation, double a, double[] b, double[] out, int n) {
-    switch (operation) {
-      case ADD -> Vectors.add(b, a, out, n);
-      case SUBTRACT -> Vectors.affine(a, -1, b, out, n);
-      case MULTIPLY -> Vectors.multiply(b, a, out, n);
-      default -> Vectors.divide(a, b, out, n);
-    }
-  }
-
-  private static void constantSecond(
-      Operation operation, double[] a, double b, double[] out, int n) {
-    switch (operation) {
-      case ADD -> Vectors.add(a, b, out, n);
-      case SUBTRACT -> Vectors.add(a, -b, out, n);
-      case MULTIPLY -> Vectors.multiply(a, b, out, n);
-      default -> Vectors.divide(a, b, out, n);
-    }
-  }
-
-  private static void both(Operation operation, double[] a, double[] b, double[] out, int n) {
+  private static void apply(Operation operation, double[] a, double[] b, double[] out, int n) {
     switch (operation) {
       case ADD -> Vectors.add(a, b, out, n);
       case SUBTRACT -> Vectors.subtract(a, b, out, n);

@@ -50,11 +50,6 @@ public enum Operation {
     return arity;
   }
 
-  /** Whether it is one of the four that blocks have a loop with a constant for. */
-  boolean isArithmetic() {
-    return this == ADD || this == SUBTRACT || this == MULTIPLY || this == DIVIDE;
-  }
-
   boolean hasKink() {
     return this == ABS || this == SIGN || this == MIN || this == MAX;
   }

@@ -269,7 +269,7 @@ final class Parser {
     return charAt(at);
   }
 
-  /** Signs pasted from a document count as their keyboard twins. */
+  /** Signs pasted from a document count as their keyboard equivalents. */
   private int charAt(int index) {
     if (index >= text.length()) {
       return -1;

@@ -16,8 +16,6 @@ import java.util.function.Function;
  * It gives the same bits as {@link Expression#evaluate}, for a point and for a block.
  */
 public final class Program implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** One operation, on the values in slots a and b. One of a single argument has a = b. */
   record Instruction(Operation operation, int a, int b, int out) implements Serializable {}
 

@@ -13,8 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The density of one reading's error, with a smooth normal or t stand-in to search by. */
 final class ErrorDensity implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** At a bound the log density first drops by this, so that any possible value is likelier. */
   private static final double LOG_STEP = 30;
 

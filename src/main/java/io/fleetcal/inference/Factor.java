@@ -15,7 +15,6 @@ import java.util.List;
 
 /** The posterior of a set of unknowns that is independent of all others. */
 final class Factor implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int MOST_GAUSSIAN = 1000;
 
   private final JointPrior prior;

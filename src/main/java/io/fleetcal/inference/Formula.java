@@ -12,8 +12,6 @@ import java.util.Set;
 
 /** An expression over some of a prior's quantities and over given numbers, with its gradient. */
 public final class Formula implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private final Expression expression;
   private final List<String> used;
   private final int[] places;

@@ -26,8 +26,6 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** Moves a model's inputs by minimum cross-entropy, and then by Bayes' theorem. */
 public final class Inference implements Update {
-  private static final long serialVersionUID = 1L;
-
   /** The relative gap that rounding may leave in a constraint on exact inputs. */
   private static final double ROUNDING = 1e-14;
 

@@ -24,7 +24,6 @@ import java.util.TreeMap;
 
 /** What is known of a row's or a group's inputs after the constraints and the observations. */
 final class Inferred implements JointInputs {
-  private static final long serialVersionUID = 1L;
   private static final double LOG_TWO = StrictMath.log(2);
 
   private final List<Factor> factors = new ArrayList<>();

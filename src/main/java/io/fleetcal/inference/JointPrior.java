@@ -179,7 +179,7 @@ public record JointPrior(
 
     /** Quantities whose readings were taken together: a multivariate t (JCGM 102 5.3.2). */
     void addPaired(List<String> group, List<Quantity> quantities, double[][] correlation) {
-      double dof = quantities.get(0).parts().get(0).dof() + 1 - group.size();
+      double dof = quantities.get(0).pairedDof(group.size());
       double[][] factor = Correlations.factor(correlation);
       int from = addCoordinates(group, factor);
       blocks.add(new StudentBlock(from, coordinates.size(), dof));

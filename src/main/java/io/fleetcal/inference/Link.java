@@ -55,8 +55,6 @@ sealed interface Link extends Serializable {
 
   /** The quantile at the score's normal probability. */
   final class Quantile implements Link {
-    private static final long serialVersionUID = 1L;
-
     /** Where the table of {@link Distribution#fromNormals} ends. */
     private static final double TABLE_END = 8.5;
 

@@ -19,8 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The likelihood of readings with normal noise, whose sd is stated or integrated out. */
 final class NormalReadings implements Likelihood {
-  private static final long serialVersionUID = 1L;
-
   /** For each reading, with ten to spare. A sound model exceeds that less than once in 1e20. */
   private static final double ABSURD_CHI_SQUARED = 10;
 

@@ -14,8 +14,6 @@ import org.apache.commons.math3.util.FastMath;
 
 /** A prior times likelihoods, over the prior's coordinates: D'Agostini's (3) before integration. */
 public final class PosteriorDensity implements Target {
-  private static final long serialVersionUID = 1L;
-
   /** The relative step of a finite difference, for a curvature that need only be rough. */
   private static final double DIFFERENCE = 0.01;
 

@@ -8,8 +8,6 @@ import java.util.Map;
 
 /** The likelihood of readings whose noise is not normal, Π p(y - f(x)): D'Agostini's (2). */
 final class ShapedReadings implements Likelihood {
-  private static final long serialVersionUID = 1L;
-
   private final String label;
   private final Formula equation;
   private final double[] readings;

@@ -15,7 +15,6 @@ import org.apache.commons.math3.linear.EigenDecomposition;
  * The factor exp(Σ λ g(x)), with a multiplier λ for each constraint's gap g, of Iuculano's (20).
  */
 final class Tilt implements Likelihood {
-  private static final long serialVersionUID = 1L;
   private static final double[] NOTHING = {};
 
   private final Formula exponent;

@@ -113,11 +113,7 @@ final class Unknowns {
       }
     }
     if (!isFirstOrder && !all.containsKey(names.get(set[0]))) {
-      if (inputs.get(set[0]).parts().get(0).dof() < set.length) {
-        throw new InputException(
-            "Monte Carlo needs more readings than the %d inputs `paired` with '%s'. Add readings."
-                .formatted(set.length, names.get(set[0])));
-      }
+      model.checkPairedReadings(set, inputs);
       sets.add(new Paired(Arrays.stream(set).mapToObj(names::get).toList(), own));
     }
   }
@@ -136,7 +132,7 @@ final class Unknowns {
     double order = quantity.isFlat() ? 0 : quantity.tailOrder();
     for (Paired set : sets) {
       if (set.names.contains(name)) {
-        order = Math.min(order, quantity.parts().get(0).dof() + 1 - set.names.size());
+        order = Math.min(order, quantity.pairedDof(set.names.size()));
       }
     }
     return order;

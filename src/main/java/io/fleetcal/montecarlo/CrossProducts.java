@@ -6,8 +6,6 @@ import java.util.BitSet;
 
 /** The correlations between several rows, each of which has its own {@link Summary}. */
 public final class CrossProducts implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private final int rows;
   private final int width;
 

@@ -6,8 +6,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Bins of one width: the fast layout, for draws with no atoms, spikes or very long tails. */
 final class EvenBins extends Histogram {
-  private static final long serialVersionUID = 1L;
-
   /** The cells in which the pilot is checked for crowding: about 32 of its draws to each. */
   private static final int CELLS = 32;
 

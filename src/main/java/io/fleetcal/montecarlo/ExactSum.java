@@ -8,8 +8,6 @@ import java.util.Arrays;
  * doubles that do not overlap, smallest first (Shewchuk's expansions).
  */
 public final class ExactSum implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** Far enough below overflow that no order of terms reaches it. */
   private static final double HUGE = 1e290;
 

@@ -1,6 +1,6 @@
 package io.fleetcal.montecarlo;
 
-import io.fleetcal.numeric.linear.Sums;
+import io.fleetcal.numeric.Vectors;
 import java.io.Serializable;
 import java.util.Arrays;
 
@@ -10,8 +10,6 @@ import java.util.Arrays;
  * its Monte Carlo error.
  */
 abstract sealed class Histogram implements Serializable permits EvenBins, KnottedBins {
-  private static final long serialVersionUID = 1L;
-
   /** Moments are summed as (draw - centre) / scale, which keeps their digits and their range. */
   final double centre;
 
@@ -37,7 +35,7 @@ abstract sealed class Histogram implements Serializable permits EvenBins, Knotte
 
   /** Empty bins that suit the first n values of the pilot. */
   static Histogram suitedTo(double[] pilot, int n, double coverage) {
-    if (n > 0 && Double.isFinite(Sums.of(pilot, n))) {
+    if (n > 0 && Double.isFinite(Vectors.sum(pilot, n))) {
       Histogram even = EvenBins.ifSuited(pilot, n, coverage);
       return even != null ? even : KnottedBins.of(Arrays.copyOf(pilot, n), coverage);
     }

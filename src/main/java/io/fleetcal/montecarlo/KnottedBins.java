@@ -9,8 +9,6 @@ import java.util.Arrays;
  * atom is placed exactly.
  */
 final class KnottedBins extends Histogram {
-  private static final long serialVersionUID = 1L;
-
   /** A power of two, for the binary search; 8 draws of the pilot to each on average. */
   private static final int KNOTS = 128;
 

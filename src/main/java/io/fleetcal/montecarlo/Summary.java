@@ -2,7 +2,6 @@ package io.fleetcal.montecarlo;
 
 import io.fleetcal.conformity.Limits;
 import io.fleetcal.numeric.Vectors;
-import io.fleetcal.numeric.linear.Sums;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.function.LongConsumer;
@@ -16,8 +15,6 @@ import java.util.function.LongConsumer;
  * the scales (JCGM 101 7.6). The centre is near the mean, so little cancels.
  */
 public final class Summary implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private final Histogram[] histograms;
   private final Limits[] limits;
   private final long[] within;
@@ -106,7 +103,7 @@ public final class Summary implements Serializable {
     double all = 0;
     for (int q = 0; q < size; q++) {
       deviate(values[q], histograms[q].centre, 1 / histograms[q].scale, deviations[q], n);
-      totals[q] = Sums.of(deviations[q], n);
+      totals[q] = Vectors.sum(deviations[q], n);
       all += totals[q];
     }
     int lost = Double.isFinite(all) ? 0 : markInvalid(values, deviations, n);
@@ -118,7 +115,7 @@ public final class Summary implements Serializable {
       for (int i = 0; lost > 0 && i < n; i++) {
         deviations[q][i] = Double.isNaN(values[q][i]) ? 0 : deviations[q][i];
       }
-      sums[q].add(lost > 0 ? Sums.of(deviations[q], n) : totals[q]);
+      sums[q].add(lost > 0 ? Vectors.sum(deviations[q], n) : totals[q]);
       for (int other = 0; other <= q; other++) {
         products[place(q, other)].add(Vectors.dot(deviations[q], deviations[other], n));
       }

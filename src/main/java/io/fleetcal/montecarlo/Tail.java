@@ -5,8 +5,6 @@ import java.util.Arrays;
 
 /** Counts the distances beyond one end of a histogram, in 64 bins to each doubling. */
 final class Tail implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** Leaves a double's exponent and the first 6 bits of its fraction, which number the bin. */
   private static final int SHIFT = 52 - 6;
 

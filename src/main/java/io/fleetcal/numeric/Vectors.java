@@ -54,12 +54,6 @@ public final class Vectors {
     }
   }
 
-  public static void divide(double a, double[] b, double[] out, int n) {
-    for (int i = 0; i < n; i++) {
-      out[i] = a / b[i];
-    }
-  }
-
   public static void sqrt(double[] a, double[] out, int n) {
     for (int i = 0; i < n; i++) {
       out[i] = Math.sqrt(a[i]);
@@ -76,6 +70,25 @@ public final class Vectors {
     for (int i = 0; i < n; i++) {
       out[i] += scale * a[i];
     }
+  }
+
+  /** In four strands, like {@link #dot}. */
+  public static double sum(double[] a, int n) {
+    double s0 = 0;
+    double s1 = 0;
+    double s2 = 0;
+    double s3 = 0;
+    int i = 0;
+    for (; i < n - 3; i += 4) {
+      s0 += a[i];
+      s1 += a[i + 1];
+      s2 += a[i + 2];
+      s3 += a[i + 3];
+    }
+    for (; i < n; i++) {
+      s0 += a[i];
+    }
+    return (s0 + s1) + (s2 + s3);
   }
 
   public static double dot(double[] a, double[] b) {

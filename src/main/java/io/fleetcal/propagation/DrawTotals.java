@@ -8,8 +8,6 @@ import java.util.Arrays;
 
 /** What is kept of some blocks of a group's draws. Any order of combining gives the same bits. */
 public final class DrawTotals implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   final Summary[] summaries;
   final CrossProducts between;
   final ExactSum[] sums;

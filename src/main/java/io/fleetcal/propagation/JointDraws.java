@@ -1,6 +1,5 @@
 package io.fleetcal.propagation;
 
-import io.fleetcal.InputException;
 import io.fleetcal.distribution.Copula;
 import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
@@ -51,14 +50,7 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
       return new JointDraws(inputs, dependence, new double[0][], members);
     }
     for (int[] set : dependence.sets()) {
-      if (dof(inputs, set) < 1) {
-        throw new InputException(
-            "Monte Carlo needs more readings than the "
-                + set.length
-                + " inputs `paired` with '"
-                + model.names().get(set[0])
-                + "'. Add readings, or use `method: gum`.");
-      }
+      model.checkPairedReadings(set, inputs);
     }
     // The readings' correlations are those of the normal scores as they stand.
     List<Quantity> shapes =
@@ -94,17 +86,12 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
     return first;
   }
 
-  /** The readings less the inputs of a paired set. */
-  private static double dof(List<Quantity> inputs, int[] set) {
-    return inputs.get(set[0]).parts().get(0).dof() + 1 - set.length;
-  }
-
   double tailOrder(int input) {
     Quantity quantity = inputs.get(input);
     int set = dependence.set(input);
     return set < 0 || quantity.parts().get(0).u() == 0
         ? quantity.tailOrder()
-        : Math.min(quantity.tailOrder(), dof(inputs, dependence.sets().get(set)));
+        : Math.min(quantity.tailOrder(), quantity.pairedDof(dependence.sets().get(set).length));
   }
 
   /** Fills one block, given the key of each input. */
@@ -153,7 +140,7 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
   /** Turns the normal scores of a paired set into its values. */
   private void drawPaired(
       int[] set, long[] keys, long block, double[][] out, int n, Scratch scratch) {
-    double dof = dof(inputs, set);
+    double dof = inputs.get(set[0]).pairedDof(set.length);
     double[][] spare = scratch.arrays(2);
     RandomStream stream = further(scratch, keys[set[0]], block, SCATTER);
     for (int i = 0; i < n; i++) {

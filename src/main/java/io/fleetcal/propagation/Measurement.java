@@ -4,6 +4,7 @@ import io.fleetcal.conformity.Limits;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
@@ -30,16 +31,14 @@ public record Measurement(
 
   /** The correlations of all the inputs, as stated or as their paired readings show them. */
   public double[][] correlation() {
-    double[][] matrix = new double[inputs.size()][inputs.size()];
+    double[][] matrix = Dense.identity(inputs.size());
     int[] members = dependence.members();
     for (int a = 0; a < members.length; a++) {
       for (int b = 0; b < members.length; b++) {
         matrix[members[a]][members[b]] = dependence.matrix()[a][b];
       }
     }
-    for (int i = 0; i < matrix.length; i++) {
-      matrix[i][i] = 1;
-    }
+
     return matrix;
   }
 
@@ -62,12 +61,8 @@ public record Measurement(
       moved[i] = estimates[i];
       Vectors.divide(loadings[i], u == 0 ? 1 : u, factor[i], sources);
     }
-    double[][] matrix = new double[n][n];
-    for (int a = 0; a < n; a++) {
-      for (int b = 0; b < n; b++) {
-        matrix[a][b] = Vectors.dot(factor[a], factor[b]);
-      }
-    }
+    double[][] matrix = new double[n][];
+    Arrays.setAll(matrix, i -> Dense.times(factor, factor[i]));
     boolean[] isCommon = new boolean[sources];
     Arrays.fill(isCommon, true);
     Dependence joint =

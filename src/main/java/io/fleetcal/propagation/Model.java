@@ -19,7 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A measurement model: inputs, how they depend on each other, and outputs. */
 public final class Model implements Serializable {
-  private static final long serialVersionUID = 1L;
   public static final int MAX_INPUTS = 1000;
 
   /** The id of an evaluation that is no row of a table. */
@@ -121,6 +120,15 @@ public final class Model implements Serializable {
   public void checkDrawable() {
     if (fixedDependence != null && Arrays.stream(members).allMatch(i -> spec(i).isConstant())) {
       JointDraws.of(this, Arrays.asList(fixedQuantities()), fixedDependence, warning -> {});
+    }
+  }
+
+  /** Refuses a paired set whose multivariate t has no degree of freedom. */
+  public void checkPairedReadings(int[] set, List<Quantity> quantities) {
+    if (quantities.get(set[0]).pairedDof(set.length) < 1) {
+      throw new InputException(
+          "Monte Carlo needs more readings than the %d inputs `paired` with '%s'. Add readings, or use `method: gum`."
+              .formatted(set.length, names().get(set[0])));
     }
   }
 

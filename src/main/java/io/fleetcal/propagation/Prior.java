@@ -12,8 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The inputs as they were stated. */
 final class Prior implements JointInputs {
-  private static final long serialVersionUID = 1L;
-
   /** Kept, since making it anew for each row of a table would cost more than a block of draws. */
   private static final ThreadLocal<JointDraws.Scratch> SCRATCH =
       ThreadLocal.withInitial(JointDraws.Scratch::new);

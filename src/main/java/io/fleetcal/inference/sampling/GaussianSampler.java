@@ -9,8 +9,6 @@ import io.fleetcal.numeric.random.RandomStream;
  * mode m and root R of {@link Laplace}.
  */
 final class GaussianSampler extends Sampler {
-  private static final long serialVersionUID = 1L;
-
   private final Laplace gaussian;
 
   GaussianSampler(Target target, Laplace gaussian) {

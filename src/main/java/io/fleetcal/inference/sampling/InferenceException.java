@@ -2,8 +2,6 @@ package io.fleetcal.inference.sampling;
 
 /** An inference with no trustworthy answer. The message gives the cause and the remedy. */
 public final class InferenceException extends RuntimeException {
-  private static final long serialVersionUID = 1L;
-
   public InferenceException(String message) {
     super(message);
   }

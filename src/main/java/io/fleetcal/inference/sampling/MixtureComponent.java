@@ -13,8 +13,6 @@ import org.apache.commons.numbers.gamma.LogGamma;
  * one centre and scale. The heavy tails keep importance weights bounded.
  */
 final class MixtureComponent implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** Mostly normal, as near a mode, with tails enough for a pilot sample to see beyond it. */
   private static final double[] FIRST_BLEND = {0.8, 0.15, 0.05};
 

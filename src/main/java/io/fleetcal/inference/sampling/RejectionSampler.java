@@ -14,8 +14,6 @@ import org.apache.commons.math3.util.FastMath;
  * min(1, w(y) / c). It then replaces x with probability min(1, max(c, w(y)) / max(c, w(x))).
  */
 final class RejectionSampler extends Sampler {
-  private static final long serialVersionUID = 1L;
-
   /** Nearly every step forgets the start, so a few dozen are ample. */
   private static final int BURN_IN = 48;
 

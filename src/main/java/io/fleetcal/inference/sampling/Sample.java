@@ -1,7 +1,6 @@
 package io.fleetcal.inference.sampling;
 
 import io.fleetcal.numeric.Vectors;
-import io.fleetcal.numeric.linear.Sums;
 import io.fleetcal.numeric.random.RandomStream;
 import java.io.Reader;
 import java.util.Arrays;
@@ -39,7 +38,7 @@ record Sample(double[][] points, double[] logWeights, int undefined) {
 
   /** Kish's effective number of points, (Σ w)² / Σ w². */
   static double effective(double[] weights) {
-    double sum = Sums.of(weights, weights.length);
+    double sum = Vectors.sum(weights, weights.length);
     double squares = Vectors.dot(weights, weights);
     return squares > 0 ? sum * sum / squares : 0;
   }

@@ -13,8 +13,6 @@ import org.apache.commons.math3.util.FastMath;
  */
 public abstract sealed class Sampler implements Serializable
     permits GaussianSampler, RejectionSampler, WalkingSampler {
-  private static final long serialVersionUID = 1L;
-
   /** The effective draws that give the evidence to 2 %. */
   private static final double CHECK_EFFECTIVE = 3000;
 
@@ -45,19 +43,21 @@ public abstract sealed class Sampler implements Serializable
     }
     ModeSearch search = ModeSearch.of(target, stream);
     Propriety.checkRidges(target, search.modes().get(0));
-    Adaptation adaptation = new Adaptation(target, stream);
-    Trial trial = adaptation.best(new ProposalBuilder(target, search));
+    Trial trial = new Adaptation(target, stream).best(new ProposalBuilder(target, search));
     Sample check = check(target, trial, stream);
-    if (check.efficiency() > USABLE) {
-      return new RejectionSampler(target, trial.proposal(), check);
-    }
-    Tempering tempering = Tempering.run(target, trial.proposal(), stream);
+    return check.efficiency() > USABLE
+        ? new RejectionSampler(target, trial.proposal(), check)
+        : fallBack(target, trial.proposal(), stream);
+  }
+
+  /** For a proposal too poor to draw from: refits it to tempered particles, or else walks. */
+  static Sampler fallBack(Target target, Proposal poor, RandomStream stream) {
+    Tempering tempering = Tempering.run(target, poor, stream);
     double[] equal = new double[tempering.particles().length];
     Arrays.fill(equal, 1);
-    trial =
-        adaptation.adapt(
-            trial.proposal().refit(target, tempering.particles(), equal, Growth.SPLIT));
-    check = check(target, trial, stream);
+    Proposal refitted = poor.refit(target, tempering.particles(), equal, Growth.SPLIT);
+    Trial trial = new Adaptation(target, stream).adapt(refitted);
+    Sample check = check(target, trial, stream);
     if (check.efficiency() > USABLE && check.logMean(1) > tempering.logEvidence() - LOST_EVIDENCE) {
       return new RejectionSampler(target, trial.proposal(), check);
     }

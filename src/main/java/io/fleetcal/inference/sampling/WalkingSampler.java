@@ -9,8 +9,6 @@ import org.apache.commons.math3.util.FastMath;
  * particles. How fast they forget their start is measured beforehand, on independent chains.
  */
 final class WalkingSampler extends Sampler {
-  private static final long serialVersionUID = 1L;
-
   /** Gives the variance of their means to about 20 %. */
   private static final int TRIAL_CHAINS = 48;
 

@@ -20,7 +20,6 @@ import org.jspecify.annotations.Nullable;
  * three columns for a problem, and the number of rows with the same id.
  */
 final class RowLayout implements Serializable {
-  private static final long serialVersionUID = 1L;
   static final int ID = 0;
   static final int GROUP = 1;
   private static final int FIRST_NUMBER = 2;

@@ -11,8 +11,6 @@ import java.util.TreeMap;
 
 /** The counts that end a run over a table, with one example of each kind of trouble. */
 final class Totals implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private final Map<Status, Cases> troubled = new TreeMap<>();
   private final Map<String, Cases> rejected = new TreeMap<>();
   private long evaluated;
