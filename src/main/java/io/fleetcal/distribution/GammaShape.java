@@ -10,7 +10,7 @@ import org.apache.commons.math3.util.FastMath;
  * The gamma distribution with mean 1 and shape k, k^k z^(k-1) exp(-k z) / Γ(k); exponential at k =
  * 1 (JCGM 101 6.4.10, 6.4.11).
  */
-record GammaShape(double k) implements Shape {
+record GammaShape(double k) implements Shape.Positive {
 
   /** From here the next term of Stirling's series, 1 / (360 k³), is lost in rounding. */
   private static final double LARGE_SHAPE = 1000;
@@ -21,18 +21,8 @@ record GammaShape(double k) implements Shape {
   }
 
   @Override
-  public double mean() {
-    return 1;
-  }
-
-  @Override
   public double sd() {
     return 1 / Math.sqrt(k);
-  }
-
-  @Override
-  public double lower() {
-    return 0;
   }
 
   @Override
@@ -69,7 +59,7 @@ record GammaShape(double k) implements Shape {
 
   @Override
   public double upperQuantile(double q) {
-    return q > 1e-3 ? quantile(1 - q) : Shape.super.upperQuantile(q);
+    return q > 1e-3 ? quantile(1 - q) : Shape.Positive.super.upperQuantile(q);
   }
 
   @Override

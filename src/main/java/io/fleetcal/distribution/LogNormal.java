@@ -5,25 +5,15 @@ import io.fleetcal.numeric.random.RandomStream;
 import org.apache.commons.math3.util.FastMath;
 
 /** The lognormal distribution with mean 1: log z is N(-sigma² / 2, sigma²). */
-record LogNormal(double sigma) implements Shape {
+record LogNormal(double sigma) implements Shape.Positive {
   @Override
   public String name() {
     return "lognormal";
   }
 
   @Override
-  public double mean() {
-    return 1;
-  }
-
-  @Override
   public double sd() {
     return Math.sqrt(FastMath.expm1(sigma * sigma));
-  }
-
-  @Override
-  public double lower() {
-    return 0;
   }
 
   @Override

@@ -113,11 +113,13 @@ final class NormalMap {
     }
     double[] values = new double[n];
     apply(z, values, n);
-
+    // The sums are taken in order, since their last bits reach the draws that a seed reproduces.
+    double variance = 0;
     for (int i = 0; i < n; i++) {
       values[i] = (values[i] - shape.mean()) / shape.sd() * hermite[i];
+      variance += values[i] * values[i];
     }
-    Vectors.divide(values, Math.sqrt(Vectors.dot(values, values)), values, n);
+    Vectors.divide(values, Math.sqrt(variance), values, n);
     // A map with jumps has a series that converges slowly.
     double[] coefficients = new double[shape instanceof Samples ? 400 : 48];
     for (int k = 1; k < coefficients.length; k++) {
@@ -127,8 +129,8 @@ final class NormalMap {
         double next = (z[i] * hermite[i] - back * previous[i]) * norm;
         previous[i] = hermite[i];
         hermite[i] = next;
+        coefficients[k] += values[i] * next;
       }
-      coefficients[k] = Vectors.dot(values, hermite);
     }
     return new Series(values, coefficients);
   }

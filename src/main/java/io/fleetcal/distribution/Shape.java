@@ -63,6 +63,19 @@ interface Shape extends Serializable {
         - FastMath.log(Math.max(b, Double.MIN_VALUE));
   }
 
+  /** A shape above 0 with a mean of 1. */
+  interface Positive extends Shape {
+    @Override
+    default double mean() {
+      return 1;
+    }
+
+    @Override
+    default double lower() {
+      return 0;
+    }
+  }
+
   /** A shape that is symmetric about 0. */
   interface Symmetric extends Shape {
     /** The cdf, for z at most 0. */

@@ -100,20 +100,14 @@ public final class Calculator {
 
   /**
    * Makes later blocks search for implicit outputs from their solutions at this point, in place of
-   * {@code near}: that is quicker, and keeps the draws on the branch of the estimate.
+   * {@code near}: that is quicker, and keeps the draws on the branch of the estimate. An output
+   * with no solution there keeps its {@code near}.
    */
   public void anchor(double[] variables) {
     double[] values = new double[steps.length];
     values(variables, values);
     for (Step step : steps) {
       step.anchor = values[step.stage.output()];
-    }
-  }
-
-  /** Makes later blocks search from {@code near} again. */
-  public void forgetAnchor() {
-    for (Step step : steps) {
-      step.anchor = Double.NaN;
     }
   }
 

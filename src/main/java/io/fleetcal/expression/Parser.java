@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 
 /** Reads one expression by recursive descent. */
 final class Parser {
@@ -72,21 +73,19 @@ final class Parser {
   }
 
   private Expression sum() {
-    Expression result = product();
-    while (peek() == '+' || peek() == '-') {
-      Operation operation = peek() == '+' ? Operation.ADD : Operation.SUBTRACT;
-      at++;
-      result = new Binary(operation, result, product());
-    }
-    return result;
+    return chain(this::product, Operation.ADD, Operation.SUBTRACT);
   }
 
   private Expression product() {
-    Expression result = signed();
-    while (peek() == '*' || peek() == '/') {
-      Operation operation = peek() == '*' ? Operation.MULTIPLY : Operation.DIVIDE;
-      at++;
-      result = new Binary(operation, result, signed());
+    return chain(this::signed, Operation.MULTIPLY, Operation.DIVIDE);
+  }
+
+  /** Operands joined from the left by two operators of one precedence. */
+  private Expression chain(Supplier<Expression> operand, Operation first, Operation second) {
+    Expression result = operand.get();
+    while (peek() == first.symbol().charAt(0) || peek() == second.symbol().charAt(0)) {
+      Operation operation = charAt(at++) == first.symbol().charAt(0) ? first : second;
+      result = new Binary(operation, result, operand.get());
     }
     return result;
   }

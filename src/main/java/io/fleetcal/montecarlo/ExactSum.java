@@ -2,6 +2,7 @@ package io.fleetcal.montecarlo;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.stream.Stream;
 
 /**
  * A sum with no rounding until it is read, so the order of its terms changes no bit. It is held as
@@ -14,6 +15,10 @@ public final class ExactSum implements Serializable {
   private double[] parts = new double[3];
   private int size;
   private double overflow;
+
+  public static ExactSum[] zeros(int count) {
+    return Stream.generate(ExactSum::new).limit(count).toArray(ExactSum[]::new);
+  }
 
   public void add(double term) {
     if (!(Math.abs(term) < HUGE)) {

@@ -31,8 +31,8 @@ public final class Summary implements Serializable {
     this.histograms = histograms;
     this.limits = limits;
     this.within = new long[n];
-    this.sums = exactSums(n);
-    this.products = exactSums(n * (n + 1) / 2);
+    this.sums = ExactSum.zeros(n);
+    this.products = ExactSum.zeros(n * (n + 1) / 2);
   }
 
   /**
@@ -218,11 +218,5 @@ public final class Summary implements Serializable {
 
   private static int place(int row, int column) {
     return row * (row + 1) / 2 + column;
-  }
-
-  private static ExactSum[] exactSums(int count) {
-    ExactSum[] sums = new ExactSum[count];
-    Arrays.setAll(sums, i -> new ExactSum());
-    return sums;
   }
 }

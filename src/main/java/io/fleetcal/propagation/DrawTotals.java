@@ -18,9 +18,9 @@ public final class DrawTotals implements Serializable {
   DrawTotals(Summary[] summaries, int width, int sums) {
     this.summaries = summaries;
     this.between = new CrossProducts(summaries.length, width);
-    this.sums = new ExactSum[sums];
+    this.sums = ExactSum.zeros(sums);
     this.firstInvalid = new long[summaries.length];
-    Arrays.setAll(this.sums, i -> new ExactSum());
+
     Arrays.fill(firstInvalid, Long.MAX_VALUE);
   }
 

@@ -136,9 +136,7 @@ final class Gum {
     if (!isAlone && isLinear && u > CANCELLED * norm(terms)) {
       MonteCarloResults.checkResolution(quantity.name(), estimate, u, evaluation);
     }
-    for (int i = 0; u > 0 && i < loadings.length; i++) {
-      loadings[i] /= u;
-    }
+    Vectors.divide(loadings, u > 0 ? u : 1, loadings, loadings.length);
     double dof = Budget.write(model, row, quantity, gradient, loadings, u, evaluation);
     Result result = result(quantity, row, estimate, u, dof);
     return new Line(
@@ -157,9 +155,7 @@ final class Gum {
     System.arraycopy(terms, 0, loadings, sources, terms.length);
     for (int m = 0; m < members.length; m++) {
       loadings[sources + members[m]] = 0;
-      for (int source = 0; source < sources; source++) {
-        loadings[source] += terms[members[m]] * dependence.factor()[m][source];
-      }
+      Vectors.addScaled(terms[members[m]], dependence.factor()[m], loadings, sources);
     }
     return loadings;
   }

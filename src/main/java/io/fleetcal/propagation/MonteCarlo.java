@@ -129,8 +129,9 @@ final class MonteCarlo {
       this.sums = new double[joint.diagnosticSums()];
       this.anchors = new double[rows.size()][];
       // The estimates of priors say little about where a posterior's roots are.
-      Arrays.setAll(
-          anchors, row -> joint.firstOrder(row).map(m -> m.variables()).orElse(new double[0]));
+      double[] none = new double[variables.length];
+      Arrays.fill(none, Double.NaN);
+      Arrays.setAll(anchors, row -> joint.firstOrder(row).map(m -> m.variables()).orElse(none));
       while (deviations.size() < rows.size()) {
         deviations.add(new double[reported.size()][Blocks.SIZE]);
       }
@@ -165,10 +166,8 @@ final class MonteCarlo {
         for (int i = model.inputs().size(); i < variables.length; i++) {
           Arrays.fill(variables[i], rows.get(row).variables()[i]);
         }
-        if (isImplicit && anchors[row].length > 0) {
+        if (isImplicit) {
           calculator.anchor(anchors[row]);
-        } else {
-          calculator.forgetAnchor();
         }
       }
       sampler.draw(block, row, variables, n, sums);

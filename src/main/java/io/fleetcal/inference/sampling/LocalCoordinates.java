@@ -150,9 +150,7 @@ record LocalCoordinates(
     }
 
     double toLocal(double[] point, double[] local) {
-      for (int i = 0; i < scratch.length; i++) {
-        scratch[i] = point[i] - origin[i];
-      }
+      Vectors.subtract(point, origin, scratch, scratch.length);
       double volume = logVolume;
       for (int i = 0; i < slices.size(); i++) {
         volume += slices.get(i).toScore(scratch, i);

@@ -199,9 +199,7 @@ record Mixture(List<MixtureComponent> components, double[] shares) implements Se
       double[] point = points.get(i);
       for (int j = 0; j < n && weight > 0; j++) {
         deviation[j] = point[j] - centre[j];
-        for (int k = 0; k <= j; k++) {
-          covariance[j][k] += weight * deviation[j] * deviation[k];
-        }
+        Vectors.addScaled(weight * deviation[j], deviation, covariance[j], j + 1);
       }
     }
     for (int j = 0; j < n; j++) {

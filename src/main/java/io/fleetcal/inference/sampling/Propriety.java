@@ -62,8 +62,6 @@ final class Propriety {
           && Math.abs(best.point()[i]) > NEAR_END * CoordinateKind.LOG_RANGE) {
         throw improper(target, i);
       }
-    }
-    for (int i = 0; i < target.dimension(); i++) {
       if (target.kind(i) == CoordinateKind.CURVED
           && Math.abs(best.point()[i]) > CoordinateKind.SCORE_RANGE - 1) {
         throw beyondPrior(target, i);
