@@ -4,6 +4,7 @@ import io.fleetcal.InputException;
 import io.fleetcal.distribution.NormalMap.Series;
 import io.fleetcal.distribution.Quantity.Part;
 import io.fleetcal.numeric.MonotoneRoot;
+import io.fleetcal.numeric.Rounding;
 import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.linear.PivotedCholesky;
@@ -128,10 +129,9 @@ public final class Copula {
     double least = mehler.correlation(-1);
     double most = mehler.correlation(1);
     if (r < least - SERIES_ERROR || r > most + SERIES_ERROR) {
-      String message =
-          "'%s' and '%s' cannot be drawn with a correlation of %s: their shapes allow %.4f to"
-              + " %.4f. Change it, give them one shape, or use `method: gum`.";
-      throw new InputException(String.format(Locale.ROOT, message, a, b, r, least, most));
+      throw new InputException(
+          "'%s' and '%s' cannot be drawn with a correlation of %s: their shapes allow %s to %s. Change it, give them one shape, or use `method: gum`."
+              .formatted(a, b, r, Rounding.fixed(least, 4), Rounding.fixed(most, 4)));
     }
     if (r > most - 1e-9 || r < least + 1e-9) {
       return Math.signum(r);

@@ -97,7 +97,7 @@ record LocalCoordinates(
   boolean covers(Target.Density density, double[] point) {
     double[] local = new double[point.length];
     boolean isLinear = stiffModel == StiffModel.LINEAR;
-    double stretch = new Reader(density).toLocal(point, local) - logVolume;
+    double stretch = new Transform(density).toLocal(point, local) - logVolume;
     Arrays.fill(local, 0, isLinear ? stiff : 0, 0);
     return Vectors.dot(local, local) < (isLinear ? LINEAR_COVER : 1)
         && (isLinear || !slices.isEmpty() || Math.abs(stretch) < SAME_VOLUME);
@@ -118,14 +118,14 @@ record LocalCoordinates(
   }
 
   /** Maps points, on one thread. Both maps return the log of the Jacobian, d point / d local. */
-  final class Reader {
+  final class Transform {
     private final Target.Density density;
     private LeastSquares model = new LeastSquares(stiff);
     private final double[] projected = new double[stiff];
     private final double[] centre = new double[stiff];
     private final double[] scratch = new double[origin.length];
 
-    Reader(Target.Density density) {
+    Transform(Target.Density density) {
       this.density = density;
     }
 

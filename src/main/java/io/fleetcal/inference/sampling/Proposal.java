@@ -69,14 +69,14 @@ record Proposal(List<LocalCoordinates> systems, List<Mixture> mixtures, double[]
 
   /** Draws from and evaluates a proposal, on one thread. */
   final class Reader {
-    private final List<LocalCoordinates.Reader> maps;
+    private final List<LocalCoordinates.Transform> maps;
     private final double[] scratch = new double[mixtures.get(0).dimension()];
     private final double[][] locals = new double[shares.length][scratch.length];
     private final double[] parts = new double[shares.length];
     private final double[] logShares = Arrays.stream(shares).map(FastMath::log).toArray();
 
     Reader(Target.Density density) {
-      maps = systems.stream().map(system -> system.new Reader(density)).toList();
+      maps = systems.stream().map(system -> system.new Transform(density)).toList();
     }
 
     /** Draws a point and returns its log density. */
