@@ -21,7 +21,7 @@ final class CheckCommand extends JobCommand {
     JobFile checked = file;
     // All are built before any is checked, so that a fault in the file is told without Spark.
     commands.stream()
-        .map(each -> Commands.job(each, checked, false))
+        .map(each -> Commands.job(each, checked))
         .toList()
         .forEach(job -> job.check(context));
     out().println(file.name() + " is a valid job for " + String.join(" and ", commands) + ".");

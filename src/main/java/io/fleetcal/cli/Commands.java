@@ -47,11 +47,9 @@ final class Commands {
   private Commands() {}
 
   /** Builds a command's job from its file, without Spark. */
-  static Job job(String command, JobFile file, boolean full) {
+  static Job job(String command, JobFile file) {
     return switch (command) {
-      case "recalibrate" ->
-          new RecalibrateJob(
-              file, full ? RecalibrateJob.Mode.FULL : RecalibrateJob.Mode.INCREMENTAL);
+      case "recalibrate" -> new RecalibrateJob(file, RecalibrateJob.Mode.INCREMENTAL);
 
       case "evaluate" -> new EvaluateJob(file);
 

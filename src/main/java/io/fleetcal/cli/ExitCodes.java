@@ -70,22 +70,17 @@ final class ExitCodes {
     }
     // Spark's wrappers repeat their cause with its stack; our own add the file's name.
     Throwable root = causes.get(causes.size() - 1);
-    String reason = firstLine(root);
-    if (root.getClass() != IOException.class) {
+    String reason = ReadFailure.firstLine(root);
+    if (root.getClass() != IOException.class && root.getMessage() != null) {
       reason += " (" + root.getClass().getSimpleName() + ")";
     }
     for (Throwable cause : causes.subList(0, causes.size() - 1)) {
       if (cause.getClass().getName().startsWith("java.")
-          && !firstLine(cause).contains("Exception")) {
-        String outer = firstLine(cause);
-        return outer.contains(firstLine(root)) ? outer : outer + ": " + reason;
+          && !ReadFailure.firstLine(cause).contains("Exception")) {
+        String outer = ReadFailure.firstLine(cause);
+        return outer.contains(ReadFailure.firstLine(root)) ? outer : outer + ": " + reason;
       }
     }
     return reason;
-  }
-
-  private static String firstLine(Throwable failure) {
-    String message = failure.getMessage();
-    return message == null ? "unexpected failure" : message.lines().findFirst().orElse("");
   }
 }

@@ -2,7 +2,9 @@ package io.fleetcal.cli;
 
 import io.fleetcal.config.JobFile;
 import io.fleetcal.job.Context;
+import io.fleetcal.job.Job;
 import io.fleetcal.job.JobResult;
+import io.fleetcal.job.recalibrate.RecalibrateJob;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -34,13 +36,13 @@ class JobCommand extends SparkCommand {
   int run(Context context) {
     JobFile file = read(context);
     JobKind.refuseAnother(spec.name(), file);
-    JobResult result = Commands.job(spec.name(), file, isFull()).run(context);
+    JobResult result = job(file).run(context);
     out().print(result.summary());
     return result.isPublished() ? ExitCodes.DONE : ExitCodes.WITHHELD;
   }
 
-  boolean isFull() {
-    return false;
+  Job job(JobFile file) {
+    return Commands.job(spec.name(), file);
   }
 
   final JobFile read(Context context) {
@@ -55,8 +57,8 @@ class JobCommand extends SparkCommand {
     boolean full;
 
     @Override
-    boolean isFull() {
-      return full;
+    Job job(JobFile file) {
+      return full ? new RecalibrateJob(file, RecalibrateJob.Mode.FULL) : super.job(file);
     }
   }
 }

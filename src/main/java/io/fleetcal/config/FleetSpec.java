@@ -67,6 +67,7 @@ public record FleetSpec(
     ZoneId zone = settings.timezone();
     long asOf =
         root.get("as_of")
+            .filter(node -> !node.text().strip().equals("now"))
             .map(node -> time(node, zone))
             .orElseGet(() -> Times.micros(Instant.now()));
     boolean isBareDate = root.get("as_of").filter(FleetSpec::isDate).isPresent();
@@ -97,12 +98,8 @@ public record FleetSpec(
           for (String column : type.instrumentColumns()) {
             throw node.require(name)
                 .error(
-                    "'%s' is no parameter or output, so it would be a column of `instruments`, and the job has no such table.%s"
-                        .formatted(
-                            column,
-                            Nearest.to(column, type.parameterNames())
-                                .map(near -> " Did you mean '" + near + "'?")
-                                .orElse(" Add the table, or write a number.")));
+                    "'%s' is no parameter or output, so it would be a column of `instruments`, and the job has no such table. Add the table, or write a number.%s"
+                        .formatted(column, Nearest.hint(column, type.parameterNames())));
           }
         });
   }
@@ -115,9 +112,7 @@ public record FleetSpec(
     String text =
         node.text().strip().replaceFirst("^(\\d{4}-\\d\\d-\\d\\d) +", "$1T").replace(" ", "");
     try {
-      if (text.equals("now")) {
-        return Times.micros(Instant.now());
-      }
+
       if (isDate(node)) {
         return Times.start(LocalDate.parse(text), zone);
       }

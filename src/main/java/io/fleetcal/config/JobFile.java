@@ -2,7 +2,6 @@ package io.fleetcal.config;
 
 import io.fleetcal.InputException;
 import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -115,9 +114,7 @@ public final class JobFile {
     }
     JobFile absolute = this;
     for (Map.Entry<String, Node> path : paths.entrySet()) {
-      List<String> longer = new ArrayList<>(keys);
-      longer.add(path.getKey());
-      absolute = absolute.withAbsolute(longer, path.getValue());
+      absolute = absolute.withAbsolute(Overrides.append(keys, path.getKey()), path.getValue());
     }
     return absolute;
   }

@@ -93,7 +93,7 @@ final class Overrides {
     return new Tree.Mapping(Map.of(key, new Tree.Entry(scalar, scalar.line())), scalar.line());
   }
 
-  private static List<String> append(List<String> keys, String key) {
+  static List<String> append(List<String> keys, String key) {
     List<String> longer = new ArrayList<>(keys);
     longer.add(key);
     return longer;

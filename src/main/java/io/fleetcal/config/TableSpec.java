@@ -78,8 +78,7 @@ public record TableSpec(
       throw node.error("give either 'path' (files) or 'table' (a catalog table).");
     }
     Map<String, String> columns = new TreeMap<>();
-    node.get("columns")
-        .ifPresent(map -> map.entries().forEach((key, value) -> columns.put(key, value.text())));
+    node.entriesOf("columns").forEach((key, value) -> columns.put(key, value.text()));
     return new TableSpec(
         node.path(),
         isCatalog ? node.require("table").text() : node.require("path").location(),

@@ -28,7 +28,7 @@ public final class Context implements Run.Host, AutoCloseable {
     if (spark == null) {
       progress.step("Starting Spark");
       spark = Sessions.start(master);
-      progress.follow(JavaSparkContext.fromSparkContext(spark.sparkContext()).statusTracker());
+      progress.follow(javaSpark().statusTracker());
     }
     return spark;
   }

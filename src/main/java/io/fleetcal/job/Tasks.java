@@ -47,7 +47,7 @@ public final class Tasks {
   /** As many as the user has set; else more than are needed, in whole waves over the cores. */
   public static int partitions(Context context, long needed) {
     if (Sessions.arePartitionsChosen(context.spark())) {
-      return stated(context);
+      return Sessions.shufflePartitions(context.spark());
     }
     int cores = context.javaSpark().defaultParallelism();
     return (int) Math.min(MAX_PARTITIONS, (needed / cores + 1) * cores);
@@ -56,10 +56,8 @@ public final class Tasks {
   /** For a shuffle of this table and so many bytes more. */
   public static int partitions(Context context, InputTable table, long moreBytes) {
     long bytes = table.files().stream().mapToLong(file -> file.size()).sum() + moreBytes;
-    return table.isCatalog() ? stated(context) : partitions(context, bytes / BYTES_A_TASK);
-  }
-
-  private static int stated(Context context) {
-    return Sessions.shufflePartitions(context.spark());
+    return table.isCatalog()
+        ? Sessions.shufflePartitions(context.spark())
+        : partitions(context, bytes / BYTES_A_TASK);
   }
 }

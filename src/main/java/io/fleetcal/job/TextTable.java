@@ -1,6 +1,5 @@
 package io.fleetcal.job;
 
-import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -31,11 +30,6 @@ public final class TextTable {
     }
     rows.add(clean(cells));
     return this;
-  }
-
-  public void print(PrintWriter out) {
-    out.print(this);
-    out.flush();
   }
 
   /** The header, a rule and the rows, each ended by a line break. */

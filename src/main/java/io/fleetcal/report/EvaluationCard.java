@@ -157,8 +157,7 @@ final class EvaluationCard {
     }
     double conforms = number(row, "p_conform");
     if (!Double.isNaN(conforms)) {
-      Limits limits = limits(quantity);
-      String stated = PageParts.limits(limits);
+      String stated = PageParts.limits(limits(quantity));
       html.add(
           Html.of(
               "p",
@@ -201,9 +200,7 @@ final class EvaluationCard {
   }
 
   private static Html budget(List<Row> rows, String unit) {
-    if (rows.isEmpty()) {
-      return Html.group();
-    }
+
     HtmlTable table =
         new HtmlTable(
             "Input",
@@ -248,10 +245,11 @@ final class EvaluationCard {
     }
     String note =
         least < -0.0005 ? " A negative share is a correlation that lowers the variance." : "";
-    return PageParts.section(
+    return table.section(
         "Uncertainty budget",
         "Each input's share of the variance, to first order." + note,
-        table.html(rows.size(), "budgets"));
+        rows.size(),
+        "budgets");
   }
 
   private Html correlations(List<String> shown) {

@@ -38,16 +38,15 @@ final class FleetPage {
 
   static Html body(FinishedRun run, List<String> named) {
     Triage triage = new Triage(run);
-    Map<String, InstrumentCard> cards =
-        InstrumentCard.read(run, triage.mostImportant(named), triage.visits());
+    Map<String, InstrumentCard> cards = InstrumentCard.read(run, triage.mostImportant(named));
     Selection.requireAll(named, List.copyOf(cards.keySet()), "instrument");
     Html body =
         Html.group(
             triage.html(cards.keySet()),
             Html.of("h2", "Due dates by month"),
-            dueByMonth(run, triage),
+            dueByMonth(run),
             Html.of("h2", "Health of each type"),
-            health(triage));
+            health(run, triage));
     if (!cards.isEmpty()) {
       body.add(
           Html.of(
@@ -63,14 +62,15 @@ final class FleetPage {
     return body;
   }
 
-  private static Html dueByMonth(FinishedRun run, Triage triage) {
+  private static Html dueByMonth(FinishedRun run) {
     YearMonth first = YearMonth.from(run.today());
     String month =
         "case when due <= date'%s' then -1 when due is not null then least(%s, 12*year(due) + month(due) - %s) end"
             .formatted(run.today(), MONTHS, 12 * first.getYear() + first.getMonthValue());
     long[] counts = new long[MONTHS + 2];
     long undated = 0;
-    for (Row row : triage.instruments().groupBy(expr(month).as("month")).count().collectAsList()) {
+    for (Row row :
+        run.table("instruments").groupBy(expr(month).as("month")).count().collectAsList()) {
       if (row.isNullAt(0)) {
         undated = count(row, "count");
       } else {
@@ -94,7 +94,7 @@ final class FleetPage {
     for (int m = 1; m < MONTHS; m += 2) {
       ticks.add(new Axis.Tick(m, first.plusMonths(m).toString()));
     }
-    Axis x = new Axis("", -2.2, MONTHS - 0.4, false, ticks);
+    Axis x = Axis.withTicks(-2.2, MONTHS - 0.4, ticks);
     Chart chart =
         new Chart(
             "Instruments falling due, by month",
@@ -121,11 +121,10 @@ final class FleetPage {
     return count < 10_000 ? grouped(count) : Math.round(count / 1000.0) + "k";
   }
 
-  private static Html health(Triage triage) {
+  private static Html health(FinishedRun run, Triage triage) {
     Dataset<Row> visits =
-        triage
-            .visits()
-            .join(triage.instruments().select("instrument_id", "type"), "instrument_id")
+        run.history("visits")
+            .join(run.table("instruments").select("instrument_id", "type"), "instrument_id")
             .groupBy("type")
             .agg(
                 expr("sum(chi2) filter (where not conflict) as chi2"),

@@ -49,8 +49,7 @@ record InstrumentCard(
   private static final double BAR = 130;
 
   /** The cards of these rows of {@code instruments}, by id and in their order. */
-  static Map<String, InstrumentCard> read(
-      FinishedRun run, List<Row> instruments, Dataset<Row> allVisits) {
+  static Map<String, InstrumentCard> read(FinishedRun run, List<Row> instruments) {
     List<String> ids = texts(instruments, "instrument_id");
     Map<String, InstrumentCard> cards = new LinkedHashMap<>();
     if (ids.isEmpty()) {
@@ -65,7 +64,7 @@ record InstrumentCard(
                 isIn("instrument_id_a", ids)
                     .and(col("instrument_id_a").equalTo(col("instrument_id_b"))))
             .collectAsList();
-    List<Row> visits = HistoryChart.visitsOf(instruments, allVisits);
+    List<Row> visits = HistoryChart.visitsOf(instruments, run.history("visits"));
     Map<String, Forecast> forecasts = run.forecasts(ids);
     for (Row row : instruments) {
       String id = text(row, "instrument_id");

@@ -7,6 +7,7 @@ import static io.fleetcal.report.data.Fields.text;
 import io.fleetcal.calibration.planning.Planning;
 import io.fleetcal.calibration.planning.Planning.Approach;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Fields;
 import io.fleetcal.report.data.FinishedRun;
 import io.fleetcal.report.html.Axis;
 import io.fleetcal.report.html.Chart;
@@ -20,6 +21,7 @@ import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import org.apache.spark.sql.Row;
 
@@ -51,10 +53,7 @@ final class PlanPage {
         .map(row -> count(row, "readings"))
         .distinct()
         .limit(CHARTS)
-        .forEach(
-            n ->
-                charts.add(
-                    chart(n, plans.stream().filter(row -> count(row, "readings") == n).toList())));
+        .forEach(n -> charts.add(chart(n, Fields.having(plans, "readings", n.toString()))));
     return Html.group(
         Html.of("h2", "Three ways to recalibrate"),
         Html.of(
@@ -126,13 +125,13 @@ final class PlanPage {
   }
 
   private static Html table(List<Row> plans) {
-    Map<List<Object>, List<Row>> cases = new LinkedHashMap<>();
-    for (Row row : plans) {
-      cases
-          .computeIfAbsent(
-              List.of(number(row, "noise"), count(row, "readings")), key -> new ArrayList<>())
-          .add(row);
-    }
+    Map<List<Object>, List<Row>> cases =
+        plans.stream()
+            .collect(
+                Collectors.groupingBy(
+                    row -> List.of(number(row, "noise"), count(row, "readings")),
+                    LinkedHashMap::new,
+                    Collectors.toList()));
     HtmlTable table =
         new HtmlTable("#Readings", "#Noise", "#u before", "#Replacement", "#Direct", "#Bayesian");
     for (List<Row> rows : cases.values().stream().limit(4 * PageParts.LISTED).toList()) {

@@ -9,8 +9,7 @@ import io.fleetcal.report.html.Html;
 import io.fleetcal.report.html.HtmlTable;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.stream.Collectors;
 
 /** The end of every page: what an auditor needs to repeat the run. */
 final class Provenance {
@@ -24,11 +23,7 @@ final class Provenance {
 
   static Html html(FinishedRun run) {
     JsonNode manifest = run.manifest();
-    List<String> versions = new ArrayList<>();
-    manifest
-        .path("versions")
-        .properties()
-        .forEach(v -> versions.add(v.getKey() + " " + v.getValue().asText()));
+
     HtmlTable facts =
         new HtmlTable("Run", run.id())
             .row(
@@ -36,7 +31,7 @@ final class Provenance {
                 Instant.parse(manifest.path("started").asText()).truncatedTo(ChronoUnit.SECONDS))
             .row("Job file", Locations.display(manifest.path("job_file").asText()))
             .row("Seed", manifest.path("seed").asText())
-            .row("Versions", String.join(", ", versions))
+            .row("Versions", describe(manifest.path("versions")))
             .row("Tables and manifest", run.folder());
     String command = "fleetcal " + run.command() + " job.yaml --output another-folder";
     if (manifest.has("as_of")
@@ -96,12 +91,10 @@ final class Provenance {
     return Html.group(Html.of("h3", "Inputs"), table.html());
   }
 
-  private static String describe(JsonNode input) {
-    List<String> facts = new ArrayList<>();
-    input.properties().stream()
+  private static String describe(JsonNode facts) {
+    return facts.properties().stream()
         .filter(fact -> fact.getValue().isValueNode() && !fact.getKey().equals("name"))
-        .forEach(
-            fact -> facts.add(fact.getKey() + " " + Locations.display(fact.getValue().asText())));
-    return String.join(", ", facts);
+        .map(fact -> fact.getKey() + " " + Locations.display(fact.getValue().asText()))
+        .collect(Collectors.joining(", "));
   }
 }

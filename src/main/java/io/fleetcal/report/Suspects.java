@@ -37,9 +37,7 @@ final class Suspects {
   }
 
   Html html() {
-    if (rows.isEmpty()) {
-      return Html.group();
-    }
+
     boolean isLearnt = rows.stream().anyMatch(row -> number(row, "estimate") != 0);
 
     HtmlTable table =
@@ -66,11 +64,12 @@ final class Suspects {
           grouped(Fields.count(row, "instruments")),
           grouped(Fields.count(row, "conflicts")));
     }
-    return PageParts.section(
+    return table.section(
         "Suspect standards",
         isLearnt
             ? "The fleet shows these to be off their certificates, or they took part in many conflicts."
             : "These certificates took part in many conflicts. A run with learning: fleet estimates their errors.",
-        table.html(rows.size(), "standards"));
+        rows.size(),
+        "standards");
   }
 }

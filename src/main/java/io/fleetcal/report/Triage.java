@@ -33,9 +33,6 @@ import org.apache.spark.sql.Row;
 /** The head of a fleet's report: the counts, and the worst cases of each kind. */
 final class Triage {
 
-  /** As in the nightly job's summary. */
-  private static final int SOON_DAYS = 30;
-
   /** Instruments shown in full when none is named, to keep the page short. */
   private static final int CARDS = 8;
 
@@ -45,7 +42,7 @@ final class Triage {
 
   private final FinishedRun run;
   private final Dataset<Row> instruments;
-  private final Dataset<Row> visits;
+
   private final List<Row> types;
   private final List<Row> out;
   private final List<Row> conflicts;
@@ -54,9 +51,9 @@ final class Triage {
   Triage(FinishedRun run) {
     this.run = run;
     instruments = run.table("instruments");
-    visits = run.history("visits");
+
     String now = "due <= date'" + run.today() + "'";
-    String soon = "due <= date'" + run.today().plusDays(SOON_DAYS) + "'";
+    String soon = "due <= date'" + run.today().plusDays(AlertRules.DAYS_SOON) + "'";
     String others = "(%s) and (%s) is not true".formatted(soon, OUT);
     types =
         instruments
@@ -77,14 +74,6 @@ final class Triage {
     out = worst(OUT, "out", col("p_conform"));
     conflicts = worst(CONFLICT, "conflict", col("last_visit").desc());
     due = worst(others, "others", col("due"));
-  }
-
-  Dataset<Row> instruments() {
-    return instruments;
-  }
-
-  Dataset<Row> visits() {
-    return visits;
   }
 
   /** The counts of each type. */
@@ -140,7 +129,8 @@ final class Triage {
                 total("fine"), "fine, of " + Rounding.count(total("n"), "instrument"), ""),
             PageParts.tile(total("out"), "likely out of tolerance", "bad"),
             PageParts.tile(total("due"), total("out") > 0 ? "more due now" : "due now", "warn"),
-            PageParts.tile(total("soon"), "more due within " + SOON_DAYS + " days", "warn"),
+            PageParts.tile(
+                total("soon"), "more due within " + AlertRules.DAYS_SOON + " days", "warn"),
             PageParts.tile(total("conflict"), "in conflict", "bad"),
             PageParts.tile(suspects.count(), "suspect standard(s)", "bad"),
             PageParts.tile(PageParts.total(reasons), "rejected row(s)", "warn")),
@@ -185,10 +175,11 @@ final class Triage {
             run.day(row.getAs("last_visit")));
       }
     }
-    return PageParts.section(
+    return table.section(
         "Likely out of tolerance",
         "More likely outside their limits than inside. ",
-        table.html(total("out"), "instruments"));
+        total("out"),
+        "instruments");
   }
 
   private Html inConflict(Set<String> cards) {
@@ -196,7 +187,7 @@ final class Triage {
       return Html.group();
     }
     Map<String, Row> latest = new HashMap<>();
-    visits
+    run.history("visits")
         .where(isIn("instrument_id", texts(conflicts, "instrument_id")).and(col("conflict")))
         .groupBy("instrument_id")
         .agg(expr("max(struct(time, adjusted, chi2, dof, p_value)) as last"))
@@ -225,16 +216,15 @@ final class Triage {
           Rounding.probability(number(row, "p_conform")),
           grouped(count(row, "conflicts")));
     }
-    return PageParts.section(
+    return table.section(
         "In conflict",
         "The latest visit disagrees with the instrument's history. Look for damage, an unrecorded adjustment, a typing error or a faulty standard.",
-        table.html(total("conflict"), "instruments"));
+        total("conflict"),
+        "instruments");
   }
 
   private Html fallingDue(Set<String> cards) {
-    if (due.isEmpty()) {
-      return Html.group();
-    }
+
     HtmlTable table = new HtmlTable("Instrument", "Type", "Due", "#Conforms", "Last visit");
     for (Row row : due) {
       table.row(
@@ -244,14 +234,15 @@ final class Triage {
           Rounding.probability(number(row, "p_conform")),
           run.day(row.getAs("last_visit")));
     }
-    return PageParts.section(
+    return table.section(
         "Falling due",
         "Their probability of conforming is under %s, or will be within %s days.%s"
             .formatted(
                 PageParts.level(reliability()),
-                SOON_DAYS,
+                AlertRules.DAYS_SOON,
                 out.isEmpty() ? "" : " Those likely out of tolerance are due too."),
-        table.html(total("others"), "instruments"));
+        total("others"),
+        "instruments");
   }
 
   private Html changed(Set<String> cards) {
@@ -276,10 +267,11 @@ final class Triage {
           Rounding.probability(number(row, "p_conform_before")),
           Rounding.probability(number(row, "p_conform")));
     }
-    return PageParts.section(
+    return table.section(
         "Changed conformance",
         "These crossed " + PageParts.level(reliability()) + " since the run before.",
-        table.html(crossed.count(), "changes"));
+        crossed.count(),
+        "changes");
   }
 
   private Html unsolved() {
@@ -289,12 +281,11 @@ final class Triage {
       table.row(
           id(row), text(row, "type"), Html.of("code", text(row, "status")), text(row, "message"));
     }
-    return rows.isEmpty()
-        ? Html.group()
-        : PageParts.section(
-            "No result from records",
-            "These have no records, too few, or could not be solved.",
-            table.html(total("unsolved"), "instruments"));
+    return table.section(
+        "No result from records",
+        "These have no records, too few, or could not be solved.",
+        total("unsolved"),
+        "instruments");
   }
 
   private List<Row> worst(String condition, String count, Column order) {

@@ -10,7 +10,7 @@ public final class Times {
   /** Stands for a time that is not known. It sorts before every other. */
   public static final long NONE = Long.MIN_VALUE;
 
-  static final long DAY = 86_400_000_000L;
+  public static final long DAY = 86_400_000_000L;
   private static final double YEAR = 365.25 * DAY;
 
   private Times() {}

@@ -9,7 +9,7 @@ public final class Jobs {
   /** Builds the job, without Spark, and gives the command that it is for. */
   public static String read(JobFile file) {
     String command = JobKind.commandOf(file);
-    Commands.job(command, file, false);
+    Commands.job(command, file);
     return command;
   }
 }

@@ -5,6 +5,9 @@ public final class AlertRules {
   /** An instrument is likely out of tolerance when its p_conform is under this. */
   public static final double LIKELY_OUT = 0.5;
 
+  /** About the notice that a laboratory needs to book a calibration. */
+  public static final int DAYS_SOON = 30;
+
   /** In sds: a sound certificate's error is flagged in 0.27 % of fleets. */
   private static final double OFF_CERTIFICATE = 3;
 

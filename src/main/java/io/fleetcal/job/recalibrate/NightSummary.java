@@ -2,6 +2,7 @@ package io.fleetcal.job.recalibrate;
 
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.config.FleetSpec;
+import io.fleetcal.job.fleet.AlertRules;
 import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.NamedCount;
 import io.fleetcal.job.fleet.RunCounts;
@@ -46,7 +47,7 @@ final class NightSummary {
     line(counts.count(Total.FINE), "fine", "");
     line(Heading.OUT_OF_TOLERANCE, "likely out of tolerance");
     line(Heading.DUE, "due");
-    line(Heading.DUE_SOON, "due within " + ResultWriter.DAYS_SOON + " days");
+    line(Heading.DUE_SOON, "due within " + AlertRules.DAYS_SOON + " days");
     line(Heading.CONFLICT, "in conflict");
     line(Heading.UNDETERMINED, "undetermined");
     line(Heading.NO_RECORDS, "without records");

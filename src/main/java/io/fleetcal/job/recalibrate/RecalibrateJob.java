@@ -33,7 +33,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -106,9 +105,7 @@ public final class RecalibrateJob implements Job {
       List<String> suspects =
           SourceTables.write(context, run, laboratory.standards(), errors, counts);
 
-      Stream.of(tables.records(), tables.instruments(), tables.standards())
-          .flatMap(Stream::ofNullable)
-          .forEach(table -> run.input(table.describe()));
+      tables.describeIn(run);
       run.manifest().put("as_of", Times.instant(spec.asOf()).toString());
       plan.note(run, spec, columns, counts);
       return JobResult.finish(run, counts.inputRows(), counts.rejectedRows())

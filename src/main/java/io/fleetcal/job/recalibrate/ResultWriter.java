@@ -33,8 +33,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes one task's instruments to the result tables and to the stored state. */
 final class ResultWriter {
-  /** About the notice that a laboratory needs to book a calibration. */
-  static final int DAYS_SOON = 30;
 
   private final Fleet fleet;
   private final Sink.Writer writer;
@@ -193,7 +191,7 @@ final class ResultWriter {
       counts.named(Heading.OUT_OF_TOLERANCE).add(id, p);
     } else if (isDue) {
       counts.named(Heading.DUE).add(id, p);
-    } else if (due != null && !due.isAfter(today.plusDays(DAYS_SOON))) {
+    } else if (due != null && !due.isAfter(today.plusDays(AlertRules.DAYS_SOON))) {
       counts.named(Heading.DUE_SOON).add(id, (double) due.toEpochDay());
     }
     counts.add(

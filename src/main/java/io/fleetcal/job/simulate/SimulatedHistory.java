@@ -1,12 +1,10 @@
 package io.fleetcal.job.simulate;
 
-import static io.fleetcal.job.simulate.TrueInstrument.DAY_MICROS;
-
+import io.fleetcal.units.Times;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
-import java.util.NoSuchElementException;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 
@@ -54,36 +52,25 @@ final class SimulatedHistory {
 
   /** The records of the visits from one share of the history up to another. */
   Iterator<Row> records(double from, double to) {
-    return new Iterator<>() {
-      private Iterator<Row> rows = Collections.emptyIterator();
+    return visits()
+        .flatMap(
+            each -> {
+              // Every visit is read, so that the readings' stream is the same whichever share is
+              // asked for.
+              List<Row> rows = read();
+              double share = (occasion + phase) / fleet.visits();
+              return share >= from && share < to ? rows.stream() : Stream.empty();
+            })
+        .iterator();
+  }
 
-      @Override
-      public boolean hasNext() {
-        while (!rows.hasNext() && nextVisit()) {
-          List<Row> read = read();
-          double share = (occasion + phase) / fleet.visits();
-          if (share >= from && share < to) {
-            rows = read.iterator();
-          }
-        }
-        return rows.hasNext();
-      }
-
-      @Override
-      public Row next() {
-        if (!hasNext()) {
-          throw new NoSuchElementException();
-        }
-        return rows.next();
-      }
-    };
+  /** Each element is one step of this history. */
+  private Stream<Boolean> visits() {
+    return Stream.generate(this::nextVisit).takeWhile(hasMore -> hasMore);
   }
 
   Iterator<Row> truth() {
-    boolean hasMore = true;
-    while (hasMore) {
-      hasMore = nextVisit();
-    }
+    visits().forEach(each -> {});
     instrument.advanceTo(TrueFleet.END);
     return instrument.quantities().entrySet().stream()
         .map(quantity -> RowFactory.create(id, quantity.getKey(), quantity.getValue()))
@@ -104,7 +91,7 @@ final class SimulatedHistory {
     occasion = visit;
     time = fleet.start() + (long) ((visit + phase) * fleet.interval());
     if (!fleet.isCrowded()) {
-      time = time / DAY_MICROS * DAY_MICROS + OPENING_MICROS;
+      time = time / Times.DAY * Times.DAY + OPENING_MICROS;
     }
     instrument.advanceTo(time);
     return true;

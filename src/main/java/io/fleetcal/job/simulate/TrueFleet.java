@@ -1,7 +1,6 @@
 package io.fleetcal.job.simulate;
 
-import static io.fleetcal.job.simulate.TrueInstrument.DAY_MICROS;
-
+import io.fleetcal.units.Times;
 import java.io.Serializable;
 import java.time.LocalDate;
 import java.util.ArrayList;
@@ -16,7 +15,7 @@ import org.apache.spark.sql.RowFactory;
  */
 record TrueFleet(long instruments, int visits, long seed) implements Serializable {
   static final LocalDate AS_OF = LocalDate.of(2026, 6, 30);
-  static final long END = AS_OF.toEpochDay() * DAY_MICROS;
+  static final long END = AS_OF.toEpochDay() * Times.DAY;
   static final int READINGS = 5;
   static final String INSTRUMENTS = "instrument_id string, type string, time long, group string";
   static final String STANDARDS =
@@ -35,17 +34,17 @@ record TrueFleet(long instruments, int visits, long seed) implements Serializabl
 
   /** The time from one visit to the next, shortened where the history would pass five years. */
   long interval() {
-    return Math.min(USUAL_INTERVAL_DAYS * DAY_MICROS, LONGEST_HISTORY_DAYS * DAY_MICROS / visits);
+    return Math.min(USUAL_INTERVAL_DAYS * Times.DAY, LONGEST_HISTORY_DAYS * Times.DAY / visits);
   }
 
   /** Whether visits may share a day, so that records need a {@code visit_id}. */
   boolean isCrowded() {
-    return interval() < 2 * DAY_MICROS;
+    return interval() < 2 * Times.DAY;
   }
 
   /** The midnight at which the priors hold. */
   long start() {
-    return (END - interval() * visits) / DAY_MICROS * DAY_MICROS - DAY_MICROS;
+    return (END - interval() * visits) / Times.DAY * Times.DAY - Times.DAY;
   }
 
   SimulatedType type(long instrument) {
@@ -111,7 +110,7 @@ record TrueFleet(long instruments, int visits, long seed) implements Serializabl
   }
 
   private long validity() {
-    return ((END - start()) / DAY_MICROS / CERTIFICATES + 1) * DAY_MICROS;
+    return ((END - start()) / Times.DAY / CERTIFICATES + 1) * Times.DAY;
   }
 
   private int standardsPerType() {

@@ -1,17 +1,17 @@
 package io.fleetcal.job.simulate;
 
+import io.fleetcal.units.Times;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
 /** An instrument as it really is: drawn from its type's priors, then drifting and walking. */
 final class TrueInstrument {
-  static final long DAY_MICROS = 86_400_000_000L;
-  static final double YEAR_MICROS = 365.25 * DAY_MICROS;
 
   private final SimulatedType type;
   private final List<SimulatedType.Parameter> parameters;
   private final SimulationStream random;
+  private final List<String> names;
   private final double[] values;
   private final double[] rates;
   private long time;
@@ -22,12 +22,13 @@ final class TrueInstrument {
     this.parameters = type.parameters();
     this.random = random;
     this.time = time;
+    names = parameters.stream().map(SimulatedType.Parameter::name).toList();
     values = parameters.stream().mapToDouble(p -> p.value() + random.normal(p.u())).toArray();
     rates = parameters.stream().mapToDouble(p -> random.normal(p.drift())).toArray();
   }
 
   void advanceTo(long later) {
-    double years = (later - time) / YEAR_MICROS;
+    double years = Times.years(time, later);
     for (int i = 0; i < values.length; i++) {
       values[i] += rates[i] * years + random.normal(parameters.get(i).walk() * Math.sqrt(years));
     }
@@ -42,11 +43,11 @@ final class TrueInstrument {
   }
 
   void shift(String parameter, double by) {
-    values[indexOf(parameter)] += by;
+    values[names.indexOf(parameter)] += by;
   }
 
   double value(String parameter) {
-    return values[indexOf(parameter)];
+    return values[names.indexOf(parameter)];
   }
 
   /** What it indicates, noise aside. */
@@ -76,14 +77,5 @@ final class TrueInstrument {
     }
     quantities.put(type.output().name(), output());
     return quantities;
-  }
-
-  private int indexOf(String parameter) {
-    for (int i = 0; i < values.length; i++) {
-      if (parameters.get(i).name().equals(parameter)) {
-        return i;
-      }
-    }
-    throw new IllegalArgumentException(type.name() + " has no parameter " + parameter);
   }
 }

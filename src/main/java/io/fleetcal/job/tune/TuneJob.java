@@ -15,6 +15,7 @@ import io.fleetcal.job.Job;
 import io.fleetcal.job.JobResult;
 import io.fleetcal.job.TextTable;
 import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.input.FleetTables;
 import io.fleetcal.job.fleet.input.Histories;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.lake.table.Rejects;
@@ -74,7 +75,7 @@ public final class TuneJob implements Job {
 
   @Override
   public void check(Context context) {
-    Histories.check(context, file, spec);
+    new FleetTables(context, spec).check(file);
   }
 
   @Override

@@ -12,7 +12,7 @@ import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -102,10 +102,7 @@ record Encoding(@Nullable String charset, int markBytes) implements Serializable
   }
 
   private static boolean startsWith(byte[] head, int... mark) {
-    byte[] bytes = new byte[mark.length];
-    for (int i = 0; i < mark.length; i++) {
-      bytes[i] = (byte) mark[i];
-    }
-    return Arrays.equals(head, 0, Math.min(head.length, mark.length), bytes, 0, mark.length);
+    return head.length >= mark.length
+        && IntStream.range(0, mark.length).allMatch(i -> head[i] == (byte) mark[i]);
   }
 }

@@ -13,6 +13,7 @@ import io.fleetcal.lake.storage.SqlFault;
 import io.fleetcal.lake.text.FormatEvidence;
 import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -319,17 +320,14 @@ public final class InputTable {
   }
 
   /** The column names of each file, lazily, and of those that are open already first. */
-  private Iterable<List<String>> headers() {
+  private Stream<List<String>> headers() {
     if (catalog != null) {
-      return List.of(List.of(catalog.columns()));
+      return Stream.of(List.of(catalog.columns()));
     }
     Set<InputFile> open = new HashSet<>(inspected.keySet());
     List<InputFile> ordered =
-        Stream.concat(
-                files.stream().filter(open::contains),
-                files.stream().filter(file -> !open.contains(file)))
-            .toList();
-    return () -> ordered.stream().map(file -> inspect(file).names()).iterator();
+        files.stream().sorted(Comparator.comparing(file -> !open.contains(file))).toList();
+    return ordered.stream().map(file -> inspect(file).names());
   }
 
   /** Whether any file of the whole table has the column. */
@@ -340,14 +338,7 @@ public final class InputTable {
   private boolean isInFiles(String name) {
     return knownColumns.computeIfAbsent(
         name,
-        unused -> {
-          for (List<String> names : headers()) {
-            if (Names.find(names, name, place()) != Names.ABSENT) {
-              return true;
-            }
-          }
-          return false;
-        });
+        unused -> headers().anyMatch(names -> Names.find(names, name, place()) != Names.ABSENT));
   }
 
   private String place() {

@@ -3,6 +3,7 @@ package io.fleetcal.lake.input;
 import io.fleetcal.InputException;
 import io.fleetcal.config.Locations;
 import io.fleetcal.config.TableSpec;
+import io.fleetcal.lake.storage.Storage;
 import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
@@ -16,7 +17,6 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.GlobFilter;
-import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
 
 /** Finds a table's files, and makes sure that the output is not among them. */
@@ -40,7 +40,7 @@ final class Listing {
 
   private Listing(TableSpec spec, String output, Configuration hadoop) throws IOException {
     this.spec = spec;
-    this.fs = fileSystem(new Path(spec.source()), hadoop);
+    this.fs = Storage.fileSystem(new Path(spec.source()), hadoop);
     try {
       this.output = canonical(output, hadoop);
     } catch (IOException | IllegalArgumentException e) {
@@ -58,12 +58,6 @@ final class Listing {
               .formatted(spec.name(), Locations.display(spec.source()), e.getMessage()),
           e);
     }
-  }
-
-  /** Without Hadoop's .crc files, which go stale whenever another program replaces a local file. */
-  static FileSystem fileSystem(Path path, Configuration hadoop) throws IOException {
-    FileSystem fs = path.getFileSystem(hadoop);
-    return fs instanceof LocalFileSystem local ? local.getRaw() : fs;
   }
 
   /** For a catalog table, whose files only Spark can name. */

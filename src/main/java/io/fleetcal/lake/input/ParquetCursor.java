@@ -3,6 +3,7 @@ package io.fleetcal.lake.input;
 import static org.apache.parquet.format.converter.ParquetMetadataConverter.NO_FILTER;
 import static org.apache.parquet.format.converter.ParquetMetadataConverter.SKIP_ROW_GROUPS;
 
+import io.fleetcal.lake.storage.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -83,7 +84,7 @@ final class ParquetCursor implements Cursor {
   private static ParquetFileReader open(InputFile file, MetadataFilter filter, Configuration hadoop)
       throws IOException {
     Path path = new Path(file.path());
-    FileSystem fs = Listing.fileSystem(path, hadoop);
+    FileSystem fs = Storage.fileSystem(path, hadoop);
     org.apache.parquet.io.InputFile source =
         new org.apache.parquet.io.InputFile() {
           @Override

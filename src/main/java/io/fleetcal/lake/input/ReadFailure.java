@@ -33,12 +33,7 @@ public final class ReadFailure {
   }
 
   static InputException of(String file, Throwable cause) {
-    Throwable root = root(cause);
-    String detail =
-        Optional.ofNullable(root.getMessage())
-            .flatMap(message -> message.lines().findFirst())
-            .map(line -> line.replaceFirst("\\.? Expected magic number.*", ""))
-            .orElse(root.getClass().getSimpleName());
+    String detail = firstLine(root(cause)).replaceFirst("\\.? Expected magic number.*", "");
     Matcher codec = CODEC.matcher(detail);
     if (codec.find()) {
       return new InputException(
@@ -58,6 +53,12 @@ public final class ReadFailure {
     return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
         .limit(MAX_CAUSES)
         .toList();
+  }
+
+  /** The first line of its message or, if it has none, the name of its class. */
+  public static String firstLine(Throwable failure) {
+    String message = Objects.requireNonNullElse(failure.getMessage(), "");
+    return message.lines().findFirst().orElse(failure.getClass().getSimpleName());
   }
 
   private static Throwable root(Throwable failure) {

@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  * what {@link ValueReader} does, they do, and Java sees only the rows that have a problem.
  */
 final class RequestedRows {
-  private static final long MICROS_A_DAY = 86_400_000_000L;
+
   private static final String PROBLEM = "_fleetcal_problem";
 
   private RequestedRows() {}
@@ -119,7 +119,7 @@ final class RequestedRows {
       case TIME -> {
         if (type.equals(DataTypes.DateType)) {
           yield StoredFrames.zoned(
-              unix_date(column).cast(DataTypes.LongType).multiply(MICROS_A_DAY), zone);
+              unix_date(column).cast(DataTypes.LongType).multiply(Times.DAY), zone);
         }
         yield type.equals(DataTypes.TimestampType) ? unix_micros(column) : null;
       }

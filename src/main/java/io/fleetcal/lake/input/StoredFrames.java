@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -34,7 +35,6 @@ import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -63,10 +63,10 @@ final class StoredFrames {
   }
 
   static Frame catalog(Dataset<Row> table, TableSpec spec) {
-    List<Value> values = new ArrayList<>();
-    for (StructField field : table.schema().fields()) {
-      values.add(Value.named(field.name(), field.dataType()));
-    }
+    List<Value> values =
+        Stream.of(table.schema().fields())
+            .map(field -> Value.named(field.name(), field.dataType()))
+            .toList();
     return new Frame(table, values, lit("the table " + spec.source()), Frame.noFault());
   }
 

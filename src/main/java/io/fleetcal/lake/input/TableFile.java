@@ -8,6 +8,7 @@ import io.fleetcal.lake.csv.CsvException;
 import io.fleetcal.lake.csv.CsvFormat;
 import io.fleetcal.lake.csv.Piece;
 import io.fleetcal.lake.csv.QuoteScan;
+import io.fleetcal.lake.storage.Storage;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Serializable;
@@ -129,7 +130,7 @@ record TableFile(
   private static InputStream bytes(InputFile file, long position, Configuration hadoop)
       throws IOException {
     Path path = new Path(file.path());
-    FSDataInputStream in = Listing.fileSystem(path, hadoop).open(path);
+    FSDataInputStream in = Storage.fileSystem(path, hadoop).open(path);
     try {
       if (!isZipped(file)) {
         in.seek(position);

@@ -10,6 +10,7 @@ import io.fleetcal.lake.table.PartFile;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.zip.CRC32C;
 
@@ -52,9 +53,7 @@ record Manifest(ObjectNode json) {
   }
 
   List<String> tables() {
-    List<String> names = new ArrayList<>();
-    json.path("counts").fieldNames().forEachRemaining(names::add);
-    return names;
+    return json.path("counts").properties().stream().map(Map.Entry::getKey).toList();
   }
 
   List<String> neededLogs() {

@@ -92,7 +92,7 @@ public final class Run implements AutoCloseable {
     try {
       // Only under the lease is the published run safe from removal.
       run.previous = run.output.latest().orElse(null);
-      run.tidy(retention -> retention.sweep());
+      run.tidy(new Retention(run.output)::sweep);
       if (settings.views() != null) {
         run.views = Views.in(host.spark(), settings.views(), host::warn);
       }
@@ -216,11 +216,11 @@ public final class Run implements AutoCloseable {
   @Override
   public void close() {
     if (!isWritten) {
-      tidy(retention -> storage.delete(folder()));
+      tidy(() -> storage.delete(folder()));
     }
     lease.close();
     if (isWritten) {
-      tidy(retention -> retention.apply(settings.keepRuns()));
+      tidy(() -> new Retention(output).apply(settings.keepRuns()));
     } else if (isNewOutput) {
       storage.deleteIfEmpty(output.runs());
       storage.deleteIfEmpty(output.root());
@@ -278,13 +278,13 @@ public final class Run implements AutoCloseable {
   }
 
   private interface Chore {
-    void doWith(Retention retention) throws IOException;
+    void run() throws IOException;
   }
 
   /** Housekeeping never fails a run. */
   private void tidy(Chore chore) {
     try {
-      chore.doWith(new Retention(output));
+      chore.run();
     } catch (IOException | UncheckedIOException | InputException e) {
       host.warn("old files were left in place: " + e.getMessage());
     }

@@ -30,9 +30,14 @@ public final class Storage {
   private final boolean isLocal;
 
   public Storage(Path path, Configuration hadoop) throws IOException {
-    FileSystem found = path.getFileSystem(hadoop);
-    isLocal = found instanceof LocalFileSystem;
-    fs = found instanceof LocalFileSystem local ? local.getRaw() : found;
+    fs = fileSystem(path, hadoop);
+    isLocal = path.getFileSystem(hadoop) instanceof LocalFileSystem;
+  }
+
+  /** Without Hadoop's .crc files, which go stale whenever another program replaces a local file. */
+  public static FileSystem fileSystem(Path path, Configuration hadoop) throws IOException {
+    FileSystem fs = path.getFileSystem(hadoop);
+    return fs instanceof LocalFileSystem local ? local.getRaw() : fs;
   }
 
   public Path qualified(Path path) {
@@ -66,10 +71,10 @@ public final class Storage {
 
   public Optional<String> text(Path path) throws IOException {
     try {
-      return Optional.of(read(path));
+      return Optional.of(head(path, Integer.MAX_VALUE));
     } catch (FileNotFoundException e) {
       // It is either forbidden, or another process has only just made it.
-      return exists(path) ? Optional.of(read(path)) : Optional.empty();
+      return exists(path) ? Optional.of(head(path, Integer.MAX_VALUE)) : Optional.empty();
     }
   }
 
@@ -78,10 +83,6 @@ public final class Storage {
     try (InputStream in = open(path)) {
       return new String(in.readNBytes(bytes), UTF_8);
     }
-  }
-
-  private String read(Path path) throws IOException {
-    return head(path, Integer.MAX_VALUE);
   }
 
   public OutputStream create(Path path) throws IOException {

@@ -3,12 +3,12 @@ package io.fleetcal.lake.text;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.config.TableSpec.DateOrder;
 import io.fleetcal.lake.text.NumberStyle.Meaning;
-import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * What one file's values show of its decimal mark and date order. A value with two readings, such
@@ -38,7 +38,7 @@ public final class FormatEvidence {
   private final TableSpec.Text stated;
   private final char usualMark;
   private final Set<Integer> parsed;
-  private final List<Column> columns = new ArrayList<>();
+  private final List<Column> columns;
   private final Set<Sign> file = EnumSet.noneOf(Sign.class);
 
   /**
@@ -53,9 +53,7 @@ public final class FormatEvidence {
     this.parsed = parsed;
     this.stated = stated;
     this.usualMark = usualMark;
-    for (int i = 0; i < columnCount; i++) {
-      columns.add(new Column());
-    }
+    columns = Stream.generate(Column::new).limit(columnCount).toList();
   }
 
   public void add(int index, String text) {

@@ -11,16 +11,16 @@ import org.apache.spark.sql.Row;
 public final class Figures {
   private Figures() {}
 
-  /** A column rounded to two digits of the row's {@code u}. */
+  /**
+   * A column rounded to two digits of the row's {@code u} or, without one, of a quarter of its
+   * interval.
+   */
   public static String rounded(Row row, String column) {
-    return Rounding.value(number(row, column), scale(row));
-  }
-
-  /** The row's u or, where it has none, a quarter of its interval. */
-  static double scale(Row row) {
     double u = number(row, "u");
     boolean hasInterval = List.of(row.schema().fieldNames()).contains("high");
-    return Double.isNaN(u) && hasInterval ? (number(row, "high") - number(row, "low")) / 4 : u;
+    double scale =
+        Double.isNaN(u) && hasInterval ? (number(row, "high") - number(row, "low")) / 4 : u;
+    return Rounding.value(number(row, column), scale);
   }
 
   public static String grouped(long count) {

@@ -13,6 +13,7 @@ import io.fleetcal.job.fleet.Logs;
 import io.fleetcal.job.fleet.state.StoredCalibration;
 import io.fleetcal.lake.run.OutputFolder;
 import io.fleetcal.lake.run.StoredRun;
+import io.fleetcal.numeric.Gaussian;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneId;
@@ -21,7 +22,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.apache.commons.math3.distribution.NormalDistribution;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +36,7 @@ public final class FinishedRun {
   private final StoredRun run;
   private final Node job;
   private final Settings settings;
-  private final double coverageFactor;
+
   private final Map<String, Dataset<Row>> tables = new HashMap<>();
 
   private FinishedRun(Context context, String directory, StoredRun run) {
@@ -45,7 +45,6 @@ public final class FinishedRun {
     this.run = run;
     job = JobFile.parse(run.manifest().path("job").asText(), run.location("manifest.json")).root();
     settings = Settings.read(job, job.entries().keySet().toArray(String[]::new));
-    coverageFactor = new NormalDistribution().inverseCumulativeProbability((1 + coverage()) / 2);
   }
 
   /** The published run of an output folder, the run of that id, or the run in that very folder. */
@@ -121,8 +120,9 @@ public final class FinishedRun {
       throw new InputException(
           "--history is for visits and rejects. Every other table is whole as it is.");
     }
-    Dataset<Row> own = table(name);
-    return command().equals("recalibrate") ? Logs.history(context, run, name) : own;
+    return command().equals("recalibrate")
+        ? tables.computeIfAbsent("all " + name, key -> Logs.history(context, run, name))
+        : table(name);
   }
 
   public Map<String, Forecast> forecasts(List<String> instruments) {
@@ -135,7 +135,7 @@ public final class FinishedRun {
 
   /** The factor that gives a normal distribution the job's coverage. */
   public double coverageFactor() {
-    return coverageFactor;
+    return Gaussian.quantile((1 + coverage()) / 2);
   }
 
   public ZoneId zone() {

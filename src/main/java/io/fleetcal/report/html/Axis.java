@@ -53,6 +53,10 @@ public record Axis(String title, double low, double high, boolean isLog, List<Ti
     return new Axis(full, low, high, false, ticks);
   }
 
+  public static Axis withTicks(double low, double high, List<Tick> ticks) {
+    return new Axis("", low, high, false, ticks);
+  }
+
   /** An axis from 0 for counts, whose ticks are whole. */
   public static Axis counts(String title, double most) {
     return linear(title, 0, Math.max(5, most * 1.12));
@@ -80,7 +84,7 @@ public record Axis(String title, double low, double high, boolean isLog, List<Ti
       for (LocalDate day = start; day.toEpochDay() <= high; day = day.plusDays(step)) {
         ticks.add(new Tick((double) day.toEpochDay(), day.toString()));
       }
-      return new Axis("", low, high, false, ticks);
+      return withTicks(low, high, ticks);
     }
     double monthsPerTick = (high - low) / 30.4 / MAX_DATE_TICKS;
     long months =
@@ -97,7 +101,7 @@ public record Axis(String title, double low, double high, boolean isLog, List<Ti
             new Tick((double) day.toEpochDay(), day.toString().substring(0, months < 12 ? 7 : 4)));
       }
     }
-    return new Axis("", low, high, false, ticks);
+    return withTicks(low, high, ticks);
   }
 
   /** Where a value lies, from 0 to 1; what is outside lies on the edge. */

@@ -46,6 +46,11 @@ public final class HtmlTable {
     return Html.group(html(), Html.of("p.note", more));
   }
 
+  /** The same under a heading and a sentence that explains it; nothing if there are no rows. */
+  public Html section(String title, String lead, long total, String table) {
+    return rows.isEmpty() ? Html.group() : PageParts.section(title, lead, html(total, table));
+  }
+
   private Html line(String element, int[] columns, List<?> cells) {
     Html line = Html.of("tr");
     for (int c : columns) {

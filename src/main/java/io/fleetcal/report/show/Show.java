@@ -123,7 +123,7 @@ public final class Show {
       columns.remove("run_id");
     }
 
-    Printout.of(columns, rows, run::minute).print(out);
+    out.print(Printout.of(columns, rows, run::minute));
     long total = rows.size() < most ? rows.size() : table.count();
     if (total > rows.size()) {
       out.printf(

@@ -1,9 +1,8 @@
 package io.fleetcal.job.simulate;
 
-import static io.fleetcal.job.simulate.TrueInstrument.DAY_MICROS;
-
 import io.fleetcal.expression.Expression;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.units.Times;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Locale;
@@ -228,7 +227,7 @@ final class SampleFleet {
   }
 
   private static long micros(LocalDate day) {
-    return day.toEpochDay() * DAY_MICROS;
+    return day.toEpochDay() * Times.DAY;
   }
 
   private static String name(String format, Object... parts) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.fleetcal.Harness;
+import io.fleetcal.units.Times;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -52,7 +53,7 @@ class SimulationTest {
     TrueFleet fleet = new TrueFleet(20_000, 1, 5);
     SummaryStatistics offsets = new SummaryStatistics();
     SummaryStatistics changes = new SummaryStatistics();
-    double years = (TrueFleet.END - fleet.start()) / TrueInstrument.YEAR_MICROS;
+    double years = Times.years(fleet.start(), TrueFleet.END);
     for (int i = 0; i < fleet.instruments(); i += 5) {
       Map<String, Double> truth = new HashMap<>();
       new SimulatedHistory(fleet, i)

@@ -35,9 +35,7 @@ final class EqualTimes {
           Comparator.comparing((CalibrationRecord row) -> !asFound.contains(id(row)))
               .thenComparingInt(row -> id(row).length()));
     }
-    for (int i = 0; i < held.size(); i++) {
-      records.add(held.get(i));
-    }
+    records.addAll(held);
     held.clear();
     hasSeveralVisits = false;
   }

@@ -9,14 +9,14 @@ import io.fleetcal.config.Node;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.fleet.RunCounts;
-import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.lake.run.Run;
-import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.Sink;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
@@ -96,33 +96,18 @@ public final class FleetTables {
         known.addAll(instruments == null ? List.of() : instruments.columns());
         known.remove(name);
         throw node.error(
-            "'%s' is not a parameter, and not a column of %s. %s"
-                .formatted(
-                    name,
-                    where,
-                    Nearest.to(name, known)
-                        .map(near -> "Did you mean '" + near + "'?")
-                        .orElse("Add it, or map it under `columns`.")));
+            "'%s' is not a parameter, and not a column of %s. Add it, or map it under `columns`.%s"
+                .formatted(name, where, Nearest.hint(name, known)));
       }
     }
   }
 
   public Laboratory readStandards(Run run, RunCounts counts) {
-    StandardsTable table = new StandardsTable(standards);
-    counts.add(Total.OTHER_ROWS, table.rows());
-    run.write(
-        writer -> {
-          for (StandardsTable.Reject each : table.rejects()) {
-            counts.reject(each.rejection().reason(), 1);
-            Rejects.write(
-                writer,
-                "standards",
-                each.id(),
-                each.rejection().reason(),
-                each.rejection().message(),
-                each.row());
-          }
-        });
+    StandardsTable table;
+    try (Sink.Writer writer = run.sink().open()) {
+      table = new StandardsTable(standards, writer, counts);
+      run.accept(writer.finish());
+    }
     List<String> exact = table.withoutU();
     if (!exact.isEmpty()) {
       context.warn(
@@ -141,11 +126,10 @@ public final class FleetTables {
     return records;
   }
 
-  public @Nullable InputTable standards() {
-    return standards;
-  }
-
-  public @Nullable InputTable instruments() {
-    return instruments;
+  /** Notes the tables in the run's manifest. */
+  public void describeIn(Run run) {
+    Stream.of(records, instruments, standards)
+        .flatMap(Stream::ofNullable)
+        .forEach(table -> run.input(table.describe()));
   }
 }

@@ -23,7 +23,6 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BiConsumer;
-import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function;
 import org.apache.spark.broadcast.Broadcast;
@@ -66,11 +65,6 @@ public final class Histories implements AutoCloseable {
     }
   }
 
-  /** Refuses tables that lack a column. */
-  public static void check(Context context, JobFile file, FleetSpec spec) {
-    new FleetTables(context, spec).check(file);
-  }
-
   /** Opens the tables, and notes them in the run. */
   public Histories(Context context, Run run, JobFile file, FleetSpec spec) {
     this.run = run;
@@ -92,9 +86,7 @@ public final class Histories implements AutoCloseable {
                   return packed.iterator();
                 })
             .persist(StorageLevel.MEMORY_AND_DISK());
-    Stream.of(tables.records, tables.instruments, tables.standards)
-        .flatMap(Stream::ofNullable)
-        .forEach(table -> run.input(table.describe()));
+    tables.describeIn(run);
   }
 
   public Broadcast<Laboratory> laboratory() {

@@ -8,6 +8,7 @@ import io.fleetcal.distribution.Columns;
 import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.units.Times;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -76,11 +77,9 @@ public record InstrumentRow(
       return fault.row();
     }
     List<String> names = new ArrayList<>(List.of("instrument_id", "type", "time", "group"));
-    List<@Nullable Object> cells = new ArrayList<>();
-    cells.add(id);
-    cells.add(type);
-    cells.add(time == Times.NONE ? null : Times.instant(time));
-    cells.add(group);
+    List<@Nullable Object> cells =
+        new ArrayList<>(
+            Arrays.asList(id, type, time == Times.NONE ? null : Times.instant(time), group));
     values.forEach(
         (name, value) -> {
           names.add(name);

@@ -5,9 +5,13 @@ import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.job.Cells;
+import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.lake.input.ColumnKind;
 import io.fleetcal.lake.input.ColumnRequest;
 import io.fleetcal.lake.input.InputTable;
+import io.fleetcal.lake.table.Rejects;
+import io.fleetcal.lake.table.Sink;
 import io.fleetcal.units.Times;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -38,20 +42,21 @@ final class StandardsTable {
           ColumnRequest.optional("u_traceable", ColumnKind.NUMBER));
   private static final List<String> NAMES = WANTED.stream().map(ColumnRequest::name).toList();
 
-  /** A row that is not used. */
-  record Reject(@Nullable String id, Rejection rejection, String row) {}
-
   private record Key(String standardId, long validFrom) {}
 
   private final List<Certificate> certificates = new ArrayList<>();
   private final List<Standards.Gap> gaps = new ArrayList<>();
-  private final List<Reject> rejects = new ArrayList<>();
-  private final List<String> withoutU = new ArrayList<>();
-  private final int rows;
 
-  StandardsTable(@Nullable InputTable table) {
+  private final List<String> withoutU = new ArrayList<>();
+  private final Sink.Writer writer;
+  private final RunCounts counts;
+
+  /** Counts the rows, and writes those that are not used to {@code rejects}. */
+  StandardsTable(@Nullable InputTable table, Sink.Writer writer, RunCounts counts) {
+    this.writer = writer;
+    this.counts = counts;
     List<Row> all = table == null ? List.of() : table.collect(WANTED, MAX_ROWS);
-    rows = all.size();
+    counts.add(Total.OTHER_ROWS, all.size());
     Map<Key, List<Row>> byKey = new LinkedHashMap<>();
     for (Row row : all) {
       String id = Cells.text(row, 0);
@@ -159,8 +164,9 @@ final class StandardsTable {
 
   private void reject(Row row, Rejection otherwise) {
     Fault fault = Cells.fault(row);
-    Rejection rejection = fault == null ? otherwise : fault.rejection();
-    rejects.add(new Reject(Cells.text(row, 0), rejection, json(row)));
+    Rejection why = fault == null ? otherwise : fault.rejection();
+    counts.reject(why.reason(), 1);
+    Rejects.write(writer, "standards", Cells.text(row, 0), why.reason(), why.message(), json(row));
   }
 
   private static String json(Row row) {
@@ -169,14 +175,6 @@ final class StandardsTable {
 
   Standards standards() {
     return new Standards(certificates, gaps);
-  }
-
-  int rows() {
-    return rows;
-  }
-
-  List<Reject> rejects() {
-    return rejects;
   }
 
   /** The standards with a certificate that states no uncertainty, and so counts as exact. */
