@@ -5,74 +5,58 @@ import io.fleetcal.lake.storage.StorageException;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.util.Map;
 import java.util.zip.CRC32C;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
-import org.apache.parquet.bytes.HeapByteBufferAllocator;
 import org.apache.parquet.column.ColumnDescriptor;
-import org.apache.parquet.column.ParquetProperties;
-import org.apache.parquet.hadoop.CodecFactory;
-import org.apache.parquet.hadoop.ColumnChunkPageWriteStore;
-import org.apache.parquet.hadoop.ParquetFileWriter;
+import org.apache.parquet.hadoop.ParquetWriter;
+import org.apache.parquet.hadoop.api.WriteSupport;
 import org.apache.parquet.hadoop.metadata.CompressionCodecName;
 import org.apache.parquet.io.OutputFile;
 import org.apache.parquet.io.PositionOutputStream;
-import org.apache.parquet.schema.MessageType;
+import org.apache.parquet.schema.LogicalTypeAnnotation;
+import org.jspecify.annotations.Nullable;
 
-/** Writes one Parquet file column by column, and takes its checksum on the way. */
+/** Writes one Parquet file, and takes its checksum on the way. */
 public final class PartWriter {
   /** Small, since a task holds one row group of each of its tables in memory. */
   private static final long ROW_GROUP_BYTES = 16 << 20;
 
+  /** A quarter of Parquet's default, since a task holds an open page of every column. */
   private static final int PAGE_BYTES = 256 << 10;
-  private static final int ROWS_BETWEEN_CHECKS = 32;
 
   private final Table table;
   private final Path path;
-  private final MessageType schema;
-
-  private final CodecFactory codecs;
   private final Output out;
-  private final ParquetFileWriter file;
-  private final ColumnChunk[] columns;
-  private ColumnChunkPageWriteStore pages;
-
-  private long rowsInGroup;
+  private final ParquetWriter<@Nullable Object[]> file;
   private long rows;
 
   PartWriter(Table table, Path path, Storage storage, Configuration hadoop) throws IOException {
     this.table = table;
     this.path = path;
-    schema = table.parquetSchema();
-    codecs = new CodecFactory(hadoop, PAGE_BYTES);
     out = new Output(new BufferedOutputStream(storage.create(path), 1 << 16));
-    file =
-        new ParquetFileWriter(
-            out, schema, ParquetFileWriter.Mode.OVERWRITE, ROW_GROUP_BYTES, 0, 64, 256, true);
-    file.start();
-    columns = new ColumnChunk[table.columns().size()];
-    beginGroup();
-  }
-
-  /** The current writer of each column. The array stays the same from group to group. */
-  ColumnChunk[] columns() {
-    return columns;
-  }
-
-  void endRow() {
-    if (++rowsInGroup % ROWS_BETWEEN_CHECKS != 0) {
-      return;
+    Builder builder =
+        new Builder(out, table)
+            .withConf(hadoop)
+            .withCompressionCodec(CompressionCodecName.SNAPPY)
+            .withRowGroupSize(ROW_GROUP_BYTES)
+            .withPageSize(PAGE_BYTES)
+            .withDictionaryPageSize(PAGE_BYTES)
+            .withDictionaryEncoding(false);
+    // Only texts repeat enough for a dictionary to pay.
+    for (ColumnDescriptor column : table.parquetSchema().getColumns()) {
+      if (LogicalTypeAnnotation.stringType()
+          .equals(column.getPrimitiveType().getLogicalTypeAnnotation())) {
+        builder.withDictionaryEncoding(String.join(".", column.getPath()), true);
+      }
     }
+    file = builder.build();
+  }
+
+  void write(@Nullable Object[] row) {
     try {
-      long bytes = 0;
-      for (ColumnChunk column : columns) {
-        bytes += column.writeIfFull();
-      }
-      if (bytes > ROW_GROUP_BYTES) {
-        endGroup();
-        beginGroup();
-      }
+      file.write(row);
+      rows++;
     } catch (IOException e) {
       throw StorageException.writing(path, e);
     }
@@ -80,13 +64,11 @@ public final class PartWriter {
 
   public PartFile finish() {
     try {
-      endGroup();
-      file.end(Map.of());
+      file.close();
     } catch (IOException e) {
       abandon();
       throw StorageException.writing(path, e);
     }
-    codecs.release();
     return new PartFile(
         table.folder(), path.getName(), rows, out.position, out.checksum.getValue());
   }
@@ -99,34 +81,23 @@ public final class PartWriter {
     }
   }
 
-  @SuppressWarnings("deprecation") // The only constructor that Spark 3.5's Parquet has too.
-  private void beginGroup() {
-    pages =
-        new ColumnChunkPageWriteStore(
-            codecs.getCompressor(CompressionCodecName.SNAPPY),
-            schema,
-            HeapByteBufferAllocator.getInstance(),
-            ParquetProperties.DEFAULT_COLUMN_INDEX_TRUNCATE_LENGTH,
-            true);
+  private static final class Builder extends ParquetWriter.Builder<@Nullable Object[], Builder> {
+    private final Table table;
 
-    for (int i = 0; i < columns.length; i++) {
-      ColumnDescriptor column = schema.getColumns().get(i);
-      columns[i] = new ColumnChunk(column, pages.getPageWriter(column));
-    }
-  }
-
-  private void endGroup() throws IOException {
-    if (rowsInGroup > 0) {
-      file.startBlock(rowsInGroup);
-      for (ColumnChunk column : columns) {
-        column.finish();
-      }
-      pages.flushToFileWriter(file);
-      file.endBlock();
+    Builder(OutputFile file, Table table) {
+      super(file);
+      this.table = table;
     }
 
-    rows += rowsInGroup;
-    rowsInGroup = 0;
+    @Override
+    protected Builder self() {
+      return this;
+    }
+
+    @Override
+    protected WriteSupport<@Nullable Object[]> getWriteSupport(Configuration hadoop) {
+      return new RowWriteSupport(table);
+    }
   }
 
   private static final class Output extends PositionOutputStream implements OutputFile {

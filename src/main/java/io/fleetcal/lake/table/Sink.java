@@ -55,7 +55,7 @@ public final class Sink implements Serializable {
       return runId;
     }
 
-    /** The table's rows. A file is made only when the first row begins. */
+    /** The table's rows. A file is made only with the first row. */
     public RowWriter rows(Table table) {
       return tables.computeIfAbsent(
           table.folder(), folder -> new RowWriter(table, () -> file(table)));

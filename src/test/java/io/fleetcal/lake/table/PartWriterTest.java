@@ -15,7 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Many pages, with runs of nulls and a dictionary that is given up, as two readers find them. */
-class ColumnChunkTest {
+class PartWriterTest {
   private static final int ROWS = 100_000;
 
   @TempDir static Path folder;
