@@ -37,6 +37,7 @@ final class TypeReader {
         "noise",
         "resolution",
         "reproducibility",
+        "period",
         "on_conflict",
         "conflict_level",
         "method",
@@ -72,6 +73,7 @@ final class TypeReader {
         sd(node, "noise", quantities).orElse(null),
         sd(node, "resolution", quantities).orElse(ZERO),
         sd(node, "reproducibility", quantities).orElse(ZERO),
+        node.get("period").map(TypeReader::period).orElse(0.0),
         node.get("on_conflict")
             .map(policy -> policy.choice(OnConflict.class))
             .orElse(OnConflict.KEEP),
@@ -83,6 +85,14 @@ final class TypeReader {
 
   static long draws(Node node) {
     return node.integer(100, MAX_DRAWS);
+  }
+
+  private static double period(Node node) {
+    double period = node.number();
+    if (!(period > 0 && Double.isFinite(period))) {
+      throw node.error("it must be above 0, such as 360 for readings in degrees.");
+    }
+    return period;
   }
 
   /** A level of 0 turns the test off. */

@@ -96,7 +96,7 @@ public final class Corrector {
     Posterior now = posterior.at(row.time());
     Inversion inversion = model.inversion();
     double[] at = Arrays.copyOf(now.mean(), inversion.unknowns());
-    at[at.length - 1] = row.reading();
+    at[at.length - 1] = inversion.unwrapped(row.reading(), at, columns, range);
     inversion.setRow(columns, range.length == 0 ? row.reading() : (range[0] + range[1]) / 2);
     double root = inversion.solve(at);
     inversion.setRow(columns, root);

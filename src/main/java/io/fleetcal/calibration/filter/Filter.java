@@ -79,8 +79,9 @@ public final class Filter {
       history.add(visit);
     }
     VisitScore score = update(visit);
-    double pValue = score.pValue();
-    Outcome test = new Outcome(score, pValue, log.isConflict(pValue < type.conflictLevel()));
+    VisitScore whole = score.plus(visit.scatter());
+    double pValue = whole.pValue();
+    Outcome test = new Outcome(whole, pValue, log.isConflict(pValue < type.conflictLevel()));
     if (test.conflict && type.onConflict() == OnConflict.SKIP) {
       if (history != null) {
         history.skipLast();

@@ -5,6 +5,7 @@ import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.calibration.records.Caveat;
 import io.fleetcal.calibration.records.Duplicates;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.records.Visit;
@@ -19,6 +20,7 @@ import io.fleetcal.units.Times;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
@@ -212,6 +214,10 @@ public final class Recalibration {
   /** The lowest and the highest reference that it was calibrated at; empty with no record. */
   public double[] range() {
     return reader.range();
+  }
+
+  public Set<Caveat> caveats() {
+    return reader.caveats();
   }
 
   public boolean endsInConflict() {

@@ -1,5 +1,6 @@
 package io.fleetcal.calibration.filter;
 
+import io.fleetcal.calibration.records.Visit;
 import org.apache.commons.math3.util.FastMath;
 import org.apache.commons.numbers.gamma.RegularizedGamma;
 
@@ -28,5 +29,15 @@ public record VisitScore(
 
   public double informationBits() {
     return determinesFlatPrior ? Double.NaN : Math.max(0, nats) / LOG_TWO;
+  }
+
+  /** With what the scatter among a visit's repeats adds. */
+  VisitScore plus(Visit.Scatter scatter) {
+    return new VisitScore(
+        chi2 + scatter.chi2(),
+        dof,
+        logNormaliser + scatter.logNormaliser(),
+        determinesFlatPrior,
+        nats);
   }
 }

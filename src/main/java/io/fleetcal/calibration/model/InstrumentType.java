@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param equation what the instrument indicates
  * @param noise the sd of one reading; null if records or their scatter must give it
+ * @param period after which readings repeat, as 360 for degrees; 0 if they do not
  */
 public record InstrumentType(
     String name,
@@ -27,6 +28,7 @@ public record InstrumentType(
     @Nullable Expression noise,
     Expression resolution,
     Expression reproducibility,
+    double period,
     OnConflict onConflict,
     double conflictLevel,
     Method method,

@@ -20,6 +20,12 @@ public final class Inversion {
   /** The calibrated range is searched for other roots in so many pieces. */
   private static final int PIECES = 16;
 
+  /** A slope this near 1 tells that the reference is an angle in the reading's own unit. */
+  private static final double UNIT_SLOPE = 0.1;
+
+  /** A range of one whole turn, ends included, may span a little more than a period of readings. */
+  private static final double ONE_TURN = 1.05;
+
   final int unknowns;
   final boolean isLinear;
 
@@ -94,8 +100,40 @@ public final class Inversion {
     return gradient;
   }
 
+  /**
+   * The reading, plus the whole periods that bring its solution nearest the middle of the
+   * calibrated range. An angle calibrated within 0 to 360, or else within -180 to 180, is solved
+   * within that.
+   */
+  public double unwrapped(double reading, double[] at, double[] columns, double[] range) {
+    double period = model.type().period();
+    if (period == 0 || range.length == 0) {
+      return reading;
+    }
+    double middle = (range[0] + range[1]) / 2;
+    double slope = model.linearise(at, middle, columns)[1 + model.parameters()];
+    if (Math.abs(Math.abs(slope) - 1) < UNIT_SLOPE) {
+      if (range[0] >= 0 && range[1] <= period) {
+        middle = period / 2;
+      } else if (range[0] >= -period / 2 && range[1] <= period / 2) {
+        middle = 0;
+      }
+    }
+    double turns = Math.rint((model.linearise(at, middle, columns)[0] - reading) / period);
+    return Double.isFinite(turns) ? reading + period * turns : reading;
+  }
+
   /** Whether the equation takes the reading at several places in the range. */
   public boolean hasSeveralRoots(double[] at, double[] columns, double[] range, double root) {
+    double period = model.type().period();
+    if (period > 0 && range.length > 0) {
+      double first = model.linearise(at, range[0], columns)[0];
+      double span = Math.abs(model.linearise(at, range[1], columns)[0] - first);
+      double fromLowest = Math.abs(at[unknowns - 1] - first);
+      if (span > ONE_TURN * period && Math.max(fromLowest, span - fromLowest) > period) {
+        return true;
+      }
+    }
     if (isLinearInReference || range.length == 0 || root < range[0] || root > range[1]) {
       return false;
     }

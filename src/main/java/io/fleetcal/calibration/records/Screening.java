@@ -87,6 +87,7 @@ public final class Screening {
     return new UsableReading(
         row.reading(),
         variance,
+        step,
         awaitsMean,
         Double.isFinite(stated) ? stated : 0,
         certificate,

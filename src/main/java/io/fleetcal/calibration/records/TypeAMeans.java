@@ -1,104 +1,132 @@
 package io.fleetcal.calibration.records;
 
-import io.fleetcal.calibration.standards.Certificate;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.LinkedHashMap;
+import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.calibration.records.Points.Point;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One visit's readings that state no noise, as a mean for each point (Sommer (13)): the mean of n
- * readings with sample variance s^2 has a t distribution, of variance {@code (n - 1)/(n - 3)
- * s^2/n}.
+ * One visit's readings that state no noise, as a mean for each point. With s^2 their pooled
+ * variance, the mean of n has a t distribution, whose variance is {@code dof/(dof - 2) s^2/n}
+ * (Sommer (13)).
  */
 final class TypeAMeans {
-  /** With fewer readings that variance is infinite. */
-  private static final int FEWEST = 4;
+  /** Readings so many sds apart were taken at different settings, and not while one wandered. */
+  private static final double APART = 10;
 
-  private record Point(@Nullable Certificate certificate, List<Double> values) {
-    static Point of(UsableReading reading, int equationColumns) {
-      // Adding 0 makes -0 and 0 one point.
-      List<Double> values = new ArrayList<>(List.of(reading.stated() + 0.0));
-      Arrays.stream(reading.columns(), 0, equationColumns).forEach(x -> values.add(x + 0.0));
-      return new Point(reading.certificate(), values);
+  /** With fewer degrees of freedom, a variance is uncertain by over 45 %. */
+  private static final double FEW_DOF = 10;
+
+  private static final Rejection TOO_FEW =
+      new Rejection(
+          "no_noise",
+          "the row has no u, its type no noise, and its visit too few readings to show the noise; give a u, a noise, or four readings of the point");
+  private static final Rejection NO_SCATTER =
+      new Rejection(
+          "no_noise",
+          "the readings have no scatter, so they show no noise; give the type a resolution or a noise");
+  private static final Rejection NO_FIT =
+      new Rejection(
+          "no_noise",
+          "the row has no u and its type no noise, and the equation could not be fitted to find the scatter; give a u or a noise");
+
+  private final Points points;
+  private final List<NoisePool> pools;
+  private final Map<Point, NoisePool> poolOf = new HashMap<>();
+
+  TypeAMeans(Instrument instrument, long time, Iterable<UsableReading> readings) {
+    points = new Points(instrument.model());
+    for (UsableReading reading : readings) {
+      if (reading.awaitsMean()) {
+        points.accept(reading);
+      }
     }
+    List<Point> sorted = points.all();
+    sorted.sort(Comparator.comparingDouble(point -> point.first.stated()));
+    pools =
+        Pooling.of(
+            areRepeated(sorted)
+                ? sorted.stream()
+                    .map(point -> new NoisePool(List.of(point), point.squares, point.count - 1))
+                    .toList()
+                : residualScatters(new VisitFit(instrument, time, sorted), sorted));
+    pools.forEach(pool -> pool.points().forEach(point -> poolOf.put(point, pool)));
   }
 
-  /** Welford's sums, in deviations from the first reading. */
-  private static final class Repeats {
-    private final UsableReading first;
-    private int count;
-    private double mean;
-    private double squares;
-
-    Repeats(UsableReading first) {
-      this.first = first;
+  /** Whether the points were set and repeated. Two within their own scatter are one that moved. */
+  private static boolean areRepeated(List<Point> sorted) {
+    for (int i = 1; i < sorted.size(); i++) {
+      Point a = sorted.get(i - 1);
+      Point b = sorted.get(i);
+      double gap = b.mean() - a.mean();
+      if (gap * gap * (a.count + b.count - 2) < a.squares + b.squares) {
+        return false;
+      }
     }
-
-    void accept(double reading) {
-      double x = reading - first.reading();
-      double step = x - mean;
-      mean += step / ++count;
-      squares += step * (x - mean);
-    }
-
-    /** (n - 1)/(n - 3) s^2/n. The resolution stays whole: repeats need not average it away. */
-    double variance() {
-      return squares / (count - 3) / count + first.variance();
-    }
-
-    boolean isUsable() {
-      return count >= FEWEST && Double.isFinite(1 / variance() + variance());
-    }
+    return 2 * sorted.size() <= Points.readings(sorted);
   }
 
-  private final int equationColumns;
-  private final Map<Point, Repeats> points = new LinkedHashMap<>();
-
-  TypeAMeans(int equationColumns) {
-    this.equationColumns = equationColumns;
-  }
-
-  void accept(UsableReading reading) {
-    points
-        .computeIfAbsent(Point.of(reading, equationColumns), point -> new Repeats(reading))
-        .accept(reading.reading());
+  /** For each setting of the reference if they were repeated, and else for the visit as a whole. */
+  private static List<NoisePool> residualScatters(VisitFit fit, List<Point> sorted) {
+    List<NoisePool> whole = fit.scatters(List.of(sorted));
+    double gap = APART * Math.sqrt(whole.get(0).squares() / whole.get(0).dof());
+    List<List<Point>> settings =
+        Points.runs(
+            sorted,
+            (run, next) -> {
+              Point last = run.get(run.size() - 1);
+              return Math.abs(next.mean() - last.mean()) < gap
+                  && Objects.equals(next.first.certificate(), last.first.certificate());
+            });
+    if (2 * settings.size() > Points.readings(sorted)) {
+      return whole;
+    }
+    List<NoisePool> bySetting = fit.scatters(settings);
+    return NoisePool.of(bySetting).hasEnoughReadings() ? bySetting : whole;
   }
 
   List<UsableReading> means() {
-    List<UsableReading> means = new ArrayList<>();
-    for (Repeats repeats : points.values()) {
-      UsableReading first = repeats.first;
-      if (repeats.isUsable()) {
-        means.add(
-            new UsableReading(
-                first.reading() + repeats.mean,
-                repeats.variance(),
-                false,
-                first.stated(),
-                first.certificate(),
-                first.columns(),
-                first.reproducibility()));
-      }
-    }
-    return means;
+    return points.all().stream()
+        .filter(point -> rejection(point) == null)
+        .map(point -> point.first.withVariance(point.mean(), variance(point)))
+        .toList();
   }
 
-  /** Why a reading that was accepted is in no mean, if so. */
+  /** The resolution stays whole, since the scatter cannot show how much of it the repeats share. */
+  private double variance(Point point) {
+    return poolOf(point).variance() / point.count + point.first.variance();
+  }
+
+  private NoisePool poolOf(Point point) {
+    return Objects.requireNonNull(poolOf.get(point));
+  }
+
+  /** Why a reading that awaits its mean is in none, if so. */
   @Nullable Rejection rejection(UsableReading reading) {
-    Repeats repeats = Objects.requireNonNull(points.get(Point.of(reading, equationColumns)));
-    if (repeats.isUsable()) {
-      return null;
+    return rejection(Objects.requireNonNull(points.of(reading)));
+  }
+
+  private @Nullable Rejection rejection(Point point) {
+    if (!poolOf(point).hasEnoughReadings()) {
+      return TOO_FEW;
     }
-    return new Rejection(
-        "no_noise",
-        repeats.count < FEWEST
-            ? "the row has no u, its type no noise, and its point fewer than four readings in this"
-                + " visit; give one of the three"
-            : "all readings of this point are equal, so they show no noise; give the type a"
-                + " resolution or a noise");
+    double variance = variance(point);
+    return !Double.isFinite(variance) ? NO_FIT : Double.isFinite(1 / variance) ? null : NO_SCATTER;
+  }
+
+  boolean rejectsAny() {
+    return points.all().stream().anyMatch(point -> rejection(point) != null);
+  }
+
+  /** How many of its estimates of the noise are rough. */
+  int roughEstimates() {
+    return (int)
+        pools.stream()
+            .filter(pool -> pool.hasEnoughReadings() && pool.dof() < FEW_DOF && pool.squares() > 0)
+            .count();
   }
 }

@@ -1,5 +1,6 @@
 package io.fleetcal.calibration.records;
 
+import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.standards.Certificate;
 import org.jspecify.annotations.Nullable;
 
@@ -7,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  * A reading that the filter can use, or the Type A mean of several.
  *
  * @param variance of the reading; for one that awaits its Type A mean, of its resolution alone
+ * @param step of the display
  * @param stated the reference as the record or the certificate states it
  * @param columns the type's other columns, in the type's order
  * @param reproducibility the sd that this reading has from its visit's common error
@@ -15,12 +17,36 @@ import org.jspecify.annotations.Nullable;
 public record UsableReading(
     double reading,
     double variance,
+    double step,
     boolean awaitsMean,
     double stated,
     @Nullable Certificate certificate,
     double[] columns,
     double reproducibility)
     implements Screening.Verdict {
+
+  /** The same point with a value and a variance that await nothing more. */
+  UsableReading withVariance(double value, double itsVariance) {
+    return new UsableReading(
+        value, itsVariance, step, false, stated, certificate, columns, reproducibility);
+  }
+
+  UsableReading shifted(double by) {
+    return new UsableReading(
+        reading + by, variance, step, awaitsMean, stated, certificate, columns, reproducibility);
+  }
+
+  /** The variance without that of rounding. */
+  double noiseVariance() {
+    return Math.max(0, variance - step * step / 12);
+  }
+
+  /**
+   * The equation's value and slopes at this point, as {@link CompiledType#linearise} gives them.
+   */
+  double[] linearise(CompiledType model, double[] parameters, long time) {
+    return model.linearise(parameters, nominal(time), columns);
+  }
 
   /** The reference before the certificate's errors are added. */
   public double nominal(long time) {

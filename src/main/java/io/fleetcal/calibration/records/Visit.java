@@ -4,10 +4,12 @@ import io.fleetcal.calibration.standards.Certificate;
 import java.util.List;
 
 /**
- * Readings that count at one time and share one error.
+ * Readings that count at one time and share one error. Given the instrument's state and that error,
+ * they are independent.
  *
  * @param adjusted whether the instrument was adjusted just before them
- * @param readings the number of records behind the usable readings
+ * @param readings the number of records behind the usable readings; 0 for an adjustment whose
+ *     as-left records were all rejected
  * @param end the number of records up to the last of them
  * @param certificates those that the readings use, each once
  */
@@ -17,4 +19,13 @@ public record Visit(
     int readings,
     int end,
     List<Certificate> certificates,
-    Iterable<UsableReading> usable) {}
+    Iterable<UsableReading> usable,
+    Scatter scatter) {
+  /**
+   * What the scatter among repeats adds to the visit's score, whatever the state. See {@link
+   * SharedRounding}.
+   */
+  public record Scatter(double chi2, double logNormaliser) {
+    static final Scatter NONE = new Scatter(0, 0);
+  }
+}

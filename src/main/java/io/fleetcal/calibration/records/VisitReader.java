@@ -11,8 +11,12 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.ObjIntConsumer;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -24,19 +28,33 @@ public final class VisitReader {
    */
   private static final int HELD = 50_000;
 
+  /**
+   * The longest pause in an as-left run past midnight: more than a bath needs, less than a shift.
+   */
+  private static final long LONGEST_PAUSE = TimeUnit.HOURS.toMicros(6);
+
+  private static final long DAY = TimeUnit.DAYS.toMicros(1);
+
+  private final Instrument instrument;
+  private final Standards standards;
   private final Screening screening;
-  private final int equationColumns;
   private final ZoneId zone;
+  private final Unwrapping unwrapping;
+  private final Caveats caveats;
   private long lastTime = Times.NONE;
   private long endOfDay = Times.NONE;
   private @Nullable String visitId;
+  private boolean endsAsLeft;
   private double lowest = Double.POSITIVE_INFINITY;
   private double highest = Double.NEGATIVE_INFINITY;
 
   public VisitReader(Instrument instrument, Standards standards, ZoneId zone) {
-    this.screening = new Screening(instrument, standards);
-    this.equationColumns = instrument.model().equationColumns();
+    this.instrument = instrument;
+    this.standards = standards;
     this.zone = zone;
+    screening = new Screening(instrument, standards);
+    unwrapping = new Unwrapping(instrument);
+    caveats = new Caveats(instrument);
   }
 
   /** Whether a record belongs in or before a visit already read. */
@@ -45,7 +63,17 @@ public final class VisitReader {
   }
 
   private boolean joins(CalibrationRecord row) {
-    return Objects.equals(visitId, row.visitId()) && (visitId != null || row.time() < endOfDay);
+    return Objects.equals(visitId, row.visitId())
+        && (visitId != null
+            || row.time() < endOfDay
+            || (followsAsLeft(row) && row.time() - lastTime <= LONGEST_PAUSE));
+  }
+
+  /**
+   * Whether an as-left record follows another, no later than on the day after their visit began.
+   */
+  private boolean followsAsLeft(CalibrationRecord row) {
+    return row.adjusted() && endsAsLeft && row.time() < endOfDay + DAY;
   }
 
   /** Reads all but the {@code dropped} records. None of them may be late. */
@@ -55,29 +83,44 @@ public final class VisitReader {
       Consumer<Visit> visits,
       ObjIntConsumer<Rejection> rejects) {
     Session session = null;
-    for (int i = dropped.nextClearBit(0); i < records.size(); i = dropped.nextClearBit(i + 1)) {
+    for (int i = 0; i < records.size(); i++) {
       CalibrationRecord row = records.get(i);
-      Screening.Verdict verdict = screening.of(row);
-      if (verdict instanceof UsableReading reading) {
-        if (session == null || !joins(row)) {
-          if (session != null) {
-            session.close(i, visits, rejects);
-          }
-          session = new Session(records, dropped, i, row.time());
-          visitId = row.visitId();
-          endOfDay = Times.endOfDay(row.time(), zone);
-        }
-        (row.adjusted() ? session.asLeft : session.asFound).accept(reading);
-        lastTime = row.time();
-        lowest = Math.min(lowest, reading.stated());
-        highest = Math.max(highest, reading.stated());
-      } else {
-        rejects.accept((Rejection) verdict, i);
+      Screening.Verdict verdict = dropped.get(i) ? null : screening.of(row);
+      if (verdict instanceof Rejection rejection) {
+        rejects.accept(rejection, i);
       }
+      if (!(verdict instanceof UsableReading) && !tellsOfAdjustment(row)) {
+        continue;
+      }
+      if (session == null || !joins(row)) {
+        if (session != null) {
+          session.close(i, visits, rejects);
+        }
+        session = new Session(records, dropped, i, row);
+      }
+      Session.Part part = row.adjusted() ? session.asLeft : session.asFound;
+      part.latestTime = row.time();
+      if (verdict instanceof UsableReading reading) {
+        part.accept(reading);
+        caveats.accept(row, reading);
+      }
+      lastTime = row.time();
+      endsAsLeft = session.asLeft.latestTime == lastTime;
     }
     if (session != null) {
       session.close(records.size(), visits, rejects);
     }
+  }
+
+  /**
+   * An adjustment took place even if its readings cannot be used. The priors hold after earlier
+   * ones.
+   */
+  private boolean tellsOfAdjustment(CalibrationRecord row) {
+    if (row.adjusted() && row.time() == Times.NONE) {
+      caveats.add(Caveat.ADJUSTMENT_WITHOUT_TIME);
+    }
+    return row.adjusted() && row.time() != Times.NONE && row.time() >= instrument.time();
   }
 
   /** The records of one day or one visit_id, which make up to two visits. */
@@ -86,46 +129,102 @@ public final class VisitReader {
     private final BitSet dropped;
     private final int start;
     private final long time;
+    private final boolean mayContinueAdjustment;
     private final Part asFound = new Part();
     private final Part asLeft = new Part();
     private int end;
 
-    Session(List<CalibrationRecord> records, BitSet dropped, int start, long time) {
+    Session(List<CalibrationRecord> records, BitSet dropped, int start, CalibrationRecord first) {
       this.records = records;
       this.dropped = dropped;
       this.start = start;
-      this.time = time;
+      time = first.time();
+      mayContinueAdjustment = followsAsLeft(first) && (visitId == null || first.visitId() == null);
+      visitId = first.visitId();
+      endOfDay = Times.endOfDay(time, zone);
     }
 
     void close(int end, Consumer<Visit> visits, ObjIntConsumer<Rejection> rejects) {
       this.end = end;
-      asFound.close(visits, rejects);
-      asLeft.close(visits, rejects);
+      if (asFound.readings > 0) {
+        Visit visit = asFound.visit(rejects);
+        if (visit.readings() > 0) {
+          caveats.remove(Caveat.ADJUSTMENT_WITHOUT_READINGS);
+          visits.accept(visit);
+        }
+      }
+      if (asLeft.latestTime != Times.NONE) {
+        unwrapping.adjust();
+        Visit visit = asLeft.visit(rejects);
+        caveats.adjust();
+        if (visit.readings() == 0) {
+          caveats.add(Caveat.ADJUSTMENT_WITHOUT_READINGS);
+        }
+        if (mayContinueAdjustment && asFound.latestTime == Times.NONE) {
+          caveats.add(Caveat.ADJUSTED_AGAIN);
+        }
+        if (asFound.latestTime > asLeft.latestTime) {
+          caveats.add(Caveat.FOUND_AFTER_LEFT);
+        }
+        visits.accept(visit);
+      }
     }
 
     /** The as-found or the as-left readings. */
     private final class Part {
-      private final List<UsableReading> held = new ArrayList<>();
       private final List<Certificate> certificates = new ArrayList<>();
-      private @Nullable TypeAMeans means;
       private @Nullable Certificate latest;
-      private boolean isHeld = true;
+
+      /** The readings so far; null once there are too many to hold. */
+      private @Nullable List<UsableReading> held = new ArrayList<>();
+
+      private Supplier<Stream<UsableReading>> source = this::reread;
+      private long latestTime = Times.NONE;
       private int readings;
+      private boolean awaitsMeans;
+      private boolean isRounded;
 
       void accept(UsableReading reading) {
-        readings++;
-        if (reading.awaitsMean()) {
-          means = means == null ? new TypeAMeans(equationColumns) : means;
-          means.accept(reading);
-          return;
-        }
-        uses(reading.certificate());
-        isHeld &= held.size() < HELD;
-        if (isHeld) {
+        held = ++readings > HELD ? null : held;
+        if (held != null) {
           held.add(reading);
-        } else {
-          held.clear();
         }
+        awaitsMeans |= reading.awaitsMean();
+        isRounded = isRounded || SharedRounding.applies(reading);
+      }
+
+      Visit visit(ObjIntConsumer<Rejection> rejects) {
+        if (instrument.model().type().period() > 0 && readings > 0) {
+          UnaryOperator<UsableReading> unwrap = unwrapping.next(time, usable());
+          transform(all -> all.map(unwrap));
+        }
+        if (awaitsMeans) {
+          takeMeans(rejects);
+        }
+        for (UsableReading reading : usable()) {
+          uses(reading.certificate());
+          lowest = Math.min(lowest, reading.stated());
+          highest = Math.max(highest, reading.stated());
+        }
+        Visit.Scatter scatter = Visit.Scatter.NONE;
+        if (isRounded && readings > 0) {
+          caveats.acceptFirst(usable().iterator().next(), time);
+          SharedRounding rounding = new SharedRounding(instrument, time, usable());
+          transform(all -> all.map(rounding::widened));
+          scatter = rounding.scatter();
+        }
+        return new Visit(time, this == asLeft, readings, end, certificates, usable(), scatter);
+      }
+
+      private Iterable<UsableReading> usable() {
+        Supplier<Stream<UsableReading>> now = source;
+        return held != null ? held : () -> now.get().iterator();
+      }
+
+      private void transform(UnaryOperator<Stream<UsableReading>> step) {
+        Supplier<Stream<UsableReading>> before = source;
+        source = () -> step.apply(before.get());
+        held = held == null ? null : step.apply(held.stream()).toList();
       }
 
       @SuppressWarnings("ReferenceEquality") // a short cut past the search
@@ -136,31 +235,21 @@ public final class VisitReader {
         latest = certificate;
       }
 
-      void close(Consumer<Visit> visits, ObjIntConsumer<Rejection> rejects) {
-        if (means != null) {
-          takeMeans(means, rejects);
-        }
-        if (readings > 0) {
-          Iterable<UsableReading> usable = isHeld ? held : () -> reread().iterator();
-          visits.accept(new Visit(time, this == asLeft, readings, end, certificates, usable));
-        }
-      }
-
-      private void takeMeans(TypeAMeans means, ObjIntConsumer<Rejection> rejects) {
-        for (int i : rows().toArray()) {
+      private void takeMeans(ObjIntConsumer<Rejection> rejects) {
+        TypeAMeans typeA = new TypeAMeans(instrument, time, usable());
+        caveats.accept(typeA);
+        for (int i : typeA.rejectsAny() ? rows().toArray() : new int[0]) {
           if (screening.of(records.get(i)) instanceof UsableReading reading
               && reading.awaitsMean()) {
-            Rejection rejection = means.rejection(reading);
+            Rejection rejection = typeA.rejection(reading);
             if (rejection != null) {
               readings--;
               rejects.accept(rejection, i);
             }
           }
         }
-        for (UsableReading mean : means.means()) {
-          uses(mean.certificate());
-          held.add(mean);
-        }
+        List<UsableReading> means = typeA.means();
+        transform(all -> Stream.concat(all.filter(each -> !each.awaitsMean()), means.stream()));
       }
 
       private IntStream rows() {
@@ -168,33 +257,43 @@ public final class VisitReader {
             .filter(i -> !dropped.get(i) && records.get(i).adjusted() == (this == asLeft));
       }
 
-      /** Only the Type A means are held. */
       private Stream<UsableReading> reread() {
-        return Stream.concat(
-            rows()
-                .mapToObj(i -> screening.of(records.get(i)))
-                .filter(
-                    verdict -> verdict instanceof UsableReading reading && !reading.awaitsMean())
-                .map(UsableReading.class::cast),
-            held.stream());
+        return rows()
+            .mapToObj(i -> screening.of(records.get(i)))
+            .filter(UsableReading.class::isInstance)
+            .map(UsableReading.class::cast);
       }
     }
   }
 
-  /** The lowest and the highest reference so far; empty if there is none. */
+  /** The lowest and the highest reference of the usable readings so far; empty if there is none. */
   public double[] range() {
     return lowest <= highest ? new double[] {lowest, highest} : new double[0];
   }
 
+  public Set<Caveat> caveats() {
+    return caveats.found(standards);
+  }
+
   public void pack(Packer out) {
-    out.whole(lastTime).whole(endOfDay).text(visitId).number(lowest).number(highest);
+    out.whole(lastTime)
+        .whole(endOfDay)
+        .text(visitId)
+        .flag(endsAsLeft)
+        .number(lowest)
+        .number(highest);
+    unwrapping.pack(out);
+    caveats.pack(out);
   }
 
   public void unpack(Unpacker in) {
     lastTime = in.whole();
     endOfDay = in.whole();
     visitId = in.optionalText();
+    endsAsLeft = in.flag();
     lowest = in.number();
     highest = in.number();
+    unwrapping.unpack(in);
+    caveats.unpack(in);
   }
 }

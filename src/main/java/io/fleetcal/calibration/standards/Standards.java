@@ -60,6 +60,7 @@ public final class Standards implements Serializable {
 
   private final List<Certificate> certificates;
   private final List<Gap> gaps;
+  private final boolean areAllExact;
   private final Map<String, NavigableMap<Long, Period>> periods = new HashMap<>();
   private final List<Map<Term, String>> keys = new ArrayList<>();
   private final Map<String, Integer> labels = new HashMap<>();
@@ -74,6 +75,7 @@ public final class Standards implements Serializable {
                     .thenComparingLong(Certificate::validFrom))
             .toList();
     this.gaps = List.copyOf(gaps);
+    areAllExact = certificates.stream().allMatch(Certificate::isExact);
     Map<String, List<Validity>> validities = new HashMap<>();
 
     int place = 0;
@@ -135,6 +137,10 @@ public final class Standards implements Serializable {
   /** The same with every uncertainty multiplied. */
   Standards scaled(double factor) {
     return new Standards(certificates.stream().map(each -> each.scaled(factor)).toList(), gaps);
+  }
+
+  public boolean areAllExact() {
+    return areAllExact;
   }
 
   /** The certificates, by standard and start. */

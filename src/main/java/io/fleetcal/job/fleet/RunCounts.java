@@ -1,5 +1,6 @@
 package io.fleetcal.job.fleet;
 
+import io.fleetcal.calibration.records.Caveat;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.standards.Connections;
 import java.io.Serializable;
@@ -53,6 +54,7 @@ public final class RunCounts implements Serializable {
 
   private final Map<Total, Long> totals = new EnumMap<>(Total.class);
   private final Map<Heading, NamedCount> headings = new EnumMap<>(Heading.class);
+  private final Map<Caveat, NamedCount> caveats = new EnumMap<>(Caveat.class);
   private final Map<ChangeReason, Long> reasons = new EnumMap<>(ChangeReason.class);
   private final Map<String, Long> rejected = new TreeMap<>();
   private final Map<Integer, CertificateUse> certificates = new HashMap<>();
@@ -69,6 +71,10 @@ public final class RunCounts implements Serializable {
 
   public NamedCount named(Heading heading) {
     return headings.computeIfAbsent(heading, each -> new NamedCount());
+  }
+
+  public NamedCount named(Caveat caveat) {
+    return caveats.computeIfAbsent(caveat, each -> new NamedCount());
   }
 
   public void add(ChangeReason reason, long count) {
@@ -125,6 +131,7 @@ public final class RunCounts implements Serializable {
   public void combine(RunCounts other) {
     other.totals.forEach(this::add);
     other.headings.forEach((heading, count) -> named(heading).combine(count));
+    other.caveats.forEach((caveat, count) -> named(caveat).combine(count));
     other.reasons.forEach(this::add);
     other.rejected.forEach(this::reject);
     other.certificates.forEach(this::countUse);

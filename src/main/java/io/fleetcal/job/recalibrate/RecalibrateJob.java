@@ -3,6 +3,7 @@ package io.fleetcal.job.recalibrate;
 import static org.apache.spark.sql.functions.broadcast;
 import static org.apache.spark.sql.functions.col;
 
+import io.fleetcal.calibration.records.Caveat;
 import io.fleetcal.calibration.standards.Laboratory;
 import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.calibration.standards.SourceErrors;
@@ -14,6 +15,7 @@ import io.fleetcal.job.Job;
 import io.fleetcal.job.JobResult;
 import io.fleetcal.job.Tasks;
 import io.fleetcal.job.fleet.ChangeReason;
+import io.fleetcal.job.fleet.NamedCount;
 import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.Schemas;
 import io.fleetcal.job.fleet.input.Fleet;
@@ -108,9 +110,22 @@ public final class RecalibrateJob implements Job {
       tables.describeIn(run);
       run.manifest().put("as_of", Times.instant(spec.asOf()).toString());
       plan.note(run, spec, columns, counts);
+      warnOfCaveats(context, counts);
       return JobResult.finish(run, counts.inputRows(), counts.rejectedRows())
           .withLines(out -> new NightSummary(out, counts).print(spec, plan, suspects))
           .withLocationLine();
+    }
+  }
+
+  private static void warnOfCaveats(Context context, RunCounts counts) {
+    for (Caveat caveat : Caveat.values()) {
+      NamedCount named = counts.named(caveat);
+      if (named.count() > 0) {
+        context.warn(
+            "the message of %s (%s) says: %s."
+                .formatted(
+                    Rounding.count(named.count(), "instrument"), named.names(), caveat.message()));
+      }
     }
   }
 

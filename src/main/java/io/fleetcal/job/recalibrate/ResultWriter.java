@@ -8,6 +8,7 @@ import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.records.Caveat;
 import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.job.Groups;
@@ -82,7 +83,12 @@ final class ResultWriter {
     }
   }
 
-  void report(UpdatedInstrument updated, Assessment assessment) {
+  void report(UpdatedInstrument updated, Assessment assessed) {
+    Assessment assessment = assessed;
+    for (Caveat caveat : updated.recalibration().caveats()) {
+      assessment = assessment.withNote(caveat.message());
+      counts.named(caveat).add(updated.id(), 0);
+    }
     updated
         .recalibration()
         .forEachCertificate(

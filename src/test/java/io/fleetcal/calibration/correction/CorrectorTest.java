@@ -14,6 +14,8 @@ import io.fleetcal.codec.Unpacker;
 import java.time.ZoneOffset;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Which root a reading gets. */
 class CorrectorTest {
@@ -75,5 +77,28 @@ class CorrectorTest {
             rejected -> assertThat(rejected.why().reason()).isEqualTo("several_solutions"));
     assertThat(((Corrected) corrector.correct("r", record(1, 0, 5.2 * 8.125))).estimate())
         .isCloseTo(2.5, within(1e-12));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "0, 270, 2, 356.8",
+    "0, 270, 365.3, 0.1",
+    "0, 10, 200, 194.8",
+    "-90, 90, 350, -15.2",
+    "0, 720, 20, NaN"
+  })
+  void anAngleIsSolvedOnTheTurnThatWasCalibrated(
+      double from, double to, double reading, double expected) {
+    Corrector.Outcome outcome =
+        corrector(
+                "reference + a, period: 360",
+                record(0, from, (from + 5.2) % 360),
+                record(0, to, (to + 5.2) % 360))
+            .correct("r", record(1, 0, reading));
+    if (Double.isNaN(expected)) {
+      assertThat(((Corrector.Rejected) outcome).why().reason()).isEqualTo("several_solutions");
+    } else {
+      assertThat(((Corrected) outcome).estimate()).isCloseTo(expected, within(1e-9));
+    }
   }
 }

@@ -118,7 +118,7 @@ class RecalibrationTest {
     Bench bench = Bench.of("{" + FLAT_OFFSET + "}");
     List<CalibrationRecord> rows = new ArrayList<>();
     IntStream.rangeClosed(1, 5).forEach(i -> rows.add(record(0, 0, i)));
-    IntStream.rangeClosed(1, 3).forEach(i -> rows.add(record(0, 10, 10 + i)));
+    IntStream.rangeClosed(1, 3).forEach(i -> rows.add(record(1, 10, 10 + i)));
     Estimate offset = estimate(bench.assess(bench.update(rows)), "offset");
     assertThat(offset.value()).isCloseTo(3, within(1e-12));
     assertThat(offset.u()).isCloseTo(1, within(1e-12));

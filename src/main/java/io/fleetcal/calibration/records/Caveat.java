@@ -1,0 +1,34 @@
+package io.fleetcal.calibration.records;
+
+/** Something in an instrument's records that may make its result wrong, though they can be used. */
+public enum Caveat {
+  STANDARD_IGNORED(
+      "its records name a standard, but the equation does not use `reference`, so the standard's correction and uncertainty are left out; add `reference` to the equation, with the value 0 if the readings are deviations"),
+  BLANK_STANDARD(
+      "records with no standard_id count as having an exact reference, so u may be far under the standard's; fill it in, and name a standard with u = 0 where that is meant"),
+  EXPANDED_AS_NOISE(
+      "`expanded` counts as independent noise and averages away, though a certificate's U includes the error of its standard; name the standard, or give the type a `reproducibility`"),
+  ADJUSTMENT_WITHOUT_READINGS(
+      "it was adjusted at its last visit, and no as-left record of that could be used; mend those in `rejects`"),
+  ADJUSTMENT_WITHOUT_TIME(
+      "a record marked `adjusted` has no usable time, so that adjustment is left out; mend it in `rejects`"),
+  ADJUSTED_AGAIN(
+      "as-left records of successive days count as separate adjustments; if there was only one, give them one visit_id"),
+  FOUND_AFTER_LEFT(
+      "records not marked `adjusted` follow the as-left ones of their visit, and count as taken before the adjustment; mark them, or give them a visit_id of their own"),
+  ROUNDING_BETWEEN_VISITS(
+      "its display shows the same at visit after visit, and its rounding counts as new at each, so u may be too small; vary the reference, or add step/sqrt(12) to the u of its standard"),
+  ROUGH_TYPE_A(
+      "its readings are weighted by several estimates of the noise from few repeats each, so u may be too small; state `noise`, which `tune` can estimate");
+
+  private final String message;
+
+  Caveat(String message) {
+    this.message = message;
+  }
+
+  /** The cause and the remedy. */
+  public String message() {
+    return message;
+  }
+}

@@ -1,0 +1,140 @@
+package io.fleetcal.calibration.records;
+
+import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.calibration.model.ReadingUncertainty;
+import io.fleetcal.calibration.standards.Certificate;
+import io.fleetcal.calibration.standards.Standards;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
+import io.fleetcal.units.Times;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+
+/** Watches one instrument's records and visits for each {@link Caveat}. */
+final class Caveats {
+  /** From three rough estimates of the noise on, 95 % intervals may cover about 90 % or less. */
+  private static final int SEVERAL_ESTIMATES = 3;
+
+  /** Two visits may show the same by chance; with this many it is the rule. */
+  private static final int SEVERAL_VISITS = 3;
+
+  private final Instrument instrument;
+  private final Set<Caveat> found = EnumSet.noneOf(Caveat.class);
+  private int pastedExpanded;
+  private int roughEstimates;
+
+  // The first reading of the last visit, and how many visits in a row have shown it.
+  private long shownAt;
+  private double shownFor;
+  private double shown;
+  private int timesShown;
+
+  Caveats(Instrument instrument) {
+    this.instrument = instrument;
+  }
+
+  void add(Caveat caveat) {
+    found.add(caveat);
+  }
+
+  void remove(Caveat caveat) {
+    found.remove(caveat);
+  }
+
+  /** Forgets what was said of the adjustment before. */
+  void adjust() {
+    found.removeAll(
+        List.of(
+            Caveat.ADJUSTMENT_WITHOUT_READINGS, Caveat.ADJUSTED_AGAIN, Caveat.FOUND_AFTER_LEFT));
+  }
+
+  void accept(CalibrationRecord row, UsableReading reading) {
+    Certificate certificate = reading.certificate();
+    boolean usesReference = instrument.model().usesReference();
+    if (certificate == null) {
+      if (usesReference) {
+        add(Caveat.BLANK_STANDARD);
+      }
+      // One such reading alone keeps its whole u.
+      if (!Double.isNaN(row.expanded()) && reading.reproducibility() == 0 && ++pastedExpanded > 1) {
+        add(Caveat.EXPANDED_AS_NOISE);
+      }
+    } else if (!usesReference
+        && !(certificate.isExact() && certificate.correction() == 0 && certificate.drift() == 0)) {
+      add(Caveat.STANDARD_IGNORED);
+    }
+  }
+
+  void accept(TypeAMeans means) {
+    roughEstimates += means.roughEstimates();
+    if (roughEstimates >= SEVERAL_ESTIMATES) {
+      add(Caveat.ROUGH_TYPE_A);
+    }
+  }
+
+  /** Takes the first reading of a visit, which stands for its other points. */
+  void acceptFirst(UsableReading reading, long time) {
+    boolean repeats =
+        timesShown > 0
+            && reading.stated() == shownFor
+            && reading.reading() == shown
+            && isUndithered(reading, time);
+    timesShown = repeats ? timesShown + 1 : 1;
+    shownAt = time;
+    shownFor = reading.stated();
+    shown = reading.reading();
+    if (timesShown >= SEVERAL_VISITS) {
+      add(Caveat.ROUNDING_BETWEEN_VISITS);
+    }
+  }
+
+  /**
+   * Whether over half of the rounding's variance outlasts the noise, the visit's error and the
+   * walk.
+   */
+  private boolean isUndithered(UsableReading reading, long time) {
+    if (!SharedRounding.applies(reading)) {
+      return false;
+    }
+    double dither = reading.noiseVariance() + reading.reproducibility() * reading.reproducibility();
+    double[] terms = reading.linearise(instrument.model(), instrument.start(), time);
+    for (int i = 0; i < instrument.walks().length; i++) {
+      double walk = terms[1 + i] * instrument.walks()[i];
+      dither += walk * walk * Times.years(shownAt, time) / 2;
+    }
+    return 2 * ReadingUncertainty.sharedRounding(dither, reading.step())
+        > ReadingUncertainty.variance(0, reading.step());
+  }
+
+  /** A job with no uncertain standard has chosen exact references, and is not told so. */
+  Set<Caveat> found(Standards standards) {
+    Set<Caveat> all = EnumSet.copyOf(found);
+    if (standards.areAllExact()) {
+      all.remove(Caveat.BLANK_STANDARD);
+    }
+    return all;
+  }
+
+  void pack(Packer out) {
+    out.list(found, caveat -> out.text(caveat.name()))
+        .count(pastedExpanded)
+        .count(roughEstimates)
+        .count(timesShown);
+    if (timesShown > 0) {
+      out.whole(shownAt).number(shownFor).number(shown);
+    }
+  }
+
+  void unpack(Unpacker in) {
+    found.addAll(in.list(each -> Caveat.valueOf(in.text())));
+    pastedExpanded = in.count();
+    roughEstimates = in.count();
+    timesShown = in.count();
+    if (timesShown > 0) {
+      shownAt = in.whole();
+      shownFor = in.number();
+      shown = in.number();
+    }
+  }
+}
