@@ -33,6 +33,7 @@ public final class MeasurementModel {
   private final List<List<String>> paired = new ArrayList<>();
   private final Map<String, Equation> equations = new LinkedHashMap<>();
   private final Map<String, List<Expression>> limits = new HashMap<>();
+  private final Map<String, Double> periods = new HashMap<>();
   private double coverage = 0.95;
   private int digits = 2;
   private long seed = 1;
@@ -79,12 +80,22 @@ public final class MeasurementModel {
 
   /** Sets the tolerance limits of an output already added. Either may be infinite. */
   public MeasurementModel limits(String output, double lower, double upper) {
+    limits.put(added(output), List.of(Expression.constant(lower), Expression.constant(upper)));
+    return this;
+  }
+
+  /** States that an output already added repeats, as an angle in degrees does after 360. */
+  public MeasurementModel period(String output, double period) {
+    periods.put(added(output), period);
+    return this;
+  }
+
+  private String added(String output) {
     if (!equations.containsKey(output)) {
       throw new InputException(
           "'" + output + "' is not one of the outputs, " + equations.keySet() + ".");
     }
-    limits.put(output, List.of(Expression.constant(lower), Expression.constant(upper)));
-    return this;
+    return output;
   }
 
   /** The probability that intervals cover; 0.95 by default. */
@@ -141,6 +152,10 @@ public final class MeasurementModel {
     if (evaluation.status() == Evaluation.Status.FAILED) {
       throw new InputException(String.join(" ", evaluation.messages()));
     }
+    if (!model.unusedInputs().isEmpty()) {
+      evaluation.note(
+          "No output uses these inputs: " + String.join(", ", model.unusedInputs()) + ".");
+    }
     return new Results(
         evaluation, options.method() == Method.GUM ? Method.GUM : Method.MONTE_CARLO);
   }
@@ -156,9 +171,12 @@ public final class MeasurementModel {
       throw new InputException("output '" + name + "': " + e.getMessage(), e);
     }
     List<Expression> bounds = limits.get(name);
-    return bounds == null
-        ? new Output(name, expression, equation.near, null, null, null)
-        : new Output(name, expression, equation.near, bounds.get(0), bounds.get(1), null);
+    Output output =
+        bounds == null
+            ? new Output(name, expression, equation.near, null, null, null)
+            : new Output(name, expression, equation.near, bounds.get(0), bounds.get(1), null);
+    Double period = periods.get(name);
+    return period == null ? output : output.withPeriod(period);
   }
 
   private void claim(String name) {

@@ -2,6 +2,7 @@ package io.fleetcal.config;
 
 import io.fleetcal.InputException;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.numeric.Notation;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -114,6 +115,7 @@ public final class Node {
     if (!isScalar()) {
       throw expected("a number");
     }
+    refuseNotation();
     double value;
     if (NUMBER.matcher(arithmetic()).matches()) {
       value = Double.parseDouble(arithmetic());
@@ -191,7 +193,16 @@ public final class Node {
     if (!isScalar()) {
       throw expected("a number or an expression");
     }
+    refuseNotation();
     return within(() -> Expression.parse(text()));
+  }
+
+  /** As arithmetic, {@code 0.20+-0.01} would be an exact 0.19. */
+  void refuseNotation() {
+    Optional<String> advice = Notation.ofNumber(text());
+    if (advice.isPresent()) {
+      throw error(advice.get());
+    }
   }
 
   /**

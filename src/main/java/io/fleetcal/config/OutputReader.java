@@ -44,7 +44,7 @@ final class OutputReader {
     if (!node.isMap()) {
       return Output.explicit(name, equation(node, names));
     }
-    node.allowKeys("equation", "solve", "near", "limits", "unit");
+    node.allowKeys("equation", "solve", "near", "limits", "unit", "period");
     if (node.has("equation") == node.has("solve")) {
       throw node.error("give either `equation` or `solve`.");
     }
@@ -68,7 +68,9 @@ final class OutputReader {
     if (output.hasLimits() && output.limitColumns().isEmpty()) {
       node.require("limits").within(() -> output.limits(Columns.NONE));
     }
-    return output;
+    return node.get("period")
+        .map(period -> period.within(() -> output.withPeriod(period.number())))
+        .orElse(output);
   }
 
   private static List<Node> limits(Node node) {

@@ -78,7 +78,7 @@ public record TableSpec(
       throw node.error("give either 'path' (files) or 'table' (a catalog table).");
     }
     Map<String, String> columns = new TreeMap<>();
-    node.entriesOf("columns").forEach((key, value) -> columns.put(key, value.text()));
+    node.entriesOf("columns").forEach((key, value) -> columns.put(key, mapping(value)));
     return new TableSpec(
         node.path(),
         isCatalog ? node.require("table").text() : node.require("path").location(),
@@ -92,6 +92,14 @@ public record TableSpec(
             node.get("decimal").map(TableSpec::decimal).orElse(null),
             node.get("date_order").map(order -> order.choice(DateOrder.class)).orElse(null),
             node.get("date_format").map(TableSpec::dateFormat).orElse(null)));
+  }
+
+  /** Spark SQL would read {@code 0.20+-0.01} as 0.19. */
+  private static String mapping(Node node) {
+    if (node.text().matches("[-+\\d.eE\\s]*(\\+-|-\\+)[\\d.eE\\s+-]*")) {
+      node.refuseNotation();
+    }
+    return node.text();
   }
 
   private static String encoding(Node node) {

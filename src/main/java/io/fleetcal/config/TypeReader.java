@@ -4,7 +4,9 @@ import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.model.InstrumentType.Method;
 import io.fleetcal.calibration.model.InstrumentType.OnConflict;
 import io.fleetcal.calibration.model.InstrumentType.Parameter;
+import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Correlations;
+import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.equation.Outputs;
 import io.fleetcal.expression.Expression;
 import java.util.ArrayList;
@@ -128,10 +130,23 @@ final class TypeReader {
     return new Parameter(
         name,
         node.get("unit").map(Node::text).orElse(null),
-        QuantityReader.read(node, "walk", "drift", "jump", "unit"),
+        prior(node),
         sd(node, "walk", List.of()).orElse(ZERO),
         node.get("drift").map(QuantityReader::read).orElse(null),
         sd(node, "jump", List.of()).orElse(null));
+  }
+
+  /** A prior that is exact by a slip would never learn from the records. */
+  private static QuantitySpec prior(Node node) {
+    QuantitySpec prior = QuantityReader.read(node, "walk", "drift", "jump", "unit");
+    Optional<String> cause =
+        prior.isConstant() && !node.has("walk")
+            ? prior.unmeantExactness(prior.resolve(Columns.NONE))
+            : Optional.empty();
+    if (cause.isPresent()) {
+      throw node.error(cause.get() + "; an exact value is written as a bare number.");
+    }
+    return prior;
   }
 
   private static Optional<Expression> sd(Node parent, String key, Collection<String> quantities) {

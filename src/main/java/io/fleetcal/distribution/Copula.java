@@ -11,9 +11,8 @@ import io.fleetcal.numeric.linear.PivotedCholesky;
 import io.fleetcal.numeric.random.RandomStream;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
-import java.util.function.Consumer;
 import org.apache.commons.math3.util.FastMath;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A Gaussian copula, adjusted so that the stated Pearson correlations come out. Each quantity is a
@@ -25,18 +24,23 @@ public final class Copula {
   /** A stated r may pass what the shapes allow by the error of the series. */
   private static final double SERIES_ERROR = 1e-6;
 
-  /** The most by which a drawn correlation may miss the stated one, with a warning. */
-  private static final double LARGEST_MISS = 0.02;
-
   private Copula() {}
 
   /**
-   * The correlations of the normal scores, or an InputException that names quantities whose shapes
-   * cannot have the stated ones. Where a variance does not exist, r is taken as that of the scores.
-   * A matrix that the copula only just misses is drawn, and warned of.
+   * The correlations of some normal scores.
+   *
+   * @param excess by how much the correlations of the draws exceed the stated ones
+   * @param miss says which are missed, and by how much; null if none is
    */
-  public static double[][] scores(
-      List<Quantity> quantities, double[][] stated, List<String> names, Consumer<String> warnings) {
+  @SuppressWarnings("ArrayRecordComponent") // Carries matrices; never compared.
+  public record Scores(double[][] matrix, double[][] excess, @Nullable String miss) {}
+
+  /**
+   * The scores that give the stated correlations or, if there are none, the nearest. It throws an
+   * InputException that names a pair whose shapes cannot have theirs. Where a variance does not
+   * exist, r is taken as that of the scores.
+   */
+  public static Scores scores(List<Quantity> quantities, double[][] stated, List<String> names) {
     int n = stated.length;
     double[][] scores = new double[n][n];
     boolean isAdjusted = false;
@@ -57,8 +61,9 @@ public final class Copula {
         isAdjusted |= !asStated;
       }
     }
+    double[][] excess = new double[n][n];
     if (!isAdjusted || PivotedCholesky.isPossible(scores)) {
-      return scores;
+      return new Scores(scores, excess, null);
     }
     double[][] nearest = towardStated(scores, stated);
     double miss = 0;
@@ -67,23 +72,18 @@ public final class Copula {
         if (scores[i][j] != stated[i][j]) {
           double drawn =
               MehlerSeries.of(quantities.get(j), quantities.get(i)).correlation(nearest[i][j]);
-          miss = Math.max(miss, Math.abs(drawn - stated[i][j]));
+          excess[i][j] = drawn - stated[i][j];
+          excess[j][i] = excess[i][j];
+          miss = Math.max(miss, Math.abs(excess[i][j]));
         }
       }
     }
-    String message =
-        String.format(
-            Locale.ROOT,
-            "the correlations among %s are too near singular for their shapes: the draws miss them"
-                + " by up to %.2g. Weaken them, write one quantity as an output of the others, or"
-                + " use `method: gum`.",
-            String.join(", ", Correlations.culprits(scores, names)),
-            miss);
-    if (miss > LARGEST_MISS) {
-      throw new InputException(message);
-    }
-    warnings.accept(message);
-    return nearest;
+    String culprits = String.join(", ", Correlations.culprits(scores, names));
+    return new Scores(
+        nearest,
+        excess,
+        "the correlations among %s are too near singular for their shapes, and the draws miss them by up to %s"
+            .formatted(culprits, Rounding.u(miss)));
   }
 
   /** The first possible matrix on the way from the adjusted one to the stated one. */

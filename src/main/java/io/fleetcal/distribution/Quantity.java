@@ -35,6 +35,11 @@ public record Quantity(double estimate, double u, List<Part> parts, double start
     return of(estimate, Distribution.normal(estimate, u), u, Double.POSITIVE_INFINITY);
   }
 
+  /** A t with the scale u; normal when dof is infinite. */
+  public static Quantity student(double estimate, double u, double dof) {
+    return of(estimate, Distribution.studentT(estimate, u, dof), u, dof);
+  }
+
   static Quantity of(double estimate, Distribution distribution, double u, double dof) {
     return new Quantity(estimate, u, List.of(new Part("", distribution, u, dof)));
   }
@@ -119,5 +124,18 @@ public record Quantity(double estimate, double u, List<Part> parts, double start
   /** The dof of the multivariate t of so many inputs paired with this one (JCGM 102 5.3.2). */
   public double pairedDof(int inputs) {
     return parts.get(0).dof + 1 - inputs;
+  }
+
+  /** The dof of u if it has one uncertain part; infinite if it has several, or none. */
+  public double soleDof() {
+    double dof = Double.POSITIVE_INFINITY;
+    int uncertain = 0;
+    for (Part part : parts) {
+      if (part.u > 0) {
+        dof = part.dof;
+        uncertain++;
+      }
+    }
+    return uncertain == 1 ? dof : Double.POSITIVE_INFINITY;
   }
 }

@@ -22,7 +22,7 @@ record QuantityResolver(QuantitySpec spec, Columns row, double reference) {
     Quantity quantity =
         switch (spec.form) {
           case EXACT -> Quantity.normal(value(), 0);
-          case NORMAL -> student(value(), u(), dof());
+          case NORMAL -> Quantity.student(value(), u(), dof());
           case BOUNDED -> bounded();
           case EXPONENTIAL -> exponential();
           case MAX_ENTROPY -> maxEntropy();
@@ -35,10 +35,6 @@ record QuantityResolver(QuantitySpec spec, Columns row, double reference) {
       throw new InputException("the numbers are too large to compute with. Use another unit.");
     }
     return quantity;
-  }
-
-  private static Quantity student(double value, double u, double dof) {
-    return Quantity.of(value, Distribution.studentT(value, u, dof), u, dof);
   }
 
   private Quantity shaped(double value, Distribution distribution) {
@@ -172,10 +168,10 @@ record QuantityResolver(QuantitySpec spec, Columns row, double reference) {
     int n = readings.length;
     double mean = spec.isZeroMean ? 0 : Readings.mean(readings);
     if (has("noise")) {
-      return student(mean, size("noise") / Math.sqrt(n), dof());
+      return Quantity.student(mean, size("noise") / Math.sqrt(n), dof());
     }
     require(n > 1, "one reading shows no scatter. Give more `readings`, or their `noise`.");
-    return student(mean, Readings.spread(readings) / Math.sqrt(n * (n - 1.0)), n - 1);
+    return Quantity.student(mean, Readings.spread(readings) / Math.sqrt(n * (n - 1.0)), n - 1);
   }
 
   private Quantity samples() {

@@ -185,6 +185,35 @@ public final class QuantitySpec implements Serializable {
     return constant != null ? constant.isFlat() : form == QuantityForm.VAGUE && !isBounded;
   }
 
+  /** Why a quantity that this gave is exact, if that was hardly meant; a clause for a message. */
+  public Optional<String> unmeantExactness(Quantity quantity) {
+    if (!quantity.isExact()) {
+      return Optional.empty();
+    }
+    if (!lists.isEmpty() && !numbers.containsKey("noise")) {
+      return Optional.of(
+          "its %s are all equal, which gives u = 0 although the resolution remains (JCGM 100 F.2.2.1). Add `components: {step: {resolution: ...}}`"
+              .formatted(lists.keySet().iterator().next()));
+    }
+    if (numbers.containsKey("u_rel") && quantity.estimate() == 0) {
+      return Optional.of(
+          "`u_rel` of a value of 0 gives u = 0. State `u`, or add a component with one");
+    }
+    return components.values().stream()
+        .flatMap(part -> part.unmeantExactness(quantity).stream())
+        .findFirst();
+  }
+
+  /**
+   * Whether it has readings that are all equal, and no component that could be their resolution.
+   */
+  public boolean lacksResolution(Quantity quantity) {
+    return form == QuantityForm.READINGS
+        && !numbers.containsKey("noise")
+        && quantity.parts().get(0).u() == 0
+        && components.values().stream().noneMatch(part -> part.form == QuantityForm.BOUNDED);
+  }
+
   /** The quantity in this row, or an InputException that names the key and what is wrong. */
   public Quantity resolve(Columns row) {
     return constant != null ? constant : compute(row, 0);

@@ -7,7 +7,9 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +20,49 @@ public final class Calculator {
   private final Outputs outputs;
   private final int variableCount;
   private final Step[] steps;
+  private final @Nullable Angles angles;
+
+  /** The {@link Unwrapping}, with the working space of this thread. */
+  private static final class Angles {
+    final Unwrapping unwrapping;
+    final Evaluator centres;
+    final Evaluator values;
+    final double[] centre;
+    double[][] centreBlock = {};
+    double[][] results = {{}};
+
+    Angles(Unwrapping unwrapping) {
+      this.unwrapping = unwrapping;
+      centres = unwrapping.centres().evaluator();
+      values = unwrapping.values().evaluator();
+      centre = new double[unwrapping.angles()];
+    }
+
+    void anchor(double[] variables, double[] outputs) {
+      centres.evaluate(
+          DoubleStream.concat(Arrays.stream(variables), Arrays.stream(outputs)).toArray(), centre);
+      Arrays.setAll(centre, i -> Double.isFinite(centre[i]) ? centre[i] : 0);
+    }
+
+    void unwrap(double[][] variables, double[][] outputs, int n) {
+      if (results[0].length < n) {
+        results = new double[unwrapping.outputs().size()][n];
+        centreBlock = new double[centre.length][n];
+      }
+      for (int i = 0; i < centre.length; i++) {
+        Arrays.fill(centreBlock[i], centre[i]);
+      }
+      values.evaluate(
+          Stream.of(variables, outputs, centreBlock)
+              .flatMap(Arrays::stream)
+              .toArray(double[][]::new),
+          results,
+          n);
+      for (int i = 0; i < results.length; i++) {
+        System.arraycopy(results[i], 0, outputs[unwrapping.outputs().get(i)], 0, n);
+      }
+    }
+  }
 
   /** One stage, with the working space of this thread. */
   private static final class Step {
@@ -51,6 +96,7 @@ public final class Calculator {
         outputs.stages.stream()
             .map(stage -> new Step(stage, outputs.get(stage.output())))
             .toArray(Step[]::new);
+    this.angles = outputs.unwrapping == null ? null : new Angles(outputs.unwrapping);
   }
 
   /** The outputs at one point. */
@@ -101,14 +147,21 @@ public final class Calculator {
   /**
    * Makes later blocks search for implicit outputs from their solutions at this point, in place of
    * {@code near}: that is quicker, and keeps the draws on the branch of the estimate. An output
-   * with no solution there keeps its {@code near}.
+   * with no solution there keeps its {@code near}. The draws of an angle stay within half a period
+   * of its value here.
+   *
+   * @return the outputs at the point
    */
-  public void anchor(double[] variables) {
+  public double[] anchor(double[] variables) {
     double[] values = new double[steps.length];
     values(variables, values);
     for (Step step : steps) {
       step.anchor = values[step.stage.output()];
     }
+    if (angles != null) {
+      angles.anchor(Arrays.copyOf(variables, variableCount), values);
+    }
+    return values;
   }
 
   /** The outputs at n points: {@code variables[j][i]} is variable j at point i. */
@@ -131,6 +184,10 @@ public final class Calculator {
         step.near.evaluate(step.block, step.target, n);
       }
       step.finder.solve(step.block, out, n);
+    }
+    if (angles != null) {
+      angles.unwrap(
+          Arrays.copyOf(variables, variableCount), Arrays.copyOf(values, steps.length), n);
     }
   }
 

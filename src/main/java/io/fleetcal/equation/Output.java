@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param expression its value or, if it is implicit, what must be 0
  * @param near where the search for an implicit output starts; null for an explicit one
  * @param lower a tolerance limit over columns, like {@code upper}; null if there is none
+ * @param period as stated, such as 360 for an angle in degrees; 0 if none is
  */
 public record Output(
     String name,
@@ -22,8 +23,37 @@ public record Output(
     @Nullable Expression near,
     @Nullable Expression lower,
     @Nullable Expression upper,
-    @Nullable String unit)
+    @Nullable String unit,
+    double period)
     implements Serializable {
+
+  public Output(
+      String name,
+      Expression expression,
+      @Nullable Expression near,
+      @Nullable Expression lower,
+      @Nullable Expression upper,
+      @Nullable String unit) {
+    this(name, expression, near, lower, upper, unit, 0);
+  }
+
+  public Output withPeriod(double stated) {
+    if (!(stated > 0 && Double.isFinite(stated))) {
+      throw new InputException(
+          "the period of '" + name + "' must be above 0, such as 360 or 2*pi, not " + stated + ".");
+    }
+    return new Output(name, expression, near, lower, upper, unit, stated);
+  }
+
+  /** The limits, moved by whole periods to lie nearest to the estimate: 359° is within ±5°. */
+  public Limits limitsNear(Limits limits, double estimate) {
+    double turn =
+        period == 0 && near == null && Unwrapping.isAngle(expression) ? 2 * Math.PI : period;
+    double shift = turn * Math.rint((estimate - limits.lower() / 2 - limits.upper() / 2) / turn);
+    return Double.isFinite(shift)
+        ? new Limits(limits.lower() + shift, limits.upper() + shift)
+        : limits;
+  }
 
   public static Output explicit(String name, Expression expression) {
     return new Output(name, expression, null, null, null, null);

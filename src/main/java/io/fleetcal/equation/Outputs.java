@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The outputs of a model, compiled, in the order in which they were stated. */
 public final class Outputs implements Serializable {
@@ -26,6 +27,8 @@ public final class Outputs implements Serializable {
 
   /** In an order in which each uses only those before it. */
   final List<Stage> stages = new ArrayList<>();
+
+  final @Nullable Unwrapping unwrapping;
 
   /**
    * One output's programs. They take its arguments and then, if it is implicit, the output itself.
@@ -56,9 +59,11 @@ public final class Outputs implements Serializable {
     names.forEach(name -> slots.put(name, slots.size()));
     Set<String> uncertain = new HashSet<>(quantities);
     uncertain.addAll(names);
-    for (int index : order(names)) {
+    Set<Integer> order = order(names);
+    for (int index : order) {
       stages.add(compile(index, slots, uncertain));
     }
+    this.unwrapping = Unwrapping.of(outputs, order, variables);
   }
 
   /** Compiles outputs over these quantities. Any other name that they use is a column. */
@@ -204,6 +209,11 @@ public final class Outputs implements Serializable {
   /** Whether the output's form alone shows that it is linear in the quantities. */
   public boolean isLinear(int output) {
     return isLinear[output];
+  }
+
+  /** Whether some output holds an angle, whose draws are kept near a {@link Calculator#anchor}. */
+  public boolean hasAngles() {
+    return unwrapping != null;
   }
 
   /** A new calculator, for one thread. */

@@ -25,15 +25,63 @@ final class Derivative {
         (node, slope) -> {
           if (node instanceof Unary unary) {
             Expression inner = slope.apply(unary.argument());
-            return inner.isZero() ? ZERO : of(unary, inner);
+            return inner.isZero() ? ZERO : unlessStill(unary, name, of(unary, inner));
           }
           if (node instanceof Binary binary) {
             Expression left = slope.apply(binary.left());
             Expression right = slope.apply(binary.right());
-            return left.isZero() && right.isZero() ? ZERO : of(binary, left, right);
+            return left.isZero() && right.isZero()
+                ? ZERO
+                : unlessStill(binary, name, of(binary, left, right));
           }
           return node instanceof Variable variable && variable.name().equals(name) ? ONE : ZERO;
         });
+  }
+
+  /**
+   * A root has an infinite slope at 0. If a factor of 0 holds its argument there, as a blank does
+   * in (x/c)^b, the derivative is 0 and not ∞·0. An argument that only passes through 0, as in
+   * sqrt(x^2), is not held.
+   */
+  private static Expression unlessStill(Expression node, String name, Expression slope) {
+    boolean isRoot =
+        node instanceof Binary binary
+            ? binary.operation() == Operation.POWER
+                && !(binary.right() instanceof Constant exponent && exponent.value() >= 1)
+            : Nodes.operation(node) == Operation.SQRT;
+    return isRoot ? gate(apply(Operation.SIGN, movement(node, name)), slope) : slope;
+  }
+
+  /**
+   * 0 where a factor that is 0 keeps the expression from moving with the name; positive elsewhere.
+   */
+  private static Expression movement(Expression root, String name) {
+    return Nodes.<Expression>fold(
+        root,
+        (node, moves) -> {
+          if (!(node instanceof Binary binary)) {
+            boolean isName = node instanceof Variable variable && variable.name().equals(name);
+            return node instanceof Unary unary
+                ? moves.apply(unary.argument())
+                : isName ? ONE : ZERO;
+          }
+          Expression left = moves.apply(binary.left());
+          Expression right = moves.apply(binary.right());
+          Expression either = left.plus(right);
+          return switch (binary.operation()) {
+            case MULTIPLY ->
+                either.times(isLive(binary.left(), left)).times(isLive(binary.right(), right));
+            case DIVIDE, POWER -> either.times(isLive(binary.left(), left));
+            default -> either;
+          };
+        });
+  }
+
+  /** 0 for a factor that is 0 and does not move; otherwise 1. */
+  private static Expression isLive(Expression factor, Expression movement) {
+    return movement instanceof Constant && !movement.isZero()
+        ? ONE
+        : apply(Operation.SIGN, apply(Operation.ABS, factor).plus(movement));
   }
 
   private static Expression of(Unary f, Expression da) {
@@ -41,7 +89,7 @@ final class Derivative {
     return switch (f.operation()) {
       case NEGATE -> negate(da);
       case SQRT -> HALF.times(da).over(f);
-      case EXP -> f.times(da);
+      case EXP -> gate(f, da);
       case LN -> da.over(a);
       case LOG10 -> LOG10_E.times(da).over(a);
       case SIN -> apply(Operation.COS, a).times(da);
@@ -54,7 +102,7 @@ final class Derivative {
       case COSH -> apply(Operation.SINH, a).times(da);
       case TANH -> da.over(apply(Operation.COSH, a)).over(apply(Operation.COSH, a));
       case ABS -> apply(Operation.SIGN, a).times(da);
-      case SIGN -> ZERO;
+      case SIGN, ROUND -> ZERO;
       default -> throw new IllegalArgumentException(f.operation() + " takes two arguments");
     };
   }
@@ -68,9 +116,9 @@ final class Derivative {
       case MULTIPLY -> da.times(b).plus(a.times(db));
       case GATE -> gate(da, b).plus(gate(a, db));
       // Not over b squared, which overflows or underflows long before b does.
-      case DIVIDE -> da.minus(f.times(db)).over(b);
+      case DIVIDE -> da.minus(gate(f, db)).over(b);
       case POWER ->
-          gate(b, power(a, b.minus(ONE))).times(da).plus(gate(f, apply(Operation.LN, a)).times(db));
+          gate(gate(b, power(a, b.minus(ONE))), da).plus(gate(gate(f, apply(Operation.LN, a)), db));
       case ATAN2 -> b.times(da).minus(a.times(db)).over(a.times(a).plus(b.times(b)));
       case HYPOT -> a.times(da).plus(b.times(db)).over(f);
       case MAX -> choice(a.minus(b), da, db);

@@ -32,6 +32,8 @@ public enum Operation {
   COSH(1),
   TANH(1),
   ABS(1),
+  /** To the nearest whole number; only in counting the turns of an angle. */
+  ROUND(1),
   /** Only in derivatives. */
   SIGN(1),
   /** Only in derivatives: a product that is 0 when its first factor is, whatever the second. */
@@ -92,6 +94,7 @@ public enum Operation {
       case COSH -> FastMath.cosh(a);
       case TANH -> FastMath.tanh(a);
       case ABS -> Math.abs(a);
+      case ROUND -> Math.rint(a);
       case SIGN -> Math.signum(a);
       case GATE -> a == 0 ? 0 : a * b;
     };

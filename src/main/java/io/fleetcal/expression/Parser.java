@@ -5,11 +5,13 @@ import io.fleetcal.expression.Expression.Binary;
 import io.fleetcal.expression.Expression.Constant;
 import io.fleetcal.expression.Expression.Unary;
 import io.fleetcal.expression.Expression.Variable;
+import io.fleetcal.numeric.Notation;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 
@@ -34,6 +36,10 @@ final class Parser {
   Parser(String text, Set<String> quantities) {
     if (text.length() > MAX_LENGTH) {
       throw tooLarge("has " + text.length() + " characters", MAX_LENGTH);
+    }
+    Optional<String> advice = Notation.ofEquation(text);
+    if (advice.isPresent()) {
+      throw new InputException(advice.get());
     }
     this.text = text;
     this.quantities = quantities;

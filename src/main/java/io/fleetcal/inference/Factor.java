@@ -21,6 +21,7 @@ final class Factor implements Serializable {
   private final Sampler posterior;
   private final long key;
   private final boolean isObserved;
+  private final boolean hasProperPrior;
   private final boolean hasProperNoise;
   private final double logTiltIntegral;
   private final double[] tailOrders;
@@ -32,19 +33,27 @@ final class Factor implements Serializable {
       List<Solution> tilts,
       List<ObservedReadings> data,
       long key) {
-    this.prior = unknowns.prior(set);
+    JointPrior stated = unknowns.prior(set);
+    this.hasProperPrior = stated.isProper();
     this.key = key;
     this.isObserved = !data.isEmpty();
     this.hasProperNoise = data.stream().noneMatch(ObservedReadings::hasUnknownNoise);
     List<Solution> active = tilts.stream().filter(tilt -> !tilt.changesNothing()).toList();
     this.logTiltIntegral = active.stream().mapToDouble(Solution::logIntegral).sum();
     List<Likelihood> likelihoods = new ArrayList<>();
-    active.forEach(t -> likelihoods.add(new Tilt(t.constraints(), t.multipliers(), prior.names())));
-    data.forEach(observed -> likelihoods.add(observed.likelihood(prior.names())));
-    PosteriorDensity density = new PosteriorDensity(prior, likelihoods);
-    checkSize(density);
+    active.forEach(
+        t -> likelihoods.add(new Tilt(t.constraints(), t.multipliers(), stated.names())));
+    data.forEach(observed -> likelihoods.add(observed.likelihood(stated.names())));
+
     RandomStream stream = new RandomStream(StreamKeys.with(key, "fit"));
-    this.posterior = Sampler.fit(density, stream);
+    LocatedPosterior located = LocatedPosterior.of(stated, likelihoods, stream);
+    this.prior = located.prior();
+    this.posterior = Sampler.fit(located.density(), located.search(), stream);
+    if (isObserved && located.search().hasRival()) {
+      warnings.add(
+          "The readings allow several solutions for %s. The Monte Carlo estimate and interval span them all, and may fit none; a GUM result describes only one. Bound the priors to the one that is meant."
+              .formatted(String.join(", ", names())));
+    }
     checkFit(likelihoods, stream);
     this.tailOrders = prior.names().stream().mapToDouble(unknowns::tailOrder).toArray();
     if (!likelihoods.isEmpty()) {
@@ -127,14 +136,14 @@ final class Factor implements Serializable {
     if (!isObserved) {
       return 0;
     }
-    return prior.isProper() && hasProperNoise
+    return hasProperPrior && hasProperNoise
         ? posterior.logEvidence(tally) - logTiltIntegral
         : Double.NaN;
   }
 
   /** The divergence from the stated prior, in nats; NaN if that is improper. */
   double information(ChainTally tally) {
-    if (!prior.isProper()) {
+    if (!hasProperPrior) {
       return Double.NaN;
     }
     return isObserved ? posterior.information(tally) : Math.max(0, -logTiltIntegral);

@@ -16,6 +16,7 @@ import io.fleetcal.propagation.Model;
 import io.fleetcal.propagation.Options;
 import io.fleetcal.propagation.Update;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -23,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 
 /** Moves a model's inputs by minimum cross-entropy, and then by Bayes' theorem. */
 public final class Inference implements Update {
@@ -75,16 +77,17 @@ public final class Inference implements Update {
     Set<String> explained = new LinkedHashSet<>();
     observations.forEach(observation -> explained.addAll(observation.equation().names()));
     for (Observation observation : observations) {
-      boolean isUnknown = observation.noise() instanceof Noise.Unknown;
+      boolean isUnknown = false;
       for (Input input : model.inputs()) {
         isUnknown |=
             observation.names().contains(input.name())
                 && !explained.contains(input.name())
                 && input.spec().isConstant()
+                && !input.spec().isFlat()
                 && !isExactConstant(input);
       }
       if (isUnknown) {
-        return Optional.of("an unknown noise");
+        return Optional.of("a noise that has a prior of its own");
       }
     }
     return Optional.empty();
@@ -103,6 +106,24 @@ public final class Inference implements Update {
       Unknowns unknowns = new Unknowns(model, rows, Priors.AS_STATED);
       evidence.sets(unknowns).forEach(set -> tilts(evidence, unknowns, set, options));
     }
+  }
+
+  @Override
+  public boolean tiesRows() {
+    Set<String> shared =
+        model.inputs().stream()
+            .filter(Input::isShared)
+            .map(Input::name)
+            .collect(Collectors.toSet());
+    return observations.stream()
+            .anyMatch(
+                observation ->
+                    !isOfWholeGroup(observation)
+                        && !Collections.disjoint(shared, observation.names()))
+        || expectations.stream()
+            .anyMatch(expectation -> !Collections.disjoint(shared, expectation.of().names()))
+        || model.correlations().pairs().stream()
+            .anyMatch(pair -> shared.contains(pair.a()) != shared.contains(pair.b()));
   }
 
   @Override

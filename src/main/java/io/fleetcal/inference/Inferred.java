@@ -8,6 +8,7 @@ import io.fleetcal.inference.sampling.InferenceException;
 import io.fleetcal.inference.sampling.Sampler;
 import io.fleetcal.montecarlo.Blocks;
 import io.fleetcal.numeric.random.StreamKeys;
+import io.fleetcal.propagation.CorrelationMiss;
 import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.JointInputs;
 import io.fleetcal.propagation.Measurement;
@@ -16,6 +17,7 @@ import io.fleetcal.propagation.Options;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -29,6 +31,7 @@ final class Inferred implements JointInputs {
   private final List<Factor> factors = new ArrayList<>();
   private final List<String> warnings = new ArrayList<>();
   private final List<Row> rows = new ArrayList<>();
+  private final Map<Integer, CorrelationMiss> misses = new HashMap<>();
   private final int inputCount;
   private final boolean isObserved;
 
@@ -56,7 +59,7 @@ final class Inferred implements JointInputs {
     if (options.method() != Method.GUM) {
       inferred.fit(inference, evidence, options);
     }
-    if (inference.withoutFirstOrder().isEmpty() && evidence.hasKnownNormalNoise()) {
+    if (inference.withoutFirstOrder().isEmpty() && evidence.hasNormalNoise()) {
       try {
         inferred.firstOrder = FirstOrder.of(evidence, options.seed());
       } catch (InferenceException e) {
@@ -77,7 +80,7 @@ final class Inferred implements JointInputs {
 
   private void fit(Inference inference, RowEvidence evidence, Options options) {
     Unknowns unknowns = new Unknowns(evidence.model(), evidence.rows(), Priors.AS_STATED);
-    warnings.addAll(unknowns.warnings());
+    misses.putAll(unknowns.misses());
     Measurement first = evidence.rows().get(0);
     String group = evidence.model().hasShared() ? first.group() : null;
     long key =
@@ -150,6 +153,11 @@ final class Inferred implements JointInputs {
   }
 
   @Override
+  public Optional<CorrelationMiss> correlationMiss(int row) {
+    return Optional.ofNullable(misses.get(row));
+  }
+
+  @Override
   public int diagnosticSums() {
     return factors.size() * ChainTally.SIZE;
   }
@@ -180,6 +188,7 @@ final class Inferred implements JointInputs {
         evaluation.warn(
             "The readings allow several solutions, and the GUM result describes only one. Use `method: both`, or narrow the priors.");
       }
+      gaussian.standIns().forEach(evaluation::warn);
     }
   }
 

@@ -1,5 +1,6 @@
 package io.fleetcal.inference;
 
+import io.fleetcal.InputException;
 import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Copula;
 import io.fleetcal.distribution.Correlations;
@@ -53,10 +54,13 @@ public record JointPrior(
   /** Coordinates that share one standard multivariate t. */
   record StudentBlock(int from, int to, double dof) implements Serializable {}
 
-  /** Quantities with stated Pearson correlations, joined by a Gaussian copula. */
+  /** Quantities with stated Pearson correlations, joined by a Gaussian copula that meets them. */
   public static JointPrior of(List<String> names, List<Quantity> quantities, double[][] stated) {
-    double[][] scores = Copula.scores(quantities, stated, names, warning -> {});
-    double[][] factor = Correlations.factor(scores, new boolean[stated.length]);
+    Copula.Scores scores = Copula.scores(quantities, stated, names);
+    if (scores.miss() != null) {
+      throw new InputException(scores.miss() + ". Weaken them, or use `method: gum`.");
+    }
+    double[][] factor = Correlations.factor(scores.matrix(), new boolean[stated.length]);
     int[] members =
         IntStream.range(0, stated.length)
             .filter(i -> !quantities.get(i).isExact() && Correlations.isCorrelated(stated[i]))

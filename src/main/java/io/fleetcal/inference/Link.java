@@ -7,6 +7,7 @@ import java.io.Serializable;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.commons.math3.util.FastMath;
+import org.jspecify.annotations.Nullable;
 
 /** Turns an unbounded score into the value of an elementary input. */
 sealed interface Link extends Serializable {
@@ -21,6 +22,16 @@ sealed interface Link extends Serializable {
 
   /** The derivative of {@link #smooth}, whose value the caller has at hand. */
   double slope(double score, double value);
+
+  /** The distribution that a standard normal score gives; null if the score is not one. */
+  default @Nullable Distribution distribution() {
+    return null;
+  }
+
+  /** The log density of a score that has no standard normal prior; 0 for one that has. */
+  default double logPrior(double score) {
+    return 0;
+  }
 
   /** A score that is standard normal, for a proper distribution. */
   static Link of(Distribution distribution, double start) {
@@ -40,6 +51,11 @@ sealed interface Link extends Serializable {
     static Linear flat(double start) {
       return new Linear(
           0, start == 0 ? 1 : Math.scalb(1.0, Math.getExponent(start)), CoordinateKind.FLAT);
+    }
+
+    @Override
+    public @Nullable Distribution distribution() {
+      return kind.isProper() ? Distribution.normal(centre, scale) : null;
     }
 
     @Override
@@ -75,6 +91,11 @@ sealed interface Link extends Serializable {
     @Override
     public CoordinateKind kind() {
       return CoordinateKind.CURVED;
+    }
+
+    @Override
+    public Distribution distribution() {
+      return distribution;
     }
 
     @Override
@@ -183,9 +204,52 @@ sealed interface Link extends Serializable {
           * (isBounded() ? (start - bound) * FastMath.exp(held(score)) : 1);
     }
 
-    /** The log density of the score, up to a constant. */
-    double logPrior(double score) {
+    /** Up to a constant. */
+    @Override
+    public double logPrior(double score) {
       return isBounded() ? held(score) : 0;
+    }
+  }
+
+  /**
+   * A proper prior that is so much wider than the posterior that a normal score has too few digits.
+   * The score is that of a flat prior, and the prior's density is a factor.
+   */
+  record Magnified(Link flat, Distribution prior) implements Link {
+    /** A posterior this near a bound, in widths of the prior, is measured from that bound. */
+    private static final double NEAR_BOUND = 1e-6;
+
+    static Magnified about(double value, Distribution prior, double width) {
+      double bound = value - prior.lower() < prior.upper() - value ? prior.lower() : prior.upper();
+      if (!(Math.abs(value - bound) < NEAR_BOUND * width)) {
+        return new Magnified(Linear.flat(value), prior);
+      }
+      // A value that has been rounded onto the bound starts just inside it.
+      double inward = Math.copySign(Math.ulp(width + Math.abs(bound)), prior.mean() - bound);
+      return new Magnified(
+          new Vague(false, (value - bound) / inward > 1 ? value : bound + inward, bound), prior);
+    }
+
+    @Override
+    public CoordinateKind kind() {
+      return flat.kind();
+    }
+
+    @Override
+    public double value(double score) {
+      return flat.value(score);
+    }
+
+    @Override
+    public double slope(double score, double value) {
+      return flat.slope(score, value);
+    }
+
+    @Override
+    public double logPrior(double score) {
+      double value = value(score);
+      double log = prior.logDensity(value) + FastMath.log(Math.abs(slope(score, value)));
+      return log < Double.POSITIVE_INFINITY ? log : Double.NEGATIVE_INFINITY;
     }
   }
 }

@@ -23,7 +23,7 @@ final class NormalReadings implements Likelihood {
   private static final double ABSURD_CHI_SQUARED = 10;
 
   /** Residuals this small are the rounding of an equation that fits exactly. */
-  private static final double ROUNDING_ULPS = 8;
+  static final double ROUNDING_ULPS = 8;
 
   private final String label;
   private final Formula equation;
@@ -72,11 +72,11 @@ final class NormalReadings implements Likelihood {
             .map(group -> Point.of(group.getKey(), group.getValue().build().toArray()))
             .toArray(Point[]::new);
     if (sd == null && points.length == 1 && points[0].squares == 0) {
-      throw fitsExactly();
+      throw fitsExactly(label);
     }
   }
 
-  private InferenceException fitsExactly() {
+  static InferenceException fitsExactly(String label) {
     return new InferenceException(
         "the posterior is improper: "
             + label
@@ -209,7 +209,7 @@ final class NormalReadings implements Likelihood {
         rows.add(mean.slope(weight), weight * residual);
       }
       if (sd < ROUNDING_ULPS * Math.ulp(largest)) {
-        throw fitsExactly();
+        throw fitsExactly(label);
       }
       return log(squares);
     }

@@ -65,6 +65,27 @@ record ObservedReadings(
     return this;
   }
 
+  ObservedReadings withSd(Expression stated) {
+    return new ObservedReadings(label, equation, readings, given, stated, List.of());
+  }
+
+  /** Whether the sd is this unknown, or a multiple of it that is known for each reading. */
+  boolean hasSdInProportionTo(String name) {
+    return sd != null
+        && givens().containsAll(sd.derivative(name).names())
+        && Arrays.stream(given)
+            .allMatch(
+                point ->
+                    sd.evaluate(
+                            other ->
+                                other.equals(name)
+                                    ? 0
+                                    : givens().contains(other)
+                                        ? point[givens().indexOf(other)]
+                                        : Double.NaN)
+                        == 0);
+  }
+
   /** A name that no user can write. */
   static String given(int index) {
     return "`" + index;

@@ -147,9 +147,7 @@ public final class PosteriorDensity implements Target {
         }
       }
       for (Term term : terms) {
-        if (term.link() instanceof Link.Vague vague) {
-          log += vague.logPrior(term.score(point));
-        }
+        log += term.link().kind().isProper() ? 0 : term.link().logPrior(term.score(point));
       }
       for (StudentBlock block : prior.blocks()) {
         double power = (block.dof() + block.to() - block.from()) / 2;
@@ -194,7 +192,9 @@ public final class PosteriorDensity implements Target {
       double value = link.smooth(score);
       values[term.quantity()] += value;
       slopes[t] = link.slope(score, value);
-      if (link instanceof Link.Vague vague && vague.isBounded()) {
+      if ((link instanceof Link.Magnified magnified ? magnified.flat() : link)
+              instanceof Link.Vague vague
+          && vague.isBounded()) {
         rows.addGradient(unit(term.coordinates()[0], 1));
       }
       if (link instanceof Link.Quantile

@@ -47,11 +47,33 @@ record RowEvidence(
     return set.isEmpty() ? names.isEmpty() : !Collections.disjoint(set, names);
   }
 
-  /** A noise is unknown if it has an unknown of its own, which no equation holds. */
-  boolean hasKnownNormalNoise() {
-    Set<String> explained = new HashSet<>();
-    data.forEach(observed -> explained.addAll(observed.equation().names()));
-    return data.stream().allMatch(d -> d.sd() != null && explained.containsAll(d.unknowns()));
+  /** The unknowns that only a noise uses. */
+  Set<String> noiseNames() {
+    Set<String> names = new HashSet<>();
+    data.forEach(observed -> names.addAll(observed.unknowns()));
+    data.forEach(observed -> names.removeAll(observed.equation().names()));
+    return names;
+  }
+
+  /** Whether each noise is normal, and is either known or can be taken from the residuals alone. */
+  boolean hasNormalNoise() {
+    Set<String> flat = new HashSet<>();
+    for (int row = 0; row < rows.size(); row++) {
+      for (int input = 0; input < model.names().size(); input++) {
+        if (rows.get(row).inputs().get(input).isFlat()) {
+          flat.add(name(row, input));
+        }
+      }
+    }
+    Set<String> noises = noiseNames();
+    return flat.containsAll(noises)
+        && data.stream()
+            .allMatch(
+                d ->
+                    d.errors().isEmpty()
+                        && d.unknowns().stream()
+                            .filter(noises::contains)
+                            .allMatch(d::hasSdInProportionTo));
   }
 
   String name(int row, int input) {

@@ -4,6 +4,7 @@ import io.fleetcal.InputException;
 import io.fleetcal.distribution.Copula;
 import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
+import io.fleetcal.propagation.CorrelationMiss;
 import io.fleetcal.propagation.Measurement;
 import io.fleetcal.propagation.Model;
 import java.io.Serializable;
@@ -16,6 +17,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
@@ -27,7 +29,7 @@ final class Unknowns {
   private final boolean isFirstOrder;
   private final Map<String, Unknown> all = new LinkedHashMap<>();
   private final List<Paired> sets = new ArrayList<>();
-  private final List<String> warnings = new ArrayList<>();
+  private final Map<Integer, CorrelationMiss> misses = new HashMap<>();
 
   /**
    * One input.
@@ -84,8 +86,10 @@ final class Unknowns {
             "'" + names.get(i) + "' has a flat prior, so it cannot be correlated. Give it a `u`.");
       }
     }
-    double[][] factor =
-        Correlations.factor(Copula.scores(quantities, correlation, names, warnings::add), isShared);
+    Copula.Scores scores = Copula.scores(quantities, correlation, names);
+    Optional.ofNullable(scores.miss())
+        .ifPresent(cause -> misses.put(row, new CorrelationMiss(cause, scores.excess())));
+    double[][] factor = Correlations.factor(scores.matrix(), isShared);
     for (int i = 0; i < n; i++) {
       Map<String, Double> loadings = new TreeMap<>();
       for (int j = 0; j < n && isCorrelated[i] && !stated.get(i).isExact(); j++) {
@@ -118,8 +122,9 @@ final class Unknowns {
     }
   }
 
-  List<String> warnings() {
-    return warnings;
+  /** By row. */
+  Map<Integer, CorrelationMiss> misses() {
+    return misses;
   }
 
   Unknown get(String name) {

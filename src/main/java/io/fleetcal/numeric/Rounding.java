@@ -18,6 +18,9 @@ public final class Rounding {
   private static final int LOWEST_PLAIN_EXPONENT = -5;
   private static final int HIGHEST_PLAIN_EXPONENT = 11;
 
+  /** Beyond these dof, t and the normal agree in every digit of k that is shown. */
+  public static final double MOST_DOF = 1e4;
+
   private Rounding() {}
 
   /** An uncertainty to two significant digits. */
@@ -76,6 +79,11 @@ public final class Rounding {
     return Double.isFinite(value)
         ? BigDecimal.valueOf(value).setScale(decimals, RoundingMode.HALF_UP).toPlainString()
         : significant(value, 1);
+  }
+
+  /** Degrees of freedom, or {@code inf} where they are as good as infinite. */
+  public static String dof(double dof) {
+    return dof > MOST_DOF ? "inf" : dof < 1000 ? significant(dof, 3) : fixed(dof, 0);
   }
 
   /** A count with its noun: {@code 1 row}, {@code 12,000 rows}. */

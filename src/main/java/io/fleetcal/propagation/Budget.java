@@ -2,23 +2,18 @@ package io.fleetcal.propagation;
 
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.distribution.Quantity.Part;
-import io.fleetcal.numeric.Vectors;
 import io.fleetcal.propagation.Evaluation.BudgetLine;
 import java.util.List;
 
 /**
- * Shares a quantity's variance out among the elementary inputs, and finds its effective degrees of
- * freedom: 1/ν = Σ sᵢ²/νᵢ, where sᵢ = (cᵢ uᵢ/u)² is the share of input i (JCGM 100 G.4.1).
+ * Shares a quantity's variance out among the elementary inputs. Input i has the share (cᵢ uᵢ/u)²,
+ * and half of each covariance term that it takes part in.
  */
 final class Budget {
-  /** A share of the variance below this is the rounding of a covariance of 0. */
-  private static final double NEGLIGIBLE_SHARE = 1e-9;
-
   private Budget() {}
 
   /**
-   * Adds the budget to the evaluation, and gives the effective degrees of freedom by the formula of
-   * Welch and Satterthwaite (JCGM 100 G.4.1), in which a paired set counts as one input.
+   * Adds the budget to the evaluation, and gives the {@link EffectiveDof}.
    *
    * @param loadings the quantity's loadings over u, the dependent inputs' sources first
    */
@@ -31,20 +26,16 @@ final class Budget {
       double u,
       Evaluation evaluation) {
     Dependence dependence = row.dependence();
-    double[] setShares = new double[dependence.sets().size()];
-    double inverseDof = 0;
-    double leastDof = Double.POSITIVE_INFINITY;
+    double[] terms = new double[gradient.length];
     for (int i = 0; i < gradient.length; i++) {
       if (!quantity.uses().test(i)) {
         continue;
       }
       Quantity input = row.inputs().get(i);
-      int member = dependence.member(i);
-      int set = member < 0 ? -1 : dependence.set(i);
-      double term = input.isExact() ? 0 : gradient[i] * input.u() / u;
-      // Half of each covariance term that the input takes part in.
-      double covaried =
-          member < 0 ? 0 : term * (Vectors.dot(dependence.factor()[member], loadings) - term);
+      String name = model.names().get(i);
+      boolean isPaired = dependence.set(i) >= 0;
+      terms[i] = input.isExact() ? 0 : gradient[i] * input.u() / u;
+      double covaried = dependence.covaried(i, terms[i], loadings);
       List<Part> parts = input.parts();
       for (int p = 0; p < parts.size(); p++) {
         Part part = parts.get(p);
@@ -52,15 +43,8 @@ final class Budget {
           continue;
         }
         double fraction = part.u() == 0 ? 0 : (part.u() / input.u()) * (part.u() / input.u());
-        double own = term * term * fraction;
-        double share = own + covaried * (set < 0 ? fraction : p == 0 ? 1 : 0);
-        if (set >= 0 && p == 0) {
-          setShares[set] += share;
-        } else if (own > 0) {
-          inverseDof += own * own / part.dof();
-        }
-        leastDof = own > 0 ? Math.min(leastDof, part.dof()) : leastDof;
-        String name = model.names().get(i);
+        double share =
+            terms[i] * terms[i] * fraction + covaried * (!isPaired ? fraction : p == 0 ? 1 : 0);
         evaluation.budget.add(
             new BudgetLine(
                 quantity.name(),
@@ -72,23 +56,10 @@ final class Budget {
                 gradient[i],
                 part.u() == 0 ? 0 : gradient[i] * part.u(),
                 u > 0 ? share : Double.NaN));
-        if (u > 0
-            && set < 0
-            && Math.abs(covaried) > NEGLIGIBLE_SHARE
-            && own > 0
-            && Double.isFinite(part.dof())) {
-          evaluation.note(
-              "The effective dof are approximate, since '"
-                  + name
-                  + "' is correlated and has finite dof.");
-        }
       }
     }
-    for (int set = 0; set < setShares.length; set++) {
-      double dof = row.inputs().get(dependence.sets().get(set)[0]).parts().get(0).dof();
-      inverseDof += setShares[set] * setShares[set] / dof;
-    }
-    // Independent inputs cannot give fewer dof than their least; correlated ones must not seem to.
-    return u > 0 ? Math.max(leastDof, 1 / inverseDof) : Double.POSITIVE_INFINITY;
+    return u > 0
+        ? EffectiveDof.of(model, row, terms, loadings, evaluation)
+        : Double.POSITIVE_INFINITY;
   }
 }

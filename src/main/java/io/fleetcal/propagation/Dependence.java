@@ -5,9 +5,12 @@ import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.distribution.Readings;
+import io.fleetcal.numeric.Vectors;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * How the inputs of one row depend on each other and on the other rows. Each of the members is a
@@ -19,10 +22,16 @@ import java.util.List;
  *     of the whole inputs, components included
  * @param isCommon for each source, whether it is the same in all rows of the group
  * @param sets the paired sets, as places among the inputs
+ * @param noises those that a fit estimated from its residuals
  */
 @SuppressWarnings("ArrayRecordComponent") // Carries matrices, and is never compared.
 record Dependence(
-    int[] members, double[][] matrix, double[][] factor, boolean[] isCommon, List<int[]> sets)
+    int[] members,
+    double[][] matrix,
+    double[][] factor,
+    boolean[] isCommon,
+    List<int[]> sets,
+    List<EstimatedNoise> noises)
     implements Serializable {
 
   static Dependence of(Model model, Quantity[] quantities, Columns row) {
@@ -51,7 +60,7 @@ record Dependence(
       isShared[i] = model.isShared(members[i]);
     }
     return new Dependence(
-        members, matrix, Correlations.factor(whole, isShared), isShared, model.paired());
+        members, matrix, Correlations.factor(whole, isShared), isShared, model.paired(), List.of());
   }
 
   private static double[][] readings(Model model, int[] set, Columns row) {
@@ -86,5 +95,75 @@ record Dependence(
       }
     }
     return -1;
+  }
+
+  /**
+   * The sets of members that are connected by correlations and have one finite dof, as places among
+   * the inputs. They are taken to come from one sample. An input with components is in none.
+   */
+  List<int[]> setsOfEqualDof(List<Quantity> inputs) {
+    List<int[]> found = new ArrayList<>();
+    boolean[] isSeen = new boolean[members.length];
+    for (int first = 0; first < members.length; first++) {
+      double dof = inputs.get(members[first]).soleDof();
+      if (isSeen[first]
+          || Double.isInfinite(dof)
+          || set(members[first]) >= 0
+          || !noises.isEmpty()) {
+        continue;
+      }
+      List<Integer> connected = new ArrayList<>(List.of(first));
+      isSeen[first] = true;
+      for (int next = 0; next < connected.size(); next++) {
+        for (int m = 0; m < members.length; m++) {
+          if (!isSeen[m]
+              && matrix[connected.get(next)][m] != 0
+              && inputs.get(members[m]).soleDof() == dof) {
+            isSeen[m] = true;
+            connected.add(m);
+          }
+        }
+      }
+      if (connected.size() > 1) {
+        found.add(connected.stream().mapToInt(m -> members[m]).sorted().toArray());
+      }
+    }
+    return found;
+  }
+
+  /** Whether no member of the set is correlated with an input outside it. */
+  boolean isClosed(int[] set) {
+    return Arrays.stream(set)
+        .allMatch(
+            input ->
+                IntStream.range(0, members.length)
+                    .allMatch(
+                        m ->
+                            matrix[member(input)][m] == 0
+                                || Arrays.binarySearch(set, members[m]) >= 0));
+  }
+
+  /** Half of each covariance term that an input takes part in, given its cᵢuᵢ and the loadings. */
+  double covaried(int input, double term, double[] loadings) {
+    int member = member(input);
+    return member < 0 ? 0 : term * (Vectors.dot(factor[member], loadings) - term);
+  }
+
+  /** Whether the input owes some of its u to one of the {@link #noises}. */
+  boolean isFitted(int input) {
+    return !noises.isEmpty()
+        && noises.stream().anyMatch(noise -> noise.share(factor[member(input)]) > 0);
+  }
+
+  /** Each input's cᵢuᵢ as loadings: on the sources of the members, then on each other input. */
+  double[] loadings(double[] terms) {
+    int sources = isCommon.length;
+    double[] loadings = new double[sources + terms.length];
+    System.arraycopy(terms, 0, loadings, sources, terms.length);
+    for (int m = 0; m < members.length; m++) {
+      loadings[sources + members[m]] = 0;
+      Vectors.addScaled(terms[members[m]], factor[m], loadings, sources);
+    }
+    return loadings;
   }
 }

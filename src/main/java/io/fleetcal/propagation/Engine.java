@@ -84,6 +84,7 @@ public final class Engine {
       evaluation.invalidDraws = drawn == null ? 0 : totals.summaries[row].invalidDraws();
       plan.joint().report(row, sums, evaluation);
       noteEmptyLimits(plan.rows().get(row), evaluation);
+      warnOfExactInputs(plan.rows().get(row), evaluation);
       boolean isSound = evaluation.status() != Status.FAILED;
       // Stated inputs that cannot be drawn still have their first-order answer.
       List<Gum.Line> own =
@@ -108,6 +109,20 @@ public final class Engine {
       String note = model.outputs().get(i).emptyLimits(row.limits().get(i));
       if (note != null) {
         evaluation.note(note + ".");
+      }
+    }
+  }
+
+  private void warnOfExactInputs(Measurement row, Evaluation evaluation) {
+    for (int i = 0; i < row.inputs().size(); i++) {
+      Optional<String> cause = model.spec(i).unmeantExactness(row.inputs().get(i));
+      if (cause.isPresent()) {
+        evaluation.warn("Input '" + model.names().get(i) + "': " + cause.get() + ".");
+      } else if (model.spec(i).lacksResolution(row.inputs().get(i))) {
+        evaluation.warn(
+            "Input '"
+                + model.names().get(i)
+                + "': its readings are all equal, and no component states their `resolution` (JCGM 100 F.2.2.1). Add one.");
       }
     }
   }

@@ -35,6 +35,7 @@ final class Gum {
 
   private final double[] coverageFactors = new double[TABLED_DOF];
   private final Calculator calculator;
+  private final SecondOrder secondOrder;
   private final double[] values;
   private final double[][] gradients;
 
@@ -55,6 +56,7 @@ final class Gum {
     this.isAlone = options.method() == Method.GUM;
     this.normalK = -Distribution.normal(0, 1).quantile((1 - coverage) / 2);
     this.calculator = model.outputs().calculator();
+    this.secondOrder = new SecondOrder(model, options.method());
     this.values = new double[model.outputs().size()];
     this.gradients = new double[values.length][model.inputs().size()];
   }
@@ -65,6 +67,7 @@ final class Gum {
    */
   List<Line> evaluate(Measurement row, Evaluation evaluation) {
     calculator.gradients(row.variables(), values, gradients);
+    secondOrder.measure(row, gradients);
     List<Line> lines = new ArrayList<>(reported.size());
     for (Reported quantity : reported) {
       int place = quantity.place();
@@ -104,10 +107,10 @@ final class Gum {
     List<Quantity> inputs = row.inputs();
     double[] terms = new double[inputs.size()];
     double size = Math.abs(estimate);
-    boolean isUncertain = false;
+
     for (int i = 0; i < inputs.size(); i++) {
       if (quantity.uses().test(i) && !inputs.get(i).isExact()) {
-        isUncertain = true;
+
         terms[i] = gradient[i] * inputs.get(i).u();
         size += Math.abs(terms[i]) + Math.abs(gradient[i] * inputs.get(i).estimate());
         if (!(Math.abs(terms[i]) < 1e300)) {
@@ -123,15 +126,11 @@ final class Gum {
         }
       }
     }
-    double[] loadings = loadings(row.dependence(), terms);
+    double[] loadings = row.dependence().loadings(terms);
     double u = norm(loadings);
     boolean isLinear = !quantity.isInput() && model.outputs().isLinear(quantity.place());
-    if (u == 0 && isAlone && isUncertain && !isLinear && norm(terms) == 0) {
-      evaluation.warn(
-          "Every sensitivity of '"
-              + quantity.name()
-              + "' is 0 at the estimates, so the GUM method"
-              + " gives u = 0. Check it with `method: both`.");
+    if (!quantity.isInput()) {
+      secondOrder.report(quantity.place(), u, ROUNDING * size, evaluation);
     }
     if (!isAlone && isLinear && u > CANCELLED * norm(terms)) {
       MonteCarloResults.checkResolution(quantity.name(), estimate, u, evaluation);
@@ -145,19 +144,6 @@ final class Gum {
         loadings,
         row.group() == null ? new double[0] : common(row, loadings),
         ROUNDING * size);
-  }
-
-  /** On the sources of the dependent inputs, then on each input that is independent. */
-  private static double[] loadings(Dependence dependence, double[] terms) {
-    int[] members = dependence.members();
-    int sources = dependence.isCommon().length;
-    double[] loadings = new double[sources + terms.length];
-    System.arraycopy(terms, 0, loadings, sources, terms.length);
-    for (int m = 0; m < members.length; m++) {
-      loadings[sources + members[m]] = 0;
-      Vectors.addScaled(terms[members[m]], dependence.factor()[m], loadings, sources);
-    }
-    return loadings;
   }
 
   private double[] common(Measurement row, double[] loadings) {
@@ -174,7 +160,7 @@ final class Gum {
     // JCGM 100 G.4.1. The margin keeps 3.9999999999999996 from counting as 3.
     double whole = dof < 1 ? dof : Math.floor(dof * (1 + 1e-12));
     double k = Double.isNaN(u) ? u : coverageFactor(whole);
-    Limits limits = quantity.limits(row);
+    Limits limits = quantity.limitsNear(model, row, estimate);
     double pConform =
         limits.binds() && !Double.isNaN(u)
             ? limits.probability(Distribution.studentT(estimate, u, whole))

@@ -9,25 +9,42 @@ import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 import io.fleetcal.numeric.random.StreamKeys;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Consumer;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Draws the inputs of one row as they were stated: correlated ones through a Gaussian copula, and
- * paired ones from a multivariate t (JCGM 102 5.3.2).
+ * those of one sample from a multivariate t (JCGM 102 5.3.2).
  *
  * @param factor that of the correlations of the members' normal scores
  * @param originals for each member, the member that it is drawn as a copy of; mostly itself
+ * @param samples the sets that have a multivariate t
  */
 @SuppressWarnings("ArrayRecordComponent") // Carries a matrix, and is never compared.
-record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] factor, int[] originals)
+record JointDraws(
+    List<Quantity> inputs,
+    Dependence dependence,
+    double[][] factor,
+    int[] originals,
+    List<Sample> samples,
+    @Nullable CorrelationMiss miss)
     implements Serializable {
 
   /** What an input's further streams are for. */
   private static final long COMPONENTS = 1;
 
   private static final long SCATTER = 2;
+
+  /** Inputs whose first parts have a multivariate t. */
+  @SuppressWarnings("ArrayRecordComponent") // Carries places, and is never compared.
+  private record Sample(int[] inputs, double dof) implements Serializable {
+    boolean holds(int input) {
+      return Arrays.stream(inputs).anyMatch(member -> member == input);
+    }
+  }
 
   /** The working space of one thread. */
   static final class Scratch {
@@ -43,19 +60,16 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
   }
 
   /** Throws an InputException if the inputs cannot be drawn. */
-  static JointDraws of(
-      Model model, List<Quantity> inputs, Dependence dependence, Consumer<String> warnings) {
+  static JointDraws of(Model model, List<Quantity> inputs, Dependence dependence) {
     int[] members = dependence.members();
     if (members.length == 0) {
-      return new JointDraws(inputs, dependence, new double[0][], members);
+      return new JointDraws(inputs, dependence, new double[0][], members, List.of(), null);
     }
-    for (int[] set : dependence.sets()) {
-      model.checkPairedReadings(set, inputs);
-    }
+    List<Sample> samples = samples(model, inputs, dependence);
     // The readings' correlations are those of the normal scores as they stand.
     List<Quantity> shapes =
         Arrays.stream(members)
-            .mapToObj(i -> dependence.set(i) < 0 ? inputs.get(i) : Quantity.normal(0, 1))
+            .mapToObj(i -> isIn(samples, i) ? Quantity.normal(0, 1) : inputs.get(i))
             .toList();
     int[] originals = new int[members.length];
     Arrays.setAll(originals, m -> original(shapes, dependence, m));
@@ -67,9 +81,45 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
       }
     }
     List<String> names = Arrays.stream(members).mapToObj(model.names()::get).toList();
-    double[][] scores = Copula.scores(shapes, stated, names, warnings);
+    Copula.Scores scores = Copula.scores(shapes, stated, names);
+    double[][] factor = Correlations.factor(scores.matrix(), dependence.isCommon());
+    String cause = scores.miss();
+    if (cause == null) {
+      return new JointDraws(inputs, dependence, factor, originals, samples, null);
+    }
+    double[][] excess = new double[inputs.size()][inputs.size()];
+    for (int a = 0; a < members.length; a++) {
+      for (int b = 0; b < members.length; b++) {
+        double signs = dependence.matrix()[a][originals[a]] * dependence.matrix()[b][originals[b]];
+        excess[members[a]][members[b]] = signs * scores.excess()[originals[a]][originals[b]];
+      }
+    }
     return new JointDraws(
-        inputs, dependence, Correlations.factor(scores, dependence.isCommon()), originals);
+        inputs, dependence, factor, originals, samples, new CorrelationMiss(cause, excess));
+  }
+
+  /** The paired sets, and the t inputs of one dof that are correlated only with each other. */
+  private static List<Sample> samples(Model model, List<Quantity> inputs, Dependence dependence) {
+    List<Sample> samples = new ArrayList<>();
+    for (int[] set : dependence.sets()) {
+      model.checkPairedReadings(set, inputs);
+      samples.add(new Sample(set, inputs.get(set[0]).pairedDof(set.length)));
+    }
+    for (int[] set : dependence.setsOfEqualDof(inputs)) {
+      double dof = inputs.get(set[0]).soleDof();
+      IntPredicate fits =
+          i ->
+              inputs.get(i).parts().get(0).distribution().tailOrder() == dof
+                  && model.isShared(i) == model.isShared(set[0]);
+      if (dependence.isClosed(set) && Arrays.stream(set).allMatch(fits)) {
+        samples.add(new Sample(set, dof));
+      }
+    }
+    return samples;
+  }
+
+  private static boolean isIn(List<Sample> samples, int input) {
+    return !samples.isEmpty() && samples.stream().anyMatch(sample -> sample.holds(input));
   }
 
   /** The first of a member's copies, a shared one before any other. */
@@ -116,7 +166,7 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
       }
     }
     for (int member : members) {
-      if (dependence.set(member) < 0) {
+      if (!isIn(samples, member)) {
         Quantity input = inputs.get(member);
         double[][] parts = scratch.arrays(input.parts().size());
         RandomStream stream = further(scratch, keys[member], block, COMPONENTS);
@@ -132,19 +182,19 @@ record JointDraws(List<Quantity> inputs, Dependence dependence, double[][] facto
         Vectors.affine(copy.estimate(), scale, out[members[m]], out[members[m]], n);
       }
     }
-    for (int[] set : dependence.sets()) {
-      drawPaired(set, keys, block, out, n, scratch);
+    for (Sample sample : samples) {
+      drawSample(sample, keys, block, out, n, scratch);
     }
   }
 
-  /** Turns the normal scores of a paired set into its values. */
-  private void drawPaired(
-      int[] set, long[] keys, long block, double[][] out, int n, Scratch scratch) {
-    double dof = inputs.get(set[0]).pairedDof(set.length);
+  /** Turns the normal scores of one sample's inputs into its values. */
+  private void drawSample(
+      Sample sample, long[] keys, long block, double[][] out, int n, Scratch scratch) {
+    int[] set = sample.inputs;
     double[][] spare = scratch.arrays(2);
     RandomStream stream = further(scratch, keys[set[0]], block, SCATTER);
     for (int i = 0; i < n; i++) {
-      spare[0][i] = 1 / Math.sqrt(2 * stream.gamma(dof / 2));
+      spare[0][i] = 1 / Math.sqrt(2 * stream.gamma(sample.dof / 2));
     }
     for (int member : set) {
       Quantity input = inputs.get(member);

@@ -37,6 +37,11 @@ public interface JointInputs extends Serializable {
     return Double.POSITIVE_INFINITY;
   }
 
+  /** Empty if the draws have the stated correlations. */
+  default Optional<CorrelationMiss> correlationMiss(int row) {
+    return Optional.empty();
+  }
+
   /**
    * Adds its diagnostics to a row's evaluation, whose draws are already counted, before the Monte
    * Carlo results are read. If it fails the evaluation, they are not.

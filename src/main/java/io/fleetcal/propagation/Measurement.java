@@ -48,8 +48,10 @@ public record Measurement(
    * @param loadings {@code loadings[input][source]}, on independent sources of unit variance that
    *     are the same in all rows of the group
    * @param kept the independent inputs that did not move, and so keep their shape, parts and dof
+   * @param noises those that were estimated, which give the other inputs finite dof
    */
-  public Measurement asNormal(double[] estimates, double[][] loadings, boolean[] kept) {
+  public Measurement asNormal(
+      double[] estimates, double[][] loadings, boolean[] kept, List<EstimatedNoise> noises) {
     int n = inputs.size();
     int sources = n == 0 ? 0 : loadings[0].length;
     Quantity[] normals = new Quantity[n];
@@ -57,16 +59,21 @@ public record Measurement(
     double[][] factor = new double[n][sources];
     for (int i = 0; i < n; i++) {
       double u = Gum.norm(loadings[i]);
-      normals[i] = kept[i] ? inputs.get(i) : Quantity.normal(estimates[i], u);
+
       moved[i] = estimates[i];
       Vectors.divide(loadings[i], u == 0 ? 1 : u, factor[i], sources);
+      normals[i] =
+          kept[i]
+              ? inputs.get(i)
+              : Quantity.student(estimates[i], u, EffectiveDof.of(noises, factor[i]));
     }
     double[][] matrix = new double[n][];
     Arrays.setAll(matrix, i -> Dense.times(factor, factor[i]));
     boolean[] isCommon = new boolean[sources];
     Arrays.fill(isCommon, true);
     Dependence joint =
-        new Dependence(IntStream.range(0, n).toArray(), matrix, factor, isCommon, List.of());
+        new Dependence(
+            IntStream.range(0, n).toArray(), matrix, factor, isCommon, List.of(), noises);
     return new Measurement(id, group, row, List.of(normals), moved, joint, limits);
   }
 }

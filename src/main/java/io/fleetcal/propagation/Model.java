@@ -119,7 +119,7 @@ public final class Model implements Serializable {
   /** Refuses, as far as it can without a row, inputs from which Monte Carlo cannot draw. */
   public void checkDrawable() {
     if (fixedDependence != null && Arrays.stream(members).allMatch(i -> spec(i).isConstant())) {
-      JointDraws.of(this, Arrays.asList(fixedQuantities()), fixedDependence, warning -> {});
+      JointDraws.of(this, Arrays.asList(fixedQuantities()), fixedDependence);
     }
   }
 
@@ -197,6 +197,13 @@ public final class Model implements Serializable {
   /** Each paired set, as places among the inputs. */
   public List<int[]> paired() {
     return paired;
+  }
+
+  /** An input that no output uses is most often a term that was forgotten. */
+  public List<String> unusedInputs() {
+    List<String> unused = new ArrayList<>(names());
+    outputs.list().forEach(output -> unused.removeAll(output.arguments()));
+    return unused;
   }
 
   public boolean hasShared() {

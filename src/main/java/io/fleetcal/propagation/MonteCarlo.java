@@ -11,6 +11,7 @@ import io.fleetcal.propagation.JointInputs.Sampler;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.apache.commons.math3.stat.StatUtils;
 
 /** Propagates distributions (JCGM 101, JCGM 102) on one thread, a block at a time. */
 final class MonteCarlo {
@@ -103,6 +104,16 @@ final class MonteCarlo {
     return totals;
   }
 
+  /** A reported quantity's sensitivities, at the best estimates that there are. */
+  double[] gradient(DrawPlan plan, int row, Reported output) {
+    double[][] gradients = new double[outputs.length][model.inputs().size()];
+    calculator.gradients(
+        plan.joint().firstOrder(row).orElse(plan.rows().get(row)).variables(),
+        new double[outputs.length],
+        gradients);
+    return gradients[output.place()];
+  }
+
   /** Draws a block again, and names what goes wrong in its first invalid draw of this row. */
   String fault(DrawPlan plan, int row, long block) {
     Drawing drawing = new Drawing(plan.rows(), plan.joint());
@@ -123,19 +134,37 @@ final class MonteCarlo {
     private final double[][][] rowDeviations;
     private int current = -1;
 
+    /** The outputs at the current row's anchor, if it needs one. */
+    private double[] estimates = new double[outputs.length];
+
     Drawing(List<Measurement> rows, JointInputs joint) {
       this.rows = rows;
       this.sampler = joint.sampler();
       this.sums = new double[joint.diagnosticSums()];
       this.anchors = new double[rows.size()][];
       // The estimates of priors say little about where a posterior's roots are.
-      double[] none = new double[variables.length];
-      Arrays.fill(none, Double.NaN);
-      Arrays.setAll(anchors, row -> joint.firstOrder(row).map(m -> m.variables()).orElse(none));
+      Arrays.setAll(
+          anchors,
+          row -> joint.firstOrder(row).map(m -> m.variables()).orElseGet(() -> centreOfDraws(row)));
       while (deviations.size() < rows.size()) {
         deviations.add(new double[reported.size()][Blocks.SIZE]);
       }
       this.rowDeviations = deviations.subList(0, rows.size()).toArray(new double[0][][]);
+    }
+
+    /** An angle needs a centre, and gets the inputs' medians in the first block. Else it is NaN. */
+    private double[] centreOfDraws(int row) {
+      double[] centre = rows.get(row).variables().clone();
+      if (!model.outputs().hasAngles()) {
+        Arrays.fill(centre, Double.NaN);
+        return centre;
+      }
+      // The rows are asked in order, as the sampler needs.
+      sampler.draw(0, row, variables, Blocks.SIZE, sums);
+      for (int i = 0; i < model.inputs().size(); i++) {
+        centre[i] = StatUtils.percentile(variables[i], 50);
+      }
+      return centre;
     }
 
     void add(DrawTotals totals, long from, long to, long draws) {
@@ -166,8 +195,8 @@ final class MonteCarlo {
         for (int i = model.inputs().size(); i < variables.length; i++) {
           Arrays.fill(variables[i], rows.get(row).variables()[i]);
         }
-        if (isImplicit) {
-          calculator.anchor(anchors[row]);
+        if (isImplicit || model.outputs().hasAngles()) {
+          estimates = calculator.anchor(anchors[row]);
         }
       }
       sampler.draw(block, row, variables, n, sums);
@@ -175,7 +204,9 @@ final class MonteCarlo {
     }
 
     private Limits[] limits(int row) {
-      return reported.stream().map(q -> q.limits(rows.get(row))).toArray(Limits[]::new);
+      return reported.stream()
+          .map(q -> q.limitsNear(model, rows.get(row), q.isInput() ? 0 : estimates[q.place()]))
+          .toArray(Limits[]::new);
     }
   }
 }

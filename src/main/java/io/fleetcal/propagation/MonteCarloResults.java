@@ -23,11 +23,17 @@ final class MonteCarloResults {
   /** Ten draws outside the interval, less a margin for the rounding of 1 - coverage. */
   private static final double FEWEST_OUTSIDE = 9.999;
 
+  /** The most by which missed correlations may change a u, whatever the digits asked for. */
+  private static final double MOST_MISS = 0.01;
+
   private final MonteCarlo monteCarlo;
   private final List<Reported> reported;
   private final Options options;
   private final DrawPlan plan;
   private final DrawTotals totals;
+
+  /** Stands for the u of a quantity whose result is withheld. */
+  private static final double SPOILT = -1;
 
   /** Null for a row with no result. */
   private final double[][] uncertainties;
@@ -78,9 +84,19 @@ final class MonteCarloResults {
       Quantity input = inputs.get(i);
       checkResolution(monteCarlo.model.names().get(i), input.estimate(), input.u(), evaluation);
     }
+    plan.joint()
+        .correlationMiss(row)
+        .ifPresent(miss -> evaluation.note("Monte Carlo: " + miss.cause() + "."));
     uncertainties[row] = new double[reported.size()];
     int line = 0;
     for (int q = 0; q < reported.size(); q++) {
+      boolean hasLine =
+          line < gum.size() && gum.get(line).quantity().name().equals(reported.get(q).name());
+      line += hasLine ? 1 : 0;
+      if (isSpoilt(row, q, evaluation)) {
+        uncertainties[row][q] = SPOILT;
+        continue;
+      }
       Quantiles quantiles = summary.quantiles(q);
       Result result = result(row, q, quantiles, evaluation);
       uncertainties[row][q] = result.u();
@@ -88,12 +104,38 @@ final class MonteCarloResults {
       if (options.densities()) {
         evaluation.densities.put(result.quantity(), quantiles.density());
       }
-      if (line < gum.size() && gum.get(line).quantity().name().equals(result.quantity())) {
+      if (hasLine) {
         double widening = Math.sqrt(Math.max(1, summary.draws() / evaluation.effectiveDraws()));
         evaluation.gumValidity.put(
-            result.quantity(), agrees(gum.get(line++), result, quantiles, widening));
+            result.quantity(), agrees(gum.get(line - 1), result, quantiles, widening));
       }
     }
+  }
+
+  /** Whether correlations that the draws miss change a quantity's u by enough to show. */
+  private boolean isSpoilt(int row, int q, Evaluation evaluation) {
+    Reported quantity = reported.get(q);
+    CorrelationMiss miss = plan.joint().correlationMiss(row).orElse(null);
+    if (miss == null || !miss.concerns(quantity)) {
+      return false;
+    }
+    double u = totals.summaries[row].u(q);
+    double added =
+        miss.addedVariance(plan.rows().get(row).inputs(), monteCarlo.gradient(plan, row, quantity));
+    double change = Math.abs(u - Math.sqrt(Math.max(0, u * u - added)));
+    // An end of the interval moves by about twice the change, and must stay within the tolerance.
+    if (!(change <= Math.min(MOST_MISS * u, StoppingRule.tolerance(u, options.digits()) / 2))) {
+      evaluation.fail(
+          "No Monte Carlo result for '%s', since the miss changes its u. Use the GUM result, or write one of them as an output of the others."
+              .formatted(quantity.name()));
+      return true;
+    }
+    if (!monteCarlo.model.outputs().isLinear(quantity.place())) {
+      evaluation.warn(
+          "To first order the miss does not change the u of '%s', but that is not linear."
+              .formatted(quantity.name()));
+    }
+    return false;
   }
 
   /** Warns if rounding the draws to doubles would distort their scatter. */
@@ -184,6 +226,9 @@ final class MonteCarloResults {
       for (int b = first == second ? a + 1 : 0; b < reported.size(); b++) {
         double ua = uncertainties[first][a];
         double ub = uncertainties[second][b];
+        if (ua == SPOILT || ub == SPOILT) {
+          continue;
+        }
         double r = Double.NaN;
         if (ua > 0 && ub > 0) {
           r =

@@ -23,6 +23,10 @@ public record Options(
   public static final long MAX_DRAWS = 1_000_000_000_000L;
   public static final int MAX_DIGITS = 6;
 
+  /** The GUM method, with the defaults of a job. */
+  public static final Options FIRST_ORDER =
+      new Options(Method.GUM, MIN_DRAWS, false, 2, 0.95, 1, false);
+
   /** Refuses settings out of range. */
   public Options {
     if (draws < MIN_DRAWS || draws > MAX_DRAWS) {

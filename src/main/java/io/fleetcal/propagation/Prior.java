@@ -19,9 +19,9 @@ final class Prior implements JointInputs {
   private final List<Measurement> measurements;
   private final List<Row> rows = new ArrayList<>();
 
-  /** With no draws, the messages say why there can be none. */
+  /** With no draws, the failure says why there can be none. */
   @SuppressWarnings("ArrayRecordComponent") // Carries a vector of keys, and is never compared.
-  private record Row(long[] keys, @Nullable JointDraws draws, List<String> messages)
+  private record Row(long[] keys, @Nullable JointDraws draws, @Nullable String failure)
       implements Serializable {}
 
   /** A row that cannot be drawn gets draws that are all NaN, and {@link #report} fails it. */
@@ -29,19 +29,17 @@ final class Prior implements JointInputs {
     this.measurements = measurements;
     for (int r = 0; options.method() != Method.GUM && r < measurements.size(); r++) {
       Measurement row = measurements.get(r);
-      List<String> messages = new ArrayList<>();
+      String failure = null;
       JointDraws draws = null;
       try {
-        draws =
-            JointDraws.of(
-                model, row.inputs(), row.dependence(), m -> messages.add("Monte Carlo: " + m));
+        draws = JointDraws.of(model, row.inputs(), row.dependence());
         // A density that is solved for on first use may yet be refused.
         row.inputs().forEach(input -> input.parts().forEach(part -> part.distribution().prepare()));
       } catch (InputException e) {
         draws = null;
-        messages.add("No Monte Carlo result: " + e.getMessage());
+        failure = "No Monte Carlo result: " + e.getMessage();
       }
-      rows.add(new Row(keys(model, row, options.seed()), draws, messages));
+      rows.add(new Row(keys(model, row, options.seed()), draws, failure));
     }
   }
 
@@ -83,9 +81,14 @@ final class Prior implements JointInputs {
 
   @Override
   public void report(int index, double[] sums, Evaluation evaluation) {
-    if (!rows.isEmpty()) {
-      Row row = rows.get(index);
-      row.messages.forEach(row.draws == null ? evaluation::fail : evaluation::warn);
+    String failure = rows.isEmpty() ? null : rows.get(index).failure;
+    if (failure != null) {
+      evaluation.fail(failure);
     }
+  }
+
+  @Override
+  public Optional<CorrelationMiss> correlationMiss(int row) {
+    return Optional.ofNullable(rows.get(row).draws).map(JointDraws::miss);
   }
 }

@@ -49,4 +49,9 @@ record Reported(String name, boolean isInput, int place, @Nullable String unit, 
   Limits limits(Measurement row) {
     return isInput ? Limits.NONE : row.limits().get(place);
   }
+
+  /** The limits, on the estimate's turn if the quantity is periodic. */
+  Limits limitsNear(Model model, Measurement row, double estimate) {
+    return isInput ? Limits.NONE : model.outputs().get(place).limitsNear(limits(row), estimate);
+  }
 }

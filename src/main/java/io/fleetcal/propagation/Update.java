@@ -14,6 +14,9 @@ public interface Update extends Serializable {
   /** The array columns that it uses. */
   Set<String> listColumns();
 
+  /** Whether what one row says of a shared input can change the results of the others. */
+  boolean tiesRows();
+
   /** Throws an InputException if this row is to be rejected, before it can spoil its group. */
   void check(Measurement row);
 

@@ -196,7 +196,7 @@ final class EvaluationCard {
 
   private static String dof(Row row) {
     double dof = number(row, "dof");
-    return Double.isFinite(dof) ? Rounding.significant(dof, 3) : "∞";
+    return dof <= Rounding.MOST_DOF ? Rounding.dof(dof) : "∞";
   }
 
   private static Html budget(List<Row> rows, String unit) {

@@ -114,7 +114,9 @@ class ParserTest {
       try {
         expression = Expression.parse(text.toString());
       } catch (InputException e) {
-        assertThat(e.getMessage()).startsWith("syntax error at character");
+        assertThat(e.getMessage())
+            .containsPattern(
+                "^(syntax error at character|a plus-minus|an uncertainty in brackets)");
         continue;
       }
       parsed++;

@@ -16,6 +16,7 @@ import org.apache.commons.math3.stat.StatUtils;
 import org.apache.commons.math3.stat.regression.OLSMultipleLinearRegression;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Shapes that defeat a naive sampler. */
@@ -337,5 +338,53 @@ class HardPosteriorsTest {
             "inputs: {x: {value: 0, u: %s, min: -0.5, max: 0.5}}\nobservations: [{equation: x, readings: [0.1], noise: 0.05}]\ndraws: 5000"
                 .formatted(u))
         .has("x", Moments.of(x -> Math.exp(40 * x * x) * normal(x, 0.1, 0.05), -0.5, 0.5));
+  }
+
+  /** The prior is level across the readings, so the posterior is N(5e-7, 5e-7), cut at a bound. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      {min: -1e9, max: 1e9}            | 5e-7      | 5e-7      | 5e-10
+      {min: -1e12, max: 3e12}          | 5e-7      | 5e-7      | 2.5e-13
+      {min: 0, max: 1e9}               | 6.438e-7  | 3.968e-7  | 8.413e-10
+      {min: -1e15, max: 0}             | -2.626e-7 | 2.231e-7  | 1.587e-16
+      {min: -1e9, max: 1e9, dist: triangular} | 5e-7 | 5e-7    | 1e-9
+      {value: 1e12, u: 1e12}           | 5e-7      | 5e-7      | 2.420e-13
+      {value: 0, u: 1e9, dof: 3}       | 5e-7      | 5e-7      | 3.676e-10
+      """)
+  void holdsForAPriorFarWiderThanTheReadings(String prior, double mean, double u, double evidence) {
+    Answer answer =
+        Answer.to(
+                "inputs: {x: %s}\nobservations: [{equation: x, readings: [5e-7], noise: 5e-7}]"
+                    .formatted(prior))
+            .has("x", mean, u);
+    assertThat(answer.evaluation().logEvidence()).isCloseTo(Math.log(evidence), within(0.02));
+    assertThat(answer.result(Method.GUM, "x").estimate()).isCloseTo(5e-7, within(1e-10));
+    assertThat(answer.evaluation().messages()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"gum", "both", "monte_carlo"})
+  void mirrorSolutionsAreWarnedOf(String method) {
+    String job =
+        "observations: [{equation: x^2, readings: [4.01, 3.99], noise: 0.01}]\ndraws: 2000\nmethod: "
+            + method;
+    assertThat(Answer.to(job + "\ninputs: {x: {dist: flat, value: 2}}").evaluation().messages())
+        .anyMatch(message -> message.contains("several solutions"));
+    assertThat(Answer.to(job + "\ninputs: {x: {value: 2, u: 0.5}}").evaluation().messages())
+        .isEmpty();
+  }
+
+  @Test
+  void anAngleWithNoFirstOrderAnswerStaysTogether() {
+    Answer.to(
+            """
+ inputs: {re: {value: -1, u: 0.001}, im: {dist: flat}}
+ observations: [{equation: im, readings: [0.002], noise: {half_width: 0.01}}]
+ outputs: {phase: "atan2(im, re)"}
+ """)
+        .has("phase", Math.PI - 0.002, 0.01 / Math.sqrt(3));
   }
 }

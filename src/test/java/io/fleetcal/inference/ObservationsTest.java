@@ -106,7 +106,8 @@ class ObservationsTest {
                     Arrays.toString(TEN),
                     Objects.toString(noise, "")));
     answer.has("q", 10.05, Math.sqrt(9 / 70.0 * StatUtils.variance(TEN)));
-    assertThat(answer.evaluation().results()).noneMatch(result -> result.method() == Method.GUM);
+    assertThat(answer.result(Method.GUM, "q").u())
+        .isCloseTo(Math.sqrt(StatUtils.variance(TEN) / 10), within(1e-12));
   }
 
   @ParameterizedTest
@@ -372,5 +373,13 @@ class ObservationsTest {
       answer.has("f", 7e-34, 1e-34);
       assertThat(answer.result(Method.GUM, "f").estimate()).isCloseTo(7e-34, within(1e-38));
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"x + zero, true", "x, false", "zero, false"})
+  void rowsAreTiedOnlyIfEachInformsASharedInput(String equation, boolean isTied) {
+    String job =
+        "inputs: {x: {value: 0, u: 1}, zero: {value: 0, u: 1, shared: true}}\nobservations: [{equation: %s, readings: [1], noise: 1}]";
+    assertThat(Answer.config(job.formatted(equation)).update().tiesRows()).isEqualTo(isTied);
   }
 }

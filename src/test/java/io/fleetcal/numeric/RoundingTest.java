@@ -39,4 +39,11 @@ class RoundingTest {
     assertThat(Rounding.probability(0.953)).isEqualTo("95.3 %");
     assertThat(Rounding.probability(Double.NaN)).isEmpty();
   }
+
+  @Test
+  void dofThatAreAsGoodAsInfiniteAreShownSo() {
+    assertThat(Rounding.dof(16.74)).isEqualTo("16.7");
+    assertThat(Rounding.dof(2345.6)).isEqualTo("2346");
+    assertThat(Rounding.dof(10125008999953.0)).isEqualTo("inf");
+  }
 }

@@ -118,7 +118,7 @@ class GumTest {
           {solve: y^2 = x - 1, near: 1}  | FAILED  | finds no solution near 1
           {solve: 1/y = x, near: 1}      | FAILED  | finds no solution near 1
           {solve: exp(y) = x, near: 1}   | FAILED  | finds no solution near 1
-          x^2                            | WARNING | gives u = 0
+          x^2                            | WARNING | is 0, and with second-order terms about 1.4
           """)
   void saysWhenItHasNoAnswer(String output, Status status, String message) {
     Evaluation evaluation = firstOrder("inputs: {x: {value: 0, u: 1}}\noutputs:\n  y: " + output);

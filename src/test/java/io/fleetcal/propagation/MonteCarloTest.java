@@ -53,14 +53,14 @@ class MonteCarloTest {
   }
 
   @Test
-  void aSingularMatrixThatTheShapesJustMissIsDrawnWithAWarning() {
+  void aSingularMatrixThatTheShapesJustMissIsDrawnForOutputsThatItCannotSpoil() {
     Evaluation evaluation =
         evaluate(
             """
             inputs: {a: {min: 0, max: 1}, b: {min: 0, max: 1}, c: {min: 0, max: 1}}
             correlations: [[a, b, -0.5], [a, c, -0.5], [b, c, -0.5]]
             outputs: {x: a, y: b}""");
-    assertThat(evaluation.status()).isEqualTo(Status.WARNING);
+    assertThat(evaluation.status()).isEqualTo(Status.OK);
     assertThat(evaluation.messages().get(0)).contains("'a', 'b', 'c'", "by up to 0.017");
     assertThat(correlation(evaluation, Method.MONTE_CARLO))
         .isCloseTo(6 / Math.PI * Math.asin(-0.25), within(0.004));
@@ -121,8 +121,8 @@ class MonteCarloTest {
 
   @Test
   void aPoleIsWarnedOf() {
-    assertThat(evaluate("inputs: {x: {value: 1, u: 1}}\noutputs: {y: 1/x}").messages().get(0))
-        .contains("few extreme draws");
+    assertThat(evaluate("inputs: {x: {value: 1, u: 1}}\noutputs: {y: 1/x}").messages())
+        .anyMatch(message -> message.contains("few extreme draws"));
     // The pole inflates the draws' u, and must not widen the check of the GUM interval with it.
     assertThat(
             evaluate("inputs: {x: {value: 1, u: 0.4}}\noutputs: {y: 1/x}\ndigits: 1").gumValidity())

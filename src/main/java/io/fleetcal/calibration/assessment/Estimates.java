@@ -163,6 +163,15 @@ final class Estimates {
   }
 
   List<String> notes() {
+    if (instrument.model().type().method() == InstrumentType.Method.GUM) {
+      IntStream.range(0, sources.length)
+          .filter(i -> sources[i] != null && !firstOrder.holds(i))
+          .forEach(
+              i ->
+                  notes.add(
+                      "'%s' is too nonlinear for its first-order u to be trusted; use method: auto"
+                          .formatted(reported.names().get(i))));
+    }
     if ((drawn == null || drawn.notes().isEmpty()) && hasFailed()) {
       notes.add(
           reported

@@ -10,7 +10,7 @@ import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.inference.JointPrior;
 import io.fleetcal.inference.Likelihood;
-import io.fleetcal.inference.PosteriorDensity;
+import io.fleetcal.inference.LocatedPosterior;
 import io.fleetcal.inference.sampling.Chain;
 import io.fleetcal.inference.sampling.ChainTally;
 import io.fleetcal.inference.sampling.InferenceException;
@@ -32,6 +32,7 @@ final class ExactPosterior implements Draws {
 
   private final JointPrior prior;
   private final Sampler sampler;
+  private final boolean hasRival;
   private final Sum[] quantities;
   private final long key;
   private final long blocks;
@@ -40,12 +41,15 @@ final class ExactPosterior implements Draws {
 
   private ExactPosterior(
       JointPrior prior, List<Likelihood> likelihoods, Sum[] quantities, long key, long draws) {
-    this.prior = prior;
+
     this.quantities = quantities;
     this.key = StreamKeys.with(key, "exact");
     this.blocks = Blocks.count(draws);
     RandomStream stream = new RandomStream(StreamKeys.with(key, "fit"));
-    this.sampler = Sampler.fit(new PosteriorDensity(prior, likelihoods), stream);
+    LocatedPosterior located = LocatedPosterior.of(prior, likelihoods, stream);
+    this.prior = located.prior();
+    this.sampler = Sampler.fit(located.density(), located.search(), stream);
+    this.hasRival = located.search().hasRival();
   }
 
   /** It may throw {@link Unsolvable} or {@link HistoryNeeded}. */
@@ -78,7 +82,11 @@ final class ExactPosterior implements Draws {
     } catch (InferenceException | InputException e) {
       throw failure(e);
     }
-    return new PosteriorChoice(exact, noteOfTails(recalibration, gaussian));
+    return new PosteriorChoice(
+        exact,
+        exact.hasRival
+            ? "the records allow several solutions, and the estimate and interval span them all; bound the priors to the one that is meant"
+            : noteOfTails(recalibration, gaussian));
   }
 
   private static Unsolvable failure(RuntimeException cause) {

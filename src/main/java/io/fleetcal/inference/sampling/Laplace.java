@@ -1,10 +1,8 @@
 package io.fleetcal.inference.sampling;
 
-import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
-import io.fleetcal.numeric.random.RandomStream;
 import java.io.Serializable;
-import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 
 /**
@@ -13,32 +11,29 @@ import org.apache.commons.math3.util.FastMath;
  *
  * @param axes steps of one standard deviation, whose outer products sum to the covariance
  * @param logEvidence the log of the Gaussian's mass
- * @param hasRival whether another mode holds over a hundredth as much
+ * @param information the Kullback-Leibler divergence from a proper prior, in nats
  */
 @SuppressWarnings("ArrayRecordComponent") // Carries a vector and a matrix; never compared.
-public record Laplace(double[] mode, double[][] axes, double logEvidence, boolean hasRival)
+public record Laplace(double[] mode, double[][] axes, double logEvidence, double information)
     implements Serializable {
 
-  /** A mode with under 1 % of the mass hardly moves a 95 % interval. */
-  private static final double LOG_RIVAL = FastMath.log(100);
-
-  public static Laplace of(Target target, RandomStream stream) {
-    List<Mode> modes = ModeSearch.of(target, stream).modes();
-    Mode mode = modes.get(0);
-    boolean hasRival = modes.size() > 1 && modes.get(1).logMass() > mode.logMass() - LOG_RIVAL;
+  public static Laplace of(Target target, ModeSearch search) {
+    Mode mode = search.modes.get(0);
+    Target.Density density = target.density();
     double logEvidence =
-        target.density().log(mode.point())
+        density.log(mode.point())
             + target.dimension() * FastMath.log(2 * Math.PI) / 2
             - Dense.logDiagonal(mode.root());
-    return new Laplace(mode.point(), mode.axes(), logEvidence, hasRival);
-  }
-
-  /** The Kullback-Leibler divergence from a standard normal prior, in nats. */
-  public double information() {
-    double sum = Vectors.dot(mode, mode) - mode.length;
-    for (double[] axis : axes) {
-      sum += Vectors.dot(axis, axis);
-    }
-    return Math.max(0, sum / 2 - Dense.logDiagonal(axes));
+    // The mean log likelihood lies below that at the mode by half of what the priors leave open.
+    double[] widths = mode.widths();
+    double learnt =
+        IntStream.range(0, widths.length)
+            .mapToDouble(i -> target.kind(i).isProper() ? 1 - widths[i] * widths[i] : 1)
+            .sum();
+    return new Laplace(
+        mode.point(),
+        mode.axes(),
+        logEvidence,
+        Math.max(0, density.logLikelihood() - learnt / 2 - logEvidence));
   }
 }

@@ -2,23 +2,24 @@ package io.fleetcal.inference.sampling;
 
 import io.fleetcal.inference.sampling.ModeFinder.Iterate;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.random.RandomStream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 
-/**
- * The modes of a density that matter, heaviest first, found from scattered starts.
- *
- * @param landmarks points scattered along any ridges, by which to tell what a proposal misses
- * @param complete whether each was found twice. By Good and Turing's argument, the modes found only
- *     once are a measure of those not found at all.
- */
-record ModeSearch(List<Mode> modes, boolean complete, List<Mode> landmarks) {
+/** The modes of a density that matter, heaviest first, found from scattered starts. */
+public final class ModeSearch {
+  /** A mode with under 1 % of the mass hardly moves a 95 % interval. */
+  private static final double LOG_RIVAL = FastMath.log(100);
+
+  /** Two modes are separate solutions if the density between them falls by a factor of e. */
+  private static final double LOG_VALLEY = 1;
 
   /** A basin that takes a tenth of the starts is missed by this many once in 500. */
   private static final int LEAST_STARTS = 60;
@@ -41,7 +42,56 @@ record ModeSearch(List<Mode> modes, boolean complete, List<Mode> landmarks) {
   /** Keeps a score or a logarithm where its prior has mass. */
   private static final double WIDEST_SCATTER = 2;
 
-  static ModeSearch of(Target target, RandomStream stream) {
+  private final Target target;
+  final List<Mode> modes;
+
+  /**
+   * Whether each was found twice. By Good and Turing's argument, the modes found only once are a
+   * measure of those not found at all.
+   */
+  final boolean complete;
+
+  /** Points scattered along any ridges, by which to tell what a proposal misses. */
+  final List<Mode> landmarks;
+
+  private ModeSearch(Target target, List<Mode> modes, boolean complete, List<Mode> landmarks) {
+    this.target = target;
+    this.modes = modes;
+    this.complete = complete;
+    this.landmarks = landmarks;
+  }
+
+  /** Where the heaviest mode is. */
+  public double[] peak() {
+    return modes.get(0).point();
+  }
+
+  /** Steps of one standard deviation there, whose outer products sum to the covariance. */
+  public double[][] axes() {
+    return modes.get(0).axes();
+  }
+
+  /** Whether another mode, beyond a valley, holds over a hundredth as much as the heaviest. */
+  public boolean hasRival() {
+    Mode first = modes.get(0);
+    Target.Density density = target.density();
+    for (Mode other : modes.subList(1, modes.size())) {
+      double[] way = Dense.along(other.point(), -1, first.point());
+      double ends = Math.min(density.log(first.point()), density.log(other.point()));
+      // Not midway alone, where a third mode may lie.
+      boolean hasValley =
+          DoubleStream.of(0.5, 0.382)
+              .anyMatch(
+                  share ->
+                      !(density.log(Dense.along(first.point(), share, way)) > ends - LOG_VALLEY));
+      if (other.logMass() > first.logMass() - LOG_RIVAL && hasValley) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  public static ModeSearch of(Target target, RandomStream stream) {
     boolean gaussian = target.isGaussian();
     Target.Density density = target.density();
     ModeFinder finder = new ModeFinder(target, density);
@@ -96,7 +146,7 @@ record ModeSearch(List<Mode> modes, boolean complete, List<Mode> landmarks) {
                 > LOG_LIGHT_LANDMARK));
 
     landmarks.sort(Comparator.comparingDouble(Mode::logMass).reversed());
-    return new ModeSearch(significant, complete, landmarks);
+    return new ModeSearch(target, significant, complete, landmarks);
   }
 
   /** A power of ten, for a distance whose order of magnitude is unknown. */

@@ -83,7 +83,7 @@ final class ProposalBuilder {
 
   /** Coordinates that follow the density in the directions that the data fix most sharply. */
   Optional<Proposal> ridge() {
-    return sharpDirections(search.modes().get(0)).isEmpty()
+    return sharpDirections(search.modes.get(0)).isEmpty()
         ? Optional.empty()
         : cover(this::alongRidge);
   }
@@ -92,7 +92,7 @@ final class ProposalBuilder {
   Optional<Proposal> patch(Proposal proposal, double logEvidence) {
     Target.Density density = target.density();
     Proposal patched = proposal;
-    for (Mode landmark : search.landmarks()) {
+    for (Mode landmark : search.landmarks) {
       double[] point = landmark.point();
       double excess =
           density.log(point) - logEvidence - patched.new Reader(density).logDensity(point);
@@ -147,12 +147,12 @@ final class ProposalBuilder {
   /** Empty if the modes are too many, or if the search has evidently missed some. */
   private Optional<Proposal> cover(Function<Mode, LocalCoordinates> coordinatesAt) {
     Target.Density density = target.density();
-    Mode heaviest = search.modes().get(0);
+    Mode heaviest = search.modes.get(0);
     List<LocalCoordinates> systems = new ArrayList<>();
     double[] masses = new double[MOST_PARTS + 1];
     int[] hits = new int[MOST_PARTS];
     double uncovered = 0;
-    for (Mode mode : search.modes()) {
+    for (Mode mode : search.modes) {
       double mass = FastMath.exp(mode.logMass() - heaviest.logMass());
       int system = 0;
       while (system < systems.size() && !systems.get(system).covers(density, mode.point())) {
@@ -168,7 +168,7 @@ final class ProposalBuilder {
       }
       hits[system] += mode.hits();
     }
-    for (int i = 0; i < systems.size() && !search.complete(); i++) {
+    for (int i = 0; i < systems.size() && !search.complete; i++) {
       uncovered += hits[i] == 1 ? masses[i] : 0;
     }
     if (uncovered > MOST_UNCOVERED * Arrays.stream(masses).sum()) {

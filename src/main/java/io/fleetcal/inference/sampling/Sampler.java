@@ -38,11 +38,15 @@ public abstract sealed class Sampler implements Serializable
 
   /** Finds the cheapest sampler that passes its own checks, or throws an InferenceException. */
   public static Sampler fit(Target target, RandomStream stream) {
+    return fit(target, ModeSearch.of(target, stream), stream);
+  }
+
+  /** The same, for a target whose modes are known. */
+  public static Sampler fit(Target target, ModeSearch search, RandomStream stream) {
     if (target.isGaussian()) {
-      return new GaussianSampler(target, Laplace.of(target, stream));
+      return new GaussianSampler(target, Laplace.of(target, search));
     }
-    ModeSearch search = ModeSearch.of(target, stream);
-    Propriety.checkRidges(target, search.modes().get(0));
+    Propriety.checkRidges(target, search.modes.get(0));
     Trial trial = new Adaptation(target, stream).best(new ProposalBuilder(target, search));
     Sample check = check(target, trial, stream);
     return check.efficiency() > USABLE

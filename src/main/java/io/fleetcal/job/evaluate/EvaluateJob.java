@@ -16,7 +16,6 @@ import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.Measurement;
 import io.fleetcal.propagation.Model;
-import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.api.java.JavaSparkContext;
 
@@ -113,10 +112,8 @@ public final class EvaluateJob implements Job {
     return table;
   }
 
-  /** An input that no equation uses is most often a term that was forgotten. */
   private void warnOfUnusedInputs(Context context) {
-    List<String> unused = new ArrayList<>(spec.model().names());
-    spec.model().outputs().list().forEach(output -> unused.removeAll(output.arguments()));
+    List<String> unused = spec.model().unusedInputs();
     if (spec.update() == null && !unused.isEmpty()) {
       context.warn("no output uses these inputs: " + String.join(", ", unused) + ".");
     }

@@ -95,8 +95,8 @@ record EvaluationPrinter(Evaluation evaluation, Options options) {
     if (u > 0) {
       parts.add("k = " + Rounding.fixed(result.k(), 2));
     }
-    if (Double.isFinite(result.dof())) {
-      parts.add("dof = " + dof(result.dof()));
+    if (isGum && result.dof() <= Rounding.MOST_DOF) {
+      parts.add("dof = " + Rounding.dof(result.dof()));
     }
     if (!Double.isNaN(result.pConform())) {
       parts.add("within limits " + Rounding.probability(result.pConform()));
@@ -127,7 +127,7 @@ record EvaluationPrinter(Evaluation evaluation, Options options) {
           Rounding.value(line.estimate(), line.u()),
           Rounding.u(line.u()),
           line.distribution(),
-          dof(line.dof()),
+          Rounding.dof(line.dof()),
           Rounding.significant(isNoise ? 0 : line.sensitivity(), 4),
           Rounding.u(isNoise ? 0 : line.contribution()),
           Double.isNaN(line.share()) ? "" : Rounding.fixed(100 * line.share(), 1) + " %");
@@ -165,9 +165,5 @@ record EvaluationPrinter(Evaluation evaluation, Options options) {
 
   private static String[] pick(String[] cells, int[] places) {
     return Arrays.stream(places).mapToObj(i -> cells[i]).toArray(String[]::new);
-  }
-
-  private static String dof(double dof) {
-    return dof < 1000 ? Rounding.significant(dof, 3) : Rounding.fixed(dof, 0);
   }
 }

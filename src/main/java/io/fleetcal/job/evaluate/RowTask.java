@@ -7,9 +7,10 @@ import io.fleetcal.lake.table.Sink;
 import io.fleetcal.propagation.Engine;
 import io.fleetcal.propagation.Evaluation;
 import io.fleetcal.propagation.Measurement;
+import io.fleetcal.propagation.Update;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
@@ -19,8 +20,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Screens, evaluates and writes one partition of a table, whose groups come whole and in order. */
 final class RowTask {
-  /** A group's rows times the quantities of each; its correlations grow as the square of that. */
+  /**
+   * The most rows times quantities of a group whose correlations, the square of that, are written.
+   */
   static final int MAX_GROUP = 2000;
+
+  /** The rows times inputs held of a larger group. The first so many decide its shared inputs. */
+  private static final int MOST_HELD = 500_000;
 
   /** A task with no more heavy groups than this hands them back, to be split by blocks. */
   private static final int MOST_HANDED_BACK = 4;
@@ -30,10 +36,18 @@ final class RowTask {
   private final Sink.Writer writer;
   private final Engine engine;
   private final int maxRows;
+  private final int maxHeld;
+  private final boolean isTied;
   private final boolean isLoneRowHeavy;
   private final Totals totals = new Totals();
   private final List<List<Measurement>> heavy = new ArrayList<>();
   private boolean hasManyHeavy;
+
+  /** The rows of the current group so far. */
+  private long size;
+
+  /** How most of them state the shared inputs: null before the vote, and empty after a tie. */
+  private @Nullable List<Object> majority;
 
   /** What a task did, and the groups that it left undone. */
   record Done(Totals totals, List<List<Measurement>> heavy) implements Serializable {}
@@ -44,6 +58,9 @@ final class RowTask {
     this.writer = writer;
     this.engine = work.engine();
     this.maxRows = Math.max(1, MAX_GROUP / work.width());
+    this.maxHeld = Math.max(maxRows + 1, MOST_HELD / Math.max(1, work.model().inputs().size()));
+    Update update = work.update();
+    this.isTied = update != null && update.tiesRows();
     this.isLoneRowHeavy = work.isHeavy(1, work.options().draws());
   }
 
@@ -51,7 +68,7 @@ final class RowTask {
     boolean isGrouped = work.model().hasShared();
     List<Row> members = new ArrayList<>();
     String current = null;
-    long size = 0;
+
     while (rows.hasNext()) {
       Row row = rows.next();
       Problem problem = layout.problem(row);
@@ -65,17 +82,17 @@ final class RowTask {
         members.clear();
         current = group;
         size = 0;
+        majority = null;
       }
       members.add(row);
-      if (++size > maxRows) {
+      if (++size > maxRows && isTied) {
         String message =
-            "The group '"
-                + group
-                + "' has more than "
-                + maxRows
-                + " rows, the limit for this model."
-                + " Split it: only the correlations between the parts are lost.";
+            "The group '%s' has more than %d rows, the limit for rows that all inform a shared input. Split it."
+                .formatted(group, maxRows);
         members.forEach(member -> reject(member, new Problem("group_too_large", message)));
+        members.clear();
+      } else if (members.size() == maxHeld) {
+        evaluate(members, current);
         members.clear();
       }
     }
@@ -101,8 +118,12 @@ final class RowTask {
       }
     }
     List<Measurement> agreed =
-        measurements.size() > 1 ? agreeing(measurements, sound) : measurements;
+        size > 1 && !sound.isEmpty() ? agreeing(measurements, sound) : measurements;
     if (agreed.isEmpty()) {
+      return;
+    }
+    if (size > maxRows) {
+      agreed.forEach(this::evaluateWithoutPairs);
       return;
     }
     boolean isHeavy =
@@ -120,17 +141,35 @@ final class RowTask {
   }
 
   /**
+   * The streams of shared inputs are the group's, so the row's own results are as in a small group.
+   */
+  private void evaluateWithoutPairs(Measurement row) {
+    List<Evaluation> alone = engine.evaluate(List.of(row));
+    alone
+        .get(0)
+        .warn(
+            "The group '%s' has more than %d rows, so the correlations between its rows are left out of `correlations`. The rows are correlated all the same."
+                .formatted(row.group(), maxRows));
+    write(alone);
+  }
+
+  private static List<Object> vote(List<List<Object>> stated) {
+    Map<List<Object>, Integer> votes = new HashMap<>();
+    stated.forEach(statement -> votes.merge(statement, 1, Integer::sum));
+    int most = Collections.max(votes.values());
+    votes.values().removeIf(count -> count < most);
+    return votes.size() == 1 ? votes.keySet().iterator().next() : List.of();
+  }
+
+  /**
    * Rejects the rows that state the shared inputs otherwise than most do; all, if there is a tie.
    */
   private List<Measurement> agreeing(List<Measurement> measurements, List<Row> rows) {
     List<List<Object>> stated = measurements.stream().map(work.model()::statedShared).toList();
-    Map<List<Object>, Integer> votes = new HashMap<>();
-    stated.forEach(statement -> votes.merge(statement, 1, Integer::sum));
-    List<Integer> counts = votes.values().stream().sorted(Comparator.reverseOrder()).toList();
-    int rival = counts.size() > 1 ? counts.get(1) : 0;
+    majority = majority == null ? vote(stated) : majority;
     List<Measurement> agreed = new ArrayList<>();
     for (int i = 0; i < rows.size(); i++) {
-      if (votes.getOrDefault(stated.get(i), 0) > rival) {
+      if (stated.get(i).equals(majority)) {
         agreed.add(measurements.get(i));
       } else {
         String message =

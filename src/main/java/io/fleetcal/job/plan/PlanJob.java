@@ -36,10 +36,13 @@ public final class PlanJob implements Job {
 
   /** A plan reads no table, and its file was checked when it was read. */
   @Override
-  public void check(Context context) {}
+  public void check(Context context) {
+    spec.warnings().forEach(context::warn);
+  }
 
   @Override
   public JobResult run(Context context) {
+    check(context);
     context.startIfSubmitted();
     List<Table> tables = List.of(PLANS, Rejects.TABLE);
     try (Run run = Run.begin("plan", file, spec.settings(), tables, context)) {

@@ -1,6 +1,7 @@
 package io.fleetcal.lake.text;
 
 import io.fleetcal.config.TableSpec.Decimal;
+import io.fleetcal.numeric.Notation;
 import java.io.Serializable;
 
 /**
@@ -33,7 +34,9 @@ public record NumberStyle(Meaning point, Meaning comma, boolean isStated) implem
       if (text.matches("(?i)[+\\-\u2212]?(nan|inf|infinity|\u221e)")) {
         return Double.NaN;
       }
-      throw new Unreadable("bad_number", "is not a number. Correct it, or remove the row.");
+      throw new Unreadable(
+          "bad_number",
+          "is not a number. " + Notation.ofCell(text).orElse("Correct it, or remove the row."));
     }
     Meaning meaning = meaningOf(numeral.decimal());
     if (numeral.isDoubtful() && meaning == Meaning.UNKNOWN) {

@@ -172,19 +172,32 @@ class EvaluateJobTest {
   }
 
   @Test
-  void aGroupPastTheLimitIsRejectedWhole() {
+  void aGroupPastTheLimitLosesOnlyItsPairs() {
     String big =
         IntStream.rangeClosed(0, RowTask.MAX_GROUP + 1)
-            .mapToObj(i -> i + ",big\n")
+            .mapToObj(i -> "r" + i + ",big,0.01," + i + "\n")
             .collect(Collectors.joining());
-    Harness.write(folder.resolve("rows.csv"), "id,group\nkept,small\n" + big);
-    evaluate(
-            "measurements: rows.csv\ninputs: {x: {value: 0, u: 1, shared: true}}\noutputs: {y: x}\nmax_rejected: 1")
-        .succeeds();
-    assertThat(column("evaluations", "id")).containsExactly("kept");
-    assertThat(column("rejects", "reason"))
-        .hasSize(RowTask.MAX_GROUP + 2)
-        .containsOnly("group_too_large");
+    Harness.write(
+        folder.resolve("rows.csv"),
+        "id,group,s,v\na,small,1,1\nb,small,1,1\nodd,big,0.02,1\npair,big,0.01,2+-1\n" + big);
+    assertThat(
+            evaluate(
+                    """
+        measurements: rows.csv
+        inputs: {g: {value: 1, u: s, shared: true}, x: {value: v, u: 0.1}}
+        outputs: {y: g*x}
+        method: gum""")
+                .succeeds()
+                .out())
+        .contains(
+            "2,002 with a warning",
+            "correlations between its rows are left out",
+            "columns of their own");
+    assertThat(Harness.row(out(), "summaries", "id = 'r2001'").<Double>getAs("u"))
+        .isCloseTo(Math.hypot(20.01, 0.1), within(1e-9));
+    assertThat(column("correlations", "concat(id_a, id_b)")).containsExactly("ab");
+    assertThat(column("rejects", "concat(id, ' ', reason)"))
+        .containsExactlyInAnyOrder("odd shared_mismatch", "pair bad_number");
   }
 
   @Test

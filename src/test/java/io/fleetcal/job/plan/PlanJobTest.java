@@ -61,6 +61,25 @@ class PlanJobTest {
         .hasSize(2);
   }
 
+  @Test
+  void warnsOfWhatTheFirstOrderLeavesOut() {
+    Path job =
+        Harness.write(
+            folder.resolve("job.yaml"),
+            """
+        equation: reference*cos(tilt) + zero
+        parameters: {tilt: {value: 0, u: 0.1}, zero: {readings: [0, 0, 0]}, gain: {value: 0, u: 1}}
+        standard: {value: 1, u: 1}
+        noise: 0.001
+        output: out
+        """);
+    assertThat(Harness.run("plan", job).succeeds().err())
+        .contains(
+            "about 0.0071",
+            "'zero': its readings are all equal",
+            "does not use the parameter 'gain'");
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
