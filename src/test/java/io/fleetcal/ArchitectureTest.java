@@ -42,6 +42,7 @@ class ArchitectureTest {
           "inference",
           "calibration.standards",
           "calibration.model",
+          "calibration.posterior",
           "calibration.records",
           "calibration.filter",
           "calibration.sampled",

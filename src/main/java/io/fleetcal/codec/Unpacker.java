@@ -82,4 +82,8 @@ public final class Unpacker {
     }
     return items;
   }
+
+  public boolean isAtEnd() {
+    return !buffer.hasRemaining();
+  }
 }

@@ -40,6 +40,9 @@ final class TypeReader {
         "resolution",
         "reproducibility",
         "period",
+        "shock_rate",
+        "blunder_rate",
+        "blunder",
         "on_conflict",
         "conflict_level",
         "method",
@@ -66,6 +69,7 @@ final class TypeReader {
                     + "', so nothing can determine it. Correct its spelling, or remove it.");
       }
     }
+    requireRatesAndSizes(node, parameters);
     return new InstrumentType(
         name,
         node.get("unit").map(Node::text).orElse(null),
@@ -76,6 +80,9 @@ final class TypeReader {
         sd(node, "resolution", quantities).orElse(ZERO),
         sd(node, "reproducibility", quantities).orElse(ZERO),
         node.get("period").map(TypeReader::period).orElse(0.0),
+        sd(node, "shock_rate", quantities).orElse(ZERO),
+        blunderRate(node, quantities),
+        sd(node, "blunder", quantities).orElse(ZERO),
         node.get("on_conflict")
             .map(policy -> policy.choice(OnConflict.class))
             .orElse(OnConflict.KEEP),
@@ -83,6 +90,47 @@ final class TypeReader {
         node.get("method").map(method -> method.choice(Method.class)).orElse(Method.AUTO),
         node.get("draws").map(TypeReader::draws).orElse(DRAWS),
         outputs);
+  }
+
+  /** Either half alone would do nothing, and nothing would say so. */
+  private static void requireRatesAndSizes(Node node, List<Parameter> parameters) {
+    if (node.get("tune").isPresent()) {
+      return;
+    }
+    boolean hasShock = parameters.stream().anyMatch(each -> !each.shock().isZero());
+    if (hasShock && node.get("shock_rate").isEmpty()) {
+      throw node.error(
+          "a parameter has `shock`, but the type has no `shock_rate`. State how many shocks come in a year, or estimate it with `tune`.");
+    }
+    if (!hasShock && isPositive(node, "shock_rate")) {
+      throw node.require("shock_rate")
+          .error(
+              "no parameter has `shock`, so a shock would move nothing. Give a parameter the sd of its change, as in {value: 0, u: 0.05, shock: 0.3}.");
+    }
+    if (isPositive(node, "blunder") && node.get("blunder_rate").isEmpty()) {
+      throw node.require("blunder")
+          .error(
+              "the type has no `blunder_rate`. State the chance that a reading is a gross error, such as 0.002.");
+    }
+    if (isPositive(node, "blunder_rate") && !isPositive(node, "blunder")) {
+      throw node.require("blunder_rate")
+          .error(
+              "the type has no `blunder`. State the sd of a gross error, in the unit of the readings.");
+    }
+  }
+
+  private static boolean isPositive(Node node, String key) {
+    return node.get(key).filter(value -> !value.expression().isZero()).isPresent();
+  }
+
+  private static Expression blunderRate(Node node, List<String> quantities) {
+    Expression rate = sd(node, "blunder_rate", quantities).orElse(ZERO);
+    if (rate.names().isEmpty() && rate.evaluate(name -> 0) >= InstrumentType.MAX_BLUNDER_RATE) {
+      throw node.require("blunder_rate")
+          .error(
+              "it is the chance that a reading is a gross error, so it must be under 0.5. Write 0.002 for 0.2 %.");
+    }
+    return rate;
   }
 
   static long draws(Node node) {
@@ -125,7 +173,7 @@ final class TypeReader {
           "'" + name + "' is a column of the records. Give the parameter another name.");
     }
     if (!node.isMap()) {
-      return new Parameter(name, null, QuantityReader.read(node), ZERO, null, null);
+      return new Parameter(name, null, QuantityReader.read(node), ZERO, null, null, ZERO);
     }
     return new Parameter(
         name,
@@ -133,14 +181,15 @@ final class TypeReader {
         prior(node),
         sd(node, "walk", List.of()).orElse(ZERO),
         node.get("drift").map(QuantityReader::read).orElse(null),
-        sd(node, "jump", List.of()).orElse(null));
+        sd(node, "jump", List.of()).orElse(null),
+        sd(node, "shock", List.of()).orElse(ZERO));
   }
 
   /** A prior that is exact by a slip would never learn from the records. */
   private static QuantitySpec prior(Node node) {
-    QuantitySpec prior = QuantityReader.read(node, "walk", "drift", "jump", "unit");
+    QuantitySpec prior = QuantityReader.read(node, "walk", "drift", "jump", "shock", "unit");
     Optional<String> cause =
-        prior.isConstant() && !node.has("walk")
+        prior.isConstant() && !node.has("walk") && !node.has("shock")
             ? prior.unmeantExactness(prior.resolve(Columns.NONE))
             : Optional.empty();
     if (cause.isPresent()) {
@@ -163,7 +212,8 @@ final class TypeReader {
                 }
               }
               if (sd.names().isEmpty() && node.number() < 0) {
-                throw node.error("it is a standard deviation or a step, so it cannot be negative.");
+                throw node.error(
+                    "it is a standard deviation, a step or a rate, so it cannot be negative.");
               }
               return sd;
             });

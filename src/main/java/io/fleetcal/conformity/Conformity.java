@@ -1,6 +1,5 @@
 package io.fleetcal.conformity;
 
-import io.fleetcal.numeric.Gaussian;
 import io.fleetcal.units.Times;
 import java.time.LocalDate;
 import java.util.function.LongPredicate;
@@ -23,25 +22,14 @@ public final class Conformity {
   private final AssessmentTerms terms;
   private final LocalDate today;
   private final long[] endsOfDays = new long[HORIZON + 1];
-  private final double surelyUnreliable;
-  private final double surelyReliable;
 
   public Conformity(AssessmentTerms terms) {
     this.terms = terms;
     today = Times.day(terms.asOf(), terms.zone());
-    surelyUnreliable = Gaussian.quantile(terms.reliability()) - 1e-6;
-    surelyReliable = Gaussian.quantile((1 + terms.reliability()) / 2) + 1e-6;
   }
 
   public boolean isReliable(double probability) {
     return probability >= terms.reliability();
-  }
-
-  /** The same for a normal quantity; the nearer limit mostly settles it. */
-  public boolean isReliable(double estimate, double u, Limits limits) {
-    double margin = Math.min(estimate - limits.lower(), limits.upper() - estimate);
-    return margin > surelyReliable * u
-        || (margin >= surelyUnreliable * u && isReliable(limits.probability(estimate, u)));
   }
 
   public LocalDate today() {

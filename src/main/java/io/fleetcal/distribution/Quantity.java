@@ -138,4 +138,19 @@ public record Quantity(double estimate, double u, List<Part> parts, double start
     }
     return uncertain == 1 ? dof : Double.POSITIVE_INFINITY;
   }
+
+  /** The least value that it can take. */
+  public double lower() {
+    return parts.stream().mapToDouble(part -> part.distribution.lower()).sum();
+  }
+
+  public double upper() {
+    return parts.stream().mapToDouble(part -> part.distribution.upper()).sum();
+  }
+
+  /** Whether it is normal, exact, or flat over all numbers. */
+  public boolean isNormalOrUnbounded() {
+    return isNormal()
+        || (isFlat() && lower() == Double.NEGATIVE_INFINITY && upper() == Double.POSITIVE_INFINITY);
+  }
 }

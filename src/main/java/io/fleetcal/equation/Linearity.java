@@ -13,7 +13,7 @@ public final class Linearity {
   private static final double REACH = 3;
 
   /** In u: less than shows in the two digits that u is stated to. */
-  private static final double TOLERANCE = 0.01;
+  public static final double TOLERANCE = 0.01;
 
   /** A second-order term at the reach is this many times that at the end of an interval. */
   private static final double AT_INTERVAL = REACH * REACH / 4;

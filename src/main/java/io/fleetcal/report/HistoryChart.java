@@ -40,9 +40,17 @@ final class HistoryChart {
   private static final double UNDATED_DAYS = 365;
 
   /** A value and the half-width of its interval, on a day since 1970. */
-  private record Knot(double day, double estimate, double half) {
+  private record Knot(double day, double estimate, double low, double high) {
+    Knot(double day, double estimate, double half) {
+      this(day, estimate, estimate - half, estimate + half);
+    }
+
+    double half() {
+      return (high - low) / 2;
+    }
+
     Point at(int side) {
-      return new Point(day, estimate + side * half);
+      return new Point(day, side == 0 ? estimate : side < 0 ? low : high);
     }
   }
 
@@ -186,9 +194,10 @@ final class HistoryChart {
       // Denser at first, where a random walk's band opens fastest.
       double at = from + (to - from) * Math.pow(i / (double) BAND_POINTS, 2);
       Forecast.Value predicted =
-          forecast.predict(quantity, (long) Math.ceil((at * DAY_SECONDS - offset()) * 1e6) + 1);
+          forecast.predict(
+              quantity, (long) Math.ceil((at * DAY_SECONDS - offset()) * 1e6) + 1, run.coverage());
       if (Double.isFinite(predicted.estimate() + predicted.u())) {
-        knots.add(new Knot(at, predicted.estimate(), run.coverageFactor() * predicted.u()));
+        knots.add(new Knot(at, predicted.estimate(), predicted.low(), predicted.high()));
       }
     }
     return knots;

@@ -160,8 +160,8 @@ record InstrumentCard(
       String quantity = text(row, "quantity");
       Forecast.Value prior =
           forecast
-              .map(known -> known.prior(quantity))
-              .orElse(new Forecast.Value(Double.NaN, Double.NaN));
+              .map(known -> known.prior(quantity, run.coverage()))
+              .orElse(new Forecast.Value(Double.NaN, Double.NaN, Double.NaN, Double.NaN));
       boolean isFlat = Double.isInfinite(prior.u());
       table.row(
           Figures.withUnit(quantity, text(row, "unit")),
@@ -177,16 +177,12 @@ record InstrumentCard(
   }
 
   private Html intervals(Forecast.Value prior, Row posterior) {
-    double half = run.coverageFactor() * prior.u();
+
     double low = number(posterior, "low");
     double high = number(posterior, "high");
-    Axis axis =
-        Axis.around(
-            "", DoubleStream.of(prior.estimate() - half, prior.estimate() + half, low, high));
+    Axis axis = Axis.around("", DoubleStream.of(prior.low(), prior.high(), low, high));
     return Chart.canvas("Prior and posterior intervals", BAR, 14)
-        .add(
-            bar("faint", axis, prior.estimate() - half, prior.estimate() + half, 1),
-            bar("first", axis, low, high, 8));
+        .add(bar("faint", axis, prior.low(), prior.high(), 1), bar("first", axis, low, high, 8));
   }
 
   private static Html bar(String style, Axis axis, double low, double high, double top) {

@@ -1,6 +1,8 @@
 package io.fleetcal.calibration.assessment;
 
-import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.posterior.MixturePosterior;
+import io.fleetcal.calibration.posterior.PosteriorForm;
+import io.fleetcal.calibration.sampled.StoredDraws;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Locale;
@@ -11,8 +13,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param covariance the lower triangle, in the order of the estimates
  * @param sources the keys of the certificates' errors that it has used
- * @param pConform the lowest of its outputs'
+ * @param pConform that all its limits hold together
+ * @param pConformLowest the lowest of its outputs' own
  * @param posterior at the last visit; where the exact one was sampled, a Gaussian of its moments
+ * @param draws of the exact posterior, if it was sampled
  */
 @SuppressWarnings("ArrayRecordComponent") // never compared
 public record Assessment(
@@ -22,8 +26,10 @@ public record Assessment(
     double[][] covariance,
     List<String> sources,
     double pConform,
+    double pConformLowest,
     @Nullable LocalDate due,
-    @Nullable Posterior posterior) {
+    @Nullable MixturePosterior posterior,
+    @Nullable StoredDraws draws) {
 
   /** An instrument's condition. */
   public enum Status {
@@ -58,30 +64,35 @@ public record Assessment(
   /**
    * One quantity's summary.
    *
-   * @param isSampled whether it comes from Monte Carlo
+   * @param steadyU the sd if no shock has come since the last visit
    * @param sensitivities to each of the sources; empty if it has no estimate
    */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   public record Estimate(
       String quantity,
       Kind kind,
       @Nullable String unit,
-      boolean isSampled,
+      PosteriorForm form,
       double value,
       double u,
+      double steadyU,
       double low,
       double high,
       double pConform,
       double[] sensitivities) {}
 
-  /** The same with one more thing said in its message. */
-  public Assessment withNote(String note) {
-    String longer = message == null ? note : message + "; " + note;
-    return new Assessment(status, longer, estimates, covariance, sources, pConform, due, posterior);
-  }
-
   /** For an instrument whose type is not known, so that it has no quantities either. */
   public static Assessment failed(String message) {
     return new Assessment(
-        Status.FAILED, message, List.of(), new double[0][], List.of(), Double.NaN, null, null);
+        Status.FAILED,
+        message,
+        List.of(),
+        new double[0][],
+        List.of(),
+        Double.NaN,
+        Double.NaN,
+        null,
+        null,
+        null);
   }
 }

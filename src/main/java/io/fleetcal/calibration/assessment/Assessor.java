@@ -3,25 +3,31 @@ package io.fleetcal.calibration.assessment;
 import io.fleetcal.calibration.assessment.Assessment.Estimate;
 import io.fleetcal.calibration.assessment.Assessment.Kind;
 import io.fleetcal.calibration.assessment.Assessment.Status;
+import io.fleetcal.calibration.filter.FleetMember;
 import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.model.OutputModel;
-import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.posterior.MixturePosterior;
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.sampled.DrawPredictor;
 import io.fleetcal.calibration.sampled.Draws;
 import io.fleetcal.calibration.sampled.PosteriorChoice;
 import io.fleetcal.calibration.sampled.Regression;
-import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.calibration.sampled.StoredDraws;
 import io.fleetcal.conformity.AssessmentTerms;
 import io.fleetcal.conformity.Conformity;
+import io.fleetcal.montecarlo.Summary;
+import io.fleetcal.numeric.Rounding;
 import io.fleetcal.numeric.random.StreamKeys;
 import io.fleetcal.units.Times;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,12 +35,14 @@ import org.jspecify.annotations.Nullable;
 public final class Assessor {
   private static final double[] NOTHING = {};
 
+  /** Up to this many bounds at once, a posterior is within about 1 % of u. */
+  private static final int EXACT_SHAPES = 2;
+
   private final CompiledType model;
   private final OutputModel reported;
   private final AssessmentTerms terms;
   private final Conformity conformity;
 
-  private final int[] limited;
   private final List<Estimate> blanks = new ArrayList<>();
 
   public Assessor(CompiledType model, AssessmentTerms terms) {
@@ -43,7 +51,6 @@ public final class Assessor {
     reported = model.outputs();
     conformity = new Conformity(terms);
 
-    limited = reported.limited().toArray();
     List<InstrumentType.Parameter> parameters = model.type().parameters();
     parameters.forEach(parameter -> addBlank(Kind.PARAMETER, parameter.unit()));
     parameters.stream()
@@ -56,71 +63,133 @@ public final class Assessor {
 
   private void addBlank(Kind kind, @Nullable String unit) {
     double none = Double.NaN;
-    boolean isSampled = model.type().method() == InstrumentType.Method.MONTE_CARLO;
+    PosteriorForm form =
+        model.type().method() == InstrumentType.Method.MONTE_CARLO
+            ? PosteriorForm.SAMPLED
+            : PosteriorForm.GAUSSIAN;
     String name = reported.names().get(blanks.size());
-    blanks.add(new Estimate(name, kind, unit, isSampled, none, none, none, none, none, NOTHING));
+    blanks.add(new Estimate(name, kind, unit, form, none, none, none, none, none, none, NOTHING));
   }
 
   /** For an instrument of this type that cannot be solved. */
   public Assessment failed(String message) {
     return new Assessment(
-        Status.FAILED, message, blanks, new double[0][], List.of(), Double.NaN, null, null);
+        Status.FAILED,
+        message,
+        blanks,
+        new double[0][],
+        List.of(),
+        Double.NaN,
+        Double.NaN,
+        null,
+        null,
+        null);
   }
 
-  /** It may throw {@link Unsolvable} or {@link HistoryNeeded}. */
+  /**
+   * It may throw {@link Unsolvable} or {@link HistoryNeeded}.
+   *
+   * @param member its place in the fleet, if that learns together
+   * @param earlier the draws that an earlier run kept
+   */
   public Assessment assess(
-      Recalibration recalibration, Posterior posterior, @Nullable LatentPosterior fleet) {
+      Recalibration recalibration, @Nullable FleetMember member, @Nullable StoredDraws earlier) {
     Instrument instrument = recalibration.instrument();
+    MixturePosterior posterior = member == null ? recalibration.posterior() : member.posterior();
     long key = StreamKeys.of(terms.seed(), instrument.id());
-    PosteriorChoice choice = PosteriorChoice.of(recalibration, posterior, fleet, key);
-    Estimates estimates = new Estimates(instrument, posterior.at(terms.asOf()));
-    Posterior summarised = posterior;
-    int[] toDraw = estimates.toDraw(choice.draws());
-    if (toDraw.length > 0) {
-      Draws draws = choice.draws() == null ? Draws.gaussian(posterior, key) : choice.draws();
-      long from = posterior.time() == Times.NONE ? terms.asOf() : posterior.time();
-      DrawPredictor predictor = new DrawPredictor(instrument, posterior, draws, from, key);
-      estimates.sample(toDraw, predictor, terms.coverage());
-      if (!draws.isGaussian()) {
-        int[] all = IntStream.range(0, reported.quantities()).toArray();
-        summarised =
-            Regression.matched(posterior, predictor.summarise(all, from, terms.coverage()));
-      }
-    }
-    List<Estimate> all = estimates.all(blanks, terms.coverage());
-    int[] binding = Arrays.stream(limited).filter(instrument::hasLimits).toArray();
-    double pConform =
-        Arrays.stream(binding)
+    PosteriorChoice choice = PosteriorChoice.of(recalibration, posterior, member, earlier, key);
+    // Priors of no stated time hold at as_of, and age from then on.
+    MixturePosterior dated =
+        posterior.time() == Times.NONE ? posterior.at(terms.asOf()) : posterior;
+    Estimates estimates = new Estimates(dated, choice.draws(), terms, key);
+    List<Estimate> all = estimates.all(blanks);
+    double lowest =
+        Arrays.stream(instrument.limitedOutputs())
             .mapToDouble(i -> all.get(reported.quantities() + i).pConform())
             .min()
             .orElse(Double.NaN);
+    double pConform = estimates.conformance(lowest);
     LocalDate due = null;
     if (pConform < terms.reliability()) {
       due = conformity.today();
     } else if (!Double.isNaN(pConform) && posterior.moves()) {
-      due = estimates.due(binding, conformity);
+      due = estimates.due(conformity);
     }
     List<String> notes = new ArrayList<>();
     Status status = status(recalibration, estimates, notes);
+    status =
+        noteBounds(recalibration, member, notes) && status == Status.OK ? Status.CONFLICT : status;
     notes.addAll(estimates.notes());
-    for (int output : limited) {
-      String empty = reported.outputs().get(output).emptyLimits(instrument.limits(output));
-      if (empty != null) {
-        notes.add(empty);
-      }
+    for (int output : reported.limited()) {
+      Optional.ofNullable(reported.outputs().get(output).emptyLimits(instrument.limits(output)))
+          .ifPresent(notes::add);
     }
-    if (choice.note() != null) {
-      notes.add(choice.note());
+    Optional.ofNullable(choice.note()).ifPresent(notes::add);
+    if (choice.stored() == null && posterior.shapes() > EXACT_SHAPES) {
+      notes.add(
+          "%d of its priors' bounds matter at once, so its posterior is approximate (expectation propagation)"
+              .formatted(posterior.shapes()));
+    }
+    if (member != null) {
+      noteFleet(member, notes);
+    }
+    recalibration.caveats().forEach(caveat -> notes.add(caveat.message()));
+    Draws draws = choice.draws();
+    if (draws != null && draws.isExact()) {
+      Summary summary =
+          new DrawPredictor(dated, draws, key)
+              .summarise(
+                  IntStream.range(0, reported.quantities()).toArray(),
+                  dated.time(),
+                  terms.coverage());
+      posterior =
+          MixturePosterior.of(
+              instrument, PosteriorForm.SAMPLED, Regression.matched(posterior.moments(), summary));
     }
     return new Assessment(
         status,
         notes.isEmpty() ? null : String.join("; ", notes),
         all,
         estimates.covariance(),
-        posterior.sources(),
+        posterior.moments().sources(),
         pConform,
+        lowest,
         due,
-        summarised);
+        posterior,
+        choice.stored());
+  }
+
+  /**
+   * Names the bounds that are set aside. True if the fleet contradicts one that its own records do
+   * not.
+   */
+  private boolean noteBounds(
+      Recalibration recalibration, @Nullable FleetMember member, List<String> notes) {
+    BitSet own = recalibration.contradicted();
+    BitSet all = member == null ? own : member.contradicted();
+    for (int j = all.nextSetBit(0); j >= 0; j = all.nextSetBit(j + 1)) {
+      notes.add(
+          "its readings%s contradict the bounds of the prior of '%s', which are not used"
+              .formatted(
+                  own.get(j) ? "" : ", with what the fleet says of its standards,",
+                  model.quantities().get(recalibration.instrument().shaped()[j])));
+    }
+    return !all.equals(own);
+  }
+
+  private static void noteFleet(FleetMember member, List<String> notes) {
+    if (member.withheld() > 0) {
+      notes.add(
+          "the fleet was not told of %s that lay over %d sd out"
+              .formatted(Rounding.count(member.withheld(), "reading"), FleetMember.GROSS));
+    }
+    double bound = member.staleness();
+    if (bound > 0) {
+      notes.add(
+          "the fleet has moved its standards so far that its linearisation may cost up to "
+              + Rounding.significant(bound, 1)
+              + " u; correct their certificates");
+    }
   }
 
   private Status status(Recalibration recalibration, Estimates estimates, List<String> notes) {
@@ -133,24 +202,33 @@ public final class Assessor {
       notes.add(
           "its records do not determine "
               + String.join(", ", open)
-              + (recalibration.hasJumped()
-                  ? "; an adjustment or restart forgets a parameter unless `jump` says how far it can change"
-                  : "; add readings at other points or times, or state a prior"));
+              + (recalibration.isWaiting()
+                  ? "; no best fit was found, so add readings at other points, or look for a gross error"
+                  : recalibration.hasJumped()
+                      ? "; an adjustment or restart forgets a parameter unless `jump` says how far it can change"
+                      : "; add readings at other points or times, or state a prior"));
     }
-    if (recalibration.endsInConflict()) {
+    if (recalibration.lastConflict() != null) {
       notes.add(
-          "its last visit contradicts what was known before, and was "
-              + switch (model.type().onConflict()) {
-                case KEEP -> "used as usual";
-                case RESTART -> "used after a restart";
-                case SKIP -> "left out";
-              });
+          "its last visit is a conflict: %s; it was %s"
+              .formatted(
+                  recalibration.lastConflict(),
+                  switch (recalibration.failsLastTest()
+                      ? model.type().onConflict()
+                      : InstrumentType.OnConflict.KEEP) {
+                    case KEEP ->
+                        recalibration.instrument().hasMixture()
+                            ? "weighed accordingly"
+                            : "used as usual";
+                    case RESTART -> "used after a restart";
+                    case SKIP -> "left out";
+                  }));
     }
     if (estimates.hasFailed()) {
       return Status.FAILED;
     }
     return !open.isEmpty()
         ? Status.UNDETERMINED
-        : recalibration.endsInConflict() ? Status.CONFLICT : Status.OK;
+        : recalibration.lastConflict() != null ? Status.CONFLICT : Status.OK;
   }
 }

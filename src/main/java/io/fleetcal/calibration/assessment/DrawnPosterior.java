@@ -1,20 +1,27 @@
 package io.fleetcal.calibration.assessment;
 
-import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.posterior.MixturePosterior;
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.sampled.DrawPredictor;
 import io.fleetcal.calibration.sampled.Regression;
 import io.fleetcal.conformity.Conformity;
 import io.fleetcal.montecarlo.DrawChecks;
 import io.fleetcal.montecarlo.Quantiles;
 import io.fleetcal.montecarlo.Summary;
+import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongPredicate;
+import org.jspecify.annotations.Nullable;
 
 /** A posterior summarised from Monte Carlo draws (JCGM 101, clause 7). */
 final class DrawnPosterior implements ReportedPosterior {
   private final DrawPredictor predictor;
+  private final MixturePosterior last;
+  private final long time;
+  private final double coverage;
+  private final LongPredicate isDeterminedAt;
   private final List<String> notes = new ArrayList<>();
 
   /** The quantities that have a value in enough of the draws, in order. */
@@ -22,11 +29,25 @@ final class DrawnPosterior implements ReportedPosterior {
 
   private final Summary summary;
   private final Regression regression;
+  private @Nullable Summary steady;
 
-  /** {@code wanted} begins with all parameters and rates. */
-  DrawnPosterior(DrawPredictor predictor, Posterior now, int[] wanted, double coverage) {
+  /**
+   * {@code wanted} begins with all parameters and rates; draws have no place for what is
+   * undetermined.
+   */
+  DrawnPosterior(
+      MixturePosterior last,
+      long time,
+      DrawPredictor predictor,
+      int[] wanted,
+      double coverage,
+      LongPredicate isDeterminedAt) {
+    this.last = last;
+    this.time = time;
     this.predictor = predictor;
-    Summary all = predictor.summarise(wanted, now.time(), coverage);
+    this.coverage = coverage;
+    this.isDeterminedAt = isDeterminedAt;
+    Summary all = predictor.summarise(wanted, time, coverage);
     long invalid = all.invalidDraws();
     if (invalid > 0) {
       notes.add(
@@ -35,8 +56,8 @@ final class DrawnPosterior implements ReportedPosterior {
     }
     boolean hasTooMany = DrawChecks.hasTooManyInvalid(all);
     kept = Arrays.stream(wanted).filter(i -> !hasTooMany || !predictor.isFaulty(i)).toArray();
-    summary = hasTooMany ? predictor.summarise(kept, now.time(), coverage) : all;
-    regression = Regression.of(predictor.draws(), now, summary);
+    summary = hasTooMany ? predictor.summarise(kept, time, coverage) : all;
+    regression = Regression.of(predictor.draws(), last.at(time).moments(), summary);
   }
 
   private int place(int quantity) {
@@ -86,12 +107,41 @@ final class DrawnPosterior implements ReportedPosterior {
   }
 
   @Override
-  public LongPredicate reliability(int[] outputs, Conformity conformity) {
-    return time -> conformity.isReliable(predictor.lowestShare(outputs, time));
+  public double steadyU(int quantity) {
+    if (steady == null) {
+      steady =
+          last.instrument().hasShocks() ? predictor.summariseSteady(kept, time, coverage) : summary;
+    }
+    return steady.u(place(quantity));
+  }
+
+  /**
+   * Only the gap between the lowest share and the joint one is taken from the draws, so that the
+   * two agree.
+   */
+  @Override
+  public double jointConformance(double lowest) {
+    int[] limited = last.instrument().limitedOutputs();
+    double lowestShare =
+        Arrays.stream(limited)
+            .mapToDouble(output -> predictor.shareWithin(new int[] {output}, time))
+            .min()
+            .orElseThrow();
+    return Math.max(0, lowest - (lowestShare - predictor.shareWithin(limited, time)));
   }
 
   @Override
-  public boolean isSampled() {
-    return true;
+  public @Nullable LocalDate due(Conformity conformity) {
+    int[] limited = last.instrument().limitedOutputs();
+    return conformity.due(
+        later ->
+            isDeterminedAt.test(later)
+                && conformity.isReliable(predictor.shareWithin(limited, later)),
+        Conformity.COARSE_SCAN);
+  }
+
+  @Override
+  public PosteriorForm form() {
+    return last.form().drawn();
   }
 }

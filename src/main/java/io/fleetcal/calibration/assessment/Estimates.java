@@ -5,15 +5,18 @@ import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.model.OutputModel;
 import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.posterior.LinearisedPosterior;
+import io.fleetcal.calibration.posterior.MixturePosterior;
 import io.fleetcal.calibration.sampled.DrawPredictor;
 import io.fleetcal.calibration.sampled.Draws;
+import io.fleetcal.conformity.AssessmentTerms;
 import io.fleetcal.conformity.Conformity;
 import io.fleetcal.montecarlo.Quantiles;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -21,8 +24,13 @@ import org.jspecify.annotations.Nullable;
 final class Estimates {
   private final Instrument instrument;
   private final OutputModel reported;
+  private final MixturePosterior last;
+  private final AssessmentTerms terms;
+  private final Draws draws;
+  private final long key;
   private final Posterior now;
   private final FirstOrderPosterior firstOrder;
+  private final LinearisedPosterior linearised;
 
   /** What each quantity is summarised from; null if it has no estimate. */
   private final @Nullable ReportedPosterior[] sources;
@@ -31,43 +39,69 @@ final class Estimates {
   private final List<String> notes = new ArrayList<>();
   private @Nullable DrawnPosterior drawn;
 
-  Estimates(Instrument instrument, Posterior now) {
-    this.instrument = instrument;
-    this.now = now;
+  /** With draws of the parameters, all that is determined is summarised from them. */
+  Estimates(MixturePosterior last, @Nullable Draws ofParameters, AssessmentTerms terms, long key) {
+    this.last = last;
+    this.terms = terms;
+    this.key = key;
+    instrument = last.instrument();
+    draws = ofParameters == null ? Draws.of(last, key) : ofParameters;
+    now = last.moments().at(terms.asOf());
     reported = instrument.model().outputs();
-    firstOrder = new FirstOrderPosterior(instrument, now);
+    firstOrder = new FirstOrderPosterior(last, terms.asOf());
+    linearised = firstOrder.linearised();
     sources = new ReportedPosterior[reported.names().size()];
     isDetermined = new boolean[sources.length];
     for (int i = 0; i < sources.length; i++) {
-      isDetermined[i] = firstOrder.isDetermined(i);
-      sources[i] = firstOrder.exists(i) ? firstOrder : null;
-    }
-  }
-
-  /** The quantities that must be sampled: with draws of the parameters, all that are determined. */
-  int[] toDraw(@Nullable Draws ofParameters) {
-    if (ofParameters != null && !ofParameters.isGaussian()) {
       // Exact draws exist only if the posterior is proper, whatever the Gaussian fit says.
-      Arrays.fill(isDetermined, true);
+      isDetermined[i] = linearised.isDetermined(i) || draws.isExact();
+      sources[i] = linearised.exists(i) ? firstOrder : null;
     }
-    boolean isAuto = instrument.model().type().method() == InstrumentType.Method.AUTO;
-    return IntStream.range(0, sources.length)
-        .filter(i -> isDetermined[i] && (ofParameters != null || (isAuto && !firstOrder.holds(i))))
-        .toArray();
-  }
-
-  /** Replaces the summaries of these quantities by those of draws. */
-  void sample(int[] quantities, DrawPredictor predictor, double coverage) {
-    int[] wanted =
+    int[] toDraw =
         IntStream.range(0, sources.length)
             .filter(
                 i ->
-                    i < reported.quantities()
-                        || sources[i] != null
-                        || Arrays.binarySearch(quantities, i) >= 0)
+                    isDetermined[i] && (ofParameters != null || (isAuto() && !linearised.holds(i))))
             .toArray();
-    drawn = new DrawnPosterior(predictor, now, wanted, coverage);
+    if (toDraw.length > 0) {
+      sample(toDraw);
+    }
+  }
+
+  private boolean isAuto() {
+    return instrument.model().type().method() == InstrumentType.Method.AUTO;
+  }
+
+  private DrawnPosterior draw(int[] wanted) {
+    return new DrawnPosterior(
+        last,
+        terms.asOf(),
+        new DrawPredictor(last, draws, key),
+        wanted,
+        terms.coverage(),
+        later -> draws.isExact() || firstOrder.isDeterminedAt(later));
+  }
+
+  /** Replaces the summaries of these quantities by those of draws. */
+  private void sample(int[] quantities) {
+    drawn =
+        draw(
+            IntStream.range(0, sources.length)
+                .filter(
+                    i ->
+                        i < reported.quantities()
+                            || sources[i] != null
+                            || Arrays.binarySearch(quantities, i) >= 0)
+                .toArray());
     notes.addAll(drawn.notes());
+    if (instrument.hasShocks()) {
+      notes.add(
+          "few of its draws have a shock, so the u of %s is less steady than usual; raise `draws` to steady it"
+              .formatted(
+                  Arrays.stream(quantities)
+                      .mapToObj(reported.names()::get)
+                      .collect(Collectors.joining(", "))));
+    }
     for (int i : quantities) {
       sources[i] = drawn.exists(i) ? drawn : null;
       if (drawn.exists(i) && drawn.isRuledByFarDraws(i)) {
@@ -79,13 +113,13 @@ final class Estimates {
   }
 
   /** {@code blanks} gives the names, kinds and units. */
-  List<Estimate> all(List<Estimate> blanks, double coverage) {
+  List<Estimate> all(List<Estimate> blanks) {
     List<Estimate> all = new ArrayList<>(blanks);
     for (int i = 0; i < sources.length; i++) {
       ReportedPosterior source = sources[i];
       if (source != null) {
         Estimate blank = blanks.get(i);
-        Quantiles.Interval interval = source.interval(i, coverage);
+        Quantiles.Interval interval = source.interval(i, terms.coverage());
         boolean hasLimits =
             i >= reported.quantities() && instrument.hasLimits(i - reported.quantities());
         all.set(
@@ -94,9 +128,10 @@ final class Estimates {
                 blank.quantity(),
                 blank.kind(),
                 blank.unit(),
-                source.isSampled(),
+                source.form(),
                 source.mean(i),
                 source.u(i),
+                source.steadyU(i),
                 interval.low(),
                 interval.high(),
                 hasLimits ? source.conformance(i) : Double.NaN,
@@ -125,28 +160,45 @@ final class Estimates {
       return Double.NaN;
     }
     if (drawn == null
-        || !(first.isSampled() || second.isSampled())
+        || !(first.equals(drawn) || second.equals(drawn))
         || !drawn.exists(i)
         || !drawn.exists(j)) {
-      return firstOrder.covariance(i, j);
+      return linearised.exists(i) && linearised.exists(j)
+          ? linearised.covariance(i, j)
+          : Double.NaN;
     }
     double both = first.u(i) * second.u(j);
     return both == 0 ? 0 : drawn.correlation(i, j) * both;
   }
 
-  /** The day on which one of these outputs, which all have an estimate, is no longer reliable. */
-  @Nullable LocalDate due(int[] outputs, Conformity conformity) {
-    int[] sampled =
-        Arrays.stream(outputs)
-            .filter(i -> !firstOrder.equals(sources[reported.quantities() + i]))
-            .toArray();
-    int[] others =
-        Arrays.stream(outputs).filter(i -> Arrays.binarySearch(sampled, i) < 0).toArray();
-    LongPredicate isReliable = firstOrder.reliability(others, conformity);
-    return drawn == null || sampled.length == 0
-        ? conformity.due(isReliable, Conformity.FINE_SCAN)
-        : conformity.due(
-            isReliable.and(drawn.reliability(sampled, conformity)), Conformity.COARSE_SCAN);
+  /** What the limits are judged by: the draws, if any output with limits needed them. */
+  private ReportedPosterior judge() {
+    return drawn != null
+            && Arrays.stream(instrument.limitedOutputs())
+                .anyMatch(i -> !firstOrder.equals(sources[reported.quantities() + i]))
+        ? drawn
+        : firstOrder;
+  }
+
+  /** The probability that all limits hold together. */
+  double conformance(double lowest) {
+    return Double.isNaN(lowest) || instrument.limitedOutputs().length == 1
+        ? lowest
+        : judge().jointConformance(lowest);
+  }
+
+  /** An output that is linear today need not be so by its due date, which then comes from draws. */
+  @Nullable LocalDate due(Conformity conformity) {
+    LocalDate due = judge().due(conformity);
+    if (firstOrder.heldUntilDue()) {
+      return due;
+    }
+    if (isAuto()) {
+      return draw(IntStream.range(0, reported.quantities()).toArray()).due(conformity);
+    }
+    notes.add(
+        "an output with limits is not linear on the way to its due date, so that date is doubtful; use method: auto");
+    return due;
   }
 
   /** The parameters and rates that have no estimate. */
@@ -165,7 +217,7 @@ final class Estimates {
   List<String> notes() {
     if (instrument.model().type().method() == InstrumentType.Method.GUM) {
       IntStream.range(0, sources.length)
-          .filter(i -> sources[i] != null && !firstOrder.holds(i))
+          .filter(i -> sources[i] != null && !linearised.holds(i))
           .forEach(
               i ->
                   notes.add(

@@ -5,38 +5,44 @@ import io.fleetcal.calibration.filter.Marginal;
 import io.fleetcal.calibration.filter.StateLayout;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.OutputModel;
-import io.fleetcal.calibration.model.Posterior;
-import io.fleetcal.calibration.standards.Standards;
+import io.fleetcal.calibration.posterior.LinearisedPosterior;
+import io.fleetcal.calibration.posterior.MixturePosterior;
+import io.fleetcal.calibration.posterior.PosteriorForm;
+import io.fleetcal.calibration.posterior.ScalarPosterior;
 import io.fleetcal.conformity.Limits;
-import java.util.List;
+import io.fleetcal.montecarlo.Quantiles;
 
 /**
  * One instrument's quantities to first order: before any record, and at any time from its last
  * visit on. It is for one thread.
  */
 public final class Forecast {
-  /** An estimate, whose u is infinite if it is undetermined. */
-  public record Value(double estimate, double u) {}
+  /** An estimate, whose u is infinite if it is undetermined, and its shortest interval. */
+  public record Value(double estimate, double u, double low, double high) {}
 
   private final Instrument instrument;
-  private final Posterior prior;
-  private final Posterior posterior;
+  private final MixturePosterior prior;
+  private final MixturePosterior posterior;
   private final OutputModel reported;
 
-  public Forecast(Instrument instrument, Posterior posterior) {
-    this.instrument = instrument;
+  public Forecast(MixturePosterior posterior) {
+    this.instrument = posterior.instrument();
     this.posterior = posterior;
     this.reported = instrument.model().outputs();
-    FilterState start = new FilterState(new StateLayout(instrument, instrument.time()));
-    prior = Marginal.alone(start, new Standards(List.of(), List.of()));
+    prior =
+        MixturePosterior.of(
+            instrument,
+            PosteriorForm.GAUSSIAN,
+            Marginal.plain(new FilterState(new StateLayout(instrument, instrument.time())))
+                .leading(reported.quantities()));
   }
 
-  public Value prior(String quantity) {
-    return of(prior, quantity);
+  public Value prior(String quantity, double coverage) {
+    return of(prior, quantity, coverage);
   }
 
-  public Value predict(String quantity, long time) {
-    return of(posterior.at(time), quantity);
+  public Value predict(String quantity, long time, double coverage) {
+    return of(posterior.at(time), quantity, coverage);
   }
 
   /** The lower and the upper limit, infinite where there is none. */
@@ -45,10 +51,18 @@ public final class Forecast {
     return output < 0 ? Limits.NONE : instrument.limits(output);
   }
 
-  private Value of(Posterior known, String quantity) {
+  private Value of(MixturePosterior known, String quantity, double coverage) {
     int which = reported.names().indexOf(quantity);
-    FirstOrderPosterior then = new FirstOrderPosterior(instrument, known);
-    return new Value(
-        then.mean(which), then.isDetermined(which) ? then.u(which) : Double.POSITIVE_INFINITY);
+    LinearisedPosterior then = new LinearisedPosterior(known, new int[] {which});
+    ScalarPosterior marginal = then.of(which);
+    if (!then.exists(which)) {
+      return new Value(
+          marginal.mean(),
+          then.isDetermined(which) ? Double.NaN : Double.POSITIVE_INFINITY,
+          Double.NaN,
+          Double.NaN);
+    }
+    Quantiles.Interval interval = marginal.shortest(coverage);
+    return new Value(marginal.mean(), marginal.u(), interval.low(), interval.high());
   }
 }

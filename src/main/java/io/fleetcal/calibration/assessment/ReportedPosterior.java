@@ -1,8 +1,10 @@
 package io.fleetcal.calibration.assessment;
 
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.conformity.Conformity;
 import io.fleetcal.montecarlo.Quantiles;
-import java.util.function.LongPredicate;
+import java.time.LocalDate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The posterior of all that is reported of one instrument, however it was computed. A quantity is
@@ -22,8 +24,16 @@ interface ReportedPosterior {
   /** The linear combination of the parameters and rates that best stands for the quantity. */
   double[] slopes(int quantity);
 
-  /** The prediction to later times: whether these outputs then conform reliably. */
-  LongPredicate reliability(int[] outputs, Conformity conformity);
+  /** The sd if no shock has come since the last visit. */
+  double steadyU(int quantity);
 
-  boolean isSampled();
+  /** The probability that all limits hold together, given the lowest of the outputs' own. */
+  double jointConformance(double lowest);
+
+  /**
+   * The prediction to later times: the day on which that probability becomes too low, if it does.
+   */
+  @Nullable LocalDate due(Conformity conformity);
+
+  PosteriorForm form();
 }

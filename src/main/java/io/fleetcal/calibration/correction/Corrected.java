@@ -1,5 +1,6 @@
 package io.fleetcal.calibration.correction;
 
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.standards.SourceErrors;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
@@ -12,15 +13,17 @@ import org.jspecify.annotations.Nullable;
 /**
  * A field reading, corrected.
  *
+ * @param steadyU the sd if no shock has come since the last visit
  * @param uRandom from this reading's own noise
  * @param uSystematic from all that it shares with other readings
  * @param shared those shared errors
  * @param message what to beware of, if anything
  */
 public record Corrected(
-    boolean isSampled,
+    PosteriorForm form,
     double estimate,
     double u,
+    double steadyU,
     double uRandom,
     double uSystematic,
     double low,
@@ -36,6 +39,8 @@ public record Corrected(
    * @param calibration from each unit normal of the instrument's posterior at its last visit
    * @param walks from each parameter's walk, per root of a year
    * @param years since the last visit
+   * @param shocks from each parameter's change at a shock
+   * @param shockProbability that one has come since the last visit
    * @param day ends at this time; the readings of one day share the reproducibility error
    * @param sensitivities to each of the sources
    */
@@ -44,6 +49,8 @@ public record Corrected(
       double[] calibration,
       double[] walks,
       double years,
+      double[] shocks,
+      double shockProbability,
       long day,
       double reproducibility,
       List<String> sources,
@@ -54,6 +61,7 @@ public record Corrected(
       if (instrumentId.equals(other.instrumentId)) {
         return Vectors.dot(calibration, other.calibration)
             + Vectors.dot(walks, other.walks) * Math.min(years, other.years)
+            + Vectors.dot(shocks, other.shocks) * Math.min(shockProbability, other.shockProbability)
             + (day == other.day ? reproducibility * other.reproducibility : 0);
       }
       return SourceErrors.propagate(
@@ -63,7 +71,13 @@ public record Corrected(
     }
 
     public Packer pack(Packer out) {
-      out.text(instrumentId).numbers(calibration).numbers(walks).number(years).whole(day);
+      out.text(instrumentId)
+          .numbers(calibration)
+          .numbers(walks)
+          .number(years)
+          .numbers(shocks)
+          .number(shockProbability)
+          .whole(day);
       out.number(reproducibility).numbers(sensitivities);
       sources.forEach(out::text);
       return out;
@@ -74,6 +88,8 @@ public record Corrected(
       double[] calibration = in.numbers();
       double[] walks = in.numbers();
       double years = in.number();
+      double[] shocks = in.numbers();
+      double shockProbability = in.number();
       long day = in.whole();
       double reproducibility = in.number();
       double[] sensitivities = in.numbers();
@@ -84,6 +100,8 @@ public record Corrected(
           calibration,
           walks,
           years,
+          shocks,
+          shockProbability,
           day,
           reproducibility,
           List.of(sources),

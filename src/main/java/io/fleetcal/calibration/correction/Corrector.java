@@ -6,9 +6,14 @@ import io.fleetcal.calibration.model.InstrumentType.Method;
 import io.fleetcal.calibration.model.Inversion;
 import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.model.ReadingUncertainty;
+import io.fleetcal.calibration.posterior.Component;
+import io.fleetcal.calibration.posterior.MixturePosterior;
+import io.fleetcal.calibration.posterior.PosteriorForm;
+import io.fleetcal.calibration.posterior.ScalarPosterior;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.records.Screening;
+import io.fleetcal.calibration.sampled.DrawMotion;
 import io.fleetcal.calibration.sampled.Draws;
 import io.fleetcal.calibration.sampled.Regression;
 import io.fleetcal.equation.Linearity;
@@ -16,7 +21,6 @@ import io.fleetcal.montecarlo.Blocks;
 import io.fleetcal.montecarlo.DrawChecks;
 import io.fleetcal.montecarlo.Quantiles;
 import io.fleetcal.montecarlo.Summary;
-import io.fleetcal.numeric.Gaussian;
 import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.random.RandomStream;
 import io.fleetcal.numeric.random.StreamKeys;
@@ -33,7 +37,13 @@ import org.jspecify.annotations.Nullable;
 /** Corrects one instrument's field readings: Sommer's inverse problem. It is for one thread. */
 public final class Corrector {
   private static final String MATCHED =
-      "the instrument's posterior was sampled, and is taken as the Gaussian with its mean and covariance";
+      "the instrument's posterior is not Gaussian, and is taken as the Gaussian with its mean and covariance";
+
+  /**
+   * The equation need not be linear over a component with less weight, which no interval reaches.
+   */
+  private static final double SLIGHT = 1e-3;
+
   private static final String FAR_DRAWS =
       "a few far draws rule the estimate and u, as when a divisor can be 0; rely on the interval";
 
@@ -56,7 +66,7 @@ public final class Corrector {
       ZoneId zone, double coverage, long seed, @Nullable Method method, @Nullable Long draws)
       implements Serializable {}
 
-  /** One reading's first-order solution. */
+  /** One reading's first-order solution, about the posterior's mean if no shock has come. */
   @SuppressWarnings("ArrayRecordComponent") // never compared
   private record Solution(
       String id,
@@ -69,21 +79,30 @@ public final class Corrector {
 
   private final Instrument instrument;
   private final CompiledType model;
-  private final Posterior posterior;
+  private final MixturePosterior posterior;
+  private final @Nullable Draws exact;
+  private final boolean isMatched;
   private final double[] range;
   private final Options options;
   private final Method method;
-  private final double k;
 
   /** {@code range} is {@link Recalibration#range}. The root nearest its middle is taken. */
-  public Corrector(Instrument instrument, Posterior posterior, double[] range, Options options) {
-    this.instrument = instrument;
+  public Corrector(
+      MixturePosterior stored, @Nullable Draws draws, double[] range, Options options) {
+    this.instrument = stored.instrument();
     this.model = instrument.model();
-    this.posterior = posterior;
     this.range = range;
     this.options = options;
     method = Objects.requireNonNullElse(options.method(), model.type().method());
-    k = Gaussian.quantile((1 + options.coverage()) / 2);
+    exact = method == Method.GUM ? null : draws;
+    isMatched =
+        exact == null
+            && (stored.form() == PosteriorForm.SAMPLED
+                || (stored.form() == PosteriorForm.BOUNDED && method == Method.GUM));
+    posterior =
+        isMatched
+            ? MixturePosterior.of(instrument, PosteriorForm.GAUSSIAN, stored.moments())
+            : stored;
   }
 
   /** The row's {@code reference} is not used. */
@@ -93,7 +112,7 @@ public final class Corrector {
     if (flaw != null) {
       return new Rejected(flaw);
     }
-    Posterior now = posterior.at(row.time());
+    Posterior now = posterior.moments().at(row.time());
     Inversion inversion = model.inversion();
     double[] at = Arrays.copyOf(now.mean(), inversion.unknowns());
     at[at.length - 1] = inversion.unwrapped(row.reading(), at, columns, range);
@@ -126,24 +145,75 @@ public final class Corrector {
     Solution solution =
         new Solution(
             id, row.time(), now, at, gradient, noise, scatter[CompiledType.REPRODUCIBILITY]);
-    if (method == Method.MONTE_CARLO
-        || (method == Method.AUTO && !inversion.isLinear() && !isNearlyLinear(solution))) {
+    ScalarPosterior value =
+        method == Method.MONTE_CARLO || exact != null
+            ? null
+            : linearised(solution, posterior.at(row.time()), columns, root);
+    if (value == null) {
       return sampled(solution);
     }
+    ScalarPosterior steady =
+        instrument.hasShocks()
+            ? linearised(solution, posterior.steadyAt(row.time()), columns, root)
+            : value;
     double slope = gradient[at.length - 1];
-    double random = Math.abs(slope) * noise;
-    double systematic = systematic(solution, gradient, slope);
-    double u = ReadingUncertainty.combined(random, systematic * systematic);
+    double u = value.u();
+    double random = Math.min(u, Math.abs(slope) * noise);
+    double linear = systematic(solution, gradient, slope);
+    double systematic =
+        posterior.form() == PosteriorForm.MIXTURE ? Math.sqrt((u - random) * (u + random)) : linear;
+    Quantiles.Interval interval = value.shortest(options.coverage());
     return new Corrected(
-        false,
-        root,
+        posterior.form(),
+        value.mean(),
         u,
+        steady == null ? Double.NaN : steady.u(),
         random,
         systematic,
-        root - k * u,
-        root + k * u,
-        shared(solution, gradient, slope, 1),
-        posterior.isMatched() ? MATCHED : null);
+        interval.low(),
+        interval.high(),
+        shared(solution, gradient, slope, linear == 0 ? 1 : systematic / linear),
+        isMatched ? MATCHED : null);
+  }
+
+  /** The value to first order within each component; null if that is not good enough. */
+  private @Nullable ScalarPosterior linearised(
+      Solution solution, MixturePosterior then, double[] columns, double start) {
+    Inversion inversion = model.inversion();
+    ScalarPosterior value = new ScalarPosterior();
+    for (Component component : then.components()) {
+      double[] at = solution.at.clone();
+      System.arraycopy(component.gaussian().mean(), 0, at, 0, at.length - 1);
+      double root = Arrays.equals(at, solution.at) ? start : inversion.solve(at);
+      double[] gradient =
+          Arrays.equals(at, solution.at)
+              ? solution.gradient
+              : inversion.gradient(at, columns, root);
+      // The reading's own errors are one more unit normal, and the last of the unknowns.
+      double[][] ofParameters = component.gaussian().root();
+      int last = ofParameters[0].length;
+      double[] loadings = Arrays.copyOf(component.gaussian().loadings(gradient), last + 1);
+      double own = Math.sqrt(solution.noise * solution.noise + solution.common * solution.common);
+      loadings[last] = gradient[at.length - 1] * own;
+      if (!Double.isFinite(root + Vectors.dot(loadings, loadings))) {
+        return null;
+      }
+      if (method == Method.AUTO && !inversion.isLinear() && component.weight() >= SLIGHT) {
+        double[][] all = new double[at.length][];
+        Arrays.setAll(
+            all,
+            i ->
+                i < ofParameters.length
+                    ? Arrays.copyOf(ofParameters[i], last + 1)
+                    : new double[last + 1]);
+        all[at.length - 1][last] = own;
+        if (!Linearity.holds(inversion::solve, at, all, loadings)) {
+          return null;
+        }
+      }
+      value.add(component, root, loadings);
+    }
+    return value;
   }
 
   /** A linear combination that is determined only if every parameter is. */
@@ -179,43 +249,41 @@ public final class Corrector {
 
   private double systematic(Solution solution, double[] gradient, double slope) {
     double[] loadings = solution.now.loadings(gradient);
+    double[] shocks = through(gradient, instrument.shocks(), 1);
     return Math.sqrt(
-        Vectors.dot(loadings, loadings) + slope * solution.common * slope * solution.common);
+        Vectors.dot(loadings, loadings)
+            + slope * solution.common * slope * solution.common
+            + Vectors.dot(shocks, shocks) * shockProbability(solution));
   }
 
-  private boolean isNearlyLinear(Solution solution) {
-    double[][] ofParameters = solution.now.root();
-    int last = ofParameters[0].length;
-    double[][] root = new double[solution.at.length][];
-    Arrays.setAll(
-        root,
-        i ->
-            i < ofParameters.length
-                ? Arrays.copyOf(ofParameters[i], last + 1)
-                : new double[last + 1]);
-    root[ofParameters.length][last] =
-        Math.sqrt(solution.noise * solution.noise + solution.common * solution.common);
-    double[] loadings = Arrays.copyOf(solution.now.loadings(solution.gradient), last + 1);
-    loadings[last] = solution.gradient[ofParameters.length] * root[ofParameters.length][last];
-    return Linearity.holds(model.inversion()::solve, solution.at, root, loadings);
+  private double shockProbability(Solution solution) {
+    return instrument.shockProbability(posterior.yearsTo(solution.time));
+  }
+
+  /** The sd that the value has from each parameter's change. */
+  private static double[] through(double[] gradient, double[] sds, double scale) {
+    double[] loadings = new double[sds.length];
+    Arrays.setAll(loadings, i -> scale * gradient[i] * sds[i]);
+    return loadings;
   }
 
   /** {@code scale} widens what readings of one instrument share, for what is not linear in it. */
   private Corrected.Shared shared(
       Solution solution, double[] gradient, double slope, double scale) {
-    double[] walks = new double[instrument.walks().length];
-    Arrays.setAll(walks, i -> scale * gradient[i] * instrument.walks()[i]);
+
     double[] calibration =
-        Arrays.copyOf(solution.now.loadings(gradient), posterior.root()[0].length);
+        Arrays.copyOf(solution.now.loadings(gradient), posterior.moments().root()[0].length);
     Vectors.multiply(calibration, scale, calibration, calibration.length);
     return new Corrected.Shared(
         instrument.id(),
         calibration,
-        walks,
-        posterior.time() == Times.NONE ? 0 : Times.years(posterior.time(), solution.time),
+        through(gradient, instrument.walks(), scale),
+        posterior.yearsTo(solution.time),
+        through(gradient, instrument.shocks(), scale),
+        shockProbability(solution),
         Times.endOfDay(solution.time, options.zone()),
         scale * slope * solution.common,
-        posterior.sources(),
+        solution.now.sources(),
         solution.now.sensitivities(gradient));
   }
 
@@ -223,11 +291,21 @@ public final class Corrector {
    * Each draw is solved with and without the reading's noise, which parts random from systematic.
    */
   private Outcome sampled(Solution solution) {
+    long key = StreamKeys.of(options.seed(), instrument.id(), solution.id);
+    Draws parameters = exact == null ? Draws.of(posterior, key) : exact;
+    Summary summary = draw(solution, parameters, key, shockProbability(solution));
+    return summarised(
+        solution,
+        summary,
+        instrument.hasShocks() ? draw(solution, parameters, key, 0) : summary,
+        parameters);
+  }
+
+  private Summary draw(Solution solution, Draws parameters, long key, double shockProbability) {
     Inversion inversion = model.inversion();
     int reading = inversion.unknowns() - 1;
     long draws = Objects.requireNonNullElse(options.draws(), model.type().draws());
-    long key = StreamKeys.of(options.seed(), instrument.id(), solution.id);
-    Draws parameters = Draws.gaussian(solution.now, key);
+    DrawMotion motion = new DrawMotion(instrument, key);
     RandomStream stream = new RandomStream(key);
     double[][] block = inversion.block(Blocks.SIZE);
     double[][] values = Arrays.copyOf(block, reading + 3);
@@ -242,6 +320,7 @@ public final class Corrector {
         index -> {
           int n = Blocks.size(index, draws);
           parameters.fill(index, block, n);
+          motion.advance(index, block, n, posterior.yearsTo(solution.time), shockProbability);
           stream
               .restart(StreamKeys.with(StreamKeys.with(key, "reading"), index))
               .normals(normals, n);
@@ -252,10 +331,10 @@ public final class Corrector {
           inversion.solve(block, whole, n);
           Vectors.subtract(whole, quiet, values[reading + 2], n);
         };
-    return summarised(solution, Summary.of(draws, values, options.coverage(), draw), parameters);
+    return Summary.of(draws, values, options.coverage(), draw);
   }
 
-  private Outcome summarised(Solution solution, Summary summary, Draws parameters) {
+  private Outcome summarised(Solution solution, Summary summary, Summary steady, Draws parameters) {
     long draws = summary.draws() + summary.invalidDraws();
     int reading = solution.at.length - 1;
     if (DrawChecks.hasTooManyInvalid(summary)) {
@@ -274,7 +353,7 @@ public final class Corrector {
     Quantiles quantiles = summary.quantiles(reading);
     Quantiles.Interval interval = quantiles.shortest(options.coverage());
     List<String> notes = new ArrayList<>();
-    if (posterior.isMatched()) {
+    if (isMatched) {
       notes.add(MATCHED);
     }
     if (summary.invalidDraws() > 0) {
@@ -286,9 +365,10 @@ public final class Corrector {
       notes.add(FAR_DRAWS);
     }
     return new Corrected(
-        true,
+        posterior.form().drawn(),
         summary.mean(reading),
         u,
+        steady.u(reading),
         random,
         systematic,
         interval.low(),

@@ -1,24 +1,31 @@
 package io.fleetcal.calibration.filter;
 
 import io.fleetcal.calibration.model.CompiledType;
-import io.fleetcal.calibration.model.InstrumentType;
-import io.fleetcal.calibration.model.InstrumentType.OnConflict;
 import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.records.UsableReading;
 import io.fleetcal.calibration.records.Visit;
-import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
+import io.fleetcal.distribution.Quantity;
 import io.fleetcal.units.Times;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Deque;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes an instrument's visits in turn: predict, test, apply the conflict policy, update. The state
- * after a visit depends only on the visits up to it, so it can be stored and taken up again.
+ * A Gaussian filter under one hypothesis of where shocks and blunders came: predict, then update.
+ * The state after a visit depends only on the visits up to it, so it can be stored and taken up
+ * again. A nonlinear equation is linearised afresh over the whole history when that has gone stale.
  */
 public final class Filter {
   /** In units of u. The bound is pessimistic, and the promise is 0.01. */
   static final double LINEARISATION_TOLERANCE = 0.005;
+
+  static final BitSet NO_BLUNDERS = new BitSet(0);
 
   /** Past this many visits, replays are spaced out so that their cost stays linear. */
   private static final int REPLAY_FREELY = 64;
@@ -26,35 +33,87 @@ public final class Filter {
   /** After those, a replay waits until the history has grown by this factor. */
   private static final double REPLAY_SPACING = 1.25;
 
+  /** What all the hypotheses of one instrument share. */
+  private static final class Workspace {
+    private final VisitUpdate update;
+    private final Deque<FilterState> spare = new ArrayDeque<>(2);
+    private boolean wasHistoryUsed;
+
+    Workspace(StateLayout layout) {
+      update = new VisitUpdate(layout);
+    }
+  }
+
+  /** The log of the hypothesis's probability under the priors' stand-ins, but for a constant. */
+  double logWeight;
+
   private final StateLayout layout;
-  private final InstrumentType type;
-  private final VisitUpdate visitUpdate;
-  private final @Nullable History history;
+  private final Workspace workspace;
   private FilterState state;
-  private FilterState updated;
-  private IteratedSmoother.@Nullable Result replayed;
-  private boolean found;
-  private boolean updatedIsStale;
+  private @Nullable History history;
+  private VisitScore score = VisitScore.NONE;
+  private boolean isFit = true;
   private boolean stale;
   private boolean nearlyStale;
-  private boolean historyUsed;
   private int visits;
   private int visitsAtReplay;
   private double squares;
   private long dof;
 
+  /** The readings that are in the history but not in the state, since no fit was found yet. */
+  private int waiting;
+
   /** With no history, whatever needs one throws {@link HistoryNeeded}. */
   Filter(StateLayout layout, @Nullable History history) {
     this.layout = layout;
-    this.type = layout.instrument().model().type();
     this.history = history;
-    visitUpdate = new VisitUpdate(layout);
+    workspace = new Workspace(layout);
     state = new FilterState(layout);
-    updated = new FilterState(layout);
+  }
+
+  /** Like another, but for its state, which is yet to be filled in. */
+  private Filter(Filter other) {
+    layout = other.layout;
+    workspace = other.workspace;
+    state = workspace.spare.isEmpty() ? new FilterState(layout) : workspace.spare.pop();
+    history = other.history == null ? null : other.history.copy();
+    logWeight = other.logWeight;
+    stale = other.stale;
+    nearlyStale = other.nearlyStale;
+    visits = other.visits;
+    visitsAtReplay = other.visitsAtReplay;
+    squares = other.squares;
+    dof = other.dof;
+    waiting = other.waiting;
+  }
+
+  Filter copy() {
+    Filter copy = new Filter(this);
+    copy.state.copy(state);
+    return copy;
+  }
+
+  /** Hands its arrays to the next hypothesis; it must not be used again. */
+  void release() {
+    workspace.spare.push(state);
   }
 
   public FilterState state() {
     return state;
+  }
+
+  /** Of the last update. */
+  VisitScore score() {
+    return score;
+  }
+
+  /** Whether the last update found a best fit. If not, its chi2 is too high. */
+  boolean isFit() {
+    return isFit;
+  }
+
+  boolean isWaiting() {
+    return waiting > 0;
   }
 
   /** Whether the equation is nonlinear enough that a later run may well want the records again. */
@@ -62,73 +121,157 @@ public final class Filter {
     return nearlyStale;
   }
 
-  /** A visit's test. */
-  record Outcome(VisitScore score, double pValue, boolean conflict) {}
-
-  Outcome assimilate(Visit visit, Recalibration.Log log) {
-    for (Certificate certificate : visit.certificates()) {
-      layout.register(certificate);
-    }
+  void predict(Visit visit) {
     state.grow();
     state.predictTo(visit.time(), null);
     if (visit.adjusted()) {
       state.jump(null);
     }
     visits++;
-    if (history != null) {
-      history.add(visit);
-    }
-    VisitScore score = update(visit);
-    VisitScore whole = score.plus(visit.scatter());
-    double pValue = whole.pValue();
-    Outcome test = new Outcome(whole, pValue, log.isConflict(pValue < type.conflictLevel()));
-    if (test.conflict && type.onConflict() == OnConflict.SKIP) {
-      if (history != null) {
-        history.skipLast();
-      }
-      return test;
-    }
-    if (test.conflict && type.onConflict() == OnConflict.RESTART) {
-      state.jump(null);
-      if (history != null) {
-        history.restartAtLast();
-      }
-      score = update(visit);
-    }
-    commit(visit, score);
-    return test;
+    history = history == null ? null : history.plus(visit);
   }
 
-  /** Leaves the posterior in the updated state, replaying the history if that has gone stale. */
-  private VisitScore update(Visit visit) {
-    VisitScore score = visitUpdate.apply(state, updated, visit);
-    found = visitUpdate.converged();
-    replayed = null;
-    updatedIsStale = false;
-    CompiledType model = layout.instrument().model();
-    if (model.nonlinearUnknowns().length == 0 && !model.hasKink()) {
-      return score;
-    }
+  void shock() {
+    state.shock(null);
     if (history != null) {
-      history.lineariseLastAt(visitUpdate.parameters());
+      history.shockBeforeLast();
     }
-    double error =
-        staleness(updated, visitUpdate.spread(), squares + score.chi2(), dof + score.dof());
+  }
+
+  void restart() {
+    state.jump(null);
+    if (history != null) {
+      history.restartAtLast();
+    }
+  }
+
+  void skip() {
+    if (history != null) {
+      history.skipLast();
+      history.lineariseLastAt(parameters());
+    }
+  }
+
+  /**
+   * Goes on without a visit that found no best fit. While a prior is still flat that is no failure:
+   * a later visit may determine what this one nearly leaves open, and both are then fitted
+   * together.
+   */
+  void await(Visit visit) {
+    if (state.information.flat() == 0 || visits > REPLAY_FREELY) {
+      throw diverged(visit.time());
+    }
+    waiting += visit.listed().size();
+    nearlyStale = true;
+    if (history != null) {
+      history.lineariseLastAt(parameters());
+    }
+  }
+
+  private double[] parameters() {
+    double[] parameters = new double[state.instrument.model().parameters()];
+    layout.evaluate(state.point, state.time, parameters, parameters.length);
+    return parameters;
+  }
+
+  /** A visit in which the readings at these places have the variance of a blunder added. */
+  static Visit withBlunders(Visit visit, BitSet blunders, CompiledType model) {
+    if (blunders.isEmpty()) {
+      return visit;
+    }
+    List<UsableReading> readings = visit.listed();
+    blunders.stream().forEach(i -> readings.set(i, readings.get(i).asBlunder(model)));
+    return visit.with(readings);
+  }
+
+  /**
+   * The filter after the visit that this one has been predicted to. Earlier visits stay as
+   * linearised.
+   */
+  Filter updatedOnce(Visit visit, @Nullable VisitResiduals residuals) {
+    Filter next = new Filter(this);
+    next.score = workspace.update.apply(state, next.state, visit, residuals);
+    next.isFit = workspace.update.converged();
+    next.squares += next.score.chi2();
+    next.dof += next.score.dof();
+    return next;
+  }
+
+  /**
+   * The same, replaying the history if that has gone stale, and with the visit's evidence in its
+   * weight.
+   */
+  Filter updated(Visit visit, BitSet blunders, @Nullable VisitResiduals residuals) {
+    CompiledType model = state.instrument.model();
+    boolean isLinear = model.nonlinearUnknowns().length == 0 && !model.hasKink();
+    Filter next;
+    try {
+      next = updatedOnce(withBlunders(visit, blunders, model), residuals);
+    } catch (Unsolvable e) {
+      // Earlier visits that barely determined a flat prior can leave the estimate outside the
+      // domain.
+      if (isLinear
+          || visits == 1
+          || state.instrument.priors().stream().noneMatch(Quantity::isFlat)) {
+        throw e;
+      }
+      next = copy();
+      next.wholeHistory().setBlundersOfLast(blunders);
+      next.wholeHistory()
+          .lineariseLastAt(Arrays.copyOf(state.instrument.start(), model.parameters()));
+      next.replay(this);
+      if (!next.isFit) {
+        throw e;
+      }
+      next.logWeight += next.score.logLikelihood();
+      return next;
+    }
+    if (!isLinear) {
+      next.relinearise(this, blunders);
+    }
+    next.logWeight += next.score.logLikelihood();
+    return next;
+  }
+
+  private void relinearise(Filter before, BitSet blunders) {
+    if (history != null) {
+      history.setBlundersOfLast(blunders);
+      history.lineariseLastAt(workspace.update.parameters());
+    }
+    double error = staleness(state, workspace.update.spread());
     nearlyStale |= !(error < LINEARISATION_TOLERANCE / 2);
-    updatedIsStale = !(error < LINEARISATION_TOLERANCE) && visits > 1;
-    if (!updatedIsStale || canWait(error)) {
-      return score;
+    stale = !(error < LINEARISATION_TOLERANCE) && visits > 1;
+    if (waiting > 0 || (stale && !canWait(error))) {
+      replay(before);
     }
-    IteratedSmoother.Result result = IteratedSmoother.of(updated, wholeHistory());
-    replayed = result;
-    found = result != null;
+  }
+
+  private void replay(Filter before) {
+    IteratedSmoother.Result result = IteratedSmoother.of(state, wholeHistory());
+    isFit = result != null;
     if (result == null) {
-      return score;
+      return;
     }
     VisitScore last = Objects.requireNonNull(result.last());
-    double chi2 = last.dof() == 0 ? 0 : Math.max(0, result.squares() - squares);
-    return new VisitScore(
-        chi2, last.dof(), last.logNormaliser(), last.determinesFlatPrior(), result.natsFrom(state));
+    // The readings that waited are tested with this visit's, and those that determined a prior are
+    // not.
+    int itsDof = waiting > 0 ? Math.max(0, score.dof() + waiting) : last.dof();
+    double chi2 = itsDof == 0 ? 0 : Math.max(0, result.squares() - before.squares);
+    score =
+        new VisitScore(
+            chi2,
+            itsDof,
+            last.logNormaliser(),
+            last.determinesFlatPrior() || waiting > 0,
+            result.natsFrom(before.state),
+            last.shift().atMost(chi2));
+    state = result.state();
+    squares = result.squares();
+    dof = before.dof + itsDof;
+    history = wholeHistory().linearisedAt(result.trajectory());
+    visitsAtReplay = visits;
+    stale = false;
+    waiting = 0;
   }
 
   /** The bound grows as the root of the records even if none of them is any staler. */
@@ -139,31 +282,11 @@ public final class Filter {
   }
 
   /** Large residuals magnify an error in the slopes. */
-  private static double staleness(FilterState of, double[] spread, double squares, long dof) {
+  private double staleness(FilterState of, double[] spread) {
     if (of.instrument.model().hasKink()) {
       return Double.POSITIVE_INFINITY;
     }
     return of.bound.error(spread, squares > dof ? Math.sqrt(squares / dof) : 1);
-  }
-
-  private void commit(Visit visit, VisitScore score) {
-    if (!found) {
-      throw diverged(visit.time());
-    }
-    dof += score.dof();
-    if (replayed == null) {
-      FilterState spare = state;
-      state = updated;
-      updated = spare;
-      squares += score.chi2();
-      stale = updatedIsStale;
-    } else {
-      state = replayed.state();
-      squares = replayed.squares();
-      wholeHistory().lineariseAllAt(replayed.trajectory());
-      visitsAtReplay = visits;
-      stale = false;
-    }
   }
 
   private static Unsolvable diverged(long time) {
@@ -180,7 +303,7 @@ public final class Filter {
   /** The state linearised where the latent errors have these values. */
   FilterState settledAt(double[] latents) {
     double[] step = stepTo(latents);
-    if (staleness(step) < LINEARISATION_TOLERANCE && !stale) {
+    if (waiting > 0 || (staleness(step) < LINEARISATION_TOLERANCE && !stale)) {
       return state;
     }
     for (int i = 0; i < step.length; i++) {
@@ -200,9 +323,11 @@ public final class Filter {
   /** The bound if the latent errors took this step. Fills in how the other slots would follow. */
   double staleness(double[] step) {
     state.information.solve(step, layout.firstLatent());
-    updated.copy(state);
-    updated.bound.move(layout.changeOf(step, state.time, new double[step.length]));
-    return staleness(updated, new Linearisation(layout).spread(state), squares, dof);
+    Filter moved = copy();
+    moved.state.bound.move(layout.changeOf(step, state.time, new double[step.length]));
+    double bound = staleness(moved.state, new Linearisation(layout).spread(state));
+    moved.release();
+    return bound;
   }
 
   private FilterState modeOf(IteratedSmoother.@Nullable Result result) {
@@ -216,31 +341,38 @@ public final class Filter {
     if (history == null) {
       throw new HistoryNeeded();
     }
-    historyUsed = true;
+    workspace.wasHistoryUsed = true;
     return history;
   }
 
   boolean wasHistoryUsed() {
-    return historyUsed;
+    return workspace.wasHistoryUsed;
   }
 
   void pack(Packer out) {
-    out.count(visits)
+    out.number(logWeight)
+        .count(visits)
         .count(visitsAtReplay)
         .number(squares)
         .whole(dof)
         .flag(stale)
-        .flag(nearlyStale);
+        .flag(nearlyStale)
+        .count(waiting);
     state.pack(out);
   }
 
-  void unpack(Unpacker in) {
-    visits = in.count();
-    visitsAtReplay = in.count();
-    squares = in.number();
-    dof = in.whole();
-    stale = in.flag();
-    nearlyStale = in.flag();
-    state.unpack(in);
+  /** Another hypothesis of the same instrument. */
+  Filter unpack(Unpacker in) {
+    Filter read = new Filter(this);
+    read.logWeight = in.number();
+    read.visits = in.count();
+    read.visitsAtReplay = in.count();
+    read.squares = in.number();
+    read.dof = in.whole();
+    read.stale = in.flag();
+    read.nearlyStale = in.flag();
+    read.waiting = in.count();
+    read.state.unpack(in);
+    return read;
   }
 }

@@ -1,10 +1,10 @@
 package io.fleetcal.calibration.filter;
 
 import io.fleetcal.calibration.model.Instrument;
-import io.fleetcal.calibration.model.OutputModel;
 import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
+import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.units.Times;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -49,10 +49,15 @@ public final class FilterState {
       information.append(exact[i] ? 1 : 1 / (u * u));
       point[StateLayout.slotOf(i)] = instrument.start()[i];
     }
+    for (double u : instrument.sharedU()) {
+      information.append(1 / (u * u));
+    }
     grow();
     for (double[] whitening : instrument.correlatedPrior()) {
       double[] row = new double[layout.size()];
-      System.arraycopy(whitening, 0, row, StateLayout.slotOf(0), quantities);
+      for (int i = 0; i < quantities; i++) {
+        row[layout.movableSlot(exact, i)] = whitening[i];
+      }
       information.observe(row, 0, 1);
     }
   }
@@ -91,10 +96,41 @@ public final class FilterState {
 
   /** An adjustment or a restart. */
   void jump(@Nullable Changes changes) {
-    double[] jumps = instrument.jumps();
-    for (int i = 0; i < jumps.length; i++) {
-      addVariance(i, jumps[i] * jumps[i], changes);
+    changeBy(instrument.jumps(), changes);
+  }
+
+  void shock(@Nullable Changes changes) {
+    changeBy(instrument.shocks(), changes);
+  }
+
+  private void changeBy(double[] sds, @Nullable Changes changes) {
+    for (int i = 0; i < sds.length; i++) {
+      addVariance(i, sds[i] * sds[i], changes);
     }
+  }
+
+  /** The slots by which the parameters can shift. */
+  int[] shiftable() {
+    int[] slots = new int[layout.firstLatent()];
+    int count = 0;
+    for (int slot = 1; slot < slots.length; slot++) {
+      if (slot > exact.length || (slot <= instrument.model().parameters() && !exact[slot - 1])) {
+        slots[count++] = slot;
+      }
+    }
+    return Arrays.copyOf(slots, count);
+  }
+
+  /** How far another state's point lies from this one's. Between visits a point is the mean. */
+  double[] distanceTo(FilterState other) {
+    return Dense.along(other.point, -1, point);
+  }
+
+  /** Becomes the Gaussian with the moments of a mixture in which the other has this share. */
+  void merge(FilterState other, double share) {
+    double[] distance = distanceTo(other);
+    information.mix(other.information, share, distance, change);
+    Dense.addScaled(share, distance, point);
   }
 
   private void addVariance(int parameter, double variance, @Nullable Changes changes) {
@@ -141,20 +177,6 @@ public final class FilterState {
       }
     }
     return information.variance(work);
-  }
-
-  /** The tracked quantities to first order; NaN where undetermined. */
-  void track(double[] estimates, double[] uncertainties) {
-    OutputModel reported = instrument.model().outputs();
-    layout.evaluate(point, time, change, exact.length);
-    reported.linearise(instrument, change);
-    for (int i = 0; i < estimates.length; i++) {
-      int which = reported.tracked()[i];
-      double u = Math.sqrt(variance(reported.gradients()[which], exact.length, change));
-      boolean exists = Double.isFinite(u + reported.values()[which]);
-      estimates[i] = exists ? reported.values()[which] : Double.NaN;
-      uncertainties[i] = exists ? u : Double.NaN;
-    }
   }
 
   void pack(Packer out) {

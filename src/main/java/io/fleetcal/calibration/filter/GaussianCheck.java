@@ -5,6 +5,7 @@ import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType.Method;
 import io.fleetcal.calibration.model.OutputModel;
 import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.posterior.PriorFit;
 import io.fleetcal.distribution.Distribution;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.equation.Linearity;
@@ -17,7 +18,8 @@ import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 
 /**
- * Tells, without the records, whether the Gaussian posterior is within 1 % of u of the exact one.
+ * Tells, without the records, whether the posterior that needs no sampler is within 1 % of u of the
+ * exact one.
  */
 public final class GaussianCheck {
   private static final double TOLERANCE = 0.01;
@@ -40,8 +42,8 @@ public final class GaussianCheck {
         && (filter == null || isLinear(recalibration.instrument().model(), filter.state().layout));
   }
 
-  static boolean hasGaussianPriors(Instrument instrument) {
-    return instrument.priors().stream().allMatch(GaussianCheck::isGaussian);
+  private static boolean hasGaussianPriors(Instrument instrument) {
+    return instrument.priors().stream().allMatch(Quantity::isNormalOrUnbounded);
   }
 
   private static boolean isLinear(CompiledType model, StateLayout layout) {
@@ -57,11 +59,10 @@ public final class GaussianCheck {
     return !model.hasKink();
   }
 
-  private static boolean isGaussian(Quantity prior) {
-    return prior.isNormal()
-        || (prior.isFlat()
-            && prior.distribution().lower() == Double.NEGATIVE_INFINITY
-            && prior.distribution().upper() == Double.POSITIVE_INFINITY);
+  /** Whether a prior is neither Gaussian nor integrated in the shape that it has. */
+  private static boolean hasStandIn(Instrument instrument, int quantity) {
+    return !instrument.priors().get(quantity).isNormalOrUnbounded()
+        && !PriorFit.takesAsStated(instrument, quantity);
   }
 
   public static boolean holds(Recalibration recalibration, Posterior gaussian) {
@@ -69,7 +70,7 @@ public final class GaussianCheck {
     double departure = filter == null ? 0 : ofEquation(filter.state(), gaussian);
     List<Quantity> priors = recalibration.instrument().priors();
     for (int i = 0; i < priors.size() && departure <= TOLERANCE; i++) {
-      if (!isGaussian(priors.get(i)) && gaussian.isDetermined(i)) {
+      if (hasStandIn(recalibration.instrument(), i) && gaussian.isDetermined(i)) {
         departure += ofPrior(recalibration, gaussian, i);
       }
     }
@@ -123,10 +124,11 @@ public final class GaussianCheck {
   /** The first-order term of one parameter, or of the reference, in the same units. */
   private static double firstOrder(FilterState state, int unknown, double sd) {
     boolean isReference = unknown == state.instrument.model().parameters();
-    if (!isReference && state.exact[unknown]) {
+    int from =
+        isReference ? state.layout.firstLatent() : state.layout.movableSlot(state.exact, unknown);
+    if (from == StateLayout.slotOf(unknown) && !isReference && state.exact[unknown]) {
       return 0;
     }
-    int from = isReference ? state.layout.firstLatent() : StateLayout.slotOf(unknown);
     double squares = 0;
     for (int slot = from; slot < (isReference ? state.layout.size() : from + 1); slot++) {
       for (int row = 1; row <= slot; row++) {
@@ -200,9 +202,7 @@ public final class GaussianCheck {
    * How far, in sds, an interval's end moves when the stated prior takes the normal one's place.
    */
   private static double reweighting(Quantity prior, double mean, double sd) {
-    double lower = prior.parts().stream().mapToDouble(part -> part.distribution().lower()).sum();
-    double upper = prior.parts().stream().mapToDouble(part -> part.distribution().upper()).sum();
-    if (!(mean - REACH * sd > lower && mean + REACH * sd < upper)) {
+    if (!(mean - REACH * sd > prior.lower() && mean + REACH * sd < prior.upper())) {
       return Double.POSITIVE_INFINITY;
     }
     if (!prior.hasDistribution()) {
@@ -235,13 +235,16 @@ public final class GaussianCheck {
   static boolean mayWantRecords(Recalibration recalibration, Supplier<Posterior> own) {
     Instrument instrument = recalibration.instrument();
     Method method = instrument.model().type().method();
-    if (method == Method.GUM || walks(instrument) || isExact(recalibration)) {
+    if (method == Method.GUM
+        || walks(instrument)
+        || instrument.hasMixture()
+        || isExact(recalibration)) {
       return false;
     }
     // The fleet narrows the posterior, which helps a nonlinear equation, but may move it toward a
     // bound.
     return method == Method.MONTE_CARLO
-        || !hasGaussianPriors(instrument)
+        || IntStream.range(0, instrument.priors().size()).anyMatch(i -> hasStandIn(instrument, i))
         || !holds(recalibration, own.get());
   }
 

@@ -1,105 +1,171 @@
 package io.fleetcal.calibration.filter;
 
+import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Visit;
 import io.fleetcal.calibration.records.VisitReader;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
- * An instrument's visits so far and what the conflict policy made of each. It keeps the records,
- * not the visits, so a long history costs a few numbers a visit.
+ * An instrument's visits so far, and what one hypothesis and the conflict policy made of each. It
+ * is a chain from the last visit back, which hypotheses share as far as they agree. It keeps the
+ * records, not the visits, so a long history costs a few numbers a visit.
  */
 public final class History {
   /**
-   * One visit in its place.
+   * One visit in its place, with the variance of a blunder added to the readings taken for one.
    *
    * @param jumps how often the parameters jump before it: for an adjustment, and for a restart
    * @param used false if it was skipped
    */
-  public record Step(int index, Visit visit, int jumps, boolean used) {}
+  public record Step(int index, Visit visit, int jumps, boolean isShocked, boolean used) {}
 
-  private final Supplier<VisitReader> readers;
-  private final List<CalibrationRecord> records;
-  private final BitSet dropped;
-  private final int parameters;
-  private final BitSet skipped = new BitSet();
-  private final BitSet restarted = new BitSet();
-  private double[] trajectory = new double[0];
+  /** Where the visits are read from again. */
+  private record Source(
+      Supplier<VisitReader> readers,
+      List<CalibrationRecord> records,
+      BitSet dropped,
+      CompiledType model) {}
+
+  private final Source source;
+  private @Nullable History previous;
   private int visits;
   private int end;
   private long readings;
-  private boolean isAdjusted;
+
+  // Of the last visit. They are set only while no other hypothesis shares this link.
+  private int jumps;
+  private boolean isShocked;
+  private boolean isSkipped;
+  private BitSet blunders = Filter.NO_BLUNDERS;
+  private double[] parameters = {};
 
   History(
       Supplier<VisitReader> readers,
       List<CalibrationRecord> records,
       BitSet dropped,
-      int parameters) {
-    this.readers = readers;
-    this.records = records;
-    this.dropped = dropped;
-    this.parameters = parameters;
+      CompiledType model) {
+    this(new Source(readers, records, dropped, model));
+  }
+
+  private History(Source source) {
+    this.source = source;
+  }
+
+  History plus(Visit visit) {
+    History next = new History(source);
+    next.previous = this;
+    next.visits = visits + 1;
+    next.end = visit.end();
+    next.readings = readings + visit.readings();
+    next.jumps = visit.adjusted() ? 1 : 0;
+    return next;
+  }
+
+  /** For a hypothesis that differs on the last visit. */
+  History copy() {
+    History copy = new History(source);
+    copy.previous = previous;
+    copy.visits = visits;
+    copy.end = end;
+    copy.readings = readings;
+    copy.jumps = jumps;
+    copy.isShocked = isShocked;
+    copy.isSkipped = isSkipped;
+    copy.blunders = blunders;
+    copy.parameters = parameters;
+    return copy;
   }
 
   int visits() {
     return visits;
   }
 
-  boolean hasJumps() {
-    return isAdjusted || !restarted.isEmpty();
-  }
-
   long readings() {
     return readings;
   }
 
-  void add(Visit visit) {
-    visits++;
-    readings += visit.readings();
-    isAdjusted |= visit.adjusted();
-    end = visit.end();
+  boolean hasJumps() {
+    return Arrays.stream(links()).anyMatch(link -> link.jumps > 0);
   }
 
   void skipLast() {
-    skipped.set(visits - 1);
+    isSkipped = true;
   }
 
   void restartAtLast() {
-    restarted.set(visits - 1);
+    jumps++;
+  }
+
+  void shockBeforeLast() {
+    isShocked = true;
+  }
+
+  void setBlundersOfLast(BitSet places) {
+    blunders = places;
   }
 
   void lineariseLastAt(double[] values) {
-    if (trajectory.length < visits * parameters) {
-      trajectory = Arrays.copyOf(trajectory, (2 * visits + 8) * parameters);
+    parameters = values.clone();
+  }
+
+  /** The same history, linearised along another {@link #trajectory}. */
+  History linearisedAt(double[] trajectory) {
+    int count = source.model.parameters();
+    History last = new History(source);
+    for (History link : links()) {
+      History copy = link.copy();
+      copy.previous = last;
+      copy.parameters =
+          Arrays.copyOfRange(trajectory, (link.visits - 1) * count, link.visits * count);
+      last = copy;
     }
-    System.arraycopy(values, 0, trajectory, (visits - 1) * parameters, parameters);
+    return last;
   }
 
-  void lineariseAllAt(double[] values) {
-    trajectory = values;
-  }
-
-  /** A copy of the parameters at which each visit is linearised, visit after visit. */
+  /** The parameters at which each visit is linearised, visit after visit. */
   double[] trajectory() {
-    return Arrays.copyOf(trajectory, visits * parameters);
+    int count = source.model.parameters();
+    double[] trajectory = new double[visits * count];
+    for (History link : links()) {
+      System.arraycopy(
+          link.parameters, 0, trajectory, (link.visits - 1) * count, link.parameters.length);
+    }
+    return trajectory;
+  }
+
+  private History[] links() {
+    History[] links = new History[visits];
+    for (History link = this; link.previous != null; link = link.previous) {
+      links[link.visits - 1] = link;
+    }
+    return links;
   }
 
   public void forEach(Consumer<Step> action) {
-    int[] next = {0};
-    readers
+    Iterator<History> links = Arrays.asList(links()).iterator();
+    source
+        .readers
         .get()
         .read(
-            records.subList(0, end),
-            dropped,
+            source.records.subList(0, end),
+            source.dropped,
             visit -> {
-              int index = next[0]++;
-              if (index < visits) {
-                int jumps = (visit.adjusted() ? 1 : 0) + (restarted.get(index) ? 1 : 0);
-                action.accept(new Step(index, visit, jumps, !skipped.get(index)));
+              if (links.hasNext()) {
+                History link = links.next();
+                action.accept(
+                    new Step(
+                        link.visits - 1,
+                        Filter.withBlunders(visit, link.blunders, source.model),
+                        link.jumps,
+                        link.isShocked,
+                        !link.isSkipped));
               }
             },
             (rejection, place) -> {});

@@ -42,7 +42,7 @@ final class IteratedSmoother {
       double[] move = new double[state.point.length];
       Arrays.setAll(move, i -> state.point[i] - before.point[i]);
       return new Linearisation(state.layout)
-          .score(before.information, state.information, move, 0)
+          .score(before.information, state.information, move, 0, new int[0])
           .nats();
     }
   }
@@ -125,7 +125,11 @@ final class IteratedSmoother {
   /** The search that starts with the same parameters at every visit. */
   private static @Nullable Result from(StateLayout layout, History history, double[] parameters) {
     double[] start = new FilterState(layout).point;
-    System.arraycopy(parameters, 0, start, StateLayout.slotOf(0), parameters.length);
+    FilterState prior = new FilterState(layout);
+    for (int i = 0; i < parameters.length; i++) {
+      start[layout.movableSlot(prior.exact, i)] +=
+          parameters[i] - prior.point[StateLayout.slotOf(i)];
+    }
     double[] trajectory = new double[history.visits() * parameters.length];
     Arrays.setAll(trajectory, i -> parameters[i % parameters.length]);
     return new IteratedSmoother(layout, history, start, trajectory, false).search();
@@ -212,6 +216,9 @@ final class IteratedSmoother {
               (slot, equation) -> changes.push(new Change(step.index(), slot, equation.clone()));
           times[step.index()] = step.visit().time();
           state.predictTo(step.visit().time(), keep);
+          if (step.isShocked()) {
+            state.shock(keep);
+          }
           for (int i = 0; i < step.jumps(); i++) {
             state.jump(keep);
           }
@@ -232,7 +239,7 @@ final class IteratedSmoother {
       before = new SquareRootInformation(0);
       before.copy(after);
     }
-    double residuals = linearisation.add(state, step.visit(), parameters);
+    double residuals = linearisation.add(state, step.visit(), parameters, null);
     squares = Double.isNaN(residuals) ? Double.NaN : after.squares();
     misfit += residuals - ofCommonError(parameters);
     if (before != null) {
@@ -241,7 +248,7 @@ final class IteratedSmoother {
       before.solve(from, from.length);
       after.solve(move, move.length);
       Arrays.setAll(move, i -> move[i] - from[i]);
-      last = linearisation.score(before, after, move, 0);
+      last = linearisation.score(before, after, move, 0, state.shiftable());
     }
   }
 
@@ -255,7 +262,7 @@ final class IteratedSmoother {
     layout.evaluate(state.point, state.time, atPoint, count);
     double[] step = new double[layout.size()];
     for (int i = 0; i < count; i++) {
-      step[StateLayout.slotOf(i)] = parameters[i] - atPoint[i];
+      step[layout.movableSlot(state.exact, i)] = parameters[i] - atPoint[i];
     }
     state.information.solve(step, StateLayout.VISIT_ERROR + 1);
     return weight * step[StateLayout.VISIT_ERROR] * step[StateLayout.VISIT_ERROR];

@@ -1,5 +1,13 @@
 package io.fleetcal.calibration.filter;
 
+import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.linear.LowerTriangular;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
 /**
  * What one instrument's records say of the latent errors g of the certificates' errors: a
  * likelihood {@code exp(informationVector' g - g' information g / 2)}, with its own parameters
@@ -9,7 +17,68 @@ package io.fleetcal.calibration.filter;
  * @param information its lower triangle
  */
 @SuppressWarnings("ArrayRecordComponent") // never compared
-public record LatentLikelihood(int[] latents, double[][] information, double[] informationVector) {
+public record LatentLikelihood(int[] latents, double[][] information, double[] informationVector)
+    implements Serializable {
+  /** A Gaussian by its mean, and the lower Cholesky factor of its covariance. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  record Normal(double[] mean, double[][] factor) {
+    static Normal of(LatentPosterior fleet, int[] latents) {
+      return new Normal(
+          Arrays.stream(latents).mapToDouble(fleet::mean).toArray(), fleet.factor(latents));
+    }
+
+    /** The same density in information form. */
+    LatentLikelihood inverted(int[] latents) {
+      double[] vector = mean.clone();
+      LowerTriangular.solve(factor, vector);
+      double[][] inverse = copy(factor);
+      LowerTriangular.invert(inverse);
+      return new LatentLikelihood(latents, inverse, vector);
+    }
+  }
+
+  private static double[][] copy(double[][] rows) {
+    return Arrays.stream(rows).map(double[]::clone).toArray(double[][]::new);
+  }
+
+  /** The product with a power of another likelihood of the same errors. */
+  LatentLikelihood times(LatentLikelihood other, double power) {
+    double[][] sum = new double[latents.length][];
+    Arrays.setAll(sum, a -> Dense.along(information[a], power, other.information[a]));
+    return new LatentLikelihood(
+        latents, sum, Dense.along(informationVector, power, other.informationVector));
+  }
+
+  /** As a density. It must be proper, as it is once it holds the certificates' prior. */
+  Normal normalised() {
+    double[][] factor = copy(information);
+    LowerTriangular.cholesky(factor);
+    double[] mean = informationVector.clone();
+    LowerTriangular.solve(factor, mean);
+    LowerTriangular.invert(factor);
+    LowerTriangular.cholesky(factor);
+    return new Normal(mean, factor);
+  }
+
+  /** The log of its integral, but for a constant. */
+  double logIntegral() {
+    Normal normal = normalised();
+    return Vectors.dot(informationVector, normal.mean) / 2 + Dense.logDiagonal(normal.factor);
+  }
+
+  /** Itself, or only its slope at this point if it would widen the fleet's posterior. */
+  LatentLikelihood concaveAt(double[] point) {
+    if (IntStream.range(0, latents.length).allMatch(a -> information[a][a] >= 0)) {
+      return this;
+    }
+    double[] slope = informationVector.clone();
+    for (int a = 0; a < latents.length; a++) {
+      for (int b = 0; b < latents.length; b++) {
+        slope[a] -= information[Math.max(a, b)][Math.min(a, b)] * point[b];
+      }
+    }
+    return new LatentLikelihood(latents, times(this, -1).information, slope);
+  }
 
   /** The state's marginal on the latent errors, divided by their unit normal prior. */
   static LatentLikelihood of(FilterState state, int[] latents) {

@@ -4,6 +4,7 @@ import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.records.UsableReading;
 import io.fleetcal.calibration.records.Visit;
 import org.apache.commons.math3.util.FastMath;
+import org.jspecify.annotations.Nullable;
 
 /** Adds a visit's observations to a state as linear equations, and scores the visit. */
 final class Linearisation {
@@ -32,7 +33,8 @@ final class Linearisation {
    * Linearises at the given parameters and at the latent errors of the state's point. Returns the
    * sum of squares there, which is not finite outside the equation's domain.
    */
-  double add(FilterState state, Visit visit, double[] parameters) {
+  double add(
+      FilterState state, Visit visit, double[] parameters, @Nullable VisitResiduals residuals) {
     double[] point = state.point;
     double[] row = work();
     int count = atPoint.length;
@@ -41,6 +43,9 @@ final class Linearisation {
     layout.evaluate(point, time, atPoint, count);
     state.bound.beginVisit();
     precisions.clear();
+    if (residuals != null) {
+      residuals.clear();
+    }
     observations = 0;
     double squares = 0;
     for (UsableReading reading : visit.usable()) {
@@ -66,6 +71,9 @@ final class Linearisation {
         return Double.NaN;
       }
       state.bound.accept(results, precision, error);
+      if (residuals != null) {
+        residuals.add(reading, row, results, residual);
+      }
       state.information.observe(row, residual, reading.variance());
       precisions.times(precision);
       observations++;
@@ -97,7 +105,11 @@ final class Linearisation {
 
   /** Scores the visit last added, which took the state from before to after, moving its mean. */
   VisitScore score(
-      SquareRootInformation before, SquareRootInformation after, double[] move, double chi2) {
+      SquareRootInformation before,
+      SquareRootInformation after,
+      double[] move,
+      double chi2,
+      int[] shiftable) {
     int determined = before.flat() - after.flat();
     LogProduct sharpening = new LogProduct();
     for (int i = 1; i < after.size(); i++) {
@@ -115,6 +127,7 @@ final class Linearisation {
         dof,
         logSharpening - precisions.log() + dof * LOG_TWO_PI,
         determined > 0,
-        nats);
+        nats,
+        ParameterShift.of(before, after, move, shiftable, dof));
   }
 }

@@ -3,47 +3,60 @@ package io.fleetcal.calibration.filter;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.standards.Certificate;
-import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.LowerTriangular;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
-/** Integrates the certificates' errors out of a filter's state, leaving a {@link Posterior}. */
+/**
+ * Integrates the certificates' errors out of a filter's state, leaving a {@link Posterior}. Its
+ * rows are the quantities, and then the first values of those with a shaped prior.
+ */
 public final class Marginal {
   private final FilterState state;
   private final StateLayout layout;
-  private final Standards standards;
   private final int size;
-  private final int quantities;
   private final double[][] root;
   private final double[][] flat;
 
-  /** For each quantity, its regression on each latent error, by slot. */
+  /** For each row, its regression on each latent error, by slot. */
   private final double[][] byLatent;
 
-  private Marginal(FilterState state, Standards standards, int whitened) {
+  /** The mean's distance from the state's point. */
+  private final double[] step;
+
+  /**
+   * @param latentRows how many latent errors follow as further rows
+   */
+  private Marginal(FilterState state, int whitened, int latentRows) {
     this.state = state;
     this.layout = state.layout;
-    this.standards = standards;
     size = layout.size();
-    quantities = state.exact.length;
+    int quantities = state.exact.length;
+    int rows = quantities + state.instrument.shaped().length + latentRows;
     SquareRootInformation information = state.information;
     int[] flatSlots =
         information.flat() == 0
             ? new int[0]
             : IntStream.range(1, size).filter(j -> information.weight(j) == 0).toArray();
-    root = new double[quantities][size];
-    flat = new double[quantities][flatSlots.length];
-    byLatent = new double[quantities][size];
+    root = new double[rows][size];
+    flat = new double[rows][flatSlots.length];
+    byLatent = new double[rows][size];
+    step = new double[size];
     double[] sds = new double[whitened];
     Arrays.setAll(sds, j -> information.weight(j) == 0 ? 0 : 1 / Math.sqrt(information.weight(j)));
     double years = layout.yearsTo(state.time);
-    for (int i = 0; i < quantities; i++) {
+    for (int i = 0; i < rows; i++) {
       double[] a = byLatent[i];
-      layout.load(a, state.exact, i, 1, years);
+      if (i < quantities) {
+        layout.load(a, state.exact, i, 1, years);
+      } else {
+        a[layout.firstValueSlot(i - quantities)] = 1;
+      }
       information.whiten(a, whitened);
       for (int j = 1; j < whitened; j++) {
         root[i][j] = a[j] * sds[j];
@@ -54,46 +67,97 @@ public final class Marginal {
     }
   }
 
+  /** From the instrument's own records, with no sensitivities. */
+  public static Posterior plain(FilterState state) {
+    Marginal marginal = new Marginal(state, state.layout.size(), 0);
+    state.information.solve(marginal.step, marginal.size);
+    return marginal.posterior(null);
+  }
+
   /** From the instrument's own records: L = Cov(quantity, errors | records) V^-1. */
-  public static Posterior alone(FilterState state, Standards standards) {
-    Marginal marginal = new Marginal(state, standards, state.layout.size());
+  static Posterior alone(FilterState state, Standards standards) {
+    Marginal marginal = new Marginal(state, state.layout.size(), 0);
     for (double[] whitened : marginal.byLatent) {
       state.information.covariances(whitened, state.layout.firstLatent());
     }
-    double[] step = new double[marginal.size];
-    state.information.solve(step, step.length);
-    return marginal.posterior(step);
+    state.information.solve(marginal.step, marginal.size);
+    return marginal.posterior(standards);
   }
 
   /**
-   * Given the latent errors the instruments are independent, so the fleet's posterior is
-   * substituted.
+   * Given the latent errors the instruments are independent, so a posterior of those is
+   * substituted. The sensitivities are Cov(quantity, errors) V^-1 for the fleet's V, whose factor
+   * is given.
    */
   static Posterior inFleet(
-      FilterState state, Standards standards, int[] latents, LatentPosterior fleet) {
+      FilterState state,
+      Standards standards,
+      LatentLikelihood.Normal latents,
+      double[][] fleetFactor) {
+    Marginal marginal = given(state, latents, 0);
     int first = state.layout.firstLatent();
-    Marginal marginal = new Marginal(state, standards, first);
-    double[][] factor = fleet.factor(latents);
-    double[] step = new double[marginal.size];
-    for (int a = 0; a < latents.length; a++) {
-      step[first + a] = fleet.mean(latents[a]) - state.point[first + a];
-      for (int i = 0; i < marginal.quantities; i++) {
+    for (int i = 0;
+        i < marginal.root.length && !Arrays.deepEquals(latents.factor(), fleetFactor);
+        i++) {
+      double[] loadings = Arrays.copyOfRange(marginal.root[i], first, marginal.size);
+      double[] covariances = new double[loadings.length];
+      Arrays.setAll(covariances, a -> Vectors.dot(latents.factor()[a], loadings, a + 1));
+      LowerTriangular.solve(fleetFactor, covariances);
+      System.arraycopy(covariances, 0, marginal.byLatent[i], first, covariances.length);
+    }
+    return marginal.posterior(standards);
+  }
+
+  /** The same with the latent errors as the last rows, and no sensitivities. */
+  static Posterior withLatents(FilterState state, LatentLikelihood.Normal latents) {
+    return given(state, latents, latents.mean().length).posterior(null);
+  }
+
+  private static Marginal given(
+      FilterState state, LatentLikelihood.Normal latents, int latentRows) {
+    int first = state.layout.firstLatent();
+    Marginal marginal = new Marginal(state, first, latentRows);
+    for (int a = 0; a < latents.mean().length; a++) {
+      marginal.step[first + a] = latents.mean()[a] - state.point[first + a];
+      for (int i = 0; i < marginal.root.length; i++) {
         for (int b = 0; b <= a; b++) {
-          marginal.root[i][first + b] += marginal.byLatent[i][first + a] * factor[a][b];
+          marginal.root[i][first + b] += marginal.byLatent[i][first + a] * latents.factor()[a][b];
         }
       }
     }
-    state.information.solve(step, first);
-    return marginal.posterior(step);
+    state.information.solve(marginal.step, first);
+    return marginal;
   }
 
-  private Posterior posterior(double[] step) {
-    double[] mean = new double[quantities];
+  private Posterior posterior(@Nullable Standards standards) {
+    int quantities = state.exact.length;
+    double[] mean = new double[root.length];
     double[] deviation = new double[quantities];
     layout.evaluate(state.point, state.time, mean, quantities);
     layout.evaluate(step, state.time, deviation, quantities);
-    Arrays.setAll(mean, i -> mean[i] + deviation[i]);
+    for (int i = 0; i < mean.length; i++) {
+      int slot = layout.firstValueSlot(i - quantities);
+      mean[i] += i < quantities ? deviation[i] : state.point[slot] + step[slot];
+    }
+    List<String> sources = standards == null ? List.of() : sources(standards);
+    double[][] sensitivities = new double[mean.length][];
+    Arrays.setAll(
+        sensitivities,
+        i -> sources.isEmpty() ? new double[0] : bySource(byLatent[i], sources.size()));
+    Instrument instrument = state.instrument;
+    return new Posterior(
+        state.time,
+        mean,
+        LowerTriangular.ofRows(root),
+        flat,
+        sources,
+        sensitivities,
+        instrument.model().rates(),
+        instrument.walks(),
+        false);
+  }
 
+  private List<String> sources(Standards standards) {
     List<String> sources = new ArrayList<>();
     for (Certificate certificate : layout.certificates()) {
       int place = standards.place(certificate);
@@ -103,19 +167,7 @@ public final class Marginal {
         }
       }
     }
-    double[][] sensitivities = new double[quantities][];
-    Arrays.setAll(sensitivities, i -> bySource(byLatent[i], sources.size()));
-    Instrument instrument = state.instrument;
-    return new Posterior(
-        state.time,
-        mean,
-        triangular(root),
-        flat,
-        sources,
-        sensitivities,
-        instrument.model().rates(),
-        instrument.walks(),
-        false);
+    return sources;
   }
 
   /**
@@ -152,22 +204,5 @@ public final class Marginal {
       }
     }
     return sensitivities;
-  }
-
-  /** A square root with the same products of rows, by modified Gram-Schmidt. Spoils the rows. */
-  private static double[][] triangular(double[][] rows) {
-    double[][] lower = new double[rows.length][rows.length];
-    for (int j = 0; j < rows.length; j++) {
-      double norm = Math.sqrt(Vectors.dot(rows[j], rows[j]));
-      lower[j][j] = norm;
-      for (int i = j + 1; norm > 0 && i < rows.length; i++) {
-        lower[i][j] = Vectors.dot(rows[i], rows[j]) / norm;
-        double share = lower[i][j] / norm;
-        for (int k = 0; k < rows[i].length; k++) {
-          rows[i][k] -= share * rows[j][k];
-        }
-      }
-    }
-    return lower;
   }
 }

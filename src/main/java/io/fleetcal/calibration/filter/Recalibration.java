@@ -4,6 +4,10 @@ import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.posterior.ConformanceForecast;
+import io.fleetcal.calibration.posterior.LinearisedPosterior;
+import io.fleetcal.calibration.posterior.MixturePosterior;
+import io.fleetcal.calibration.posterior.PriorFit;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Caveat;
 import io.fleetcal.calibration.records.Duplicates;
@@ -12,11 +16,11 @@ import io.fleetcal.calibration.records.Visit;
 import io.fleetcal.calibration.records.VisitReader;
 import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.Laboratory;
-import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.units.Times;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -75,12 +79,17 @@ public final class Recalibration {
   private final VisitReader reader;
   private final Duplicates duplicates = new Duplicates();
   private @Nullable History history;
-  private @Nullable Filter filter;
+  private @Nullable MixtureFilter filter;
+
+  /** As filtered so far; kept since the next visit is predicted from it. */
+  private @Nullable MixturePosterior filtered;
+
   private @Nullable String failure;
   private int visits;
   private int conflicts;
   private long lastVisit = Times.NONE;
-  private boolean endsInConflict;
+  private @Nullable String lastConflict;
+  private boolean failsLastTest;
   private boolean hasJumped;
   private boolean isResumed;
 
@@ -126,7 +135,7 @@ public final class Recalibration {
         };
     BitSet copies = duplicates.drop(records, rejects);
     if (!isResumed) {
-      history = new History(this::newReader, records, copies, instrument.model().parameters());
+      history = new History(this::newReader, records, copies, instrument.model());
     }
     reader.read(records, copies, visit -> addVisit(visit, log), rejects);
     if (failure != null && !records.isEmpty()) {
@@ -146,45 +155,54 @@ public final class Recalibration {
     }
     if (filter == null) {
       long origin = instrument.time() == Times.NONE ? visit.time() : instrument.time();
-      filter = new Filter(new StateLayout(instrument, origin), history);
+      filter = new MixtureFilter(new StateLayout(instrument, origin), history);
     }
-    Filter.Outcome test;
+    VisitOutcome outcome;
+    double pConformBefore = Double.NaN;
     try {
-      test = filter.assimilate(visit, log);
+      if (log.wantsEstimates() && instrument.limitedOutputs().length > 0) {
+        pConformBefore =
+            new ConformanceForecast(filtered == null ? filter.posterior() : filtered)
+                .probability(visit.time());
+      }
+      outcome = filter.assimilate(visit, log);
+      filtered = log.wantsEstimates() ? filter.posterior() : null;
     } catch (Unsolvable e) {
       failure = e.getMessage();
       filter = null;
       return;
     }
-    FilterState state = filter.state();
+    StateLayout layout = filter.components().get(0).state().layout;
     visits++;
     lastVisit = visit.time();
-    endsInConflict = test.conflict();
-    hasJumped |= visit.adjusted();
-    if (conflictsWith.length < state.layout.certificates().size()) {
-      conflictsWith = Arrays.copyOf(conflictsWith, state.layout.certificates().size());
+    lastConflict = outcome.conflict() ? outcome.message() : null;
+    double level = instrument.model().type().conflictLevel();
+    failsLastTest = outcome.pValue() < level || outcome.pShift() < level;
+    hasJumped |= visit.adjusted() || filter.wasRestarted();
+    if (conflictsWith.length < layout.certificates().size()) {
+      conflictsWith = Arrays.copyOf(conflictsWith, layout.certificates().size());
     }
-    if (test.conflict()) {
+    if (outcome.conflict()) {
       conflicts++;
-      hasJumped |= instrument.model().type().onConflict() == InstrumentType.OnConflict.RESTART;
-      visit
-          .certificates()
-          .forEach(certificate -> conflictsWith[state.layout.register(certificate)]++);
+      visit.certificates().forEach(certificate -> conflictsWith[layout.register(certificate)]++);
     }
-    int tracked = instrument.model().outputs().tracked().length;
-    double[] estimates = log.wantsEstimates() ? new double[tracked] : NOTHING;
-    double[] uncertainties = log.wantsEstimates() ? new double[tracked] : NOTHING;
-    if (log.wantsEstimates()) {
-      state.track(estimates, uncertainties);
+    int[] tracked = instrument.model().outputs().tracked();
+    double[] estimates = filtered == null ? NOTHING : new double[tracked.length];
+    double[] uncertainties = filtered == null ? NOTHING : new double[tracked.length];
+    if (filtered != null) {
+      LinearisedPosterior now = new LinearisedPosterior(filtered, tracked);
+      Arrays.setAll(
+          estimates, i -> now.exists(tracked[i]) ? now.of(tracked[i]).mean() : Double.NaN);
+      Arrays.setAll(
+          uncertainties, i -> now.exists(tracked[i]) ? now.of(tracked[i]).u() : Double.NaN);
     }
     log.visit(
         new VisitResult(
             visit.time(),
             visit.adjusted(),
             visit.readings(),
-            test.score(),
-            test.pValue(),
-            test.conflict(),
+            outcome,
+            pConformBefore,
             estimates,
             uncertainties));
   }
@@ -220,23 +238,67 @@ public final class Recalibration {
     return reader.caveats();
   }
 
-  public boolean endsInConflict() {
-    return endsInConflict;
+  /** What is odd about its last visit; null unless that is a conflict. */
+  public @Nullable String lastConflict() {
+    return lastConflict;
+  }
+
+  /** Whether a p-value of its last visit was too low, so that the conflict policy acted. */
+  public boolean failsLastTest() {
+    return failsLastTest;
   }
 
   public boolean hasJumped() {
     return hasJumped;
   }
 
-  /** Null before the first visit. */
+  /** The likeliest hypothesis; null before the first visit. */
   public @Nullable Filter filter() {
-    return filter;
+    return filter == null ? null : filter.components().get(0);
+  }
+
+  /** Before the first visit, one that holds the priors. */
+  MixtureFilter mixture() {
+    return filter == null
+        ? new MixtureFilter(new StateLayout(instrument, instrument.time()), null)
+        : filter;
+  }
+
+  private StateLayout layout() {
+    return mixture().components().get(0).state().layout;
+  }
+
+  Standards standards() {
+    return laboratory.standards();
+  }
+
+  boolean isResumed() {
+    return isResumed;
+  }
+
+  /**
+   * Whether its last visits found no best fit, and wait for one that determines its flat priors.
+   */
+  public boolean isWaiting() {
+    return filter != null && filter.components().get(0).isWaiting();
+  }
+
+  /**
+   * The places in {@link Instrument#shaped} of the priors whose bounds its own records contradict.
+   */
+  public BitSet contradicted() {
+    return filter == null ? new BitSet(0) : filter.contradicted();
+  }
+
+  /** Whether the shapes of its priors make a difference that {@code method: gum} leaves out. */
+  public boolean doShapesMatter() {
+    return instrument.shaped().length > 0 && mixture().fit(mixture().components().get(0)).matters();
   }
 
   /** Tells of each certificate used, and of the conflicts that it took part in. */
   public void forEachCertificate(ObjIntConsumer<Certificate> action) {
     for (int i = 0; filter != null && i < conflictsWith.length; i++) {
-      action.accept(filter.state().layout.certificates().get(i), conflictsWith[i]);
+      action.accept(layout().certificates().get(i), conflictsWith[i]);
     }
   }
 
@@ -245,28 +307,34 @@ public final class Recalibration {
     if (filter == null) {
       return false;
     }
-    if (filter.isNearlyStale() || filter.wasHistoryUsed()) {
+    if (filter.components().stream()
+        .anyMatch(each -> each.isNearlyStale() || each.wasHistoryUsed())) {
       return true;
     }
-    FilterState state = filter.state();
-    if (learnsAsFleet
-        && GaussianCheck.mayWantRecords(
-            this, () -> Marginal.alone(state, laboratory.standards()))) {
-      return true;
+    if (!learnsAsFleet) {
+      return false;
     }
-    StateLayout layout = state.layout;
-    double[] shift = new double[layout.size()];
-    Arrays.fill(shift, layout.firstLatent(), shift.length, LIKELY_SHIFT);
-    return learnsAsFleet && !(filter.staleness(shift) < Filter.LINEARISATION_TOLERANCE);
+    double[] shift = new double[layout().size()];
+    Arrays.fill(shift, layout().firstLatent(), shift.length, LIKELY_SHIFT);
+    return GaussianCheck.mayWantRecords(this, () -> mixture().posterior().moments())
+        || filter.components().stream()
+            .anyMatch(each -> !(each.staleness(shift) < Filter.LINEARISATION_TOLERANCE));
   }
 
   /** From its own records alone. It may throw {@link Unsolvable} or {@link HistoryNeeded}. */
-  public Posterior posterior() {
-    FilterState state =
-        filter == null
-            ? new FilterState(new StateLayout(instrument, instrument.time()))
-            : filter.settled();
-    return Marginal.alone(state, laboratory.standards());
+  public MixturePosterior posterior() {
+    MixtureFilter mixture = mixture();
+    List<PriorFit> fits = new ArrayList<>();
+    mixture
+        .components()
+        .forEach(
+            each ->
+                fits.add(
+                    PriorFit.of(
+                        instrument,
+                        Marginal.alone(each.settled(), standards()),
+                        mixture.contradicted())));
+    return MixturePosterior.of(instrument, fits, mixture.logWeights());
   }
 
   /** Whether it was to be sampled exactly, yet teaches a fleet only by a poor Gaussian fit. */
@@ -278,51 +346,16 @@ public final class Recalibration {
 
   /** The latent errors of the certificates that it has used. */
   public int[] latents() {
-    return filter == null ? new int[0] : filter.state().layout.latents(laboratory.standards());
-  }
-
-  /**
-   * What it teaches the fleet, linearised at the fleet's estimates so far. If it was unpacked it
-   * makes do without its records, and {@link #stalenessIn} tells at what cost.
-   */
-  public LatentLikelihood likelihood(LatentPosterior fleet) {
-    return LatentLikelihood.of(stateIn(fleet), latents());
-  }
-
-  /** Given the fleet's posterior, and linearised as {@link #likelihood} was at {@code around}. */
-  public Posterior posterior(LatentPosterior fleet, LatentPosterior around) {
-    return Marginal.inFleet(stateIn(around), laboratory.standards(), latents(), fleet);
-  }
-
-  /**
-   * A bound, in u, on what the stored linearisation costs at the fleet's estimates; 0 if little.
-   */
-  public double stalenessIn(LatentPosterior fleet) {
-    double bound = filter == null ? 0 : filter.staleness(filter.stepTo(meansIn(fleet)));
-    return bound < Filter.LINEARISATION_TOLERANCE ? 0 : bound;
-  }
-
-  private FilterState stateIn(LatentPosterior fleet) {
-    if (filter == null) {
-      return new FilterState(new StateLayout(instrument, instrument.time()));
-    }
-    if (isResumed) {
-      return filter.state();
-    }
-    return fleet.isEmpty() ? filter.settled() : filter.settledAt(meansIn(fleet));
-  }
-
-  private double[] meansIn(LatentPosterior fleet) {
-    return Arrays.stream(latents()).mapToDouble(fleet::mean).toArray();
+    return filter == null ? new int[0] : layout().latents(standards());
   }
 
   public byte[] pack(Packer out) {
     out.text(failure).count(visits).count(conflicts).whole(lastVisit);
-    out.flag(endsInConflict).flag(hasJumped).flag(filter != null);
+    out.text(lastConflict).flag(failsLastTest).flag(hasJumped).flag(filter != null);
     reader.pack(out);
     duplicates.pack(out);
     if (filter != null) {
-      out.whole(filter.state().layout.origin()).count(conflictsWith.length);
+      out.whole(layout().origin()).count(conflictsWith.length);
       forEachCertificate(
           (certificate, count) ->
               out.text(certificate.standardId()).whole(certificate.validFrom()).count(count));
@@ -346,7 +379,8 @@ public final class Recalibration {
     read.visits = in.count();
     read.conflicts = in.count();
     read.lastVisit = in.whole();
-    read.endsInConflict = in.flag();
+    read.lastConflict = in.optionalText();
+    read.failsLastTest = in.flag();
     read.hasJumped = in.flag();
     boolean hasFilter = in.flag();
     read.reader.unpack(in);
@@ -359,7 +393,7 @@ public final class Recalibration {
         layout.register(standards.certificates().get(standards.place(in.text(), in.whole())));
         read.conflictsWith[i] = in.count();
       }
-      read.filter = new Filter(layout, null);
+      read.filter = new MixtureFilter(layout, null);
       read.filter.unpack(in);
     }
     return read;

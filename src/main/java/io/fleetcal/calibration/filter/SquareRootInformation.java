@@ -2,6 +2,7 @@ package io.fleetcal.calibration.filter;
 
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
+import io.fleetcal.numeric.Vectors;
 import java.util.Arrays;
 
 /**
@@ -194,11 +195,56 @@ final class SquareRootInformation {
    * it equals {@code change[size] - change * s}.
    */
   void addProcessNoise(int slot, double precision, double[] change) {
+    for (int i = 0; i <= slot; i++) {
+      work[i] = upper(i, slot);
+    }
+    eliminate(slot, precision, change);
+  }
+
+  /**
+   * Takes the covariance of a mixture with another Gaussian: (1 − share)·P + share·P′ + share·(1 −
+   * share)·dd′. Each term is added as process noise along one direction, so nothing is subtracted.
+   */
+  void mix(SquareRootInformation other, double share, double[] distance, double[] change) {
+    Vectors.divide(weight, 1 - share, weight, size);
+    weight[0] = 1;
+    double[] direction = new double[size];
+    for (int j = 1; j < size; j++) {
+      if (other.weight[j] > 0) {
+        direction[j] = 1;
+        for (int i = j - 1; i > 0; i--) {
+          direction[i] = -other.applyBetween(i, j, direction);
+        }
+        addProcessNoise(direction, j, other.weight[j] / share, change);
+      }
+    }
+    addProcessNoise(distance, size - 1, 1 / (share * (1 - share)), change);
+  }
+
+  /** Row i of U times the entries of s after i, up to the last. */
+  private double applyBetween(int i, int last, double[] s) {
+    double sum = 0;
+    for (int k = i + 1, at = i * stride; k <= last; k++) {
+      sum += upper[at + k] * s[k];
+    }
+    return sum;
+  }
+
+  private void addProcessNoise(double[] direction, int last, double precision, double[] change) {
+    work[0] = 0;
+    for (int i = 1; i <= last; i++) {
+      work[i] = direction[i] + applyBetween(i, last, direction);
+    }
+    eliminate(last, precision, change);
+  }
+
+  /** {@code work} holds U times the change's direction, up to the last row that is not 0. */
+  private void eliminate(int last, double precision, double[] change) {
     int n = size;
     Arrays.fill(change, 0, n + 1, 0);
     double pivot = precision;
-    for (int i = slot; i >= 0; i--) {
-      double lead = -upper(i, slot);
+    for (int i = last; i >= 0; i--) {
+      double lead = -work[i];
       double before = weight[i];
       if (lead == 0 || before == 0) {
         continue;
@@ -290,6 +336,30 @@ final class SquareRootInformation {
       sum += a[i] == 0 ? 0 : a[i] * a[i] / weight[i];
     }
     return sum;
+  }
+
+  /**
+   * The sd that {@code a * s} has from each of some unit normals, flat directions aside. In place.
+   */
+  double[] loadings(double[] a) {
+    whiten(a, size);
+    for (int i = 0; i < size; i++) {
+      a[i] = a[i] == 0 || weight[i] == 0 ? 0 : a[i] / Math.sqrt(weight[i]);
+    }
+    return a;
+  }
+
+  /** One column of the information matrix U′DU. */
+  double[] informationColumn(int slot) {
+    double[] column = new double[size];
+    for (int i = 1; i <= slot; i++) {
+      double lead = weight[i] * upper(i, slot);
+      column[i] += lead;
+      for (int k = i + 1, at = i * stride; k < size && lead != 0; k++) {
+        column[k] += lead * upper[at + k];
+      }
+    }
+    return column;
   }
 
   /** Turns a whitened combination into its covariance with each slot from {@code start} on. */

@@ -12,8 +12,8 @@ import java.util.Objects;
 
 /**
  * The slots of an instrument's state: the visit's error, one slot for each parameter and drift
- * rate, the unit normals behind a singular prior, and the latent errors of the certificates used so
- * far.
+ * rate, the shared slots of {@link Instrument#sharedPrior}, and the latent errors of the
+ * certificates used so far.
  *
  * <p>A drifting parameter is its slot plus its rate times the years since the origin, so time
  * passing changes nothing but by the random walk.
@@ -27,7 +27,7 @@ public final class StateLayout {
 
   private final Instrument instrument;
   private final int[] rates;
-  private final double[][] singular;
+  private final double[][] sharing;
   private final int quantities;
   private final long origin;
   private final int firstLatent;
@@ -40,16 +40,27 @@ public final class StateLayout {
   public StateLayout(Instrument instrument, long origin) {
     this.instrument = instrument;
     this.rates = instrument.model().rates();
-    this.singular = instrument.singularPrior();
-    this.quantities = singular.length;
+    this.sharing = instrument.sharedPrior();
+    this.quantities = sharing.length;
     this.origin = origin;
     this.lastTime = origin;
-    this.firstLatent = 1 + quantities + singular[0].length;
+    this.firstLatent = 1 + quantities + sharing[0].length;
     this.size = firstLatent;
   }
 
   static int slotOf(int quantity) {
     return 1 + quantity;
+  }
+
+  /** The slot of the first value of the quantity at this place in {@link Instrument#shaped}. */
+  int firstValueSlot(int shaped) {
+    return firstLatent - instrument.shaped().length + shaped;
+  }
+
+  /** A quantity's own slot or, until a shaped one has changed, that of its first value. */
+  int movableSlot(boolean[] exact, int quantity) {
+    int shaped = Arrays.binarySearch(instrument.shaped(), quantity);
+    return exact[quantity] && shaped >= 0 ? firstValueSlot(shaped) : slotOf(quantity);
   }
 
   Instrument instrument() {
@@ -125,7 +136,7 @@ public final class StateLayout {
   /** A parameter or a rate at the origin, from the slots' values; or its change from theirs. */
   private double quantity(double[] state, int quantity) {
     double value = state[slotOf(quantity)];
-    double[] shared = singular[quantity];
+    double[] shared = sharing[quantity];
     for (int j = 0; j < shared.length; j++) {
       value += shared[j] * state[1 + quantities + j];
     }
@@ -168,13 +179,13 @@ public final class StateLayout {
    * 0.
    */
   void setRow(double[] row, boolean[] exact, double[] valueAndSlopes, double years) {
-    boolean isSingular = firstLatent > 1 + quantities;
-    for (int slot = isSingular ? 1 : firstLatent; slot < size; slot++) {
+    boolean hasShared = firstLatent > 1 + quantities;
+    for (int slot = hasShared ? 1 : firstLatent; slot < size; slot++) {
       row[slot] = 0;
     }
     for (int i = 0; i < rates.length; i++) {
       double slope = valueAndSlopes[1 + i];
-      if (isSingular) {
+      if (hasShared) {
         load(row, exact, i, slope, years);
         continue;
       }
@@ -190,7 +201,7 @@ public final class StateLayout {
     if (!exact[quantity]) {
       row[slotOf(quantity)] += factor;
     }
-    double[] shared = singular[quantity];
+    double[] shared = sharing[quantity];
     for (int j = 0; j < shared.length; j++) {
       row[1 + quantities + j] += factor * shared[j];
     }

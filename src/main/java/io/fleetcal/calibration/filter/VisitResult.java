@@ -3,7 +3,7 @@ package io.fleetcal.calibration.filter;
 /**
  * One visit's test, as it was before the conflict policy acted.
  *
- * @param pValue NaN if the visit has no degrees of freedom
+ * @param pConformBefore the instrument's conformance probability just before it; NaN if it has none
  * @param estimates of the type's tracked quantities just after the visit; NaN if undetermined
  */
 @SuppressWarnings("ArrayRecordComponent") // never compared
@@ -11,8 +11,27 @@ public record VisitResult(
     long time,
     boolean adjusted,
     int readings,
-    VisitScore score,
-    double pValue,
-    boolean conflict,
+    VisitOutcome outcome,
+    double pConformBefore,
     double[] estimates,
-    double[] uncertainties) {}
+    double[] uncertainties) {
+  public VisitScore score() {
+    return outcome.score();
+  }
+
+  public double pValue() {
+    return outcome.pValue();
+  }
+
+  public double pShock() {
+    return outcome.pShock();
+  }
+
+  public double pBlunder() {
+    return outcome.pBlunder();
+  }
+
+  public boolean conflict() {
+    return outcome.conflict();
+  }
+}

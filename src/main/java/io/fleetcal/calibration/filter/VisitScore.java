@@ -13,18 +13,37 @@ import org.apache.commons.numbers.gamma.RegularizedGamma;
  *     determined, of the restricted likelihood
  * @param determinesFlatPrior whether a flat direction was determined
  * @param nats the divergence of the state after from the state before
+ * @param shift the part of chi2 that a change of the parameters would explain
  */
 public record VisitScore(
-    double chi2, int dof, double logNormaliser, boolean determinesFlatPrior, double nats) {
+    double chi2,
+    int dof,
+    double logNormaliser,
+    boolean determinesFlatPrior,
+    double nats,
+    ParameterShift shift) {
+  /** Of a visit that tested and taught nothing. */
+  static final VisitScore NONE = new VisitScore(0, 0, 0, true, 0, ParameterShift.NONE);
+
   private static final double LOG_TWO = FastMath.log(2);
 
   public double pValue() {
-    return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2.0, chi2 / 2);
+    return tail(chi2, dof);
+  }
+
+  /** The chance that a χ² exceeds this value; NaN with no degrees of freedom. */
+  static double tail(double chi2, double dof) {
+    return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2, chi2 / 2);
+  }
+
+  /** The log evidence or, where a flat direction is determined, the log restricted likelihood. */
+  double logLikelihood() {
+    return -(chi2 + logNormaliser) / 2;
   }
 
   /** Tuninsky (19). */
   public double logEvidence() {
-    return determinesFlatPrior ? Double.NaN : -(chi2 + logNormaliser) / 2;
+    return determinesFlatPrior ? Double.NaN : logLikelihood();
   }
 
   public double informationBits() {
@@ -38,6 +57,7 @@ public record VisitScore(
         dof,
         logNormaliser + scatter.logNormaliser(),
         determinesFlatPrior,
-        nats);
+        nats,
+        shift);
   }
 }

@@ -6,6 +6,7 @@ import io.fleetcal.calibration.records.Visit;
 import io.fleetcal.numeric.Vectors;
 import io.fleetcal.units.Times;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Bayes' theorem for one visit, by Gauss-Newton with step halving. The first step is Tuninsky's
@@ -39,6 +40,7 @@ final class VisitUpdate {
   private double[] change = offset;
   private double[] spread = offset;
   private boolean converged;
+  private @Nullable VisitResiduals residuals;
 
   VisitUpdate(StateLayout layout) {
     this.layout = layout;
@@ -62,8 +64,10 @@ final class VisitUpdate {
     return spread;
   }
 
-  /** Leaves the posterior in {@code after}. */
-  VisitScore apply(FilterState before, FilterState after, Visit visit) {
+  /** Leaves the posterior in {@code after}, and the readings' residuals in {@code wanted}. */
+  VisitScore apply(
+      FilterState before, FilterState after, Visit visit, @Nullable VisitResiduals wanted) {
+    residuals = wanted;
     int size = layout.size();
     if (step.length != size) {
       offset = new double[size];
@@ -136,14 +140,18 @@ final class VisitUpdate {
       after.recentre(offset);
     }
     layout.evaluate(after.point, visit.time(), parameters, parameters.length);
-    return after.information.misfit() + linearisation.add(after, visit, parameters);
+    return after.information.misfit() + linearisation.add(after, visit, parameters, residuals);
   }
 
   private VisitScore finish(FilterState before, FilterState after, long time, double chi2) {
     for (int i = 0; i < offset.length; i++) {
       offset[i] += step[i];
     }
-    VisitScore score = linearisation.score(before.information, after.information, offset, chi2);
+    VisitScore score =
+        linearisation.score(before.information, after.information, offset, chi2, after.shiftable());
+    if (residuals != null) {
+      residuals.fit(after.information, step);
+    }
     if (model.nonlinearUnknowns().length > 0) {
       after.bound.move(changeOf(offset, time));
       after.bound.endVisit(changeOf(step, time));

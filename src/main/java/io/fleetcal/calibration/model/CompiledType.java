@@ -18,7 +18,9 @@ public final class CompiledType {
   public static final int NOISE = 0;
   public static final int RESOLUTION = 1;
   public static final int REPRODUCIBILITY = 2;
-  private static final List<String> SCATTER = List.of("noise", "resolution", "reproducibility");
+  public static final int BLUNDER = 3;
+  private static final List<String> SCATTER =
+      List.of("noise", "resolution", "reproducibility", "blunder");
 
   private final InstrumentType type;
   private final List<String> quantities;
@@ -90,7 +92,8 @@ public final class CompiledType {
         List.of(
             Objects.requireNonNullElse(type.noise(), Expression.constant(0)),
             type.resolution(),
-            type.reproducibility());
+            type.reproducibility(),
+            type.blunder());
     Evaluator evaluator = Program.compile(sds, names).evaluator();
     evaluator.evaluate(variables, scatter);
     scatterOfRow = sds.stream().allMatch(sd -> sd.names().isEmpty()) ? null : evaluator;
@@ -236,7 +239,7 @@ public final class CompiledType {
     }
   }
 
-  /** Noise, resolution and reproducibility for a row. The array is reused. */
+  /** Noise, resolution, reproducibility and blunder for a row. The array is reused. */
   public double[] scatter(double stated, double reading, double[] columnValues) {
     if (scatterOfRow != null) {
       setRow(stated, columnValues);

@@ -9,12 +9,14 @@ import io.fleetcal.distribution.Quantity;
 import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.equation.Outputs;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.numeric.Vectors;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.Array2DRowRealMatrix;
 import org.apache.commons.math3.linear.LUDecomposition;
+import org.apache.commons.math3.util.FastMath;
 
 /** One instrument: its type's settings, as its own row resolves them. */
 public final class Instrument {
@@ -28,9 +30,15 @@ public final class Instrument {
   private final double[] ownU;
   private final double[] walks;
   private final double[] jumps;
+  private final double[] shocks;
+  private final double shockRate;
+  private final double blunderRate;
   private final double[] outputColumns;
   private final Limits[] limits;
-  private double[][] singularPrior;
+  private final int[] limitedOutputs;
+  private final int[] shaped;
+  private double[][] sharedPrior;
+  private double[] sharedU = new double[0];
   private double[][] correlatedPrior = new double[0][];
 
   /**
@@ -48,8 +56,16 @@ public final class Instrument {
     List<Parameter> parameters = model.type().parameters();
     walks = new double[parameters.size()];
     jumps = new double[parameters.size()];
+    shocks = new double[parameters.size()];
+    shockRate = sd(model.type().name(), "shock_rate", model.type().shockRate());
+    blunderRate = sd(model.type().name(), "blunder_rate", model.type().blunderRate());
+    if (blunderRate >= InstrumentType.MAX_BLUNDER_RATE) {
+      throw new Unsolvable(
+          "its blunder_rate is %s; it is a chance, and must be under 0.5".formatted(blunderRate));
+    }
     for (int i = 0; i < walks.length; i++) {
       Parameter parameter = parameters.get(i);
+      shocks[i] = sd(parameter.name(), "shock", parameter.shock());
       Expression jump = parameter.jump();
       walks[i] = sd(parameter.name(), "walk", parameter.walk());
       jumps[i] = jump == null ? Double.POSITIVE_INFINITY : sd(parameter.name(), "jump", jump);
@@ -75,12 +91,34 @@ public final class Instrument {
     ownU = new double[priors.size()];
     Arrays.setAll(start, i -> priors.get(i).estimate());
     Arrays.setAll(ownU, i -> priors.get(i).u());
-    singularPrior = new double[priors.size()][0];
+    sharedPrior = new double[priors.size()][0];
     if (!model.type().correlations().isEmpty()) {
       correlate();
     }
+    limitedOutputs = IntStream.range(0, limits.length).filter(this::hasLimits).toArray();
+    shaped =
+        IntStream.range(0, start.length)
+            .filter(i -> ownU[i] > 0 && !priors.get(i).isNormalOrUnbounded())
+            .toArray();
+    if (shaped.length > 0) {
+      keepFirstValues();
+    }
     if (model.nonlinearUnknowns().length > 0 && priors.stream().anyMatch(Quantity::isFlat)) {
       leaveZero();
+    }
+  }
+
+  /**
+   * A shaped prior moves to a slot that nothing changes; the quantity's own slot takes the changes.
+   */
+  private void keepFirstValues() {
+    int first = sharedU.length;
+    sharedU = Arrays.copyOf(sharedU, first + shaped.length);
+    Arrays.setAll(sharedPrior, i -> Arrays.copyOf(sharedPrior[i], sharedU.length));
+    for (int j = 0; j < shaped.length; j++) {
+      sharedPrior[shaped[j]][first + j] = 1;
+      sharedU[first + j] = ownU[shaped[j]];
+      ownU[shaped[j]] = 0;
     }
   }
 
@@ -131,10 +169,12 @@ public final class Instrument {
     double[][] factor = Correlations.factor(block);
     int rank = factor[0].length;
     if (rank < members.length) {
-      singularPrior = new double[all.length][rank];
+      sharedPrior = new double[all.length][rank];
+      sharedU = new double[rank];
+      Arrays.fill(sharedU, 1);
       for (int i = 0; i < members.length; i++) {
         for (int j = 0; j < rank; j++) {
-          singularPrior[members[i]][j] = ownU[members[i]] * factor[i][j];
+          sharedPrior[members[i]][j] = ownU[members[i]] * factor[i][j];
         }
         ownU[members[i]] = 0;
       }
@@ -214,9 +254,31 @@ public final class Instrument {
     return correlatedPrior;
   }
 
-  /** For each quantity, its sd from each unit normal behind a singular prior. */
-  public double[][] singularPrior() {
-    return singularPrior;
+  public boolean isCorrelated(int quantity) {
+    return Arrays.stream(correlatedPrior).anyMatch(row -> row[quantity] != 0);
+  }
+
+  /** The quantities whose priors are neither normal nor flat without bounds, in order. */
+  public int[] shaped() {
+    return shaped;
+  }
+
+  /** The outputs that have limits. */
+  public int[] limitedOutputs() {
+    return limitedOutputs;
+  }
+
+  /** The prior sd of each of the slots of {@link #sharedPrior}. */
+  public double[] sharedU() {
+    return sharedU;
+  }
+
+  /**
+   * For each quantity, its slope by each shared slot: the unit normals behind a singular prior, and
+   * then the first values of the {@link #shaped} quantities.
+   */
+  public double[][] sharedPrior() {
+    return sharedPrior;
   }
 
   public double[] walks() {
@@ -226,5 +288,28 @@ public final class Instrument {
   /** Infinite where the value is forgotten. */
   public double[] jumps() {
     return jumps;
+  }
+
+  /** The sd of each parameter's change at a shock. */
+  public double[] shocks() {
+    return shocks;
+  }
+
+  /** The chance of a shock in this time: 1 − exp(−rate·t). At most one counts. */
+  public double shockProbability(double years) {
+    return hasShocks() && years > 0 ? -FastMath.expm1(-shockRate * years) : 0;
+  }
+
+  public boolean hasShocks() {
+    return shockRate > 0 && !Vectors.isZero(shocks);
+  }
+
+  public double blunderRate() {
+    return model.type().blunder().isZero() ? 0 : blunderRate;
+  }
+
+  /** Whether shocks or blunders make its posterior a mixture. */
+  public boolean hasMixture() {
+    return hasShocks() || blunderRate() > 0;
   }
 }

@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  * @param equation what the instrument indicates
  * @param noise the sd of one reading; null if records or their scatter must give it
  * @param period after which readings repeat, as 360 for degrees; 0 if they do not
+ * @param shockRate the mean number of shocks in a year
+ * @param blunderRate the chance that any one reading is a gross error
+ * @param blunder the sd that such a reading has on top of its noise
  */
 public record InstrumentType(
     String name,
@@ -29,6 +32,9 @@ public record InstrumentType(
     Expression resolution,
     Expression reproducibility,
     double period,
+    Expression shockRate,
+    Expression blunderRate,
+    Expression blunder,
     OnConflict onConflict,
     double conflictLevel,
     Method method,
@@ -40,12 +46,16 @@ public record InstrumentType(
   public static final String READING = "reading";
   public static final int MAX_PARAMETERS = 50;
 
+  /** From here on, sound readings would be the exception. */
+  public static final double MAX_BLUNDER_RATE = 0.5;
+
   /**
    * One parameter of the equation.
    *
    * @param walk the sd that its random walk reaches in a year
    * @param drift the prior of its rate per year, if it drifts
    * @param jump the sd of its change at an adjustment or restart; null if its value is forgotten
+   * @param shock the sd of its change at a shock
    */
   public record Parameter(
       String name,
@@ -53,7 +63,8 @@ public record InstrumentType(
       QuantitySpec prior,
       Expression walk,
       @Nullable QuantitySpec drift,
-      @Nullable Expression jump)
+      @Nullable Expression jump,
+      Expression shock)
       implements Serializable {
 
     public String driftName() {
@@ -91,10 +102,11 @@ public record InstrumentType(
     return columnsOf(Stream.of(equation));
   }
 
-  /** The same for the equation, and then for noise, resolution and reproducibility. */
+  /** The same for the equation, and then for noise, resolution, reproducibility and blunder. */
   public Set<String> recordColumns() {
     return columnsOf(
-        Stream.concat(Stream.of(equation, resolution, reproducibility), Stream.ofNullable(noise)));
+        Stream.concat(
+            Stream.of(equation, resolution, reproducibility, blunder), Stream.ofNullable(noise)));
   }
 
   private Set<String> columnsOf(Stream<Expression> expressions) {
@@ -109,8 +121,11 @@ public record InstrumentType(
   public Set<String> instrumentColumns() {
     Set<String> names = new LinkedHashSet<>(correlations.columns());
     priors().forEach(prior -> names.addAll(prior.columns()));
+    names.addAll(shockRate.names());
+    names.addAll(blunderRate.names());
     for (Parameter parameter : parameters) {
       names.addAll(parameter.walk().names());
+      names.addAll(parameter.shock().names());
       Stream.ofNullable(parameter.jump()).forEach(jump -> names.addAll(jump.names()));
     }
     names.addAll(outputs.columns());

@@ -3,6 +3,7 @@ package io.fleetcal.calibration.model;
 import io.fleetcal.equation.Calculator;
 import io.fleetcal.equation.Outputs;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -23,6 +24,7 @@ public final class OutputModel {
   /** What each visit's row shows: the outputs or, with none, the parameters. */
   final int[] tracked;
 
+  private final int[] limited;
   private final double[] variables;
   private final double[] outputValues;
   private final double[][] outputGradients;
@@ -45,19 +47,20 @@ public final class OutputModel {
         outputGradients[i - quantities] = gradients[i];
       }
     }
+    limited = IntStream.range(0, outputs.size()).filter(i -> outputs.get(i).hasLimits()).toArray();
     IntStream shown =
         outputs.size() == 0
             ? IntStream.range(0, type.parameters().size())
             : IntStream.concat(
-                    limited(),
+                    Arrays.stream(limited),
                     IntStream.range(0, outputs.size()).filter(i -> !outputs.get(i).hasLimits()))
                 .map(output -> quantities + output);
     tracked = shown.limit(MOST_TRACKED).toArray();
   }
 
-  /** The outputs that have limits. */
-  public IntStream limited() {
-    return IntStream.range(0, outputs.size()).filter(i -> outputs.get(i).hasLimits());
+  /** The outputs for which the type states limits. */
+  public int[] limited() {
+    return limited;
   }
 
   /** Fills {@link #values} and {@link #gradients}. */

@@ -3,6 +3,8 @@ package io.fleetcal.calibration.model;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.linear.LowerTriangular;
 import io.fleetcal.units.Times;
 import java.util.Arrays;
 import java.util.List;
@@ -99,36 +101,123 @@ public final class Posterior {
       return this;
     }
     double years = Times.years(time, later);
-    double[] predicted = mean.clone();
-    int width = root[0].length;
-    int walking = 0;
-    for (double walk : walks) {
-      walking += walk > 0 ? 1 : 0;
-    }
-    double[][] wider = drifted(root, years, width + walking, 0);
-    for (int i = 0; i < rates.length; i++) {
-      predicted[i] += rates[i] < 0 ? 0 : years * mean[rates[i]];
-      if (walks[i] > 0) {
-        wider[i][width++] = walks[i] * Math.sqrt(years);
-      }
-    }
     return new Posterior(
         later,
-        predicted,
-        wider,
-        drifted(flat, years, flat[0].length, CANCELLED),
+        meanAfter(years),
+        widened(drifted(root, years, 0), Dense.scaled(Math.sqrt(years), walks)),
+        drifted(flat, years, CANCELLED),
         sources,
-        drifted(sensitivities, years, sources.size(), 0),
+        drifted(sensitivities, years, 0),
         rates,
         walks,
         isMatched);
   }
 
+  public double[] meanAfter(double years) {
+    double[] predicted = mean.clone();
+    for (int i = 0; i < rates.length; i++) {
+      predicted[i] += rates[i] < 0 ? 0 : years * mean[rates[i]];
+    }
+    return predicted;
+  }
+
+  /** The same after each parameter has changed independently, with these sds. */
+  public Posterior plusIndependent(double[] sds) {
+    return new Posterior(
+        time, mean, widened(root, sds), flat, sources, sensitivities, rates, walks, isMatched);
+  }
+
+  /** With one more unit normal for each sd that is not 0. */
+  private static double[][] widened(double[][] rows, double[] sds) {
+    int width = rows[0].length;
+    int added = 0;
+    for (double sd : sds) {
+      added += sd > 0 ? 1 : 0;
+    }
+    double[][] wider = new double[rows.length][];
+    for (int i = 0, next = width; i < rows.length; i++) {
+      wider[i] = Arrays.copyOf(rows[i], width + added);
+      if (i < sds.length && sds[i] > 0) {
+        wider[i][next++] = sds[i];
+      }
+    }
+    return wider;
+  }
+
+  /** The marginal of the first quantities. */
+  public Posterior leading(int count) {
+    return count == mean.length
+        ? this
+        : new Posterior(
+            time,
+            Arrays.copyOf(mean, count),
+            Arrays.copyOf(root, count),
+            Arrays.copyOf(flat, count),
+            sources,
+            Arrays.copyOf(sensitivities, count),
+            rates,
+            walks,
+            isMatched);
+  }
+
+  /** The same with another mean and sd for one quantity, which all else follows by regression. */
+  public Posterior withMarginal(int quantity, double itsMean, double itsSd) {
+    double ratio = itsSd / sd(quantity);
+    double[] means = new double[mean.length];
+    double[][] roots = new double[mean.length][];
+    double[][] others = new double[mean.length][];
+    for (int i = 0; i < mean.length; i++) {
+      double slope =
+          Vectors.dot(root[i], root[quantity]) / Vectors.dot(root[quantity], root[quantity]);
+      means[i] = mean[i] + slope * (itsMean - mean[quantity]);
+      roots[i] = Dense.along(root[i], slope * (ratio - 1), root[quantity]);
+      others[i] =
+          Dense.along(sensitivities[i], slope * (ratio * ratio - 1), sensitivities[quantity]);
+    }
+    return new Posterior(time, means, roots, flat, sources, others, rates, walks, isMatched);
+  }
+
+  /** The Gaussian with the mean and covariance of a mixture, and its mean sensitivities. */
+  public static Posterior merged(List<Posterior> parts, double[] weights) {
+    Posterior first = parts.get(0);
+    int count = first.mean.length;
+    int width = parts.stream().mapToInt(part -> part.root[0].length + 1).sum();
+    double[] mean = first.mean.clone();
+    double[][] rows = new double[count][width];
+    double[][] sensitivities = new double[count][first.sources.size()];
+    for (int i = 0; i < count; i++) {
+      for (int k = 0; k < weights.length; k++) {
+        mean[i] += weights[k] * (parts.get(k).mean[i] - first.mean[i]);
+        Dense.addScaled(weights[k], parts.get(k).sensitivities[i], sensitivities[i]);
+      }
+      for (int k = 0, next = 0; k < weights.length; k++) {
+        rows[i][next++] = Math.sqrt(weights[k]) * (parts.get(k).mean[i] - mean[i]);
+        for (double loading : parts.get(k).root[i]) {
+          rows[i][next++] = Math.sqrt(weights[k]) * loading;
+        }
+      }
+    }
+    return new Posterior(
+        first.time,
+        mean,
+        LowerTriangular.ofRows(rows),
+        first.flat,
+        first.sources,
+        sensitivities,
+        first.rates,
+        first.walks,
+        false);
+  }
+
+  public double sd(int quantity) {
+    return Math.sqrt(Vectors.dot(root[quantity], root[quantity]));
+  }
+
   /** A sum that cancels to the share {@code rounding} of its terms becomes 0. */
-  private double[][] drifted(double[][] rows, double years, int width, double rounding) {
+  private double[][] drifted(double[][] rows, double years, double rounding) {
     double[][] drifted = new double[rows.length][];
     for (int i = 0; i < rows.length; i++) {
-      drifted[i] = Arrays.copyOf(rows[i], width);
+      drifted[i] = rows[i].clone();
       for (int j = 0; i < rates.length && rates[i] >= 0 && j < rows[i].length; j++) {
         double sum = rows[i][j] + years * rows[rates[i]][j];
         drifted[i][j] = Math.abs(sum) <= rounding * Math.abs(rows[i][j]) ? 0 : sum;
@@ -190,24 +279,41 @@ public final class Posterior {
     return sum;
   }
 
-  /** The gradient of a combination's change per year. */
-  public double[] rateOf(double[] gradient) {
-    double[] rate = new double[mean.length];
+  /** A combination's expected change per year. */
+  public double rateOf(double[] gradient) {
+    double rate = 0;
     for (int i = 0; i < rates.length; i++) {
-      if (rates[i] >= 0) {
-        rate[rates[i]] = gradient[i];
-      }
+      rate += rates[i] < 0 ? 0 : gradient[i] * mean[rates[i]];
     }
     return rate;
   }
 
-  /** The variance that the random walks give a combination in a year. */
-  public double walkVariance(double[] gradient) {
-    double sum = 0;
-    for (int i = 0; i < walks.length; i++) {
-      sum += gradient[i] * walks[i] * gradient[i] * walks[i];
+  /**
+   * A combination's loadings some years on, and after changes of these sds; NaN if it is then
+   * undetermined.
+   */
+  public double[] loadingsAfter(double[] gradient, double years, double[] changes) {
+    double[] present = gradient.clone();
+    for (int i = 0; i < rates.length; i++) {
+      if (rates[i] >= 0) {
+        present[rates[i]] += years * gradient[i];
+      }
     }
-    return sum;
+    int width = root[0].length;
+    double[] loadings = new double[width + walks.length + changes.length];
+    for (int i = 0; i < root.length; i++) {
+      if (present[i] != 0) {
+        Vectors.addScaled(present[i], root[i], loadings, width);
+      }
+    }
+    for (int i = 0; i < walks.length; i++) {
+      loadings[width + i] = gradient[i] * walks[i] * Math.sqrt(years);
+    }
+    for (int i = 0; i < changes.length; i++) {
+      loadings[width + walks.length + i] = gradient[i] * changes[i];
+    }
+    loadings[0] += isDetermined(present) ? 0 : Double.NaN;
+    return loadings;
   }
 
   public void pack(Packer out) {

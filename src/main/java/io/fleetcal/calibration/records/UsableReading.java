@@ -62,4 +62,14 @@ public record UsableReading(
     loadings[Certificate.SCALE] = its.uRel() * stated;
     loadings[Certificate.DRIFT] = its.uDrift() == 0 ? 0 : its.uDrift() * its.age(time);
   }
+
+  /** The variance that it has on top of its own if it is a blunder. */
+  public double blunderVariance(CompiledType model) {
+    double sd = model.scatter(stated, reading, columns)[CompiledType.BLUNDER];
+    return sd * sd;
+  }
+
+  public UsableReading asBlunder(CompiledType model) {
+    return withVariance(reading, variance + blunderVariance(model));
+  }
 }

@@ -1,6 +1,7 @@
 package io.fleetcal.calibration.records;
 
 import io.fleetcal.calibration.standards.Certificate;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -27,5 +28,16 @@ public record Visit(
    */
   public record Scatter(double chi2, double logNormaliser) {
     static final Scatter NONE = new Scatter(0, 0);
+  }
+
+  /** The same visit with other readings. */
+  public Visit with(List<UsableReading> others) {
+    return new Visit(time, adjusted, readings, end, certificates, others, scatter);
+  }
+
+  public List<UsableReading> listed() {
+    List<UsableReading> all = new ArrayList<>(readings);
+    usable.forEach(all::add);
+    return all;
   }
 }

@@ -2,14 +2,10 @@ package io.fleetcal.calibration.sampled;
 
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.OutputModel;
-import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.posterior.MixturePosterior;
 import io.fleetcal.conformity.Limits;
 import io.fleetcal.montecarlo.Blocks;
 import io.fleetcal.montecarlo.Summary;
-import io.fleetcal.numeric.Vectors;
-import io.fleetcal.numeric.random.RandomStream;
-import io.fleetcal.numeric.random.StreamKeys;
-import io.fleetcal.units.Times;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -22,31 +18,26 @@ public final class DrawPredictor {
   /** The due date is searched with the first blocks, the same ones for each day. */
   private static final int BLOCKS_KEPT = 32;
 
-  /** Draws at the posterior's time, and a unit normal for each parameter's walk from there. */
-  @SuppressWarnings("ArrayRecordComponent") // never compared
-  private record Block(double[][] start, double[][] steps, int size) {}
-
+  private final MixturePosterior posterior;
   private final Instrument instrument;
   private final OutputModel reported;
   private final Draws draws;
-  private final long from;
-  private final long key;
+  private final DrawMotion motion;
   private final long count;
   private final double[][] variables;
   private final double[][] outputs;
-  private final List<Block> kept = new ArrayList<>();
+  private final List<double[][]> kept = new ArrayList<>();
   private final BitSet faulty = new BitSet();
   private @Nullable String fault;
 
-  public DrawPredictor(
-      Instrument instrument, Posterior posterior, Draws draws, long from, long key) {
-    this.instrument = instrument;
+  public DrawPredictor(MixturePosterior posterior, Draws draws, long key) {
+    this.posterior = posterior;
+    this.instrument = posterior.instrument();
     this.reported = instrument.model().outputs();
     this.draws = draws;
-    this.from = from;
-    this.key = StreamKeys.with(key, "walk");
+    motion = new DrawMotion(instrument, key);
     count = instrument.model().type().draws();
-    double[] centre = reported.variables(instrument, posterior.mean());
+    double[] centre = reported.variables(instrument, posterior.moments().mean());
     reported.calculator().anchor(centre);
     variables = new double[centre.length][Blocks.SIZE];
     for (int i = reported.quantities(); i < centre.length; i++) {
@@ -55,46 +46,42 @@ public final class DrawPredictor {
     outputs = new double[reported.outputs().size()][Blocks.SIZE];
   }
 
-  private Block block(long index) {
+  /** The draws at the posterior's time. */
+  private double[][] block(long index) {
     if (index < kept.size()) {
       return kept.get((int) index);
     }
-    int size = Blocks.size(index, count);
-    double[] walks = instrument.walks();
-    Block block =
-        new Block(new double[reported.quantities()][Blocks.SIZE], new double[walks.length][], size);
-    draws.fill(index, block.start, size);
-    RandomStream stream = new RandomStream(StreamKeys.with(key, index));
-    for (int i = 0; i < walks.length; i++) {
-      if (walks[i] > 0) {
-        block.steps[i] = new double[size];
-        stream.normals(block.steps[i], size);
-      }
-    }
+    double[][] block = new double[reported.quantities()][Blocks.SIZE];
+    draws.fill(index, block, Blocks.size(index, count));
     if (index < BLOCKS_KEPT) {
       kept.add(block);
     }
     return block;
   }
 
-  private void predict(Block block, long time) {
-    double years = Math.max(0, Times.years(from, time));
-    int[] rates = instrument.model().rates();
-    for (int i = 0; i < reported.quantities(); i++) {
-      System.arraycopy(block.start[i], 0, variables[i], 0, block.size);
-      if (i < rates.length && rates[i] >= 0) {
-        Vectors.addScaled(years, block.start[rates[i]], variables[i], block.size);
-      }
-      if (i < rates.length && instrument.walks()[i] > 0) {
-        Vectors.addScaled(
-            instrument.walks()[i] * Math.sqrt(years), block.steps[i], variables[i], block.size);
-      }
+  private int predict(long index, double years, double shockProbability) {
+    int size = Blocks.size(index, count);
+    double[][] block = block(index);
+    for (int i = 0; i < block.length; i++) {
+      System.arraycopy(block[i], 0, variables[i], 0, size);
     }
-    reported.calculator().values(variables, outputs, block.size);
+    motion.advance(index, variables, size, years, shockProbability);
+    reported.calculator().values(variables, outputs, size);
+    return size;
   }
 
   /** Summarises the chosen ones of the reported quantities, in that order. */
   public Summary summarise(int[] chosen, long time, double coverage) {
+    double years = posterior.yearsTo(time);
+    return summarise(chosen, years, instrument.shockProbability(years), coverage);
+  }
+
+  /** The same if no shock comes. */
+  public Summary summariseSteady(int[] chosen, long time, double coverage) {
+    return summarise(chosen, posterior.yearsTo(time), 0, coverage);
+  }
+
+  private Summary summarise(int[] chosen, double years, double shockProbability, double coverage) {
     double[][] values = new double[chosen.length][];
     Limits[] limits = new Limits[chosen.length];
     for (int i = 0; i < chosen.length; i++) {
@@ -107,22 +94,24 @@ public final class DrawPredictor {
         values,
         coverage,
         limits,
-        index -> predict(block(index), time),
-        index -> noteFaults(block(index), time));
+        index -> predict(index, years, shockProbability),
+        index -> noteFaults(predict(index, years, shockProbability)));
   }
 
-  /** Predicts the block again, since the summary has blanked every value of an invalid draw. */
-  private void noteFaults(Block block, long time) {
-    predict(block, time);
+  /**
+   * The block must be predicted again, since the summary has blanked every value of an invalid
+   * draw.
+   */
+  private void noteFaults(int size) {
     if (fault == null) {
       fault =
           reported
               .calculator()
-              .firstFault(variables, outputs, block.size)
+              .firstFault(variables, outputs, size)
               .orElse("a parameter has no finite value");
     }
     for (int i = 0; i < outputs.length; i++) {
-      if (!Arrays.stream(outputs[i], 0, block.size).allMatch(Double::isFinite)) {
+      if (!Arrays.stream(outputs[i], 0, size).allMatch(Double::isFinite)) {
         faulty.set(reported.quantities() + i);
       }
     }
@@ -138,18 +127,23 @@ public final class DrawPredictor {
     return fault;
   }
 
-  /** The lowest share of the draws within limits among these outputs, after {@link #summarise}. */
-  public double lowestShare(int[] limited, long time) {
-    long[] within = new long[limited.length];
+  /** The share of the draws in which these outputs all lie within their limits. */
+  public double shareWithin(int[] limited, long time) {
+    double years = posterior.yearsTo(time);
+    long within = 0;
     long total = 0;
-    for (Block block : kept) {
-      predict(block, time);
-      total += block.size;
-      for (int i = 0; i < limited.length; i++) {
-        within[i] += instrument.limits(limited[i]).countWithin(outputs[limited[i]], block.size);
+    for (int index = 0; index < Math.min(BLOCKS_KEPT, Blocks.count(count)); index++) {
+      int size = predict(index, years, instrument.shockProbability(years));
+      for (int i = 0; i < size; i++) {
+        boolean conforms = true;
+        for (int output : limited) {
+          conforms &= instrument.limits(output).contains(outputs[output][i]);
+        }
+        within += conforms ? 1 : 0;
       }
+      total += size;
     }
-    return (double) Arrays.stream(within).min().orElse(total) / total;
+    return (double) within / total;
   }
 
   public Draws draws() {

@@ -25,14 +25,14 @@ public final class Regression {
   }
 
   /**
-   * Draws of the Gaussian itself give their own S, which cancels most of the Monte Carlo error.
+   * Draws of the filter's posterior give their own S, which cancels most of the Monte Carlo error.
    *
    * @param summary of the draws; its first quantities are x
    */
   public static Regression of(Draws draws, Posterior gaussian, Summary summary) {
     return new Regression(
         summary,
-        draws.isGaussian() ? covariance(summary, gaussian.mean().length) : gaussian.covariance());
+        draws.isExact() ? gaussian.covariance() : covariance(summary, gaussian.mean().length));
   }
 
   private static double[][] covariance(Summary summary, int count) {

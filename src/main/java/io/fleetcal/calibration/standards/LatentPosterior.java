@@ -90,4 +90,15 @@ public final class LatentPosterior implements Serializable {
     }
     return farthest;
   }
+
+  /** The most that a u differs from an earlier one, as a share of itself. */
+  public double spreadFrom(LatentPosterior earlier) {
+    return places.keySet().stream()
+        .mapToDouble(
+            latent ->
+                Math.abs(
+                    1 - Math.sqrt(earlier.covariance(latent, latent) / covariance(latent, latent))))
+        .max()
+        .orElse(0);
+  }
 }

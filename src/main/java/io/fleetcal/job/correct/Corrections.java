@@ -2,6 +2,7 @@ package io.fleetcal.job.correct;
 
 import io.fleetcal.calibration.correction.Corrected;
 import io.fleetcal.calibration.correction.Corrector;
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.codec.Packer;
@@ -34,7 +35,8 @@ final class Corrections implements Serializable {
           .time("time")
           .text("method")
           .number("estimate", "u", "u_random", "u_systematic", "low", "high")
-          .text("message");
+          .text("message", "posterior")
+          .number("u_steady");
 
   final Map<String, Long> rejected = new TreeMap<>();
 
@@ -88,9 +90,9 @@ final class Corrections implements Serializable {
   }
 
   private static @Nullable Corrector corrector(StoredPosterior stored, Corrector.Options options) {
-    return stored.instrument() == null || stored.posterior() == null
+    return stored.posterior() == null
         ? null
-        : new Corrector(stored.instrument(), stored.posterior(), stored.range(), options);
+        : new Corrector(stored.posterior(), stored.draws(), stored.range(), options);
   }
 
   /** {@code calibrated} is the instrument of the last posterior that was read. */
@@ -112,12 +114,17 @@ final class Corrections implements Serializable {
   private void write(Row row, long time, Corrected result, Sink.Writer writer, Packer packer) {
     RowWriter rows = writer.rows(TABLE);
     rows.text(FieldReadings.id(row)).text(FieldReadings.instrumentId(row)).time(time);
-    rows.text(result.isSampled() ? "monte_carlo" : "gum").number(result.estimate());
+    rows.text(result.form().method()).number(result.estimate());
     rows.number(result.u()).number(result.uRandom()).number(result.uSystematic());
-    rows.number(result.low()).number(result.high()).text(result.message()).end();
+    rows.number(result.low())
+        .number(result.high())
+        .text(result.message())
+        .text(result.form().code())
+        .number(result.steadyU())
+        .end();
     corrected++;
     withMessage += result.message() == null ? 0 : 1;
-    sampled += result.isSampled() ? 1 : 0;
+    sampled += result.form() == PosteriorForm.SAMPLED ? 1 : 0;
     if (FieldReadings.group(row) != null) {
       sources.addAll(result.shared().sources());
       byte[] member = result.shared().pack(packer.number(result.u())).take();

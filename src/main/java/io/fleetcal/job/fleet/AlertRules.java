@@ -1,5 +1,7 @@
 package io.fleetcal.job.fleet;
 
+import org.apache.commons.numbers.gamma.RegularizedGamma;
+
 /** The rules by which the summary and the report single things out. */
 public final class AlertRules {
   /** An instrument is likely out of tolerance when its p_conform is under this. */
@@ -17,6 +19,11 @@ public final class AlertRules {
   /** A smaller share of the certified variance, when removed, may be rounding alone. */
   private static final double LEAST_LEARNT = 1e-6;
 
+  private static final double FAR_MORE = 3;
+
+  /** The Poisson tail under which a count of conflicts is not put down to chance. */
+  private static final double BAD_LUCK = 1e-3;
+
   private AlertRules() {}
 
   /**
@@ -29,12 +36,17 @@ public final class AlertRules {
         && Math.abs(estimate) > OFF_CERTIFICATE * Math.sqrt(removed);
   }
 
+  /** Whether more of a certificate's instruments are in conflict than their own faults explain. */
+  public static boolean drawsConflicts(long instruments, long inConflict) {
+    return inConflict >= FEWEST_CONFLICTS && 2 * inConflict >= instruments;
+  }
+
   /**
-   * Whether a certificate takes part in more conflicts than its instruments' own faults explain.
+   * Whether there are over three times the conflicts that chance gives, and too many for bad luck.
    */
-  public static boolean drawsConflicts(long instruments, long conflicts) {
-    return instruments >= FEWEST_CONFLICTS
-        && conflicts >= FEWEST_CONFLICTS
-        && 2 * conflicts >= instruments;
+  public static boolean exceedsChance(long conflicts, double expected) {
+    return conflicts >= FEWEST_CONFLICTS
+        && conflicts > FAR_MORE * expected
+        && RegularizedGamma.P.value((double) conflicts, expected) < BAD_LUCK;
   }
 }

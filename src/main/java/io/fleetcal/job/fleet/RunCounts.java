@@ -26,6 +26,16 @@ public final class RunCounts implements Serializable {
     DEFERRED,
     /** Instruments that a fleet's solution may make it worth linearising again. */
     NONLINEAR,
+    /** Instruments whose message to the fleet depends on the rest of it. */
+    NOT_GAUSSIAN,
+    /**
+     * The visits of instruments that had several, and neither shocks nor blunders in their model.
+     */
+    PLAIN_VISITS,
+    /** The conflicts among them. */
+    PLAIN_CONFLICTS,
+    /** The millionths of a conflict that chance would give them. */
+    CHANCE_CONFLICTS,
     /** Instruments that learn with the fleet, and that a changed certificate replayed. */
     NEW_CERTIFICATE
   }
@@ -45,10 +55,17 @@ public final class RunCounts implements Serializable {
     GAINED_CONFORMANCE
   }
 
-  /** The instruments that were calibrated under one certificate, and their conflicts with it. */
-  public record CertificateUse(long instruments, long conflicts) implements Serializable {
+  /**
+   * The instruments that were calibrated under one certificate, their conflicts with it, and how
+   * many of them had one.
+   */
+  public record CertificateUse(long instruments, long conflicts, long inConflict)
+      implements Serializable {
     CertificateUse plus(CertificateUse other) {
-      return new CertificateUse(instruments + other.instruments, conflicts + other.conflicts);
+      return new CertificateUse(
+          instruments + other.instruments,
+          conflicts + other.conflicts,
+          inConflict + other.inConflict);
     }
   }
 
@@ -100,7 +117,7 @@ public final class RunCounts implements Serializable {
   }
 
   public CertificateUse useOf(int certificate) {
-    return certificates.getOrDefault(certificate, new CertificateUse(0, 0));
+    return certificates.getOrDefault(certificate, new CertificateUse(0, 0, 0));
   }
 
   public Connections connections() {

@@ -12,7 +12,9 @@ public final class Schemas {
   public static final Table SUMMARIES =
       Table.named("summaries")
           .text("instrument_id", "type", "quantity", "kind", "unit", "method")
-          .number("estimate", "u", "low", "high", "p_conform");
+          .number("estimate", "u", "low", "high", "p_conform")
+          .text("posterior")
+          .number("u_steady");
   public static final Table INSTRUMENTS =
       Table.named("instruments")
           .text("instrument_id", "type", "status", "message")
@@ -20,7 +22,8 @@ public final class Schemas {
           .time("last_visit")
           .number("p_conform")
           .date("due")
-          .text("group");
+          .text("group")
+          .number("p_conform_lowest");
   public static final Table CORRELATIONS =
       Table.named("correlations")
           .text("instrument_id_a", "quantity_a", "instrument_id_b", "quantity_b")
@@ -52,7 +55,9 @@ public final class Schemas {
           .number("log_evidence", "information_bits")
           .texts("quantities")
           .numbers("estimates", "uncertainties")
-          .text("run_id");
+          .text("run_id")
+          .number("p_shift", "p_shock", "p_blunder", "p_conform_before")
+          .text("message");
   public static final Table CHANGES =
       Table.named("changes")
           .text("instrument_id", "quantity", "cause")

@@ -36,7 +36,8 @@ final class Changes {
     this.ofUntouched = ofUntouched;
   }
 
-  void write(String id, ChangeReason own, List<Reported> before, Assessment now) {
+  void write(
+      String id, ChangeReason own, List<Reported> before, double pConformBefore, Assessment now) {
     ChangeReason reason = own == ChangeReason.NONE ? ofUntouched : own;
     if (reason == ChangeReason.NONE) {
       return;
@@ -45,7 +46,7 @@ final class Changes {
     Map<String, Reported> byQuantity = new HashMap<>();
     before.forEach(each -> byQuantity.put(each.quantity(), each));
     double farthest = 0;
-    double lowestBefore = Double.NaN;
+
     for (Estimate each : now.estimates()) {
       Reported was = byQuantity.getOrDefault(each.quantity(), ABSENT);
       rows.text(id).text(each.quantity()).text(reason.code());
@@ -54,10 +55,6 @@ final class Changes {
       double move =
           Math.max(Math.abs(each.value() - was.estimate()), Math.abs(each.u() - was.u())) / was.u();
       farthest = move > farthest ? move : farthest;
-      lowestBefore =
-          was.pConform() < lowestBefore || Double.isNaN(lowestBefore)
-              ? was.pConform()
-              : lowestBefore;
     }
     if (reason != ChangeReason.CERTIFICATE_CHANGED && reason != ChangeReason.FLEET_LEARNING) {
       return;
@@ -67,10 +64,10 @@ final class Changes {
           .named(Heading.MOVED)
           .add(id + " by " + Rounding.significant(farthest, 2) + " u", -farthest);
     }
-    if (lowestBefore >= reliability && now.pConform() < reliability) {
+    if (pConformBefore >= reliability && now.pConform() < reliability) {
       counts.named(Heading.LOST_CONFORMANCE).add(id, now.pConform());
-    } else if (lowestBefore < reliability && now.pConform() >= reliability) {
-      counts.named(Heading.GAINED_CONFORMANCE).add(id, lowestBefore);
+    } else if (pConformBefore < reliability && now.pConform() >= reliability) {
+      counts.named(Heading.GAINED_CONFORMANCE).add(id, pConformBefore);
     }
   }
 }

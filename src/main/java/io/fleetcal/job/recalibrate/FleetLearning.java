@@ -4,11 +4,15 @@ import static org.apache.spark.sql.functions.sum;
 
 import io.fleetcal.InputException;
 import io.fleetcal.calibration.assessment.Assessment;
+import io.fleetcal.calibration.filter.FleetMember;
 import io.fleetcal.calibration.filter.LatentLikelihood;
-import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.posterior.MixturePosterior;
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.standards.FleetEquations;
 import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.codec.Unpacker;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Tasks;
 import io.fleetcal.job.fleet.ChangeReason;
@@ -17,18 +21,24 @@ import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.job.fleet.Schemas;
 import io.fleetcal.job.fleet.input.Fleet;
+import io.fleetcal.job.fleet.input.Types;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.numeric.Rounding;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Spliterators;
 import java.util.stream.DoubleStream;
+import java.util.stream.StreamSupport;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.storage.StorageLevel;
+import org.jspecify.annotations.Nullable;
 
 /**
  * {@code learning: fleet}: sums the instruments' likelihoods on the certificates' errors, solves
@@ -36,8 +46,8 @@ import org.apache.spark.sql.types.StructType;
  * stays.
  */
 final class FleetLearning {
-  /** Gauss-Newton settles in a few rounds; a fleet that takes this many has gross errors. */
-  private static final int MAX_ROUNDS = 30;
+  /** Gauss-Newton settles in a few rounds, and expectation propagation in a dozen or two. */
+  private static final int MAX_ROUNDS = 60;
 
   /**
    * A round's largest move, in units of u, that ends the iteration: a fifth of the promised 0.01.
@@ -62,52 +72,52 @@ final class FleetLearning {
           .add("d2", DataTypes.LongType)
           .add("d3", DataTypes.LongType);
 
+  /** A packed {@link UpdatedInstrument}, and the message that it last sent. */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  private record Sender(byte[] instrument, FleetMember.@Nullable Message message)
+      implements Serializable {}
+
+  /** The fleet's posterior, where its equations were linearised, and who sent what toward it. */
+  private record Solution(
+      LatentPosterior posterior, Broadcast<LatentPosterior> around, JavaRDD<Sender> senders) {}
+
   private FleetLearning() {}
 
   /** Reports the updated instruments, and gives what the fleet has learnt. */
   static LatentPosterior finish(
       Context context, Run run, Broadcast<Fleet> fleet, RunCounts counts, ReusePlan plan) {
-    JavaRDD<byte[]> updated = run.read(Schemas.UPDATED).javaRDD().map(row -> (byte[]) row.get(0));
-    LatentPosterior around = LatentPosterior.CERTIFIED;
-    Broadcast<LatentPosterior> linearisedAt = context.javaSpark().broadcast(around);
-    LatentPosterior solved;
-    for (int round = 1; ; round++) {
-      context.progress("Solving for the standards' errors" + (round > 1 ? ", round " + round : ""));
-      FleetEquations equations =
-          new FleetEquations(fleet.value().laboratory().standards(), counts.connections());
-      addLikelihoods(context, updated, fleet, linearisedAt, equations);
-      solved = equations.solve();
-      if (counts.count(Total.NONLINEAR) == 0
-          || (round > 1 && solved.distanceFrom(around) < SETTLED)) {
-        break;
-      }
-      if (round == MAX_ROUNDS) {
-        throw new InputException(
-            "learning: fleet has not settled after "
-                + MAX_ROUNDS
-                + " rounds. Look for gross errors with learning: instrument, which shows them as conflicts.");
-      }
-      linearisedAt.destroy();
-      around = solved.meansOnly();
-      linearisedAt = context.javaSpark().broadcast(around);
-    }
+    Solution solution =
+        solve(
+            context,
+            run.read(Schemas.UPDATED).javaRDD().map(row -> new Sender((byte[]) row.get(0), null)),
+            fleet,
+            counts);
     context.progress("Substituting back");
-    Broadcast<LatentPosterior> last = linearisedAt;
+    LatentPosterior solved = solution.posterior;
+    Broadcast<LatentPosterior> last = solution.around;
     Broadcast<LatentPosterior> learnt = context.javaSpark().broadcast(solved);
     ChangeReason reason =
         counts.count(Total.NEW_CERTIFICATE) > 0 ? ChangeReason.FLEET_LEARNING : ChangeReason.NONE;
     ChangeReason ofUntouched = plan.previous() == null ? null : reason;
     Tasks.run(
-            updated,
+            solution.senders,
             run,
-            (instruments, writer) -> {
+            (senders, writer) -> {
               ResultWriter results = new ResultWriter(fleet.value(), writer, ofUntouched);
-              UpdatedInstrument.unpackAll(instruments, fleet.value())
-                  .forEach(each -> report(each, results, learnt.value(), last.value()));
+              senders.forEachRemaining(
+                  each ->
+                      report(
+                          UpdatedInstrument.unpack(
+                              each.instrument, results.types(), fleet.value().laboratory()),
+                          each.message,
+                          results,
+                          learnt.value(),
+                          last.value()));
               return results.counts();
             })
         .forEach(counts::combine);
     learnt.destroy();
+    solution.senders.unpersist(false);
     NamedCount rough = counts.named(RunCounts.Heading.NOT_GAUSSIAN);
     if (rough.count() > 0) {
       context.warn(
@@ -117,46 +127,101 @@ final class FleetLearning {
     return solved;
   }
 
+  private static Solution solve(
+      Context context, JavaRDD<Sender> updated, Broadcast<Fleet> fleet, RunCounts counts) {
+    boolean isGaussian = counts.count(Total.NOT_GAUSSIAN) == 0;
+    JavaRDD<Sender> senders = updated;
+    LatentPosterior before = LatentPosterior.CERTIFIED;
+    boolean wasSettled = false;
+    for (int round = 1; ; round++) {
+      context.progress("Solving for the standards' errors" + (round > 1 ? ", round " + round : ""));
+      Broadcast<LatentPosterior> around =
+          context.javaSpark().broadcast(isGaussian ? before.meansOnly() : before);
+      JavaRDD<Sender> sent =
+          send(
+              senders,
+              fleet,
+              around,
+              wasSettled ? FleetMember.Round.TESTING : FleetMember.Round.SOLVING);
+      FleetEquations equations =
+          new FleetEquations(fleet.value().laboratory().standards(), counts.connections());
+      addLikelihoods(
+          context, isGaussian ? sent : sent.persist(StorageLevel.MEMORY_AND_DISK_SER()), equations);
+      LatentPosterior solved = equations.solve();
+      if (!isGaussian) {
+        senders.unpersist(false);
+        senders = sent;
+      }
+      boolean isSettled =
+          round > 1
+              && solved.distanceFrom(before) < SETTLED
+              && (isGaussian || solved.spreadFrom(before) < SETTLED);
+      if (isGaussian ? isSettled || counts.count(Total.NONLINEAR) == 0 : isSettled && wasSettled) {
+        return new Solution(solved, around, senders);
+      }
+      if (round == MAX_ROUNDS) {
+        throw new InputException(
+            "learning: fleet has not settled after "
+                + MAX_ROUNDS
+                + " rounds. Look for gross errors with learning: instrument, which shows them as conflicts.");
+      }
+      around.unpersist();
+      before = solved;
+      wasSettled = isSettled;
+    }
+  }
+
+  private static JavaRDD<Sender> send(
+      JavaRDD<Sender> senders,
+      Broadcast<Fleet> fleet,
+      Broadcast<LatentPosterior> around,
+      FleetMember.Round round) {
+    return senders.mapPartitions(
+        all -> {
+          Types types = new Types(fleet.value().spec());
+          return StreamSupport.stream(Spliterators.spliteratorUnknownSize(all, 0), false)
+              .map(
+                  each -> {
+                    Recalibration recalibration =
+                        UpdatedInstrument.unpack(each.instrument, types, fleet.value().laboratory())
+                            .recalibration();
+                    try {
+                      return new Sender(
+                          each.instrument,
+                          new FleetMember(
+                                  recalibration, around.value(), around.value(), each.message)
+                              .nextMessage(round));
+                    } catch (Unsolvable e) {
+                      // It fails again when it is reported, and so gets its status.
+                      return new Sender(each.instrument, null);
+                    }
+                  })
+              .iterator();
+        });
+  }
+
   private static void report(
       UpdatedInstrument updated,
+      FleetMember.@Nullable Message message,
       ResultWriter results,
       LatentPosterior learnt,
       LatentPosterior around) {
+    FleetMember member = new FleetMember(updated.recalibration(), learnt, around, message);
     Assessment assessment =
-        results.assess(
-            updated.row(), updated.recalibration(), each -> each.posterior(learnt, around), learnt);
-    double bound = updated.hasRecords() ? 0 : updated.recalibration().stalenessIn(learnt);
-    if (bound > 0) {
-      assessment =
-          assessment.withNote(
-              "the fleet has moved its standards so far that its linearisation may cost up to "
-                  + Rounding.significant(bound, 1)
-                  + " u; correct their certificates");
-    }
-    Posterior posterior = assessment.posterior();
+        results.assess(updated.row(), updated.recalibration(), member, updated.state().draws());
+    MixturePosterior posterior = assessment.posterior();
     // Only a posterior that is sampled can be far from Gaussian, so the rest skip the test.
     if (posterior != null
-        && assessment.estimates().get(0).isSampled()
-        && updated.recalibration().isPoorGaussianFit(posterior)) {
+        && assessment.estimates().get(0).form() == PosteriorForm.SAMPLED
+        && updated.recalibration().isPoorGaussianFit(posterior.moments())) {
       results.counts().named(RunCounts.Heading.NOT_GAUSSIAN).add(updated.id(), 0);
     }
     results.report(updated, assessment);
   }
 
   private static void addLikelihoods(
-      Context context,
-      JavaRDD<byte[]> updated,
-      Broadcast<Fleet> fleet,
-      Broadcast<LatentPosterior> around,
-      FleetEquations equations) {
-    JavaRDD<Row> terms =
-        updated
-            .mapPartitions(
-                instruments ->
-                    UpdatedInstrument.unpackAll(instruments, fleet.value())
-                        .map(each -> terms(each, around.value()))
-                        .iterator())
-            .flatMap(List::iterator);
+      Context context, JavaRDD<Sender> senders, FleetEquations equations) {
+    JavaRDD<Row> terms = senders.flatMap(each -> terms(each).iterator());
     // Packed as numbers, since up to 12 million Rows would not fit on the driver.
     List<double[]> sums =
         context
@@ -178,21 +243,18 @@ final class FleetLearning {
     }
   }
 
-  private static List<Row> terms(UpdatedInstrument updated, LatentPosterior around) {
-    LatentLikelihood likelihood;
-    try {
-      likelihood = updated.recalibration().likelihood(around);
-    } catch (Unsolvable e) {
-      // It fails again when it is reported, and so gets its status.
+  private static List<Row> terms(Sender sender) {
+    if (sender.message == null) {
       return List.of();
     }
+    LatentLikelihood likelihood = sender.message.likelihood();
+    String id = new Unpacker(sender.instrument).text();
     int[] latents = likelihood.latents();
     List<Row> terms = new ArrayList<>();
     for (int a = 0; a < latents.length; a++) {
-      terms.add(
-          term(latents[a], INFORMATION_VECTOR, likelihood.informationVector()[a], updated.id()));
+      terms.add(term(latents[a], INFORMATION_VECTOR, likelihood.informationVector()[a], id));
       for (int b = 0; b <= a; b++) {
-        terms.add(term(latents[a], latents[b], likelihood.information()[a][b], updated.id()));
+        terms.add(term(latents[a], latents[b], likelihood.information()[a][b], id));
       }
     }
     return terms;

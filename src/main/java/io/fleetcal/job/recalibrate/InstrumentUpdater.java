@@ -1,6 +1,7 @@
 package io.fleetcal.job.recalibrate;
 
 import io.fleetcal.calibration.assessment.Assessment;
+import io.fleetcal.calibration.filter.FleetMember;
 import io.fleetcal.calibration.filter.HistoryNeeded;
 import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.model.Instrument;
@@ -105,7 +106,7 @@ final class InstrumentUpdater {
     if (id == null || row == null || isAbsent) {
       StoredState state = rejectAll(reuse, input, registration.ofRecord(id));
       if (!state.totals().isEmpty()) {
-        results.store(id, state.withReported(List.of()));
+        results.store(id, state.withReported(List.of(), Double.NaN, null));
       }
       return state;
     }
@@ -187,9 +188,11 @@ final class InstrumentUpdater {
     Optional<Assessment> assessment =
         fleet.learnsAsFleet()
             ? Optional.empty()
-            : Optional.of(results.assess(row, recalibration, Recalibration::posterior, null));
+            : Optional.of(results.assess(row, recalibration, null, state.draws()));
     boolean keeps =
-        state.totals().records() <= MOST_KEPT && recalibration.wantsRecords(fleet.learnsAsFleet());
+        state.totals().records() <= MOST_KEPT
+            && (recalibration.wantsRecords(fleet.learnsAsFleet())
+                || assessment.map(Assessment::draws).isPresent());
     if (keeps && all.isEmpty() && fleet.learnsAsFleet()) {
       throw new HistoryNeeded();
     }
@@ -210,6 +213,7 @@ final class InstrumentUpdater {
   private void handToFleet(UpdatedInstrument updated) {
     counts.connections().accept(updated.recalibration().latents());
     counts.add(Total.NONLINEAR, updated.hasRecords() ? 1 : 0);
+    counts.add(Total.NOT_GAUSSIAN, FleetMember.isGaussian(updated.recalibration()) ? 0 : 1);
     counts.add(Total.NEW_CERTIFICATE, updated.reason() == ChangeReason.CERTIFICATE_CHANGED ? 1 : 0);
     writer.rows(Schemas.UPDATED).binary(updated.pack(packer)).end();
   }

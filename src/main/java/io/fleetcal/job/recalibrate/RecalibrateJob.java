@@ -14,6 +14,7 @@ import io.fleetcal.job.Groups;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.JobResult;
 import io.fleetcal.job.Tasks;
+import io.fleetcal.job.fleet.AlertRules;
 import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.NamedCount;
 import io.fleetcal.job.fleet.RunCounts;
@@ -108,6 +109,7 @@ public final class RecalibrateJob implements Job {
           SourceTables.write(context, run, laboratory.standards(), errors, counts);
 
       tables.describeIn(run);
+      warnOfShocks(context, counts);
       run.manifest().put("as_of", Times.instant(spec.asOf()).toString());
       plan.note(run, spec, columns, counts);
       warnOfCaveats(context, counts);
@@ -126,6 +128,19 @@ public final class RecalibrateJob implements Job {
                 .formatted(
                     Rounding.count(named.count(), "instrument"), named.names(), caveat.message()));
       }
+    }
+  }
+
+  private static void warnOfShocks(Context context, RunCounts counts) {
+    long conflicts = counts.count(RunCounts.Total.PLAIN_CONFLICTS);
+    double expected = counts.count(RunCounts.Total.CHANCE_CONFLICTS) / 1e6;
+    if (AlertRules.exceedsChance(conflicts, expected)) {
+      context.warn(
+          "%d of %s are conflicts, where chance would give about %s. The due dates assume no shocks and no mistyped readings, and may be far too late. Add `tune: all` to the types and run `fleetcal tune`, which estimates shock_rate and blunder_rate."
+              .formatted(
+                  conflicts,
+                  Rounding.count(counts.count(RunCounts.Total.PLAIN_VISITS), "visit"),
+                  Rounding.significant(expected, 2)));
     }
   }
 

@@ -4,12 +4,12 @@ import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.assessment.Assessment.Estimate;
 import io.fleetcal.calibration.assessment.Assessment.Status;
 import io.fleetcal.calibration.assessment.Assessor;
+import io.fleetcal.calibration.filter.FleetMember;
 import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.model.InstrumentType;
-import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.Caveat;
-import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.calibration.sampled.StoredDraws;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.job.Groups;
 import io.fleetcal.job.fleet.AlertRules;
@@ -29,7 +29,6 @@ import io.fleetcal.lake.table.Sink;
 import io.fleetcal.units.Times;
 import java.time.LocalDate;
 import java.util.List;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Writes one task's instruments to the result tables and to the stored state. */
@@ -70,23 +69,22 @@ final class ResultWriter {
   Assessment assess(
       InstrumentRow row,
       Recalibration recalibration,
-      Function<Recalibration, Posterior> posterior,
-      @Nullable LatentPosterior learnt) {
+      @Nullable FleetMember member,
+      @Nullable StoredDraws earlier) {
     Assessor assessor = types.assessor(row);
     String failure = recalibration.failure();
     try {
       return failure != null
           ? assessor.failed(failure)
-          : assessor.assess(recalibration, posterior.apply(recalibration), learnt);
+          : assessor.assess(recalibration, member, earlier);
     } catch (Unsolvable e) {
       return assessor.failed(e.getMessage());
     }
   }
 
-  void report(UpdatedInstrument updated, Assessment assessed) {
-    Assessment assessment = assessed;
+  void report(UpdatedInstrument updated, Assessment assessment) {
     for (Caveat caveat : updated.recalibration().caveats()) {
-      assessment = assessment.withNote(caveat.message());
+
       counts.named(caveat).add(updated.id(), 0);
     }
     updated
@@ -95,7 +93,15 @@ final class ResultWriter {
             (certificate, conflicts) ->
                 counts.countUse(
                     fleet.laboratory().standards().place(certificate),
-                    new RunCounts.CertificateUse(1, conflicts)));
+                    new RunCounts.CertificateUse(1, conflicts, Math.min(1, conflicts))));
+    Recalibration history = updated.recalibration();
+    if (!history.instrument().hasMixture() && history.visits() > 1) {
+      // Each visit has two tests, and so up to twice the level's chance of a conflict.
+      double chance = 2 * history.instrument().model().type().conflictLevel() * history.visits();
+      counts.add(Total.PLAIN_VISITS, history.visits());
+      counts.add(Total.PLAIN_CONFLICTS, history.conflicts());
+      counts.add(Total.CHANCE_CONFLICTS, Math.round(chance * 1e6));
+    }
     report(
         updated.id(),
         updated.row(),
@@ -124,7 +130,12 @@ final class ResultWriter {
           .integer(recalibration.conflicts())
           .time(recalibration.lastVisit());
     }
-    instruments.number(assessment.pConform()).date(assessment.due()).text(row.group()).end();
+    instruments
+        .number(assessment.pConform())
+        .date(assessment.due())
+        .text(row.group())
+        .number(assessment.pConformLowest())
+        .end();
     writeEstimates(id, type, assessment);
     if (row.group() != null && !assessment.estimates().isEmpty()) {
       Groups.addMember(writer, row.group(), id, GroupMember.pack(assessment, packer));
@@ -137,9 +148,14 @@ final class ResultWriter {
     count(id, assessment);
     counts.add(reason, 1);
     if (changes != null) {
-      changes.write(id, reason, state.reported(), assessment);
+      changes.write(id, reason, state.reported(), state.pConform(), assessment);
     }
-    store(id, state.withReported(assessment.estimates().stream().map(Reported::of).toList()));
+    store(
+        id,
+        state.withReported(
+            assessment.estimates().stream().map(Reported::of).toList(),
+            assessment.pConform(),
+            assessment.draws()));
   }
 
   void store(@Nullable String id, StoredState state) {
@@ -159,11 +175,14 @@ final class ResultWriter {
           .text(each.quantity())
           .text(each.kind().code())
           .text(each.unit());
+      summaries.text(each.form().method()).number(each.value()).number(each.u());
       summaries
-          .text(each.isSampled() ? "monte_carlo" : "gum")
-          .number(each.value())
-          .number(each.u());
-      summaries.number(each.low()).number(each.high()).number(each.pConform()).end();
+          .number(each.low())
+          .number(each.high())
+          .number(each.pConform())
+          .text(each.form().code())
+          .number(each.steadyU())
+          .end();
       for (int s = 0; s < each.sensitivities().length; s++) {
         sensitivities
             .text(id)

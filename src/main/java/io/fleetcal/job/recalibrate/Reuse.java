@@ -6,6 +6,7 @@ import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.input.Fleet;
 import io.fleetcal.job.fleet.input.InstrumentInput;
 import io.fleetcal.job.fleet.state.StoredState;
+import java.util.Arrays;
 
 /**
  * The first step for one instrument: what of its stored state can be reused. {@link
@@ -41,7 +42,14 @@ record Reuse(Step step, ChangeReason reason, StoredState start, StoredState fres
     }
     Unpacker in = new Unpacker(input.state());
     StoredState stored = StoredState.unpack(in);
-    StoredState anew = fresh.withReported(stored.reported());
+    StoredState anew =
+        fresh.withReported(
+            stored.reported(),
+            stored.pConform(),
+            fresh.typeHash() == stored.typeHash()
+                    && Arrays.equals(fresh.registration(), stored.registration())
+                ? stored.draws()
+                : null);
     ChangeReason reason =
         pass == Pass.POSTPONED ? ChangeReason.valueOf(in.text()) : stored.outdatedBy(fresh, fleet);
     if (pass != Pass.NEW_FILES) {

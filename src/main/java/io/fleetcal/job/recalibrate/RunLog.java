@@ -82,6 +82,11 @@ final class RunLog implements Recalibration.Log {
         .numbers(visit.estimates())
         .numbers(visit.uncertainties())
         .text(writer.runId())
+        .number(visit.outcome().pShift())
+        .number(visit.pShock())
+        .number(visit.pBlunder())
+        .number(visit.pConformBefore())
+        .text(visit.outcome().message())
         .end();
   }
 

@@ -68,7 +68,7 @@ final class SourceTables {
     boolean isOff = AlertRules.isOffCertificate(source.certifiedU(), estimate, u);
     boolean drawsConflicts =
         source.term() == Certificate.Term.OFFSET
-            && AlertRules.drawsConflicts(use.instruments(), use.conflicts());
+            && AlertRules.drawsConflicts(use.instruments(), use.inConflict());
     RowWriter rows =
         writer.rows(Schemas.STANDARDS).text(errors.key(place)).text(certificate.standardId());
     boolean isDated = certificate.validFrom() != Times.NONE;

@@ -6,14 +6,9 @@ import io.fleetcal.calibration.standards.Laboratory;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.job.fleet.ChangeReason;
-import io.fleetcal.job.fleet.input.Fleet;
 import io.fleetcal.job.fleet.input.InstrumentRow;
 import io.fleetcal.job.fleet.input.Types;
 import io.fleetcal.job.fleet.state.StoredState;
-import java.util.Iterator;
-import java.util.Spliterators;
-import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 
 /** An instrument whose filter has taken in all of its records, and that is ready to be reported. */
 record UpdatedInstrument(
@@ -31,14 +26,7 @@ record UpdatedInstrument(
     return state.pack(row.pack(out.text(id)).text(reason.name())).take();
   }
 
-  /** Unpacks one at a time, as the stream is read. */
-  static Stream<UpdatedInstrument> unpackAll(Iterator<byte[]> packed, Fleet fleet) {
-    Types types = new Types(fleet.spec());
-    return StreamSupport.stream(Spliterators.spliteratorUnknownSize(packed, 0), false)
-        .map(bytes -> unpack(bytes, types, fleet.laboratory()));
-  }
-
-  private static UpdatedInstrument unpack(byte[] bytes, Types types, Laboratory laboratory) {
+  static UpdatedInstrument unpack(byte[] bytes, Types types, Laboratory laboratory) {
     Unpacker in = new Unpacker(bytes);
     String id = in.text();
     InstrumentRow row = InstrumentRow.unpack(in);

@@ -89,4 +89,21 @@ public final class LowerTriangular {
       Vectors.addScaled(-factor, row, from, length);
     }
   }
+
+  /** A square root with the same products of rows, by modified Gram-Schmidt. Spoils the rows. */
+  public static double[][] ofRows(double[][] rows) {
+    double[][] lower = new double[rows.length][rows.length];
+    for (int j = 0; j < rows.length; j++) {
+      double norm = Math.sqrt(Vectors.dot(rows[j], rows[j]));
+      lower[j][j] = norm;
+      for (int i = j + 1; norm > 0 && i < rows.length; i++) {
+        lower[i][j] = Vectors.dot(rows[i], rows[j]) / norm;
+        double share = lower[i][j] / norm;
+        for (int k = 0; k < rows[i].length; k++) {
+          rows[i][k] -= share * rows[j][k];
+        }
+      }
+    }
+    return lower;
+  }
 }

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import io.fleetcal.calibration.filter.Bench;
 import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.model.InstrumentType;
-import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.posterior.MixturePosterior;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
@@ -24,8 +24,8 @@ class CorrectorTest {
         Bench.of("{equation: " + equation + ", noise: 0.01, parameters: {a: 5.2}}")
             .update(List.of(records));
     return new Corrector(
-        updated.instrument(),
         updated.posterior(),
+        null,
         updated.range(),
         new Corrector.Options(ZoneOffset.UTC, 0.95, 1, InstrumentType.Method.GUM, null));
   }
@@ -49,11 +49,11 @@ class CorrectorTest {
     Recalibration updated = bench.update(List.of());
     Packer packer = new Packer();
     bench.assess(updated).posterior().pack(packer);
-    Posterior stored = Posterior.unpack(new Unpacker(packer.take()), bench.model);
+    MixturePosterior stored =
+        MixturePosterior.unpack(new Unpacker(packer.take()), updated.instrument());
     Corrector.Options options = new Corrector.Options(ZoneOffset.UTC, 0.95, 1, null, null);
     return (Corrected)
-        new Corrector(updated.instrument(), stored, updated.range(), options)
-            .correct("r", record(1, 0, 1));
+        new Corrector(stored, null, updated.range(), options).correct("r", record(1, 0, 1));
   }
 
   @Test
@@ -64,7 +64,8 @@ class CorrectorTest {
         .doesNotContain("Gaussian");
     Corrected boxed = withGain("{value: 1, half_width: 0.001}");
     assertThat(boxed.u()).isCloseTo(0.001 / Math.sqrt(3), within(5e-6));
-    assertThat(boxed.message()).contains("taken as the Gaussian");
+    assertThat(boxed.high() - boxed.low()).isCloseTo(0.0019, within(1e-5));
+    assertThat(boxed.message()).isNull();
   }
 
   @Test

@@ -8,7 +8,10 @@ import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.standards.Certificate;
+import io.fleetcal.calibration.standards.Connections;
+import io.fleetcal.calibration.standards.FleetEquations;
 import io.fleetcal.calibration.standards.Laboratory;
+import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
@@ -16,6 +19,7 @@ import io.fleetcal.units.Times;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Recalibrates instruments of one type without Spark, and keeps what is logged. */
 public final class Bench implements Recalibration.Log {
@@ -84,7 +88,7 @@ public final class Bench implements Recalibration.Log {
   }
 
   public Assessment assess(Recalibration recalibration) {
-    return new Assessor(model, spec.terms()).assess(recalibration, recalibration.posterior(), null);
+    return new Assessor(model, spec.terms()).assess(recalibration, null, null);
   }
 
   Assessment assess(CalibrationRecord... records) {
@@ -106,5 +110,34 @@ public final class Bench implements Recalibration.Log {
   @Override
   public void reject(CalibrationRecord row, Rejection rejection) {
     reasons.add(rejection.reason());
+  }
+
+  /** What {@code learning: fleet} does, without Spark and with a fixed number of rounds. */
+  public static List<FleetMember> learn(Standards standards, List<Recalibration> instruments) {
+    Connections connections = new Connections();
+    instruments.forEach(each -> connections.accept(each.latents()));
+    LatentPosterior fleet = LatentPosterior.CERTIFIED;
+    FleetMember.Message[] messages = new FleetMember.Message[instruments.size()];
+    for (int round = 0; round < 50; round++) {
+      FleetEquations equations = new FleetEquations(standards, connections);
+      for (int i = 0; i < messages.length; i++) {
+        messages[i] =
+            new FleetMember(instruments.get(i), fleet, fleet, messages[i])
+                .nextMessage(round == 25 ? FleetMember.Round.TESTING : FleetMember.Round.SOLVING);
+        LatentLikelihood taught = messages[i].likelihood();
+        for (int a = 0; a < taught.latents().length; a++) {
+          equations.addInformationVector(taught.latents()[a], taught.informationVector()[a]);
+          for (int b = 0; b <= a; b++) {
+            equations.addInformation(
+                taught.latents()[a], taught.latents()[b], taught.information()[a][b]);
+          }
+        }
+      }
+      fleet = equations.solve();
+    }
+    LatentPosterior learnt = fleet;
+    return IntStream.range(0, messages.length)
+        .mapToObj(i -> new FleetMember(instruments.get(i), learnt, learnt, messages[i]))
+        .toList();
   }
 }

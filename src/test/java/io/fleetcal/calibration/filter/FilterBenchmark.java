@@ -69,6 +69,7 @@ public class FilterBenchmark implements Recalibration.Log {
       sum +=
           Recalibration.of(bench.instrument(Times.NONE), bench.laboratory, history, this)
               .posterior()
+              .moments()
               .mean()[0];
     }
     return sum;

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.assessment.Assessment.Estimate;
 import io.fleetcal.calibration.assessment.Assessment.Status;
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.standards.Certificate;
 import java.util.ArrayList;
@@ -154,7 +155,7 @@ class RecalibrationTest {
         bench.assess(
             Recalibration.of(
                 bench.instrument(Bench.day(since)), bench.laboratory, List.of(), bench));
-    assertThat(estimate(fit, "y").isSampled()).isEqualTo(days > 0);
+    assertThat(estimate(fit, "y").form() == PosteriorForm.SAMPLED).isEqualTo(days > 0);
     assertThat(fit.due().toEpochDay() - RandomFleet.DAY_ZERO.toEpochDay())
         .isCloseTo((long) (root * root * 365.25) + since, within((long) days));
   }
@@ -184,8 +185,8 @@ class RecalibrationTest {
         Bench.of(
                 "{equation: x, noise: 0.5, draws: 400000, parameters: {x: {dist: flat}}, outputs: {bent: exp(x), mild: exp(x/1000)}}")
             .assess(record(0, 0, 0.3));
-    assertThat(estimate(fit, "mild").isSampled()).isFalse();
-    assertThat(estimate(fit, "bent").isSampled()).isTrue();
+    assertThat(estimate(fit, "mild").form() == PosteriorForm.SAMPLED).isFalse();
+    assertThat(estimate(fit, "bent").form() == PosteriorForm.SAMPLED).isTrue();
     assertThat(estimate(fit, "bent").value())
         .isCloseTo(Math.exp(0.3 + 0.125), withinPercentage(0.4));
     assertThat(fit.covariance()[1][0]).isCloseTo(0.25 * Math.exp(0.3 + 0.125), withinPercentage(1));

@@ -2,24 +2,25 @@ package io.fleetcal.calibration.sampled;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.assessment.Assessment.Estimate;
 import io.fleetcal.calibration.assessment.Assessor;
-import io.fleetcal.calibration.filter.LatentLikelihood;
+import io.fleetcal.calibration.filter.Bench;
 import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.filter.VisitResult;
 import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.standards.Certificate;
-import io.fleetcal.calibration.standards.Connections;
-import io.fleetcal.calibration.standards.FleetEquations;
 import io.fleetcal.calibration.standards.Laboratory;
-import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.calibration.standards.Standards;
+import io.fleetcal.codec.Packer;
+import io.fleetcal.codec.Unpacker;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.conformity.AssessmentTerms;
@@ -30,13 +31,20 @@ import java.util.List;
 import java.util.function.DoubleUnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * Sampled posteriors of one instrument against quadrature, and the choice that {@code auto} makes.
+ * Posteriors that are not Gaussian against quadrature, as {@code auto} finds them and as the
+ * sampler does.
  */
+@ParameterizedClass
+@ValueSource(strings = {"auto", "monte_carlo"})
 class ExactPosteriorTest {
+  @Parameter String method;
   private static final long YEAR = 31_557_600_000_000L;
   private static final int DRAWS = 30_000;
   private static final Standards STANDARDS =
@@ -70,8 +78,15 @@ class ExactPosteriorTest {
     return row(year, reference, reading, null, false);
   }
 
-  private static Recalibration update(String type, CalibrationRecord... records) {
-    String yaml = "{records: r, output: o, types: {t: {draws: " + DRAWS + ", " + type + "}}}";
+  private Recalibration update(String type, CalibrationRecord... records) {
+    String yaml =
+        "{records: r, output: o, types: {t: {draws: "
+            + DRAWS
+            + ", method: "
+            + method
+            + ", "
+            + type
+            + "}}}";
     InstrumentType read =
         FleetSpec.read(JobFile.parse(yaml, "file:/job.yaml")).types().values().iterator().next();
     Recalibration.Log log =
@@ -95,9 +110,9 @@ class ExactPosteriorTest {
         updated.instrument().model(), new AssessmentTerms(asOf, ZoneOffset.UTC, 0.95, 0.95, 1));
   }
 
-  private static Assessment assess(String type, CalibrationRecord... records) {
+  private Assessment assess(String type, CalibrationRecord... records) {
     Recalibration updated = update(type, records);
-    return assessor(updated).assess(updated, updated.posterior(), null);
+    return assessor(updated).assess(updated, null, null);
   }
 
   private static double normal(double deviation, double variance) {
@@ -124,9 +139,10 @@ class ExactPosteriorTest {
     }
     double expected = sums[1] / sums[0];
     double u = Math.sqrt(sums[2] / sums[0] - expected * expected + variance);
-    assertThat(estimate.isSampled()).isTrue();
-    assertThat(estimate.value()).isCloseTo(expected, within(5 * u / Math.sqrt(DRAWS)));
-    assertThat(estimate.u()).isCloseTo(u, within(6 * u / Math.sqrt(DRAWS)));
+    assertThat(estimate.form()).isNotEqualTo(PosteriorForm.GAUSSIAN);
+    double error = estimate.form() == PosteriorForm.SAMPLED ? 5 * u / Math.sqrt(DRAWS) : 1e-4 * u;
+    assertThat(estimate.value()).isCloseTo(expected, within(error));
+    assertThat(estimate.u()).isCloseTo(u, within(1.2 * error));
   }
 
   @Test
@@ -223,8 +239,9 @@ class ExactPosteriorTest {
         assess(
             "equation: reference + a, parameters: {a: {min: 0, max: 1}}, noise: 0.2, on_conflict: skip",
             row(0, 0, 0.9),
-            row(1, 0, 50));
-    assertMoments(assessment.estimates().get(0), a -> normal(0.9 - a, 0.04), 0, 1, a -> a, 0);
+            row(1, 0, 50),
+            row(2, 0, 0.9));
+    assertMoments(assessment.estimates().get(0), a -> normal(0.9 - a, 0.02), 0, 1, a -> a, 0);
   }
 
   @Test
@@ -244,18 +261,8 @@ class ExactPosteriorTest {
         update(
             "equation: reference + a, parameters: {a: {value: 0, u: 0.03}}, noise: 0.04",
             row(0, 1, 1.05, "S", false));
-    Connections connections = new Connections();
-    connections.accept(own.latents());
-    FleetEquations equations = new FleetEquations(STANDARDS, connections);
-    for (Recalibration each : List.of(own, other)) {
-      LatentLikelihood likelihood = each.likelihood(LatentPosterior.CERTIFIED);
-      equations.addInformation(
-          each.latents()[0], each.latents()[0], likelihood.information()[0][0]);
-      equations.addInformationVector(each.latents()[0], likelihood.informationVector()[0]);
-    }
-    LatentPosterior fleet = equations.solve();
     Assessment assessment =
-        assessor(own).assess(own, own.posterior(fleet, LatentPosterior.CERTIFIED), fleet);
+        assessor(own).assess(own, Bench.learn(STANDARDS, List.of(own, other)).get(0), null);
     double variance = 1 / (1 / 0.0016 + 1 / 0.0025);
     double error = variance * 0.05 / 0.0025;
     assertMoments(
@@ -265,41 +272,79 @@ class ExactPosteriorTest {
         0.1,
         a -> a,
         0);
-    assertThat(own.wantsRecords(true)).isTrue();
+    assertThat(own.wantsRecords(true)).isEqualTo(method.equals("monte_carlo"));
   }
 
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       value = {
-        "reference + a|{value: 0, u: 1}|0.01|false",
-        "reference * (1 + a/1000)|{value: 0, u: 1}|0.001|false",
-        "reference + a|{min: -1, max: 1}|0.01|false",
-        "reference + a|{min: -0.1, max: 0.1}|0.01|true",
-        "reference + a|{dist: flat, min: -5}|0.01|false",
-        "reference + a|{dist: flat, min: 0}|0.01|true",
-        "reference + a|{value: 0, u: 10, dof: 4}|0.01|false",
-        "reference + a|{value: 0, u: 0.05, dof: 4}|0.01|true",
-        "reference + abs(a)|{value: 1, u: 1}|0.01|true"
+        "reference + a|{value: 0, u: 1}|0.01|GAUSSIAN",
+        "reference * (1 + a/1000)|{value: 0, u: 1}|0.001|GAUSSIAN",
+        "reference + a|{min: -1, max: 1}|0.01|GAUSSIAN",
+        "reference + a|{min: -0.1, max: 0.1}|0.01|BOUNDED",
+        "reference + a|{dist: flat, min: -5}|0.01|GAUSSIAN",
+        "reference + a|{dist: flat, min: 0}|0.01|BOUNDED",
+        "reference + a|{value: 0, u: 10, dof: 4}|0.01|GAUSSIAN",
+        "reference + a|{value: 0, u: 0.05, dof: 4}|0.01|BOUNDED",
+        "reference + abs(a)|{value: 1, u: 1}|0.01|SAMPLED"
       })
   void autoSamplesOnlyWhereItMatters(
-      String equation, String prior, double noise, boolean isSampled) {
+      String equation, String prior, double noise, PosteriorForm form) {
+    assumeTrue(method.equals("auto"));
     Recalibration updated =
         update(
             "equation: '%s', parameters: {a: %s}, noise: %s".formatted(equation, prior, noise),
             row(0, 10, 10.01, "S", false));
-    Assessment assessment = assessor(updated).assess(updated, updated.posterior(), null);
-    assertThat(assessment.estimates().get(0).isSampled()).isEqualTo(isSampled);
-    assertThat(updated.wantsRecords(false)).isEqualTo(isSampled);
+    Assessment assessment = assessor(updated).assess(updated, null, null);
+    assertThat(assessment.estimates().get(0).form()).isEqualTo(form);
+    assertThat(updated.wantsRecords(false)).isEqualTo(form == PosteriorForm.SAMPLED);
   }
 
   @Test
-  void withAWalkTheMessageSaysThatTheDrawsAreGaussian() {
+  void aWalkLeavesTheShapeOfThePrior() {
     Assessment assessment =
         assess(
-            "equation: reference + a, parameters: {a: {min: 0, max: 1, walk: 0.1}}, noise: 1, method: monte_carlo",
-            row(0, 0, 0.9));
-    assertThat(assessment.estimates().get(0).isSampled()).isTrue();
-    assertThat(assessment.message()).contains("`walk`", "Gaussian");
+            "equation: reference + a, parameters: {a: {min: 0, max: 1, walk: 0.3}}, noise: 0.4",
+            row(0, 0, 0.9),
+            row(1, 0, 1.5));
+    double gain = 0.09 / 0.25;
+    assertMoments(
+        assessment.estimates().get(0),
+        a -> normal(0.9 - a, 0.16) * normal(1.5 - a, 0.25),
+        0,
+        1,
+        a -> a + gain * (1.5 - a),
+        gain * 0.16);
+    assertThat(assessment.message()).doesNotContain("walk");
+  }
+
+  @Test
+  void whatCannotBeSampledSaysSo() {
+    assertThat(
+            assess(
+                    "equation: reference * exp(g), parameters: {g: {value: 0, u: 1, walk: 0.1}}, noise: 0.8",
+                    row(0, 1, 1.5))
+                .message())
+        .contains("`walk`", "linearised");
+  }
+
+  @Test
+  void anUnchangedInstrumentIsNotSampledAgain() {
+    String type = "equation: reference * exp(g), parameters: {g: {value: 0, u: 1}}, noise: 0.8";
+    Recalibration updated = update(type, row(0, 1, 1.5));
+    Assessment first = assessor(updated).assess(updated, null, null);
+    StoredDraws kept =
+        StoredDraws.unpack(new Unpacker(StoredDraws.pack(first.draws(), new Packer()).take()));
+    // Unpacked, it has no records to sample from.
+    Recalibration stored =
+        Recalibration.unpack(updated.pack(new Packer()), updated.instrument(), LABORATORY);
+    assertThat(assessor(stored).assess(stored, null, kept).estimates())
+        .usingRecursiveComparison()
+        .withComparatorForType(Double::compare, Double.class)
+        .isEqualTo(first.estimates());
+    Recalibration changed = update(type, row(0, 1, 2.5));
+    assertThat(assessor(changed).assess(changed, null, kept).estimates().get(0).value())
+        .isGreaterThan(first.estimates().get(0).value() + 0.2);
   }
 }

@@ -72,8 +72,8 @@ public final class StoredCalibration {
     for (Row row :
         posteriors(context).where(col("instrument_id").isin(ids.toArray())).collectAsList()) {
       StoredPosterior stored = reader.apply(row.getString(0), (byte[]) row.get(1));
-      if (stored.instrument() != null && stored.posterior() != null) {
-        forecasts.put(row.getString(0), new Forecast(stored.instrument(), stored.posterior()));
+      if (stored.posterior() != null) {
+        forecasts.put(row.getString(0), new Forecast(stored.posterior()));
       }
     }
     return forecasts;

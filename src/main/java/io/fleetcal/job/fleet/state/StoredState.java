@@ -2,6 +2,7 @@ package io.fleetcal.job.fleet.state;
 
 import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.records.CalibrationRecord;
+import io.fleetcal.calibration.sampled.StoredDraws;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.job.fleet.ChangeReason;
@@ -10,6 +11,7 @@ import io.fleetcal.job.fleet.input.InstrumentInput;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What is stored of one instrument between nights: its filter, and what that was computed from.
@@ -19,6 +21,8 @@ import java.util.Map;
  * @param registration its row of instruments
  * @param filter empty if it has none
  * @param kept its records, where its filter is likely to need them again; otherwise empty
+ * @param pConform as the last run reported it
+ * @param draws of its exact posterior, if that was sampled
  */
 @SuppressWarnings("ArrayRecordComponent") // packed bytes, compared by hand
 public record StoredState(
@@ -28,7 +32,9 @@ public record StoredState(
     RecordTotals totals,
     byte[] filter,
     List<CalibrationRecord> kept,
-    List<Reported> reported) {
+    List<Reported> reported,
+    double pConform,
+    @Nullable StoredDraws draws) {
   /** Raised whenever stored bytes change their layout or meaning; older state is then rebuilt. */
   public static final int VERSION = 2;
 
@@ -42,7 +48,15 @@ public record StoredState(
   /** Before any record. */
   public static StoredState empty(String since, long typeHash, byte[] registration) {
     return new StoredState(
-        since, typeHash, registration, RecordTotals.NONE, new byte[0], List.of(), List.of());
+        since,
+        typeHash,
+        registration,
+        RecordTotals.NONE,
+        new byte[0],
+        List.of(),
+        List.of(),
+        Double.NaN,
+        null);
   }
 
   /**
@@ -69,25 +83,30 @@ public record StoredState(
   /** With tonight's records counted, of which these were rejected. */
   public StoredState counting(InstrumentInput input, Map<String, Long> rejected, Fleet fleet) {
     RecordTotals all = totals.plus(input, rejected, fleet.laboratory().standards());
-    return new StoredState(since, typeHash, registration, all, filter, kept, reported);
+    return new StoredState(
+        since, typeHash, registration, all, filter, kept, reported, pConform, draws);
   }
 
   public StoredState withFilter(byte[] packed, List<CalibrationRecord> records) {
-    return new StoredState(since, typeHash, registration, totals, packed, records, reported);
+    return new StoredState(
+        since, typeHash, registration, totals, packed, records, reported, pConform, draws);
   }
 
-  public StoredState withReported(List<Reported> quantities) {
-    return new StoredState(since, typeHash, registration, totals, filter, kept, quantities);
+  public StoredState withReported(
+      List<Reported> quantities, double probability, @Nullable StoredDraws itsDraws) {
+    return new StoredState(
+        since, typeHash, registration, totals, filter, kept, quantities, probability, itsDraws);
   }
 
   public Packer pack(Packer out) {
     totals.pack(out.text(since).whole(typeHash).bytes(registration));
-    return out.bytes(filter)
+    out.bytes(filter)
         .list(kept, row -> row.pack(out))
         .list(
             reported,
             each ->
                 out.text(each.quantity).number(each.estimate).number(each.u).number(each.pConform));
+    return StoredDraws.pack(draws, out.number(pConform));
   }
 
   public static StoredState unpack(Unpacker in) {
@@ -98,6 +117,8 @@ public record StoredState(
         RecordTotals.unpack(in),
         in.bytes(),
         in.list(CalibrationRecord::unpack),
-        in.list(each -> new Reported(in.text(), in.number(), in.number(), in.number())));
+        in.list(each -> new Reported(in.text(), in.number(), in.number(), in.number())),
+        in.number(),
+        StoredDraws.unpack(in));
   }
 }

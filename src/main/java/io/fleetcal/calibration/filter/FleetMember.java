@@ -1,0 +1,245 @@
+package io.fleetcal.calibration.filter;
+
+import io.fleetcal.calibration.model.Instrument;
+import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.calibration.model.Posterior;
+import io.fleetcal.calibration.posterior.MixturePosterior;
+import io.fleetcal.calibration.posterior.PriorFit;
+import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.LowerTriangular;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One instrument in a fleet that learns together.
+ *
+ * <p>A Gaussian instrument's likelihood of the latent errors is passed on as it is. One with a
+ * shaped prior or a mixture sends a Gaussian message instead, by expectation propagation: the
+ * fleet's posterior without its last message is the rest of the fleet; with the instrument's own
+ * records that gives the weights of its hypotheses and the moments under its stated priors; and the
+ * new message is what turns the rest of the fleet into those moments. The fleet repeats this until
+ * it settles.
+ */
+public final class FleetMember {
+  /** In sds: a reading further out is withheld. A milder conflict may be the standard's fault. */
+  public static final int GROSS = 10;
+
+  /** A new message's share against the last, since all instruments change theirs at once. */
+  private static final double STEP = 0.6;
+
+  /**
+   * What an instrument has taught the fleet.
+   *
+   * @param contradicted the priors whose bounds are set aside, as places in {@link
+   *     Instrument#shaped}
+   */
+  public record Message(LatentLikelihood likelihood, BitSet contradicted) implements Serializable {}
+
+  /** Whether a round only moves toward the solution, or also tests the bounds against the fleet. */
+  public enum Round {
+    SOLVING,
+    TESTING
+  }
+
+  private final Recalibration recalibration;
+  private final MixtureFilter filter;
+  private final Instrument instrument;
+  private final int[] latents;
+  private final LatentPosterior around;
+  private final LatentPosterior fleet;
+  private final @Nullable Message last;
+
+  /**
+   * @param around where nonlinear equations are linearised
+   * @param last its part in {@code fleet}; null in the first round, and if it {@link #isGaussian}
+   */
+  public FleetMember(
+      Recalibration recalibration,
+      LatentPosterior fleet,
+      LatentPosterior around,
+      @Nullable Message last) {
+    this.recalibration = recalibration;
+    this.fleet = fleet;
+    this.around = around;
+    this.last = last;
+    filter = recalibration.mixture();
+    instrument = recalibration.instrument();
+    latents = recalibration.latents();
+  }
+
+  /** Whether its message does not depend on the rest of the fleet. */
+  public static boolean isGaussian(Recalibration recalibration) {
+    Instrument instrument = recalibration.instrument();
+    return recalibration.latents().length == 0
+        || (recalibration.mixture().components().size() == 1
+            && (instrument.shaped().length == 0
+                || instrument.model().type().method() == InstrumentType.Method.GUM));
+  }
+
+  public LatentPosterior fleet() {
+    return fleet;
+  }
+
+  /** Its part in the fleet's posterior. */
+  public LatentLikelihood taught() {
+    return last == null ? nextMessage(Round.SOLVING).likelihood : last.likelihood;
+  }
+
+  public BitSet contradicted() {
+    return last == null ? filter.contradicted() : last.contradicted;
+  }
+
+  /**
+   * If it was unpacked it makes do without its records, and {@link #staleness} tells at what cost.
+   */
+  private List<FilterState> states() {
+    return filter.components().stream()
+        .map(
+            each ->
+                recalibration.isResumed()
+                    ? each.state()
+                    : around.isEmpty() ? each.settled() : each.settledAt(means(around)))
+        .toList();
+  }
+
+  private double[] means(LatentPosterior posterior) {
+    return Arrays.stream(latents).mapToDouble(posterior::mean).toArray();
+  }
+
+  /**
+   * A bound, in u, on what the stored linearisation costs at the fleet's estimates; 0 if little.
+   */
+  public double staleness() {
+    Filter likeliest = filter.components().get(0);
+    double bound =
+        recalibration.isResumed() && recalibration.visits() > 0
+            ? likeliest.staleness(likeliest.stepTo(means(fleet)))
+            : 0;
+    return bound < Filter.LINEARISATION_TOLERANCE ? 0 : bound;
+  }
+
+  /** The number of its readings that the fleet was not told of. */
+  public int withheld() {
+    return latents.length == 0 ? 0 : filter.guard().withheld();
+  }
+
+  private LatentLikelihood certified() {
+    return LatentLikelihood.Normal.of(LatentPosterior.CERTIFIED, latents).inverted(latents);
+  }
+
+  private LatentLikelihood restOfFleet() {
+    return last == null
+        ? certified()
+        : LatentLikelihood.Normal.of(fleet, latents).inverted(latents).times(last.likelihood, -1);
+  }
+
+  /** The hypotheses' weights when the rest of the fleet takes the place of the certificates. */
+  private double[] logWeights(List<LatentLikelihood> own, LatentLikelihood rest) {
+    double[] logWeights = Arrays.copyOf(filter.logWeights(), own.size());
+    for (int k = 0; k < own.size() && own.size() > 1; k++) {
+      logWeights[k] +=
+          rest.times(own.get(k), 1).logIntegral() - certified().times(own.get(k), 1).logIntegral();
+    }
+    return logWeights;
+  }
+
+  public Message nextMessage(Round round) {
+    Filter teacher = filter.guard().teacher();
+    List<FilterState> states = teacher == null ? states() : List.of(teacher.state());
+    List<LatentLikelihood> own =
+        states.stream().map(state -> LatentLikelihood.of(state, latents)).toList();
+    if (isGaussian(recalibration)) {
+      return new Message(own.get(0), contradicted());
+    }
+    LatentLikelihood rest = restOfFleet();
+    BitSet contradicted = (BitSet) contradicted().clone();
+    List<PriorFit> fits = fits(states, own, rest, contradicted);
+    double[] weights = MixturePosterior.weights(fits, logWeights(own, rest));
+    if (round == Round.TESTING) {
+      int likeliest =
+          IntStream.range(0, weights.length).reduce(0, (a, b) -> weights[b] > weights[a] ? b : a);
+      for (int j = 0; j < instrument.shaped().length; j++) {
+        contradicted.set(
+            j, contradicted.get(j) || fits.get(likeliest).pValue(j) < filter.boundLevel());
+      }
+    }
+    boolean isOverturned = !contradicted.equals(contradicted());
+    fits = isOverturned ? fits(states, own, rest, contradicted) : fits;
+    LatentLikelihood message = rest.times(rest, -1);
+    for (int k = 0; k < weights.length; k++) {
+      message =
+          message.times(
+              instrument.shaped().length == 0
+                  ? own.get(k)
+                  : ofLatents(fits.get(k).moments()).times(rest, -1),
+              weights[k]);
+    }
+    message = message.concaveAt(means(fleet));
+    return new Message(
+        last == null || isOverturned
+            ? message
+            : message.times(message.times(last.likelihood, -1), STEP - 1),
+        contradicted);
+  }
+
+  private List<PriorFit> fits(
+      List<FilterState> states,
+      List<LatentLikelihood> own,
+      LatentLikelihood rest,
+      BitSet contradicted) {
+    return IntStream.range(0, states.size())
+        .mapToObj(
+            k ->
+                PriorFit.of(
+                    instrument,
+                    Marginal.withLatents(states.get(k), rest.times(own.get(k), 1).normalised()),
+                    contradicted))
+        .toList();
+  }
+
+  /** The marginal of the last rows, in information form. */
+  private LatentLikelihood ofLatents(Posterior joint) {
+    int first = joint.mean().length - latents.length;
+    double[][] factor = new double[latents.length][];
+    Arrays.setAll(
+        factor,
+        a ->
+            IntStream.rangeClosed(0, a)
+                .mapToDouble(b -> Vectors.dot(joint.root()[first + a], joint.root()[first + b]))
+                .toArray());
+    LowerTriangular.cholesky(factor);
+    return new LatentLikelihood.Normal(
+            Arrays.copyOfRange(joint.mean(), first, joint.mean().length), factor)
+        .inverted(latents);
+  }
+
+  /** It may throw {@link Unsolvable}. */
+  public MixturePosterior posterior() {
+    List<FilterState> states = states();
+    LatentLikelihood.Normal whole = LatentLikelihood.Normal.of(fleet, latents);
+    // A gross error must not move the standards for its own instrument either.
+    boolean takesWhole = isGaussian(recalibration) || filter.guard().teacher() != null;
+    List<LatentLikelihood> own =
+        takesWhole
+            ? List.of()
+            : states.stream().map(state -> LatentLikelihood.of(state, latents)).toList();
+    List<PriorFit> fits = new ArrayList<>();
+    for (int k = 0; k < states.size(); k++) {
+      LatentLikelihood.Normal given =
+          takesWhole ? whole : restOfFleet().times(own.get(k), 1).normalised();
+      fits.add(
+          PriorFit.of(
+              instrument,
+              Marginal.inFleet(states.get(k), recalibration.standards(), given, whole.factor()),
+              contradicted()));
+    }
+    return MixturePosterior.of(
+        instrument, fits, takesWhole ? filter.logWeights() : logWeights(own, restOfFleet()));
+  }
+}

@@ -1,0 +1,41 @@
+package io.fleetcal.calibration.filter;
+
+import java.util.BitSet;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One explanation of a visit: where the state was, whether a shock came, and which readings are
+ * blunders.
+ */
+final class Hypothesis {
+  /** A filter predicted to the visit, with or without a shock since the one before. */
+  record Prediction(Filter filter, boolean isShocked, double logPrior) {}
+
+  final Prediction prediction;
+  final BitSet blunders;
+  final Filter filter;
+
+  /** Null in a model with neither shocks nor blunders. */
+  final @Nullable VisitResiduals residuals;
+
+  /** The log of the evidence under the stated priors over that under their stand-ins. */
+  double logRatio;
+
+  /** The readings for which the hypothesis with one more blunder has been evaluated too. */
+  final BitSet extended = new BitSet(0);
+
+  /** For each reading, the log odds that it is one more blunder. */
+  double[] logOdds = {};
+
+  Hypothesis(
+      Prediction prediction, BitSet blunders, Filter filter, @Nullable VisitResiduals residuals) {
+    this.prediction = prediction;
+    this.blunders = blunders;
+    this.filter = filter;
+    this.residuals = residuals;
+  }
+
+  double logWeight() {
+    return filter.logWeight + logRatio;
+  }
+}
