@@ -9,9 +9,15 @@ public enum Caveat {
   EXPANDED_AS_NOISE(
       "`expanded` counts as independent noise and averages away, though a certificate's U includes the error of its standard; name the standard, or give the type a `reproducibility`"),
   ADJUSTMENT_WITHOUT_READINGS(
-      "it was adjusted at its last visit, and no as-left record of that could be used; mend those in `rejects`"),
-  ADJUSTMENT_WITHOUT_TIME(
-      "a record marked `adjusted` has no usable time, so that adjustment is left out; mend it in `rejects`"),
+      "it was adjusted at its last visit, and no as-left record of that could be used; see `rejects`"),
+  ADJUSTMENT_UNREADABLE(
+      "a record may tell of an adjustment that is left out, since its time or its `adjusted` cannot be used; see `rejects`"),
+  LATEST_RECORDS_REJECTED(
+      "its latest records were all rejected, so the result rests on earlier visits; see `rejects`"),
+  CERTIFIED_VALUE_UNUSED(
+      "a record's `reference` is used in place of its certificate's `value`, and differs from it by more than u; leave `reference` empty, or state the certificate's `correction` in place of `value`"),
+  LONG_VISIT(
+      "records more than 30 days apart have one visit_id, and all count at the time of the first; give each visit its own id"),
   ADJUSTED_AGAIN(
       "as-left records of successive days count as separate adjustments; if there was only one, give them one visit_id"),
   FOUND_AFTER_LEFT(

@@ -7,9 +7,11 @@ import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.units.Times;
+import java.time.ZoneId;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 
 /** Watches one instrument's records and visits for each {@link Caveat}. */
 final class Caveats {
@@ -19,8 +21,13 @@ final class Caveats {
   /** Two visits may show the same by chance; with this many it is the rule. */
   private static final int SEVERAL_VISITS = 3;
 
+  /** A calibration can take weeks. A longer one is an id that was used again. */
+  private static final long LONGEST_VISIT = TimeUnit.DAYS.toMicros(30);
+
   private final Instrument instrument;
   private final Set<Caveat> found = EnumSet.noneOf(Caveat.class);
+  private long latestUsed = Times.NONE;
+  private long latestRejected = Times.NONE;
   private int pastedExpanded;
   private int roughEstimates;
 
@@ -36,10 +43,6 @@ final class Caveats {
 
   void add(Caveat caveat) {
     found.add(caveat);
-  }
-
-  void remove(Caveat caveat) {
-    found.remove(caveat);
   }
 
   /** Forgets what was said of the adjustment before. */
@@ -60,9 +63,33 @@ final class Caveats {
       if (!Double.isNaN(row.expanded()) && reading.reproducibility() == 0 && ++pastedExpanded > 1) {
         add(Caveat.EXPANDED_AS_NOISE);
       }
-    } else if (!usesReference
-        && !(certificate.isExact() && certificate.correction() == 0 && certificate.drift() == 0)) {
+    } else if (usesReference) {
+      double difference = Math.abs(row.reference() - certificate.value());
+      if (difference > certificate.u() + certificate.uRel() * Math.abs(certificate.value())) {
+        add(Caveat.CERTIFIED_VALUE_UNUSED);
+      }
+    } else if (!certificate.isExact()
+        || certificate.correction() != 0
+        || certificate.drift() != 0) {
       add(Caveat.STANDARD_IGNORED);
+    }
+  }
+
+  void acceptRejected(CalibrationRecord row) {
+    latestRejected = Math.max(latestRejected, row.time());
+    // No other column of a record is a boolean.
+    if ((row.adjusted() && row.time() == Times.NONE)
+        || (row.fault() != null && row.fault().reason().equals("bad_boolean"))) {
+      add(Caveat.ADJUSTMENT_UNREADABLE);
+    }
+  }
+
+  /** A visit with readings, whose last record has this time. */
+  void acceptVisit(long start, long end) {
+    latestUsed = Math.max(latestUsed, end);
+    found.remove(Caveat.ADJUSTMENT_WITHOUT_READINGS);
+    if (end - start > LONGEST_VISIT) {
+      add(Caveat.LONG_VISIT);
     }
   }
 
@@ -107,9 +134,15 @@ final class Caveats {
         > ReadingUncertainty.variance(0, reading.step());
   }
 
-  /** A job with no uncertain standard has chosen exact references, and is not told so. */
-  Set<Caveat> found(Standards standards) {
+  Set<Caveat> found(Standards standards, ZoneId zone) {
     Set<Caveat> all = EnumSet.copyOf(found);
+    if (latestUsed != Times.NONE
+        && latestRejected > latestUsed
+        && latestRejected >= Times.endOfDay(latestUsed, zone)
+        && !all.contains(Caveat.ADJUSTMENT_WITHOUT_READINGS)) {
+      all.add(Caveat.LATEST_RECORDS_REJECTED);
+    }
+    // A job with no uncertain standard has chosen exact references.
     if (standards.areAllExact()) {
       all.remove(Caveat.BLANK_STANDARD);
     }
@@ -117,6 +150,7 @@ final class Caveats {
   }
 
   void pack(Packer out) {
+    out.whole(latestUsed).whole(latestRejected);
     out.list(found, caveat -> out.text(caveat.name()))
         .count(pastedExpanded)
         .count(roughEstimates)
@@ -127,6 +161,8 @@ final class Caveats {
   }
 
   void unpack(Unpacker in) {
+    latestUsed = in.whole();
+    latestRejected = in.whole();
     found.addAll(in.list(each -> Caveat.valueOf(in.text())));
     pastedExpanded = in.count();
     roughEstimates = in.count();

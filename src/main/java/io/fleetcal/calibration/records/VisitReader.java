@@ -89,8 +89,11 @@ public final class VisitReader {
       if (verdict instanceof Rejection rejection) {
         rejects.accept(rejection, i);
       }
-      if (!(verdict instanceof UsableReading) && !tellsOfAdjustment(row)) {
-        continue;
+      if (!(verdict instanceof UsableReading)) {
+        caveats.acceptRejected(row);
+        if (!tellsOfAdjustment(row)) {
+          continue;
+        }
       }
       if (session == null || !joins(row)) {
         if (session != null) {
@@ -117,9 +120,7 @@ public final class VisitReader {
    * ones.
    */
   private boolean tellsOfAdjustment(CalibrationRecord row) {
-    if (row.adjusted() && row.time() == Times.NONE) {
-      caveats.add(Caveat.ADJUSTMENT_WITHOUT_TIME);
-    }
+
     return row.adjusted() && row.time() != Times.NONE && row.time() >= instrument.time();
   }
 
@@ -149,7 +150,7 @@ public final class VisitReader {
       if (asFound.readings > 0) {
         Visit visit = asFound.visit(rejects);
         if (visit.readings() > 0) {
-          caveats.remove(Caveat.ADJUSTMENT_WITHOUT_READINGS);
+
           visits.accept(visit);
         }
       }
@@ -206,6 +207,9 @@ public final class VisitReader {
           lowest = Math.min(lowest, reading.stated());
           highest = Math.max(highest, reading.stated());
         }
+        if (readings > 0) {
+          caveats.acceptVisit(time, latestTime);
+        }
         Visit.Scatter scatter = Visit.Scatter.NONE;
         if (isRounded && readings > 0) {
           caveats.acceptFirst(usable().iterator().next(), time);
@@ -244,6 +248,7 @@ public final class VisitReader {
             Rejection rejection = typeA.rejection(reading);
             if (rejection != null) {
               readings--;
+              caveats.acceptRejected(records.get(i));
               rejects.accept(rejection, i);
             }
           }
@@ -272,7 +277,7 @@ public final class VisitReader {
   }
 
   public Set<Caveat> caveats() {
-    return caveats.found(standards);
+    return caveats.found(standards, zone);
   }
 
   public void pack(Packer out) {

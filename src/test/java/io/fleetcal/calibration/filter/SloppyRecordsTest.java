@@ -101,7 +101,7 @@ class SloppyRecordsTest {
     assertThat(bench.assess(asLeft(0, 20, Double.NaN)).status()).isEqualTo(Status.NO_RECORDS);
     CalibrationRecord undated = row(Times.NONE, Double.NaN, true);
     assertThat(bench.update(List.of(undated, record(0, 0, 0))).caveats())
-        .containsExactly(Caveat.ADJUSTMENT_WITHOUT_TIME);
+        .containsExactly(Caveat.ADJUSTMENT_UNREADABLE);
   }
 
   private static CalibrationRecord row(long time, double expanded, boolean adjusted) {
@@ -214,5 +214,58 @@ class SloppyRecordsTest {
             .toList();
     assertThat(estimate(bench.assess(update(bench, rows)), "x.drift").value())
         .isCloseTo(40, within(1e-9));
+  }
+
+  @Test
+  void aLastVisitThatWasRejectedWholeIsNoted() {
+    Bench bench = Bench.of(JUMPING);
+    List<CalibrationRecord> rows =
+        List.of(
+            record(0, 0, 0),
+            record(0.5, 0, Double.NaN),
+            record(9, 0, 5, "expired", false, 0),
+            record(20, 0, 0));
+    assertThat(update(bench, rows.subList(0, 2)).caveats()).isEmpty();
+    assertThat(update(bench, rows.subList(0, 3)).caveats())
+        .containsExactly(Caveat.LATEST_RECORDS_REJECTED);
+    assertThat(update(bench, rows).caveats()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"100, 1", "100.00031, 0", "NaN, 0"})
+  void soIsANominalValueThatHidesTheCertifiedOne(double reference, int caveats) {
+    Bench bench =
+        Bench.of(
+            JUMPING,
+            new Certificate("S", Times.NONE, Long.MAX_VALUE, 100.0003, 5e-5, 0, 0, 0, 0, null, 0));
+    assertThat(bench.update(List.of(record(0, reference, 100, "S", false, 0))).caveats())
+        .hasSize(caveats);
+  }
+
+  @Test
+  void soAreAVisitIdThatIsUsedAgainAndAnUnreadableAdjusted() {
+    double none = Double.NaN;
+    var fault = new CalibrationRecord.Fault("bad_boolean", "", "");
+    List<CalibrationRecord> rows =
+        IntStream.range(0, 3)
+            .mapToObj(
+                i ->
+                    new CalibrationRecord(
+                        Bench.day(365 * i),
+                        0,
+                        0,
+                        null,
+                        none,
+                        none,
+                        none,
+                        false,
+                        "annual",
+                        null,
+                        null,
+                        new double[1],
+                        i == 1 ? fault : null))
+            .toList();
+    assertThat(Bench.of(JUMPING).update(rows).caveats())
+        .containsExactly(Caveat.ADJUSTMENT_UNREADABLE, Caveat.LONG_VISIT);
   }
 }
