@@ -2,6 +2,7 @@ package io.fleetcal.cli;
 
 import io.fleetcal.config.JobFile;
 import io.fleetcal.job.Context;
+import io.fleetcal.lake.run.OutputFolder;
 import java.util.List;
 import picocli.CommandLine.Command;
 
@@ -24,6 +25,9 @@ final class CheckCommand extends JobCommand {
         .map(each -> Commands.job(each, checked))
         .toList()
         .forEach(job -> job.check(context));
+    if (hasOutput) {
+      OutputFolder.requireRoom(file.root().require("output").location(), context.hadoop());
+    }
     out().println(file.name() + " is a valid job for " + String.join(" and ", commands) + ".");
     if (!hasOutput) {
       context.warn("it names no output, so it must be run with --output.");

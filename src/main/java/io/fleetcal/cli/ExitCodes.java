@@ -1,6 +1,7 @@
 package io.fleetcal.cli;
 
 import io.fleetcal.InputException;
+import io.fleetcal.config.Nearest;
 import io.fleetcal.lake.input.ReadFailure;
 import io.fleetcal.lake.storage.StorageException;
 import java.io.IOException;
@@ -9,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.UnmatchedArgumentException;
 
@@ -27,7 +29,17 @@ final class ExitCodes {
 
   static int explainUsage(ParameterException e, PrintWriter err) {
     err.println("Error: " + e.getMessage());
-    UnmatchedArgumentException.printSuggestions(e, err);
+    if (e instanceof UnmatchedArgumentException unmatched && !unmatched.getUnmatched().isEmpty()) {
+      String word = unmatched.getUnmatched().get(0).replaceFirst("=.*", "");
+      CommandSpec command = e.getCommandLine().getCommandSpec();
+      String hint =
+          Nearest.hint(
+              word,
+              word.startsWith("-")
+                  ? command.optionsMap().keySet()
+                  : command.subcommands().keySet());
+      hint.lines().forEach(line -> err.println(line.strip()));
+    }
     err.println("See '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
     return BAD_INPUT;
   }

@@ -1,12 +1,18 @@
 package io.fleetcal.cli;
 
+import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.JobResult;
 import io.fleetcal.job.recalibrate.RecalibrateJob;
+import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Fields;
+import io.fleetcal.report.data.FinishedRun;
+import io.fleetcal.report.html.PageParts;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -38,7 +44,31 @@ class JobCommand extends SparkCommand {
     JobKind.refuseAnother(spec.name(), file);
     JobResult result = job(file).run(context);
     out().print(result.summary());
+    if (!result.isPublished()) {
+      nameTheCommonestReason(result, context);
+    }
     return result.isPublished() ? ExitCodes.DONE : ExitCodes.WITHHELD;
+  }
+
+  private static void nameTheCommonestReason(JobResult result, Context context) {
+    String folder = (result.location().startsWith("/") ? "file:" : "") + result.location();
+    FinishedRun run = FinishedRun.open(context, folder, null);
+    List<Row> reasons = PageParts.reasons(run.history("rejects"));
+    reasons.stream()
+        .filter(row -> Rejection.counts(Fields.text(row, "reason")))
+        .findFirst()
+        .ifPresent(
+            row ->
+                context.warn(
+                    "the commonest reason is %s, for %s of %s, such as %s"
+                        .formatted(
+                            Fields.text(row, "reason"),
+                            Rounding.count(Fields.count(row, "n"), "row"),
+                            Fields.text(row, "source"),
+                            Fields.text(row, "example").replaceAll("\\p{Cc}", " "))));
+    if (run.manifest().path("counts").path("rejects").asLong() < result.rejectedRows()) {
+      context.warn("earlier nights rejected some of the rows. To see those too, add --history.");
+    }
   }
 
   Job job(JobFile file) {

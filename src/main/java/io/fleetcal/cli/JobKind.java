@@ -7,6 +7,7 @@ import io.fleetcal.config.Node;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeSet;
 
 /** Tells from its keys which command a job file is for. */
@@ -42,9 +43,9 @@ final class JobKind {
     }
     // With its telling key misspelt, the likeliest job's own reader gives the best message.
     for (String key : root.entries().keySet()) {
-      String near = Nearest.to(key, new TreeSet<>(COMMAND_OF_KEY.keySet())).orElseThrow();
-      if (!key.equals("output") && key.regionMatches(true, 0, near, 0, 2)) {
-        return COMMAND_OF_KEY.getOrDefault(near, near);
+      Optional<String> near = Nearest.to(key, new TreeSet<>(COMMAND_OF_KEY.keySet()));
+      if (!key.equals("output") && near.isPresent()) {
+        return COMMAND_OF_KEY.getOrDefault(near.get(), near.get());
       }
     }
     throw new InputException(

@@ -2,6 +2,7 @@ package io.fleetcal.config;
 
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
@@ -11,17 +12,40 @@ public final class Nearest {
   /** Only so many characters count, since the distance costs the product of two lengths. */
   private static final int COMPARED = 60;
 
+  /** A shorter word, such as u, begins too many others. */
+  private static final int SHORTEST_STEM = 3;
+
+  /** Enough for the keys of any map in a job file; a wide table's columns are cut off. */
+  private static final int LISTED = 40;
+
   private Nearest() {}
 
-  /** The nearest candidate, however far; empty only when there is none. */
+  /** The nearest candidate, if it is a near miss. */
   public static Optional<String> to(String word, Collection<String> candidates) {
     return candidates.stream()
+        .filter(c -> isNearMiss(comparable(word), comparable(c)))
         .min(Comparator.comparingDouble(c -> score(comparable(word), comparable(c))));
   }
 
-  /** The question that ends an error message, after a space; empty if there is no candidate. */
+  /**
+   * The sentence that ends an error message, after a space: the near miss, or else the candidates.
+   * Empty if there are none.
+   */
   public static String hint(String word, Collection<String> candidates) {
-    return to(word, candidates).map(near -> " Did you mean '" + near + "'?").orElse("");
+    List<String> all = candidates.stream().distinct().toList();
+    String listed =
+        String.join(", ", all.subList(0, Math.min(all.size(), LISTED)))
+            + (all.size() > LISTED ? " and " + (all.size() - LISTED) + " more" : "");
+    return to(word, all)
+        .map(near -> " Did you mean '" + near + "'?")
+        .orElse(all.isEmpty() ? "" : " Known here: " + listed + ".");
+  }
+
+  /** At most a third of the characters differ, or one word is the other cut short. */
+  private static boolean isNearMiss(String a, String b) {
+    boolean isCutShort =
+        Math.min(a.length(), b.length()) >= SHORTEST_STEM && (a.startsWith(b) || b.startsWith(a));
+    return isCutShort || 3 * distance(a, b) <= Math.max(a.length(), b.length());
   }
 
   /** Whether one word is near enough to the other to be a slip of the finger. */

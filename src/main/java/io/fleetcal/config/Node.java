@@ -218,12 +218,12 @@ public final class Node {
         : Locations.resolve(Locations.parent(file.location()), text());
   }
 
-  /** Refuses any other key of this map, naming the nearest valid one. */
+  /** Refuses any other key of this map, naming a near miss or else the valid ones. */
   public Node allowKeys(String... keys) {
     return allowKeys(List.of(keys));
   }
 
-  /** Refuses any other key of this map, naming the nearest valid one. */
+  /** Refuses any other key of this map, naming a near miss or else the valid ones. */
   public Node allowKeys(Collection<String> keys) {
     file.noteKeys(path, keys);
     for (Map.Entry<String, Tree.Entry> entry : mapping().entries().entrySet()) {
@@ -252,7 +252,8 @@ public final class Node {
     if (isBare && key.contains(":")) {
       return "Put a space after the colon.";
     }
-    return Nearest.to(key, keys).map(near -> "Did you mean '" + near + "'?").orElse("Remove it.");
+    return ((Nearest.to(key, keys).isPresent() ? "" : "Remove it.") + Nearest.hint(key, keys))
+        .strip();
   }
 
   /** Runs a step that knows nothing of job files, and gives its errors this node's place. */

@@ -5,6 +5,7 @@ import io.fleetcal.distribution.Correlations;
 import io.fleetcal.distribution.NumberList;
 import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.units.Placeholders;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -112,7 +113,16 @@ final class QuantityReader {
     if (node.isScalar() && node.expression() instanceof Expression.Variable column) {
       return NumberList.ofColumn(column.name());
     }
-    return NumberList.of(node.items().stream().map(Node::expression).toList());
+    List<Expression> items = new ArrayList<>();
+    for (Node item : node.items()) {
+      Expression value = item.expression();
+      if (value.names().isEmpty()
+          && Placeholders.isOverloadCode(value.evaluate(name -> Double.NaN))) {
+        throw item.error("'" + item.text() + "' " + Placeholders.NO_READING);
+      }
+      items.add(value);
+    }
+    return NumberList.of(items);
   }
 
   /** The {@code correlations} of this map, if it has any, among the quantities named. */

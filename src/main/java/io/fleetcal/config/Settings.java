@@ -69,7 +69,7 @@ public record Settings(
     try {
       return ZoneId.of(node.text().replace('\u2212', '-'));
     } catch (DateTimeException e) {
-      String near = Nearest.to(node.text(), ZoneId.getAvailableZoneIds()).orElse("UTC");
+      String near = Nearest.to(node.text(), ZoneId.getAvailableZoneIds()).orElse("Europe/Paris");
       throw node.error(
           "unknown time zone '%s'. Give a region or an offset, such as %s or +01:00."
               .formatted(node.text(), near));

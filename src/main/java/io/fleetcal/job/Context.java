@@ -3,9 +3,12 @@ package io.fleetcal.job;
 import io.fleetcal.lake.run.Run;
 import java.io.PrintWriter;
 import java.util.Objects;
+import java.util.OptionalLong;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.util.LongAccumulator;
 import org.jspecify.annotations.Nullable;
 
 /** What a job is handed on the driver: Spark, and a way to tell its progress. */
@@ -14,6 +17,7 @@ public final class Context implements Run.Host, AutoCloseable {
 
   private final Progress progress;
   private @Nullable SparkSession spark;
+  private @Nullable StageMeter meter;
 
   /** A null master means spark-submit's or, without it, embedded Spark on all cores. */
   public Context(@Nullable String master, PrintWriter err) {
@@ -28,7 +32,9 @@ public final class Context implements Run.Host, AutoCloseable {
     if (spark == null) {
       progress.step("Starting Spark");
       spark = Sessions.start(master);
-      progress.follow(javaSpark().statusTracker());
+      meter = new StageMeter();
+      spark.sparkContext().addSparkListener(meter);
+      progress.follow(meter);
     }
     return spark;
   }
@@ -60,9 +66,32 @@ public final class Context implements Run.Host, AutoCloseable {
   /** Tells the user what begins now, and labels the Spark jobs that follow. */
   public synchronized void progress(String step) {
     progress.step(step);
-    if (spark != null) {
+    if (spark != null && meter != null) {
       spark.sparkContext().setJobDescription(step);
+      meter.follow(null);
     }
+  }
+
+  /**
+   * The rows that come out of a shuffle, counted for the lines of progress as tasks take them up.
+   */
+  public <T> JavaRDD<T> counted(JavaRDD<T> shuffled) {
+    return counted(shuffled, "row", OptionalLong.empty());
+  }
+
+  /** The same for items whose number is known. */
+  public <T> JavaRDD<T> counted(JavaRDD<T> items, String noun, long total) {
+    return counted(items, noun, OptionalLong.of(total));
+  }
+
+  private synchronized <T> JavaRDD<T> counted(JavaRDD<T> items, String noun, OptionalLong total) {
+    LongAccumulator taken = spark().sparkContext().longAccumulator(noun + "s");
+    Objects.requireNonNull(meter).follow(new StageMeter.Count(taken, noun, total));
+    return items.map(
+        item -> {
+          taken.add(1);
+          return item;
+        });
   }
 
   @Override
@@ -72,7 +101,10 @@ public final class Context implements Run.Host, AutoCloseable {
 
   /** Leaves the session running, since it belongs to the process. */
   @Override
-  public void close() {
+  public synchronized void close() {
     progress.close();
+    if (spark != null && meter != null) {
+      spark.sparkContext().removeSparkListener(meter);
+    }
   }
 }

@@ -51,7 +51,10 @@ public final class Groups {
             .repartition(Tasks.partitions(context, members / MEMBERS_A_TASK), col("group"))
             .sortWithinPartitions("group", "id", "member")
             .javaRDD();
-    Tasks.run(sorted, run, (rows, writer) -> correlate(rows, input, reader, pairing, writer));
+    Tasks.run(
+        context.counted(sorted),
+        run,
+        (rows, writer) -> correlate(rows, input, reader, pairing, writer));
   }
 
   private static <M> boolean correlate(

@@ -4,8 +4,6 @@ import java.io.PrintWriter;
 import java.util.Locale;
 import java.util.Timer;
 import java.util.TimerTask;
-import org.apache.spark.SparkStageInfo;
-import org.apache.spark.api.java.JavaSparkStatusTracker;
 import org.jspecify.annotations.Nullable;
 
 /** Progress on standard error, in whole lines so that a scheduler's log stays readable. */
@@ -16,6 +14,9 @@ final class Progress {
 
   /** A shorter step needs no sign of life. */
   private static final double LEAST_SILENCE_SECONDS = 5;
+
+  /** A stage's first moments say little of its pace. */
+  private static final double LEAST_STAGE_SECONDS = 3;
 
   private final PrintWriter err;
   private final long start = System.nanoTime();
@@ -36,37 +37,29 @@ final class Progress {
     err.flush();
   }
 
-  /** Counts Spark's tasks aloud whenever a step has been silent for long. */
-  synchronized void follow(JavaSparkStatusTracker tracker) {
+  /** Tells how far a step has come whenever it has been silent for long. */
+  synchronized void follow(StageMeter meter) {
     timer = new Timer("fleetcal-progress", true);
     timer.schedule(
         new TimerTask() {
           @Override
           public void run() {
-            countTasks(tracker);
+            tell(meter);
           }
         },
         POLL_MILLIS,
         POLL_MILLIS);
   }
 
-  private synchronized void countTasks(JavaSparkStatusTracker tracker) {
+  private synchronized void tell(StageMeter meter) {
     // The lines thin out as the run grows long.
     if (timer == null || seconds() - lastLine < Math.max(LEAST_SILENCE_SECONDS, lastLine / 10)) {
       return;
     }
-    int done = 0;
-    int all = 0;
-    for (int id : tracker.getActiveStageIds()) {
-      SparkStageInfo stage = tracker.getStageInfo(id);
-      if (stage != null) {
-        done += stage.numCompletedTasks();
-        all += stage.numTasks();
-      }
-    }
-    if (all > 2) {
-      step("  " + done + " of " + all + " tasks done");
-    }
+    meter
+        .read()
+        .filter(reading -> reading.done() > 0 && reading.seconds() >= LEAST_STAGE_SECONDS)
+        .ifPresent(reading -> step("  " + reading.words()));
   }
 
   synchronized void close() {

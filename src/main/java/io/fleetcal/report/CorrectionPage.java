@@ -90,8 +90,13 @@ final class CorrectionPage {
     return Html.group(
         corrected
             .where("message is not null")
-            .groupBy("message")
-            .agg(functions.count("*").as("n"), functions.min("id").as("id"))
+
+            // Messages that differ only in their figures are of one kind.
+            .groupBy(functions.regexp_replace(col("message"), "[-0-9.]+", ""))
+            .agg(
+                functions.count("*").as("n"),
+                functions.expr("min(struct(id, message))").as("first"))
+            .select("n", "first.*")
             .orderBy(col("n").desc(), col("message"))
             .takeAsList(PageParts.LISTED)
             .stream()

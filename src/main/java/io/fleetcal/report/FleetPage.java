@@ -142,6 +142,7 @@ final class FleetPage {
             "#Others due",
             "#In conflict",
             "#No result",
+            "#No limits",
             "#Visits",
             "#Conflicts",
             "#Birge ratio");
@@ -155,6 +156,7 @@ final class FleetPage {
           grouped(count(row, "due")),
           grouped(count(row, "conflict")),
           grouped(count(row, "unsolved")),
+          count(row, "unjudged") == 0 ? "" : grouped(count(row, "unjudged")),
           grouped(count(row, "visits")),
           grouped(count(row, "conflicts")),
           Rounding.fixed(scatter.getOrDefault(text(row, "type"), Double.NaN), 2));
@@ -163,7 +165,7 @@ final class FleetPage {
         table.html(types.size(), "instruments"),
         Html.of(
             "p.note",
-            "The bar is green for fine, amber for due or in conflict, red for likely out of tolerance and grey for no result. The Birge ratio, √(χ²/dof) over all visits but the conflicts, is near 1 when the type's noise and drift are stated well. Well above 1, its uncertainties are too small: run ",
+            "The bar is green for fine, amber for due or in conflict, red for likely out of tolerance and grey for no result or no limits. The Birge ratio, √(χ²/dof) over all visits but the conflicts, is near 1 when the type's noise and drift are stated well. Well above 1, its uncertainties are too small: run ",
             Html.of("code", "fleetcal tune"),
             "."));
   }
@@ -171,8 +173,8 @@ final class FleetPage {
   private static Html bar(Row type) {
     long fine = count(type, "fine");
     long out = count(type, "out");
-    long unsolved = count(type, "unsolved");
-    long[] parts = {fine, Math.max(0, count(type, "n") - fine - out - unsolved), out, unsolved};
+    long grey = count(type, "unsolved") + count(type, "unjudged");
+    long[] parts = {fine, Math.max(0, count(type, "n") - fine - out - grey), out, grey};
     List<String> styles = List.of("good", "warn", "bad", "faint");
     Html svg = Chart.canvas(grouped(fine) + " fine", BAR, 12);
     double at = 0;

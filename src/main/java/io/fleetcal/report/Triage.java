@@ -37,6 +37,7 @@ final class Triage {
   private static final int CARDS = 8;
 
   private static final String OUT = "p_conform < " + AlertRules.LIKELY_OUT;
+  private static final String OK = "status = 'ok' and ";
   private static final String CONFLICT = "status = 'conflict'";
   private static final String UNSOLVED = "status not in ('ok', 'conflict')";
 
@@ -66,7 +67,10 @@ final class Triage {
                 countIf(others + " and not " + now, "soon"),
                 countIf(others, "others"),
                 countIf(UNSOLVED, "unsolved"),
-                countIf("status = 'ok' and (%s or %s) is not true".formatted(now, OUT), "fine"),
+                countIf(
+                    OK + "p_conform is not null and (%s or %s) is not true".formatted(now, OUT),
+                    "fine"),
+                countIf(OK + "p_conform is null", "unjudged"),
                 expr("sum(visits) as visits"),
                 expr("sum(conflicts) as conflicts"))
             .orderBy("type")
@@ -127,6 +131,9 @@ final class Triage {
             "div.tiles",
             PageParts.tile(
                 total("fine"), "fine, of " + Rounding.count(total("n"), "instrument"), ""),
+            total("unjudged") == 0
+                ? Html.group()
+                : PageParts.tile(total("unjudged"), "without limits, so not judged", ""),
             PageParts.tile(total("out"), "likely out of tolerance", "bad"),
             PageParts.tile(total("due"), total("out") > 0 ? "more due now" : "due now", "warn"),
             PageParts.tile(

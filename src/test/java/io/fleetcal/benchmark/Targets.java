@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.function.DoubleSupplier;
 import java.util.function.LongFunction;
 import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 import org.apache.commons.io.file.PathUtils;
 
 /** Measures the speed targets beside their baselines. It is what jobs/benchmark runs. */
@@ -171,6 +172,23 @@ final class Targets {
         floor,
         "Spark's floor",
         2);
+    Path bounds = scratch.resolve("bounded-instruments");
+    stopwatch.warm("local[*]", List.of(List.of("bounds", fleet, bounds)));
+    double bounded =
+        median(
+            () ->
+                stopwatch.launcher(
+                    0,
+                    Stream.concat(
+                            recalibrate(fleet).stream(), BoundedFleet.overrides(bounds).stream())
+                        .toArray()));
+    board.within(
+        4,
+        "The same with a rectangular prior, most instruments near its bound",
+        bounded,
+        job,
+        "normal priors",
+        3);
   }
 
   private void growth() {

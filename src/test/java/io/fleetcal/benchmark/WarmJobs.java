@@ -12,7 +12,8 @@ import java.nio.file.Path;
  * Runs real jobs one after another in one JVM, and prints the seconds of each; after the first,
  * they leave start-up out. Arguments: the master, then commands whose words are set apart by tabs.
  * The command {@code weighings COUNT FOLDER} writes a table for rows.yaml, and {@code readings
- * RECORDS FOLDER} turns a simulated fleet's records into later field readings.
+ * RECORDS FOLDER} turns a simulated fleet's records into later field readings. {@code bounds FLEET
+ * FOLDER} writes the instruments of a {@link BoundedFleet}.
  */
 final class WarmJobs {
   private WarmJobs() {}
@@ -39,6 +40,8 @@ final class WarmJobs {
                   "ambient")
               .write()
               .parquet(words[2]);
+        } else if (words[0].equals("bounds")) {
+          BoundedFleet.writeInstruments(context.spark(), words[1], words[2]);
         } else if (!words[0].equals("weighings")) {
           if (Main.run(words, printer, printer) != 0) {
             System.err.print(log);

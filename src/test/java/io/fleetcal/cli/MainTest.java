@@ -93,6 +93,57 @@ class MainTest {
   }
 
   @Test
+  void onlyANearMissIsOfferedAndOtherwiseWhatIsKnown() {
+    Path job = Harness.write(folder.resolve("job.yaml"), JOB + "output: out\n");
+    assertThat(Harness.run("check", job, "--set", "outputs.y.guard_band=1").exits(2).err())
+        .contains("Remove it. Known here: equation, solve")
+        .doesNotContain("Did you mean");
+    assertThat(Harness.run("check", job, "--set", "outputs.y.limit=1").exits(2).err())
+        .contains("Did you mean 'limits'?");
+    assertThat(Harness.run("calculate").exits(2).err())
+        .contains("Known here: recalibrate, evaluate")
+        .doesNotContain("Did you mean");
+    assertThat(
+            Harness.run("check", job, "--set", "inputs.a={readings: [1.1, -9.9E37]}")
+                .exits(2)
+                .err())
+        .contains("readings[1]", "overload");
+  }
+
+  @Test
+  void checkRefusesAnOutputThatIsOrLiesUnderAFile() {
+    Path job = Harness.write(folder.resolve("job.yaml"), JOB);
+    for (Path output : List.of(job, job.resolve("out"))) {
+      assertThat(Harness.run("check", job, "--output", output).exits(2).err())
+          .contains("job.yaml is a file");
+    }
+  }
+
+  @Test
+  void checkRefusesATypeWithNoUsableNoiseAndARunNamesThatReason() {
+    Harness.write(
+        folder.resolve("standards.csv"),
+        "standard_id,u,valid_from,u_drift\nS,0.1,1900-01-01,\nT,0.1,1900-01-01,0.01\n");
+    Harness.write(
+        folder.resolve("records/a.csv"),
+        "instrument_id,time,reference,reading\nA,2020-01-01,1,1.1\nB,2020-01-01,1,1.2\n");
+    Harness.write(
+        folder.resolve("records/b.csv"),
+        "instrument_id,time,reference,reading,standard_id\nC,2020-01-01,1,1.1,S\n");
+    Path job =
+        Harness.write(
+            folder.resolve("job.yaml"),
+            "{records: records, standards: standards.csv, output: out, types: {meter: {equation: reference + a, parameters: {a: {dist: flat}}}}}");
+    assertThat(Harness.run("check", job).exits(2).err())
+        .contains("types.meter: it has no usable noise", "a.csv has no column 'standard_id'");
+    Harness.run("check", job, "--set", "records.columns.u=0.1").succeeds();
+    Harness.Result withheld = Harness.run("recalibrate", job).exits(3);
+    assertThat(withheld.err())
+        .contains("the commonest reason is no_noise, for 3 rows of records, such as A: ");
+    assertThat(withheld.out()).contains("1 placeholder_date");
+  }
+
+  @Test
   void anInputExceptionInATaskIsStillOneLineAndExit2() {
     Throwable failure =
         catchThrowable(

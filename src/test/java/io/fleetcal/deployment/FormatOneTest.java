@@ -48,7 +48,8 @@ class FormatOneTest {
     Harness.write(
         folder.resolve("correct.yaml"),
         "{calibration: results, measurements: field.csv, output: corrected}");
-    Harness.run("correct", "fixture:///correct.yaml").succeeds();
+    assertThat(Harness.run("correct", "fixture:///correct.yaml").succeeds().err())
+        .contains("did not note adjustments");
     // The reading less the stored error at 100, to first order in the gain.
     String agrees =
         """

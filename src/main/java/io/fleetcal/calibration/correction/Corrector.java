@@ -47,6 +47,13 @@ public final class Corrector {
   private static final String FAR_DRAWS =
       "a few far draws rule the estimate and u, as when a divisor can be 0; rely on the interval";
 
+  /**
+   * Near the edge of the domain, as near an assay's blank, some draws have no solution. The rest
+   * are the posterior given that a reference exists. Past this share, the reading is within 1.6 sd
+   * of the edge, and so cannot be told from it.
+   */
+  private static final double MOST_WITHOUT_SOLUTION = 0.05;
+
   /** What becomes of a reading. */
   public sealed interface Outcome permits Corrected, Rejected {}
 
@@ -337,7 +344,7 @@ public final class Corrector {
   private Outcome summarised(Solution solution, Summary summary, Summary steady, Draws parameters) {
     long draws = summary.draws() + summary.invalidDraws();
     int reading = solution.at.length - 1;
-    if (DrawChecks.hasTooManyInvalid(summary)) {
+    if (summary.invalidDraws() > MOST_WITHOUT_SOLUTION * draws) {
       return new Rejected(
           "no_solution",
           "%d of %d draws have no solution: within its uncertainty the reading lies outside what the instrument can indicate"

@@ -24,6 +24,8 @@ import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.table.RowWriter;
 import io.fleetcal.lake.table.Table;
 import io.fleetcal.numeric.Rounding;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.List;
 import org.apache.spark.broadcast.Broadcast;
 
@@ -57,11 +59,12 @@ public final class CorrectJob implements Job {
 
   @Override
   public void check(Context context) {
-    measurements(
-        context, new StoredCalibration(OutputFolder.open(spec.calibration(), context.hadoop())));
+    measurements(context, OutputFolder.open(spec.calibration(), context.hadoop()));
   }
 
-  private InputTable measurements(Context context, StoredCalibration calibrations) {
+  private InputTable measurements(Context context, StoredRun calibration) {
+    StoredCalibration calibrations = new StoredCalibration(calibration);
+    warnOfCalibration(context, calibration, calibrations.spec());
     InputTable table = InputTable.open(spec.measurements(), spec.settings(), context);
     table.check(new FieldReadings(calibrations.recordColumns()).wanted());
     // With several types, the readings may all be of one that does without the column.
@@ -73,7 +76,30 @@ public final class CorrectJob implements Job {
                 .toList());
       }
     }
+    if (calibrations.spec().types().values().stream().allMatch(type -> type.noise() == null)
+        && !table.has("u")
+        && !table.has("expanded")) {
+      throw file.root()
+          .require("measurements")
+          .error(
+              "the calibration states no `noise`, and this table has no column 'u', so no reading has an uncertainty. Add the column, state one for all with `columns: {u: 0.01}`, or give the type a `noise`.");
+    }
     return table;
+  }
+
+  private void warnOfCalibration(Context context, StoredRun calibration, FleetSpec fleet) {
+    if (!calibration.manifest().path("status").asText().equals("published")) {
+      context.warn(
+          "the calibration "
+              + calibration.id()
+              + " was not published, since too many of its rows were rejected.");
+    }
+    ZoneId zone = fleet.settings().timezone();
+    if (!file.root().has("timezone") && !zone.normalized().equals(ZoneOffset.UTC)) {
+      context.warn(
+          "times without a zone are read as UTC, though the calibration's were in %s. State `timezone` in this job."
+              .formatted(zone));
+    }
   }
 
   @Override
@@ -82,7 +108,12 @@ public final class CorrectJob implements Job {
     try (lease) {
       StoredRun calibration = OutputFolder.open(spec.calibration(), context.hadoop());
       StoredCalibration calibrations = new StoredCalibration(calibration);
-      InputTable table = measurements(context, calibrations);
+      InputTable table = measurements(context, calibration);
+      if (!List.of(calibration.read(context.spark(), "instruments").columns())
+          .contains(Standing.WAITING_ADJUSTMENT)) {
+        context.warn(
+            "the calibration is of release 1.0.0, which did not note adjustments after its as_of, so no reading could be checked for those. Run recalibrate again to have that checked.");
+      }
       List<Table> tables = List.of(Corrections.TABLE, CORRELATIONS, Rejects.TABLE, Groups.MEMBERS);
       try (Run run = Run.begin("correct", file, spec.settings(), tables, context)) {
         Corrections counts =
@@ -126,7 +157,15 @@ public final class CorrectJob implements Job {
     context.progress("Correcting the readings");
     Corrections total = new Corrections();
     Tasks.run(
-            readings.shuffle(table, calibrations.posteriors(context), instruments, partitions),
+            context.counted(
+                readings.shuffle(
+                    table,
+                    calibrations.posteriors(context),
+                    calibrations
+                        .instruments(context)
+                        .withColumn("standing", Standing.column(calibrations.asOf())),
+                    instruments,
+                    partitions)),
             run,
             (rows, writer) -> Corrections.of(rows, writer, readings, fleet, options))
         .forEach(total::combine);
@@ -151,6 +190,7 @@ public final class CorrectJob implements Job {
                     Rounding.count(counts.corrected, "reading"),
                     calibration,
                     counts.sampled == 0 ? "" : ", " + counts.sampled + " of them by Monte Carlo"))
+        .withLines(counts::printCautions)
         .withLine(Rejects.summary(counts.rejected, inputRows))
         .withLocationLine();
   }

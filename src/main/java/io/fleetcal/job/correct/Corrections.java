@@ -8,15 +8,19 @@ import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.job.Groups;
+import io.fleetcal.job.fleet.NamedCount;
 import io.fleetcal.job.fleet.state.StoredCalibration;
 import io.fleetcal.job.fleet.state.StoredPosterior;
 import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.table.RowWriter;
 import io.fleetcal.lake.table.Sink;
 import io.fleetcal.lake.table.Table;
+import java.io.PrintWriter;
 import java.io.Serializable;
+import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.Iterator;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -43,6 +47,9 @@ final class Corrections implements Serializable {
   /** The certificates' errors that readings in groups depend on. */
   final Set<String> sources = new HashSet<>();
 
+  /** The readings under each caution, named by their instruments. */
+  private final Map<Caution, NamedCount> cautioned = new EnumMap<>(Caution.class);
+
   long corrected;
   long sampled;
   long withMessage;
@@ -58,19 +65,27 @@ final class Corrections implements Serializable {
     Packer packer = new Packer();
     String current = null;
     byte[] stored = null;
+    Standing standing = null;
+    StoredPosterior posterior = null;
     Corrector corrector = null;
     while (sorted.hasNext()) {
       Row row = sorted.next();
       String instrumentId = FieldReadings.instrumentId(row);
+      Row standingCell = FieldReadings.standing(row);
+      if (standingCell != null) {
+        standing = Standing.of(standingCell, fleet.settings().timezone());
+        continue;
+      }
       if (FieldReadings.posterior(row) != null) {
         current = instrumentId;
         stored = FieldReadings.posterior(row);
-        corrector = null;
+        posterior = null;
         continue;
       }
       boolean isKnown = instrumentId != null && instrumentId.equals(current);
-      if (instrumentId != null && isKnown && corrector == null && stored != null) {
-        corrector = corrector(reader.apply(instrumentId, stored), options);
+      if (instrumentId != null && isKnown && posterior == null && stored != null) {
+        posterior = reader.apply(instrumentId, stored);
+        corrector = corrector(posterior, options);
       }
       CalibrationRecord reading = readings.record(row);
       String id = FieldReadings.id(row);
@@ -79,7 +94,13 @@ final class Corrections implements Serializable {
               ? corrector.correct(id, reading)
               : new Corrector.Rejected(reading.rejection(unusable(row, current)));
       if (outcome instanceof Corrected result) {
-        counts.write(row, reading.time(), result, writer, packer);
+        String message =
+            counts.caution(
+                Objects.requireNonNull(standing),
+                reading.time(),
+                result,
+                Objects.requireNonNull(posterior));
+        counts.write(row, reading.time(), result, message, writer, packer);
       } else if (outcome instanceof Corrector.Rejected rejected) {
         Rejection why = rejected.why();
         counts.rejected.merge(why.reason(), 1L, Long::sum);
@@ -111,19 +132,44 @@ final class Corrections implements Serializable {
                 .formatted(FieldReadings.instrumentId(row)));
   }
 
-  private void write(Row row, long time, Corrected result, Sink.Writer writer, Packer packer) {
+  /** Counts a reading's cautions, and gives its message. */
+  private @Nullable String caution(
+      Standing standing, long time, Corrected result, StoredPosterior stored) {
+    Map<Caution, String> cautions = standing.cautions(time, result, stored.range());
+    cautions.keySet().forEach(caution -> named(caution).add(result.shared().instrumentId(), 0));
+    return standing.message(cautions, result);
+  }
+
+  private NamedCount named(Caution caution) {
+    return cautioned.computeIfAbsent(caution, each -> new NamedCount());
+  }
+
+  void printCautions(PrintWriter out) {
+    cautioned.forEach(
+        (caution, count) ->
+            out.printf(
+                Locale.ROOT, "%,9d  %s: %s%n", count.count(), caution.label(), count.names()));
+  }
+
+  private void write(
+      Row row,
+      long time,
+      Corrected result,
+      @Nullable String message,
+      Sink.Writer writer,
+      Packer packer) {
     RowWriter rows = writer.rows(TABLE);
     rows.text(FieldReadings.id(row)).text(FieldReadings.instrumentId(row)).time(time);
     rows.text(result.form().method()).number(result.estimate());
     rows.number(result.u()).number(result.uRandom()).number(result.uSystematic());
     rows.number(result.low())
         .number(result.high())
-        .text(result.message())
+        .text(message)
         .text(result.form().code())
         .number(result.steadyU())
         .end();
     corrected++;
-    withMessage += result.message() == null ? 0 : 1;
+    withMessage += message == null ? 0 : 1;
     sampled += result.form() == PosteriorForm.SAMPLED ? 1 : 0;
     if (FieldReadings.group(row) != null) {
       sources.addAll(result.shared().sources());
@@ -134,6 +180,7 @@ final class Corrections implements Serializable {
 
   void combine(Corrections other) {
     other.rejected.forEach((reason, count) -> rejected.merge(reason, count, Long::sum));
+    other.cautioned.forEach((caution, count) -> named(caution).combine(count));
     sources.addAll(other.sources);
     corrected += other.corrected;
     sampled += other.sampled;

@@ -19,12 +19,14 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The table {@code measurements}, shuffled so that each reading follows its instrument's posterior.
+ * The table {@code measurements}, shuffled so that each reading follows its instrument's posterior
+ * and standing.
  */
 final class FieldReadings implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -41,8 +43,10 @@ final class FieldReadings implements Serializable {
           ColumnRequest.optional("k", ColumnKind.NUMBER),
           ColumnRequest.optional("unit", ColumnKind.TEXT));
 
-  /** A shuffled row has its share and a posterior first, and then the wanted columns. */
-  private static final int FIRST = 2;
+  /**
+   * A shuffled row has its share, a posterior and a standing first, and then the wanted columns.
+   */
+  private static final int FIRST = 3;
 
   /** Hashing fills partitions about evenly once each has this many shares. */
   private static final long SHARES_A_PARTITION = 8;
@@ -66,31 +70,37 @@ final class FieldReadings implements Serializable {
    * cores.
    */
   JavaRDD<Row> shuffle(
-      InputTable table, Dataset<Row> posteriors, long instruments, int partitions) {
+      InputTable table,
+      Dataset<Row> posteriors,
+      Dataset<Row> standings,
+      long instruments,
+      int partitions) {
     int shares =
         (int) Math.min(MOST_SHARES, 1 + SHARES_A_PARTITION * partitions / Math.max(1, instruments));
     String[] names =
         IntStream.range(0, wanted.size() + 3).mapToObj(i -> "c" + i).toArray(String[]::new);
-    return table
-        .read(wanted)
-        .toDF(names)
-        .select(
-            pmod(hash(col("c1")), lit(shares)).as("share"),
-            lit(null).cast("binary").as("posterior"),
-            col("*"))
+    Column everyShare = explode(sequence(lit(0), lit(shares - 1))).as("share");
+    Column id = col("instrument_id").as("c0");
+    Dataset<Row> known =
+        posteriors
+            .select(everyShare, col("posterior"), id)
+            .unionByName(standings.select(everyShare, col("standing"), id), true)
+            .select("share", "posterior", "standing", "c0");
+    return known
         .unionByName(
-            posteriors.select(
-                explode(sequence(lit(0), lit(shares - 1))).as("share"),
-                col("posterior"),
-                col("instrument_id").as("c0")),
+            table.read(wanted).toDF(names).withColumn("share", pmod(hash(col("c1")), lit(shares))),
             true)
         .repartition(partitions, col("c0"), col("share"))
-        .sortWithinPartitions(col("c0"), col("posterior").isNull())
+        .sortWithinPartitions(col("c0"), col("posterior").isNull().and(col("standing").isNull()))
         .javaRDD();
   }
 
   static byte @Nullable [] posterior(Row row) {
     return (byte[]) row.get(1);
+  }
+
+  static @Nullable Row standing(Row row) {
+    return (Row) row.get(2);
   }
 
   static @Nullable String instrumentId(Row row) {

@@ -45,7 +45,10 @@ final class TableEvaluation {
     List<List<Measurement>> heavy = new ArrayList<>();
     JavaRDD<Row> arranged = arranged(work, table, layout, spark.defaultParallelism()).javaRDD();
     for (Done done :
-        Tasks.run(arranged, run, (rows, writer) -> new RowTask(work, layout, writer).read(rows))) {
+        Tasks.run(
+            context.counted(arranged),
+            run,
+            (rows, writer) -> new RowTask(work, layout, writer).read(rows))) {
       totals.combine(done.totals());
       heavy.addAll(done.heavy());
     }

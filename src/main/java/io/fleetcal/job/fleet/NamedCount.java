@@ -4,7 +4,7 @@ import java.io.Serializable;
 import java.util.Comparator;
 import java.util.TreeSet;
 
-/** Counts instruments, and keeps the few most notable ones to name. */
+/** Counts instruments or their readings, and keeps the few most notable instruments to name. */
 public final class NamedCount implements Serializable {
   private static final long serialVersionUID = 1L;
 
@@ -22,6 +22,7 @@ public final class NamedCount implements Serializable {
 
   private final TreeSet<Entry> first = new TreeSet<>();
   private long count;
+  private boolean hasMore;
 
   /** The lowest ranks are named. */
   public void add(String label, double rank) {
@@ -33,11 +34,13 @@ public final class NamedCount implements Serializable {
     first.add(entry);
     if (first.size() > NAMED) {
       first.pollLast();
+      hasMore = true;
     }
   }
 
-  void combine(NamedCount other) {
+  public void combine(NamedCount other) {
     count += other.count;
+    hasMore |= other.hasMore;
     other.first.forEach(this::keep);
   }
 
@@ -46,7 +49,6 @@ public final class NamedCount implements Serializable {
   }
 
   public String names() {
-    return String.join(", ", first.stream().map(Entry::label).toList())
-        + (count > first.size() ? ", ..." : "");
+    return String.join(", ", first.stream().map(Entry::label).toList()) + (hasMore ? ", ..." : "");
   }
 }

@@ -19,6 +19,8 @@ public final class RunCounts implements Serializable {
   public enum Total {
     INSTRUMENTS,
     FINE,
+    /** Sound instruments whose conformance nothing judges. */
+    WITHOUT_LIMITS,
     RECORDS,
     /** Rows of instruments and standards. */
     OTHER_ROWS,

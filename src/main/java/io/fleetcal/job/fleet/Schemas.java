@@ -23,7 +23,8 @@ public final class Schemas {
           .number("p_conform")
           .date("due")
           .text("group")
-          .number("p_conform_lowest");
+          .number("p_conform_lowest")
+          .time("waiting_adjustment");
   public static final Table CORRELATIONS =
       Table.named("correlations")
           .text("instrument_id_a", "quantity_a", "instrument_id_b", "quantity_b")

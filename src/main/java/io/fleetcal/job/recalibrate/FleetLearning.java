@@ -90,6 +90,7 @@ final class FleetLearning {
         solve(
             context,
             run.read(Schemas.UPDATED).javaRDD().map(row -> new Sender((byte[]) row.get(0), null)),
+            run.rows(Schemas.UPDATED),
             fleet,
             counts);
     context.progress("Substituting back");
@@ -100,7 +101,7 @@ final class FleetLearning {
         counts.count(Total.NEW_CERTIFICATE) > 0 ? ChangeReason.FLEET_LEARNING : ChangeReason.NONE;
     ChangeReason ofUntouched = plan.previous() == null ? null : reason;
     Tasks.run(
-            solution.senders,
+            context.counted(solution.senders, "instrument", run.rows(Schemas.UPDATED)),
             run,
             (senders, writer) -> {
               ResultWriter results = new ResultWriter(fleet.value(), writer, ofUntouched);
@@ -128,7 +129,11 @@ final class FleetLearning {
   }
 
   private static Solution solve(
-      Context context, JavaRDD<Sender> updated, Broadcast<Fleet> fleet, RunCounts counts) {
+      Context context,
+      JavaRDD<Sender> updated,
+      long total,
+      Broadcast<Fleet> fleet,
+      RunCounts counts) {
     boolean isGaussian = counts.count(Total.NOT_GAUSSIAN) == 0;
     JavaRDD<Sender> senders = updated;
     LatentPosterior before = LatentPosterior.CERTIFIED;
@@ -145,8 +150,8 @@ final class FleetLearning {
               wasSettled ? FleetMember.Round.TESTING : FleetMember.Round.SOLVING);
       FleetEquations equations =
           new FleetEquations(fleet.value().laboratory().standards(), counts.connections());
-      addLikelihoods(
-          context, isGaussian ? sent : sent.persist(StorageLevel.MEMORY_AND_DISK_SER()), equations);
+      JavaRDD<Sender> kept = isGaussian ? sent : sent.persist(StorageLevel.MEMORY_AND_DISK_SER());
+      addLikelihoods(context, context.counted(kept, "instrument", total), equations);
       LatentPosterior solved = equations.solve();
       if (!isGaussian) {
         senders.unpersist(false);

@@ -44,7 +44,13 @@ final class NightSummary {
         Rounding.count(counts.count(Total.INSTRUMENTS), "instrument"),
         Times.day(spec.asOf(), spec.settings().timezone()),
         Rounding.count(counts.count(Total.RECORDS), "record"));
-    line(counts.count(Total.FINE), "fine", "");
+    long unjudged = counts.count(Total.WITHOUT_LIMITS);
+    if (unjudged < counts.count(Total.INSTRUMENTS) || unjudged == 0) {
+      line(counts.count(Total.FINE), "fine", "");
+    }
+    if (unjudged > 0) {
+      line(unjudged, "without limits", "conformance is not judged");
+    }
     line(Heading.OUT_OF_TOLERANCE, "likely out of tolerance");
     line(Heading.DUE, "due");
     line(Heading.DUE_SOON, "due within " + AlertRules.DAYS_SOON + " days");

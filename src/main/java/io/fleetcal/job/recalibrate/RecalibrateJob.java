@@ -68,7 +68,9 @@ public final class RecalibrateJob implements Job {
 
   @Override
   public void check(Context context) {
-    new FleetTables(context, spec).check(file);
+    FleetTables tables = new FleetTables(context, spec);
+    tables.check(file);
+    tables.checkNoise(file);
   }
 
   @Override
@@ -85,6 +87,9 @@ public final class RecalibrateJob implements Job {
       Set<String> columns = plan.knownColumns();
       wanted.stream().map(ColumnRequest::name).filter(records::has).forEach(columns::add);
       tables.check(file, columns::contains);
+      if (columns.contains("standard_id")) {
+        tables.warnOfFilesWithoutStandard(records);
+      }
 
       RunCounts counts = new RunCounts();
       Laboratory laboratory = tables.readStandards(run, counts);
@@ -191,11 +196,12 @@ public final class RecalibrateJob implements Job {
             records.join(ids, col(RecordLayout.ID).eqNullSafe(col("instrument_id")), "left_semi");
       }
       Tasks.run(
-              Shuffle.of(
-                  records,
-                  tables.instrumentRows(),
-                  states,
-                  Tasks.partitions(context, table, STATE_BYTES * stateCount)),
+              context.counted(
+                  Shuffle.of(
+                      records,
+                      tables.instrumentRows(),
+                      states,
+                      Tasks.partitions(context, table, STATE_BYTES * stateCount))),
               run,
               (rows, writer) -> {
                 ResultWriter results = new ResultWriter(shared.value(), writer, ofUntouched);

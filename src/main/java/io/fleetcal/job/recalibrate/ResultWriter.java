@@ -134,8 +134,9 @@ final class ResultWriter {
         .number(assessment.pConform())
         .date(assessment.due())
         .text(row.group())
-        .number(assessment.pConformLowest())
-        .end();
+        .number(assessment.pConformLowest());
+    long waiting = state.totals().waitingAdjustment();
+    (waiting == Long.MAX_VALUE ? instruments.none() : instruments.time(waiting)).end();
     writeEstimates(id, type, assessment);
     if (row.group() != null && !assessment.estimates().isEmpty()) {
       Groups.addMember(writer, row.group(), id, GroupMember.pack(assessment, packer));
@@ -219,8 +220,10 @@ final class ResultWriter {
     } else if (due != null && !due.isAfter(today.plusDays(AlertRules.DAYS_SOON))) {
       counts.named(Heading.DUE_SOON).add(id, (double) due.toEpochDay());
     }
-    counts.add(
-        Total.FINE,
-        assessment.status() == Status.OK && !isDue && !(p < AlertRules.LIKELY_OUT) ? 1 : 0);
+    if (assessment.status() == Status.OK && Double.isNaN(p)) {
+      counts.add(Total.WITHOUT_LIMITS, 1);
+    } else if (assessment.status() == Status.OK && !isDue && p >= AlertRules.LIKELY_OUT) {
+      counts.add(Total.FINE, 1);
+    }
   }
 }

@@ -43,7 +43,10 @@ final class SourceTables {
     } else {
       context.progress("Writing the covariances of the standards");
       Tasks.run(
-          context.javaSpark().parallelize(all, Tasks.partitions(context, pairs / ROWS_A_TASK)),
+          context.counted(
+              context.javaSpark().parallelize(all, Tasks.partitions(context, pairs / ROWS_A_TASK)),
+              "source",
+              all.size()),
           run,
           (sources, writer) -> {
             sources.forEachRemaining(i -> writeCovariances(writer, shared.value(), i));

@@ -104,12 +104,14 @@ public final class Simulation {
       save(rest.repartition(files((long) (later * records()))), "later");
     }
     context.progress("Writing the instruments, the standards and the truth");
-    JavaRDD<Long> few = indices(context, files(fleet.instruments() * TrueFleet.READINGS));
-    save(table(context, few.map(layout::instrumentRow), TrueFleet.INSTRUMENTS), "instruments");
+    int few = files(fleet.instruments() * TrueFleet.READINGS);
+    save(
+        table(context, indices(context, few).map(layout::instrumentRow), TrueFleet.INSTRUMENTS),
+        "instruments");
     save(
         table(
             context,
-            few.flatMap(i -> new SimulatedHistory(layout, i).truth()),
+            indices(context, few).flatMap(i -> new SimulatedHistory(layout, i).truth()),
             SimulatedHistory.TRUTH),
         "truth");
     JavaRDD<Row> standards = context.javaSpark().parallelize(fleet.standardRows(), 1);
@@ -123,7 +125,10 @@ public final class Simulation {
   }
 
   private JavaRDD<Long> indices(Context context, int partitions) {
-    return context.spark().range(0, fleet.instruments(), 1, partitions).javaRDD();
+    return context.counted(
+        context.spark().range(0, fleet.instruments(), 1, partitions).javaRDD(),
+        "instrument",
+        fleet.instruments());
   }
 
   private int files(long rows) {

@@ -17,6 +17,7 @@ import io.fleetcal.job.TextTable;
 import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.input.FleetTables;
 import io.fleetcal.job.fleet.input.Histories;
+import io.fleetcal.lake.run.OutputFolder;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.table.RowWriter;
@@ -75,6 +76,7 @@ public final class TuneJob implements Job {
 
   @Override
   public void check(Context context) {
+    OutputFolder.requireRoom(settings.output(), context.hadoop());
     new FleetTables(context, spec).check(file);
   }
 
@@ -83,7 +85,7 @@ public final class TuneJob implements Job {
     try (Run run =
             Run.begin("tune", file, settings, List.of(SETTINGS, BACKTEST, Rejects.TABLE), context);
         Histories histories = new Histories(context, run, file, spec)) {
-      context.progress("Reading the histories");
+      context.progress("Testing the starting values");
       TuningPasses passes = new TuningPasses(context, histories, settings.coverage());
       JobFile started = file;
       for (TypeTuning tuning : tunings) {

@@ -2,6 +2,7 @@ package io.fleetcal.lake.input;
 
 import io.fleetcal.InputException;
 import io.fleetcal.config.TableSpec;
+import io.fleetcal.lake.text.SqlText;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashSet;

@@ -10,9 +10,13 @@ public enum ColumnKind {
   NUMBER,
   NUMBERS,
   BOOLEAN,
-  /** Microseconds since 1970, as a long. A bare date means its day's start. */
+  /** When something happened, in microseconds since 1970. A bare date means its day's start. */
   TIME,
-  /** As {@link #TIME}, but a bare date, or its midnight, means that day's last microsecond. */
+  /** As {@link #TIME}, for the start of a period, which may be a database's empty date. */
+  START_TIME,
+  /**
+   * As {@link #START_TIME}, but a bare date, or its midnight, means that day's last microsecond.
+   */
   END_TIME;
 
   DataType type() {
@@ -21,12 +25,12 @@ public enum ColumnKind {
       case NUMBER -> DataTypes.DoubleType;
       case NUMBERS -> DataTypes.createArrayType(DataTypes.DoubleType);
       case BOOLEAN -> DataTypes.BooleanType;
-      case TIME, END_TIME -> DataTypes.LongType;
+      case TIME, START_TIME, END_TIME -> DataTypes.LongType;
     };
   }
 
   boolean isTime() {
-    return this == TIME || this == END_TIME;
+    return this == TIME || this == START_TIME || this == END_TIME;
   }
 
   boolean isNumeric() {

@@ -61,7 +61,7 @@ record Conversion(
           }
           ValueReader.refuseGarbledId(id);
         }
-        row[i] = readers.get(i).read(stored[i]);
+        row[i] = readers.get(i).readMeasured(stored[i]);
       } catch (Unreadable e) {
         if (e.isAmbiguous() && fault == null) {
           throw new InputException(message(place.get(), labels.get(i), stored[i], e));

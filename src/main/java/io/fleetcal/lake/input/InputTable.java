@@ -11,6 +11,7 @@ import io.fleetcal.config.TableSpec;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.lake.storage.SqlFault;
 import io.fleetcal.lake.text.FormatEvidence;
+import io.fleetcal.lake.text.SqlText;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -112,6 +113,22 @@ public final class InputTable {
         || (name.equals("expanded") && isInFiles("U"));
   }
 
+  /**
+   * The files that lack a column, under its own name or the one mapped to it. SQL that computes it
+   * is not judged.
+   */
+  public List<InputFile> filesWithout(String name) {
+    String stored = spec.columns().getOrDefault(name, name);
+    return eachFile(this::inspect).stream()
+        .filter(
+            file ->
+                file.hasOwnColumns()
+                    && Names.find(file.names(), stored, place()) == Names.ABSENT
+                    && isColumn(stored))
+        .map(TableFile::file)
+        .toList();
+  }
+
   /** The mapped names, and those of every file. */
   public List<String> columns() {
     Set<String> names = new LinkedHashSet<>(spec.columns().keySet());
@@ -147,7 +164,7 @@ public final class InputTable {
   }
 
   public Dataset<Row> read(List<ColumnRequest> requests) {
-    TableSql sql = new TableSql(spec, zone, this::isColumn);
+    TableSql sql = new TableSql(spec, requests, zone, this::isColumn);
     if (catalog != null) {
       checkMappings(requests);
       require(requests);

@@ -1,5 +1,6 @@
 package io.fleetcal.lake.input;
 
+import static org.apache.spark.sql.functions.abs;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.isnan;
 import static org.apache.spark.sql.functions.lit;
@@ -14,6 +15,7 @@ import static org.apache.spark.sql.functions.when;
 
 import io.fleetcal.config.Locations;
 import io.fleetcal.lake.input.Frame.Value;
+import io.fleetcal.units.Placeholders;
 import io.fleetcal.units.Times;
 import java.io.Serializable;
 import java.time.LocalDate;
@@ -28,6 +30,7 @@ import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -46,14 +49,14 @@ final class RequestedRows {
     List<Value> values = frame.values().stream().map(value -> portable(value, zone)).toList();
     List<ColumnRequest> requests = conversion.requests();
     List<Column> columns = new ArrayList<>();
-    Column hasProblem = lit(false);
+    Column hasProblem = frame.fault().isNotNull();
     for (int i = 0; i < requests.size(); i++) {
       Column column = direct(values.get(i), requests.get(i).kind(), zone);
       if (column == null) {
         return inJava(frame, conversion, zone);
       }
-      if (requests.get(i).kind() == ColumnKind.NUMBER && isFloating(values.get(i).type())) {
-        Column isBad = isnan(values.get(i).column().multiply(0.0));
+      Column isBad = isUnusable(values.get(i), column, requests.get(i).kind(), zone);
+      if (isBad != null) {
         column =
             when(isBad, requests.get(i).isLenient() ? lit(Double.NaN) : lit(null))
                 .otherwise(column);
@@ -116,7 +119,7 @@ final class RequestedRows {
         yield type instanceof NumericType ? number.cast(DataTypes.DoubleType) : null;
       }
       case BOOLEAN -> type.equals(DataTypes.BooleanType) ? column : null;
-      case TIME -> {
+      case TIME, START_TIME -> {
         if (type.equals(DataTypes.DateType)) {
           yield StoredFrames.zoned(
               unix_date(column).cast(DataTypes.LongType).multiply(Times.DAY), zone);
@@ -125,6 +128,39 @@ final class RequestedRows {
       }
       case NUMBERS, END_TIME -> null;
     };
+  }
+
+  /**
+   * What {@link ValueReader#readMeasured} would refuse of a value that was read directly; null if
+   * nothing.
+   */
+  private static @Nullable Column isUnusable(
+      Value stored, Column read, ColumnKind kind, ZoneId zone) {
+    if (kind == ColumnKind.NUMBER
+        && (isFloating(stored.type()) || stored.type() instanceof DecimalType)) {
+      Column number = stored.column().cast(DataTypes.DoubleType);
+      return isnan(number.multiply(0.0)).or(isOverloadCode(number));
+    }
+    if (kind != ColumnKind.TIME || stored.type().equals(DataTypes.NullType)) {
+      return null;
+    }
+    Column isEmptyDate = lit(false);
+    for (Placeholders.Span span : Placeholders.emptyDates(zone)) {
+      isEmptyDate = isEmptyDate.or(isIn(read, span));
+    }
+    return not(isIn(read, Placeholders.ORDINARY)).and(isEmptyDate);
+  }
+
+  private static Column isIn(Column time, Placeholders.Span span) {
+    return time.geq(span.from()).and(time.lt(span.to()));
+  }
+
+  static Column isOverloadCode(Column number) {
+    Column isCode = lit(false);
+    for (double code : Placeholders.OVERLOAD_CODES) {
+      isCode = isCode.or(abs(abs(number).minus(code)).lt(Placeholders.CODE_TOLERANCE));
+    }
+    return isCode;
   }
 
   /** Spark trims a set of characters slowly, so only text that needs it goes that way. */
@@ -162,7 +198,7 @@ final class RequestedRows {
     return value.type().equals(DataTypes.DateType) ? unix_date(value.column()) : value.column();
   }
 
-  private static boolean isFloating(DataType type) {
+  static boolean isFloating(DataType type) {
     return type.equals(DataTypes.DoubleType) || type.equals(DataTypes.FloatType);
   }
 

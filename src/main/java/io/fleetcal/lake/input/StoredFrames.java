@@ -11,6 +11,7 @@ import io.fleetcal.InputException;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.lake.input.Frame.Value;
 import io.fleetcal.lake.storage.Scans;
+import io.fleetcal.lake.text.SqlText;
 import io.fleetcal.lake.text.Unreadable;
 import io.fleetcal.units.Times;
 import java.math.BigDecimal;

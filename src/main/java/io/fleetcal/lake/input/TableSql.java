@@ -9,6 +9,7 @@ import io.fleetcal.InputException;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.lake.input.Frame.Value;
 import io.fleetcal.lake.storage.SqlFault;
+import io.fleetcal.lake.text.SqlText;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -28,12 +29,14 @@ final class TableSql {
   private static final String OWN = "_fleetcal_";
 
   private final TableSpec spec;
+  private final List<ColumnRequest> requests;
   private final ZoneId zone;
   private final Predicate<String> isColumn;
 
   /** The predicate tells whether any file of the table has a column of that name. */
-  TableSql(TableSpec spec, ZoneId zone, Predicate<String> isColumn) {
+  TableSql(TableSpec spec, List<ColumnRequest> requests, ZoneId zone, Predicate<String> isColumn) {
     this.spec = spec;
+    this.requests = requests;
     this.zone = zone;
     this.isColumn = isColumn;
   }
@@ -116,11 +119,15 @@ final class TableSql {
             fault.as(OWN + "fault"),
             isSpoilt.as(OWN + "spoilt")));
     Dataset<Row> all = stored.rows().select(visible.toArray(Column[]::new));
+    Column anyFault = col(OWN + "fault");
     for (int i = 0; i < results.size(); i++) {
       String sql = binding.sources().get(i).sql();
       if (sql != null) {
-        analysed("columns", sql, names, () -> all.select(expr(sql).as("value")));
-        results.set(i, expr(sql).as(OWN + i));
+        Dataset<Row> alone =
+            analysed("columns", sql, names, () -> all.select(expr(sql).as("value")));
+        ComputedColumn computed = ComputedColumn.of(requests.get(i), sql, all, alone);
+        results.set(i, computed.value().as(OWN + i));
+        anyFault = coalesce(anyFault, computed.fault());
       }
     }
     String where = binding.where();
@@ -133,7 +140,7 @@ final class TableSql {
                 where,
                 names,
                 () -> all.where(coalesce(expr(where).and(lit(true)), col(OWN + "spoilt"))));
-    results.addAll(List.of(col(OWN + "place"), col(OWN + "fault")));
+    results.addAll(List.of(col(OWN + "place"), anyFault.as(OWN + "fault")));
     Dataset<Row> rows = chosen.select(results.toArray(Column[]::new));
     List<Value> values = new ArrayList<>();
     for (int i = 0; i < binding.sources().size(); i++) {

@@ -3,6 +3,7 @@ package io.fleetcal.lake.input;
 import io.fleetcal.lake.text.NumberStyle;
 import io.fleetcal.lake.text.TimeStyle;
 import io.fleetcal.lake.text.Unreadable;
+import io.fleetcal.units.Placeholders;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.time.DateTimeException;
@@ -25,7 +26,7 @@ record ValueReader(ColumnKind kind, NumberStyle numbers, TimeStyle times, ZoneId
   static final String BLANKS = " \t\r\n\u00a0";
 
   /** What R, pandas and databases write for a value that is absent. */
-  private static final Set<String> ABSENT =
+  static final Set<String> ABSENT =
       Set.of("", "NA", "N/A", "n/a", "<NA>", "NULL", "null", "None", "NaT", "\\N");
 
   private static final Set<String> YES =
@@ -51,8 +52,32 @@ record ValueReader(ColumnKind kind, NumberStyle numbers, TimeStyle times, ZoneId
       case NUMBER -> number(value);
       case NUMBERS -> numbers(value);
       case BOOLEAN -> bool(value);
-      case TIME, END_TIME -> time(value);
+      case TIME, START_TIME, END_TIME -> time(value);
     };
+  }
+
+  /**
+   * As {@link #read}, for the job itself. A table's SQL sees placeholders as they are, so that it
+   * can leave them out.
+   */
+  @Nullable Object readMeasured(@Nullable Object stored) {
+    Object value = read(stored);
+    if ((value instanceof Double number && Placeholders.isOverloadCode(number))
+        || (value instanceof double[] list
+            && Arrays.stream(list).anyMatch(Placeholders::isOverloadCode))) {
+      throw new Unreadable(
+          Placeholders.NUMBER,
+          (value instanceof Double ? "" : "holds a value that ") + Placeholders.NO_READING);
+    }
+    if (kind == ColumnKind.TIME
+        && value instanceof Long time
+        && (Placeholders.isEmptyDate(time, zone)
+            || (time == 0 && String.valueOf(stored).strip().matches("0([.,]0*)?")))) {
+      throw new Unreadable(
+          Placeholders.DATE,
+          "is what databases write for an empty date. Give the real time or, where the column is optional, leave it empty.");
+    }
+    return value;
   }
 
   static boolean isAbsent(String text) {

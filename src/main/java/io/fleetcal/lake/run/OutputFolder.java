@@ -29,6 +29,25 @@ public final class OutputFolder {
     }
   }
 
+  /** Refuses a location that is a file, or lies under one. */
+  public static void requireRoom(String location, Configuration hadoop) {
+    OutputFolder output = at(location, hadoop);
+    try {
+      Path nearest = output.root;
+      while (nearest != null && !output.storage.exists(nearest)) {
+        nearest = nearest.getParent();
+      }
+      if (nearest != null && !output.storage.isFolder(nearest)) {
+        throw new InputException(
+            "output: "
+                + Locations.display(nearest.toString())
+                + " is a file, and runs need a folder. Name another output.");
+      }
+    } catch (IOException e) {
+      throw StorageException.reading(output.root, e);
+    }
+  }
+
   /** The published run of an output folder, or the run whose own folder is given. */
   public static StoredRun open(String location, Configuration hadoop) {
     OutputFolder given = at(location, hadoop);

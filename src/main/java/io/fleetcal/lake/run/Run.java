@@ -83,6 +83,7 @@ public final class Run implements AutoCloseable {
   /** Begins a run that will hold these tables, even if they stay empty. */
   public static Run begin(
       String command, JobFile job, Settings settings, List<Table> tables, Host host) {
+
     Run run;
     try {
       run = new Run(command, job, settings, tables, host);

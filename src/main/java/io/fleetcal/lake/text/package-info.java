@@ -1,4 +1,4 @@
-/** Numbers and times as people write them. */
+/** Numbers, times and SQL as people write them. */
 @NullMarked
 package io.fleetcal.lake.text;
 

@@ -104,12 +104,7 @@ public final class FinishedRun {
   public Dataset<Row> table(String name) {
     if (!tables().contains(name)) {
       throw new InputException(
-          "%s has no table '%s'. Did you mean '%s'? The tables are %s."
-              .formatted(
-                  directory,
-                  name,
-                  Nearest.to(name, tables()).orElse(""),
-                  String.join(", ", tables())));
+          "%s has no table '%s'.%s".formatted(directory, name, Nearest.hint(name, tables())));
     }
     return tables.computeIfAbsent(name, table -> run.read(context.spark(), table));
   }

@@ -102,4 +102,26 @@ class CorrectorTest {
       assertThat(((Corrected) outcome).estimate()).isCloseTo(expected, within(1e-9));
     }
   }
+
+  /**
+   * The square of a normal with mean 3 and sd 1, given that it is positive; 0.13 % of it is not. At
+   * a mean of 1, 16 % is not.
+   */
+  @Test
+  void aFewDrawsPastTheEdgeOfTheDomainAreAWarning() {
+    Recalibration updated =
+        Bench.of("{equation: a*sqrt(reference), noise: 1, draws: 400000, parameters: {a: 1}}")
+            .update(List.of(record(0, 9, 3)));
+    Corrector corrector =
+        new Corrector(
+            updated.posterior(),
+            null,
+            updated.range(),
+            new Corrector.Options(ZoneOffset.UTC, 0.95, 1, null, null));
+    Corrected near = (Corrected) corrector.correct("r", record(1, 0, 3));
+    // 1 + 9 + 3 φ(3)/Φ(3)
+    assertThat(near.estimate()).isCloseTo(10.0133, within(0.04));
+    assertThat(near.message()).contains("draws have no solution");
+    assertThat(corrector.correct("r", record(1, 0, 1))).isInstanceOf(Corrector.Rejected.class);
+  }
 }

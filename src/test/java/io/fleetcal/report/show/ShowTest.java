@@ -14,6 +14,7 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.junit.jupiter.api.Test;
 
@@ -72,6 +73,20 @@ class ShowTest {
     assertThat(csv(false, "MAR1", "TRUE", "1.2", "5%", "MARK1"))
         .isEqualTo("x\n'MAR1\n'TRUE\n'1.2\n'5%\nMARK1\n");
     assertThat(csv(true, "=A1", "007")).isEqualTo("x\n=A1\n007\n");
+  }
+
+  /** Spark hands a time over with the right date and clock, in the Julian calendar. */
+  @Test
+  void anOldTimeKeepsItsDate() {
+    for (String time :
+        List.of(
+            "0001-01-01T00:00:00Z",
+            "0000-12-31T23:00:00Z",
+            "1500-06-01T12:00:00Z",
+            "1899-12-30T00:00:00Z")) {
+      Row row = Harness.spark().sql("select timestamp'" + time + "'").first();
+      assertThat(Export.cell(row, 0)).hasToString(time);
+    }
   }
 
   @Test

@@ -4,13 +4,17 @@ import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.standards.Laboratory;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
+import io.fleetcal.config.Locations;
 import io.fleetcal.config.Nearest;
 import io.fleetcal.config.Node;
 import io.fleetcal.config.TableSpec;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.fleet.RunCounts;
+import io.fleetcal.job.fleet.RunCounts.Total;
+import io.fleetcal.lake.input.InputFile;
 import io.fleetcal.lake.input.InputTable;
 import io.fleetcal.lake.run.Run;
+import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.table.Sink;
 import java.util.ArrayList;
 import java.util.List;
@@ -51,6 +55,14 @@ public final class FleetTables {
       standards.check(StandardsTable.WANTED);
     }
     check(file, records::has);
+    warnOfFilesWithoutStandard(records);
+  }
+
+  /**
+   * Refuses a type that has records, but none whose noise is known. It may read all the records.
+   */
+  public void checkNoise(JobFile file) {
+    NoiseCheck.run(context, this, spec, file);
   }
 
   /** The same but for the records, of which it is told what columns they have. */
@@ -96,16 +108,35 @@ public final class FleetTables {
         known.addAll(instruments == null ? List.of() : instruments.columns());
         known.remove(name);
         throw node.error(
-            "'%s' is not a parameter, and not a column of %s. Add it, or map it under `columns`.%s"
+            "'%s' is not a parameter, and not a column of %s.%s If it is a column, add it, or map it under `columns`."
                 .formatted(name, where, Nearest.hint(name, known)));
       }
+    }
+  }
+
+  /** Beside files that name their standards, one that does not is most likely an oversight. */
+  public void warnOfFilesWithoutStandard(InputTable read) {
+    List<InputFile> lacking = standards == null ? List.of() : read.filesWithout("standard_id");
+    if (!lacking.isEmpty() && records.has("standard_id")) {
+      context.warn(
+          "%s%s has no column 'standard_id', though other files of records have, so its references count as exact. Add the column."
+              .formatted(
+                  Locations.display(lacking.get(0).path()),
+                  lacking.size() > 1 ? " (and " + (lacking.size() - 1) + " more)" : ""));
     }
   }
 
   public Laboratory readStandards(Run run, RunCounts counts) {
     StandardsTable table;
     try (Sink.Writer writer = run.sink().open()) {
-      table = new StandardsTable(standards, writer, counts);
+      table =
+          new StandardsTable(
+              standards,
+              (id, why, row) -> {
+                counts.reject(why.reason(), 1);
+                Rejects.write(writer, "standards", id, why.reason(), why.message(), row);
+              });
+      counts.add(Total.OTHER_ROWS, table.rows());
       run.accept(writer.finish());
     }
     List<String> exact = table.withoutU();

@@ -33,11 +33,13 @@ import org.jspecify.annotations.Nullable;
  * A fleet's histories, read and shuffled once and then cached, for a job that makes many passes.
  */
 public final class Histories implements AutoCloseable {
+  private final Context context;
   private final Run run;
   private final FleetSpec spec;
   private final RunCounts counts = new RunCounts();
   private final Broadcast<Laboratory> laboratory;
   private final JavaRDD<byte[]> inputs;
+  private final long instruments;
 
   /** One instrument's row and records. */
   public record History(
@@ -67,17 +69,22 @@ public final class Histories implements AutoCloseable {
 
   /** Opens the tables, and notes them in the run. */
   public Histories(Context context, Run run, JobFile file, FleetSpec spec) {
+    this.context = context;
     this.run = run;
     this.spec = spec;
     FleetTables tables = new FleetTables(context, spec);
     tables.records.require(RecordLayout.wanted(Fleet.recordColumns(spec)));
     tables.check(file, tables.records::has);
+    tables.warnOfFilesWithoutStandard(tables.records);
     Laboratory read = tables.readStandards(run, counts);
     laboratory = context.javaSpark().broadcast(read);
     RecordLayout layout = new RecordLayout(tables.records, Fleet.recordColumns(spec));
     int partitions = Tasks.partitions(context, tables.records, 0);
+    context.progress("Reading the histories");
     inputs =
-        Shuffle.of(layout.read(tables.records), tables.instrumentRows(), null, partitions)
+        context
+            .counted(
+                Shuffle.of(layout.read(tables.records), tables.instrumentRows(), null, partitions))
             .mapPartitions(
                 rows -> {
                   List<byte[]> packed = new ArrayList<>();
@@ -86,6 +93,7 @@ public final class Histories implements AutoCloseable {
                   return packed.iterator();
                 })
             .persist(StorageLevel.MEMORY_AND_DISK());
+    instruments = inputs.count();
     tables.describeIn(run);
   }
 
@@ -101,27 +109,29 @@ public final class Histories implements AutoCloseable {
   /** The instruments that have records and a type, of those whose id is wanted. */
   public JavaRDD<History> of(Function<String, Boolean> isWanted) {
     FleetSpec job = spec;
-    return inputs.flatMap(
-        bytes -> {
-          String id = new Unpacker(bytes).optionalText();
-          if (id == null || !isWanted.call(id)) {
-            return Collections.emptyIterator();
-          }
-          Entry entry = Entry.unpack(bytes);
-          InstrumentRow row = Registration.of(job, id, entry.rows).row();
-          if (row == null || entry.records.isEmpty()) {
-            return Collections.emptyIterator();
-          }
-          String type = Objects.requireNonNull(Types.typeOf(job, row.type())).name();
-          return List.of(new History(id, type, row.time(), row, entry.records)).iterator();
-        });
+    return context
+        .counted(inputs, "instrument", instruments)
+        .flatMap(
+            bytes -> {
+              String id = new Unpacker(bytes).optionalText();
+              if (id == null || !isWanted.call(id)) {
+                return Collections.emptyIterator();
+              }
+              Entry entry = Entry.unpack(bytes);
+              InstrumentRow row = Registration.of(job, id, entry.rows).row();
+              if (row == null || entry.records.isEmpty()) {
+                return Collections.emptyIterator();
+              }
+              String type = Objects.requireNonNull(Types.typeOf(job, row.type())).name();
+              return List.of(new History(id, type, row.time(), row, entry.records)).iterator();
+            });
   }
 
   /** Writes the rows that a job with these settings does not use to {@code rejects}. */
   public void writeRejects(FleetSpec settled) {
     Broadcast<Laboratory> shared = laboratory;
     Tasks.run(
-            inputs,
+            context.counted(inputs, "instrument", instruments),
             run,
             (all, writer) -> {
               RunCounts ofTask = new RunCounts();

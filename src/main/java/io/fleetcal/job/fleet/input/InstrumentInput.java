@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * @param rows its rows of instruments
  * @param state the last run's, or empty
  * @param deferred the records after as_of, which wait for a later run
+ * @param waitingAdjustment the time of the first of those that is marked as adjusted; {@link
+ *     Long#MAX_VALUE} if none is
  */
 @SuppressWarnings("ArrayRecordComponent") // packed bytes, never compared
 public record InstrumentInput(
@@ -25,7 +27,8 @@ public record InstrumentInput(
     List<CalibrationRecord> records,
     byte[] state,
     long deferred,
-    long earliestDeferred) {
+    long earliestDeferred,
+    long waitingAdjustment) {
 
   /**
    * Takes a partition of the shuffle, instrument by instrument. The records last only for the call.
@@ -40,6 +43,7 @@ public record InstrumentInput(
       byte[] state = {};
       long deferred = 0;
       long earliestDeferred = Long.MAX_VALUE;
+      long waitingAdjustment = Long.MAX_VALUE;
       try (RecordBuffer records = new RecordBuffer()) {
         for (;
             row != null && Objects.equals(id, row.get(0));
@@ -56,11 +60,16 @@ public record InstrumentInput(
             } else {
               deferred++;
               earliestDeferred = Math.min(earliestDeferred, next.time());
+              if (next.adjusted()) {
+                waitingAdjustment = Math.min(waitingAdjustment, next.time());
+              }
             }
           }
         }
         equalTimes.flush(records);
-        action.accept(new InstrumentInput(id, rows, records, state, deferred, earliestDeferred));
+        action.accept(
+            new InstrumentInput(
+                id, rows, records, state, deferred, earliestDeferred, waitingAdjustment));
       }
     }
   }

@@ -5,14 +5,12 @@ import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.job.Cells;
-import io.fleetcal.job.fleet.RunCounts;
-import io.fleetcal.job.fleet.RunCounts.Total;
 import io.fleetcal.lake.input.ColumnKind;
 import io.fleetcal.lake.input.ColumnRequest;
 import io.fleetcal.lake.input.InputTable;
-import io.fleetcal.lake.table.Rejects;
-import io.fleetcal.lake.table.Sink;
+import io.fleetcal.units.Placeholders;
 import io.fleetcal.units.Times;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -28,7 +26,7 @@ final class StandardsTable {
   static final List<ColumnRequest> WANTED =
       List.of(
           ColumnRequest.required("standard_id", ColumnKind.TEXT),
-          ColumnRequest.optional("valid_from", ColumnKind.TIME),
+          ColumnRequest.optional("valid_from", ColumnKind.START_TIME),
           ColumnRequest.optional("valid_to", ColumnKind.END_TIME),
           ColumnRequest.optional("value", ColumnKind.NUMBER),
           ColumnRequest.optional("u", ColumnKind.NUMBER),
@@ -42,21 +40,24 @@ final class StandardsTable {
           ColumnRequest.optional("u_traceable", ColumnKind.NUMBER));
   private static final List<String> NAMES = WANTED.stream().map(ColumnRequest::name).toList();
 
+  /** Told of each row that is not used. */
+  interface Rejecter {
+    void reject(@Nullable String id, Rejection why, String row);
+  }
+
   private record Key(String standardId, long validFrom) {}
 
   private final List<Certificate> certificates = new ArrayList<>();
   private final List<Standards.Gap> gaps = new ArrayList<>();
 
   private final List<String> withoutU = new ArrayList<>();
-  private final Sink.Writer writer;
-  private final RunCounts counts;
+  private final Rejecter rejecter;
+  private final int rows;
 
-  /** Counts the rows, and writes those that are not used to {@code rejects}. */
-  StandardsTable(@Nullable InputTable table, Sink.Writer writer, RunCounts counts) {
-    this.writer = writer;
-    this.counts = counts;
+  StandardsTable(@Nullable InputTable table, Rejecter rejecter) {
+    this.rejecter = rejecter;
     List<Row> all = table == null ? List.of() : table.collect(WANTED, MAX_ROWS);
-    counts.add(Total.OTHER_ROWS, all.size());
+    rows = all.size();
     Map<Key, List<Row>> byKey = new LinkedHashMap<>();
     for (Row row : all) {
       String id = Cells.text(row, 0);
@@ -152,6 +153,12 @@ final class StandardsTable {
     if (it.validFrom() == Times.NONE && (it.drift() != 0 || it.uDrift() != 0)) {
       return new Rejection("missing_value", "a drift is counted from valid_from; fill that in");
     }
+    if (Placeholders.isEmptyDate(it.validFrom(), ZoneOffset.UTC)
+        && (it.drift() != 0 || it.uDrift() != 0)) {
+      return new Rejection(
+          Placeholders.DATE,
+          "a drift is counted from valid_from, which is a database's empty date; give the day of the calibration");
+    }
     if (it.validTo() < it.validFrom()) {
       return new Rejection("bad_period", "valid_to is before valid_from; correct one");
     }
@@ -164,13 +171,15 @@ final class StandardsTable {
 
   private void reject(Row row, Rejection otherwise) {
     Fault fault = Cells.fault(row);
-    Rejection why = fault == null ? otherwise : fault.rejection();
-    counts.reject(why.reason(), 1);
-    Rejects.write(writer, "standards", Cells.text(row, 0), why.reason(), why.message(), json(row));
+    rejecter.reject(Cells.text(row, 0), fault == null ? otherwise : fault.rejection(), json(row));
   }
 
   private static String json(Row row) {
     return Cells.json(row, 0, NAMES);
+  }
+
+  int rows() {
+    return rows;
   }
 
   Standards standards() {

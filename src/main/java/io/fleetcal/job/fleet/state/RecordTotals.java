@@ -15,6 +15,7 @@ import java.util.TreeMap;
  *
  * @param deferred the records after as_of, which wait for a later run
  * @param latest the time of the last of the others
+ * @param waitingAdjustment as {@link InstrumentInput#waitingAdjustment}
  * @param rejected by reason
  */
 public record RecordTotals(
@@ -22,10 +23,12 @@ public record RecordTotals(
     long deferred,
     long latest,
     long earliestDeferred,
+    long waitingAdjustment,
     StandardUses uses,
     Map<String, Long> rejected) {
   static final RecordTotals NONE =
-      new RecordTotals(0, 0, Times.NONE, Long.MAX_VALUE, StandardUses.NONE, Map.of());
+      new RecordTotals(
+          0, 0, Times.NONE, Long.MAX_VALUE, Long.MAX_VALUE, StandardUses.NONE, Map.of());
 
   /** With tonight's records, of which these were rejected. */
   RecordTotals plus(InstrumentInput input, Map<String, Long> newlyRejected, Standards standards) {
@@ -37,6 +40,7 @@ public record RecordTotals(
         deferred + input.deferred(),
         rows.isEmpty() ? latest : Math.max(latest, rows.get(rows.size() - 1).time()),
         Math.min(earliestDeferred, input.earliestDeferred()),
+        Math.min(waitingAdjustment, input.waitingAdjustment()),
         uses.plus(rows, standards),
         allRejected);
   }
@@ -47,13 +51,18 @@ public record RecordTotals(
   }
 
   void pack(Packer out) {
-    out.whole(records).whole(deferred).whole(latest).whole(earliestDeferred);
+    out.whole(records)
+        .whole(deferred)
+        .whole(latest)
+        .whole(earliestDeferred)
+        .whole(waitingAdjustment);
     uses.pack(out);
     out.list(rejected.entrySet(), each -> out.text(each.getKey()).whole(each.getValue()));
   }
 
   static RecordTotals unpack(Unpacker in) {
     return new RecordTotals(
+        in.whole(),
         in.whole(),
         in.whole(),
         in.whole(),

@@ -12,6 +12,8 @@ import io.fleetcal.job.fleet.Schemas;
 import io.fleetcal.job.fleet.input.Fleet;
 import io.fleetcal.job.fleet.input.Types;
 import io.fleetcal.lake.run.StoredRun;
+import io.fleetcal.lake.table.Table;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
@@ -43,20 +45,33 @@ public final class StoredCalibration {
     return spec;
   }
 
+  public Instant asOf() {
+    return Instant.parse(run.manifest().path("as_of").asText());
+  }
+
   /** The columns of a record that the types use, in the order that their models take them. */
   public List<String> recordColumns() {
     return Fleet.recordColumns(spec);
   }
 
-  /** The columns instrument_id and posterior, after a check for damage. */
+  /** The columns instrument_id and posterior. */
   public Dataset<Row> posteriors(Context context) {
-    run.damage(Schemas.POSTERIORS)
+    return intact(context, Schemas.POSTERIORS);
+  }
+
+  /** With today's columns; those that an earlier release did not write are null. */
+  public Dataset<Row> instruments(Context context) {
+    return intact(context, Schemas.INSTRUMENTS);
+  }
+
+  private Dataset<Row> intact(Context context, Table table) {
+    run.damage(table)
         .ifPresent(
             damage -> {
               throw new InputException(
                   "the calibration is damaged: " + damage + ". Run recalibrate again.");
             });
-    return run.read(context.spark(), Schemas.POSTERIORS);
+    return run.read(context.spark(), table);
   }
 
   /** Reads rows of {@link #posteriors}, on one thread. */

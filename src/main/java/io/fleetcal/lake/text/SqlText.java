@@ -1,4 +1,4 @@
-package io.fleetcal.lake.input;
+package io.fleetcal.lake.text;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -9,7 +9,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The words of a Spark SQL expression that may be columns. Some will be keywords. */
-final class SqlText {
+public final class SqlText {
   private static final Pattern TOKEN =
       Pattern.compile(
           "'(?:[^'\\\\]++|\\\\.)*+'|\"(?:[^\"\\\\]++|\\\\.)*+\"|`(?<quoted>(?:[^`]++|``)*+)`"
@@ -28,12 +28,12 @@ final class SqlText {
 
   private SqlText() {}
 
-  static Set<String> words(String sql) {
+  public static Set<String> words(String sql) {
     return words(sql, (token, call) -> true);
   }
 
   /** The words that the expression takes apart or joins as text. */
-  static Set<String> textWords(String sql) {
+  public static Set<String> textWords(String sql) {
     return words(
         sql,
         (token, call) ->
@@ -43,12 +43,12 @@ final class SqlText {
   }
 
   /** Whether it has only names, numbers, brackets and the four operations. */
-  static boolean isArithmetic(String sql) {
+  public static boolean isArithmetic(String sql) {
     String shape = sql.replaceAll("`[^`]*`|[\\p{L}\\p{N}_.]+", "x").replaceAll("\\s", "");
     return shape.matches("[-+*/()x]+") && !shape.contains("xx") && !shape.contains("x(");
   }
 
-  static String quoted(String name) {
+  public static String quoted(String name) {
     return "`" + name.replace("`", "``") + "`";
   }
 
