@@ -39,7 +39,7 @@ public final class VisitReader {
   private final Standards standards;
   private final Screening screening;
   private final ZoneId zone;
-  private final Unwrapping unwrapping;
+  private final PeriodicReadings periodic;
   private final Caveats caveats;
   private long lastTime = Times.NONE;
   private long endOfDay = Times.NONE;
@@ -53,7 +53,7 @@ public final class VisitReader {
     this.standards = standards;
     this.zone = zone;
     screening = new Screening(instrument, standards);
-    unwrapping = new Unwrapping(instrument);
+    periodic = new PeriodicReadings(instrument);
     caveats = new Caveats(instrument);
   }
 
@@ -155,7 +155,7 @@ public final class VisitReader {
         }
       }
       if (asLeft.latestTime != Times.NONE) {
-        unwrapping.adjust();
+        periodic.adjust();
         Visit visit = asLeft.visit(rejects);
         caveats.adjust();
         if (visit.readings() == 0) {
@@ -196,7 +196,7 @@ public final class VisitReader {
 
       Visit visit(ObjIntConsumer<Rejection> rejects) {
         if (instrument.model().type().period() > 0 && readings > 0) {
-          UnaryOperator<UsableReading> unwrap = unwrapping.next(time, usable());
+          UnaryOperator<UsableReading> unwrap = periodic.next(time, usable());
           transform(all -> all.map(unwrap));
         }
         if (awaitsMeans) {
@@ -287,7 +287,7 @@ public final class VisitReader {
         .flag(endsAsLeft)
         .number(lowest)
         .number(highest);
-    unwrapping.pack(out);
+    periodic.pack(out);
     caveats.pack(out);
   }
 
@@ -298,7 +298,7 @@ public final class VisitReader {
     endsAsLeft = in.flag();
     lowest = in.number();
     highest = in.number();
-    unwrapping.unpack(in);
+    periodic.unpack(in);
     caveats.unpack(in);
   }
 }

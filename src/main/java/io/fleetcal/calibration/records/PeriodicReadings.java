@@ -15,7 +15,7 @@ import org.apache.commons.math3.util.FastMath;
  * <p>The residuals are those from the priors' means. A visit's are brought within half a period of
  * their circular mean, and that mean within half a period of the last visit's.
  */
-final class Unwrapping {
+final class PeriodicReadings {
   /**
    * A visit that moves by more of a period may be a blunder, and is followed only if the next is
    * far too.
@@ -30,7 +30,7 @@ final class Unwrapping {
 
   private boolean isInDoubt;
 
-  Unwrapping(Instrument instrument) {
+  PeriodicReadings(Instrument instrument) {
     this.instrument = instrument;
     period = instrument.model().type().period();
   }
