@@ -35,9 +35,6 @@ import org.jspecify.annotations.Nullable;
 public final class Assessor {
   private static final double[] NOTHING = {};
 
-  /** Up to this many bounds at once, a posterior is within about 1 % of u. */
-  private static final int EXACT_SHAPES = 2;
-
   private final CompiledType model;
   private final OutputModel reported;
   private final AssessmentTerms terms;
@@ -125,7 +122,7 @@ public final class Assessor {
           .ifPresent(notes::add);
     }
     Optional.ofNullable(choice.note()).ifPresent(notes::add);
-    if (choice.stored() == null && posterior.shapes() > EXACT_SHAPES) {
+    if (choice.stored() == null && posterior.shapes() > 1) {
       notes.add(
           "%d of its priors' bounds matter at once, so its posterior is approximate (expectation propagation)"
               .formatted(posterior.shapes()));

@@ -4,6 +4,7 @@ import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.posterior.MixturePosterior;
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.posterior.PriorFit;
 import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.numeric.Vectors;
@@ -29,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 public final class FleetMember {
   /** In sds: a reading further out is withheld. A milder conflict may be the standard's fault. */
   public static final int GROSS = 10;
+
+  /** A mixture whose likeliest component has this weight passes for that component. */
+  private static final double CLEAR = 0.9;
 
   /** A new message's share against the last, since all instruments change theirs at once. */
   private static final double STEP = 0.6;
@@ -122,6 +126,18 @@ public final class FleetMember {
             ? likeliest.staleness(likeliest.stepTo(means(fleet)))
             : 0;
     return bound < Filter.LINEARISATION_TOLERANCE ? 0 : bound;
+  }
+
+  /**
+   * Whether its Gaussian message is a poor likeness of what its records say, given this posterior.
+   */
+  public boolean isRoughlyTaught(MixturePosterior posterior) {
+    if (latents.length == 0) {
+      return false;
+    }
+    return posterior.form() == PosteriorForm.SAMPLED
+        ? !GaussianCheck.holds(recalibration, posterior.moments())
+        : posterior.shapes() > 0 || posterior.components().get(0).weight() < CLEAR;
   }
 
   /** The number of its readings that the fleet was not told of. */

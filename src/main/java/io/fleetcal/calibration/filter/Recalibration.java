@@ -1,8 +1,6 @@
 package io.fleetcal.calibration.filter;
 
 import io.fleetcal.calibration.model.Instrument;
-import io.fleetcal.calibration.model.InstrumentType;
-import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.posterior.ConformanceForecast;
 import io.fleetcal.calibration.posterior.LinearisedPosterior;
@@ -335,13 +333,6 @@ public final class Recalibration {
                         Marginal.alone(each.settled(), standards()),
                         mixture.contradicted())));
     return MixturePosterior.of(instrument, fits, mixture.logWeights());
-  }
-
-  /** Whether it was to be sampled exactly, yet teaches a fleet only by a poor Gaussian fit. */
-  public boolean isPoorGaussianFit(Posterior posterior) {
-    return instrument.model().type().method() != InstrumentType.Method.GUM
-        && latents().length > 0
-        && !GaussianCheck.holds(this, posterior);
   }
 
   /** The latent errors of the certificates that it has used. */

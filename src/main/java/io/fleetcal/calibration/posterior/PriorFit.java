@@ -36,7 +36,10 @@ public final class PriorFit {
    * Where two priors bind at once, one is cut into so many slices, in each of which it is nearly
    * normal.
    */
-  private static final int SLICES = 6;
+  private static final int SLICES = 10;
+
+  /** The slices are of equal width, but for this much probability in each tail. */
+  private static final double TAIL = 1e-3;
 
   /**
    * The Gaussian factor that stands for a prior: integral · N(x; mean, sd²) / likelihood(x). It is
@@ -179,12 +182,13 @@ public final class PriorFit {
     int j = Arrays.binarySearch(instrument.shaped(), cut.quantity());
     List<PriorFit> slices = new ArrayList<>();
     double from = cut.prior().lower();
+    double start = cut.density().quantile(TAIL);
+    double width = (cut.density().quantile(1 - TAIL) - start) / SLICES;
     for (int slice = 1; slice <= SLICES; slice++) {
       double to =
           slice == SLICES
               ? cut.prior().upper()
-              : cut.density().mean()
-                  + cut.density().sd() * cut.density().quantile((double) slice / SLICES);
+              : cut.density().mean() + cut.density().sd() * (start + slice * width);
       StatedPrior[] sliced = priors.clone();
       sliced[j] = cut.prior().between(from, to);
       slices.add(new PriorFit(instrument, standIn, sliced, contradicted));

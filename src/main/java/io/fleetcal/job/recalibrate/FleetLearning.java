@@ -9,7 +9,6 @@ import io.fleetcal.calibration.filter.LatentLikelihood;
 import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.posterior.MixturePosterior;
-import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.standards.FleetEquations;
 import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.codec.Unpacker;
@@ -215,10 +214,7 @@ final class FleetLearning {
     Assessment assessment =
         results.assess(updated.row(), updated.recalibration(), member, updated.state().draws());
     MixturePosterior posterior = assessment.posterior();
-    // Only a posterior that is sampled can be far from Gaussian, so the rest skip the test.
-    if (posterior != null
-        && assessment.estimates().get(0).form() == PosteriorForm.SAMPLED
-        && updated.recalibration().isPoorGaussianFit(posterior.moments())) {
+    if (posterior != null && member.isRoughlyTaught(posterior)) {
       results.counts().named(RunCounts.Heading.NOT_GAUSSIAN).add(updated.id(), 0);
     }
     results.report(updated, assessment);
