@@ -17,7 +17,7 @@ import java.util.zip.CRC32C;
 /** A run's manifest.json, whose presence says that the run is whole. */
 record Manifest(ObjectNode json) {
   static final String FILE = "manifest.json";
-  static final int FORMAT_VERSION = 1;
+  static final int FORMAT_VERSION = 2;
 
   private static final ObjectMapper JSON = new ObjectMapper();
 
