@@ -44,6 +44,7 @@ public record Corrected(
    * @param day ends at this time; the readings of one day share the reproducibility error
    * @param sensitivities to each of the sources
    */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
   public record Shared(
       String instrumentId,
       double[] calibration,

@@ -19,7 +19,6 @@ import java.util.BitSet;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
@@ -57,7 +56,7 @@ final class MixtureFilter {
   private BitSet suspended = new BitSet(0);
 
   /** What each component makes of the stated priors, kept since it is asked for twice a visit. */
-  private final Map<Filter, PriorFit> fits = new IdentityHashMap<>(2);
+  private final IdentityHashMap<Filter, PriorFit> fits = new IdentityHashMap<>(2);
 
   private final GrossErrorGuard guard = new GrossErrorGuard();
   private boolean wasRestarted;

@@ -173,12 +173,12 @@ class RunTest {
   @Test
   void aRunOfANewerFormatIsRefusedByName() {
     String id = SmallRuns.publish(folder, "");
-    editManifest("\"format_version\" : 1", "\"format_version\" : 2");
+    editManifest("\"format_version\" : 2", "\"format_version\" : 3");
     assertThatThrownBy(() -> SmallRuns.begin(folder, ""))
         .isInstanceOf(InputException.class)
-        .hasMessageContainingAll(id, "format version 2");
+        .hasMessageContainingAll(id, "format version 3");
     assertThatThrownBy(() -> OutputFolder.open(folder.toString(), SmallRuns.hadoop()))
-        .hasMessageContaining("format version 2");
+        .hasMessageContaining("format version 3");
     assertThat(folder.toFile().list()).containsExactlyInAnyOrder("LATEST", "latest", "runs");
   }
 
