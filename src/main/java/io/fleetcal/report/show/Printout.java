@@ -50,6 +50,7 @@ final class Printout {
               : Rounding.value(x, number(row, "high") - number(row, "low"));
       case "estimate_before" -> Rounding.value(x, number(row, "u_before"));
       case "u",
+          "u_steady",
           "u_before",
           "u_after",
           "u_random",
@@ -58,11 +59,11 @@ final class Printout {
           "contribution",
           "mc_error" ->
           Rounding.u(x);
-      case "p_conform", "p_conform_before" -> Rounding.probability(x);
+      case "p_conform", "p_conform_lowest", "p_conform_before" -> Rounding.probability(x);
       case "share", "covered", "covered_before" -> Rounding.percent(x);
       case "correlation", "ratio" -> Rounding.fixed(x, 3);
       case "k", "chi2", "log_evidence", "information_bits" -> Rounding.fixed(x, 2);
-      case "p_value" -> Rounding.significant(x, 2);
+      case "p_value", "p_shift" -> Rounding.significant(x, 2);
       default -> Rounding.significant(x, 4);
     };
   }
