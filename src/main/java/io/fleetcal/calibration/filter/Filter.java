@@ -33,6 +33,12 @@ public final class Filter {
   /** After those, a replay waits until the history has grown by this factor. */
   private static final double REPLAY_SPACING = 1.25;
 
+  /**
+   * In units of u. Most hypotheses are dropped or merged at once, so a mixture replays only those
+   * that last.
+   */
+  private static final double GOOD_ENOUGH_TO_WEIGH = 0.25;
+
   /** What all the hypotheses of one instrument share. */
   private static final class Workspace {
     private final VisitUpdate update;
@@ -276,6 +282,9 @@ public final class Filter {
 
   /** The bound grows as the root of the records even if none of them is any staler. */
   private boolean canWait(double error) {
+    if (state.instrument.hasMixture() && error < GOOD_ENOUGH_TO_WEIGH) {
+      return true;
+    }
     return visits > REPLAY_FREELY
         && (visits < REPLAY_SPACING * visitsAtReplay
             || error < LINEARISATION_TOLERANCE * Math.sqrt((double) visits / REPLAY_FREELY));

@@ -19,15 +19,22 @@ public final class ScalarPosterior {
   private static final double FAINT = 0.15;
 
   /**
-   * The starts tried for the shortest interval: a few if it has one mode, more to tell several
-   * apart.
+   * A normal part of over this share of the shaped one smooths it so, that a few normals can stand
+   * for both.
    */
-  private static final int SCAN_OF_ONE = 4;
+  private static final double SMOOTH = 0.5;
 
+  // The starts tried for the shortest interval: for one mode, for a prior's shape, and for several
+  // modes.
+  private static final int SCAN_OF_ONE = 1;
+  private static final int SCAN_OF_SHAPE = 4;
   private static final int SCAN_OF_SEVERAL = 24;
 
+  /** Densities at the two ends that agree to this share place the interval to 1e-4 of u. */
+  private static final double LEVEL = 2e-4;
+
   /** Halvings of a step of the scan, which place the interval to a thousandth of u. */
-  private static final int HALVINGS = 9;
+  private static final int HALVINGS = 11;
 
   /** The least share of the room outside the interval that is left on one side of it. */
   private static final double EDGE = 1e-6;
@@ -39,7 +46,7 @@ public final class ScalarPosterior {
   private static final double GAIN = 1e-6;
 
   private static final int MAX_STEPS = 100;
-  private static final double PRECISION = 1e-10;
+  private static final double PRECISION = 1e-9;
 
   private record Term(
       double weight,
@@ -50,6 +57,10 @@ public final class ScalarPosterior {
       double normal) {}
 
   private final List<Term> terms = new ArrayList<>(2);
+  private double least = Double.POSITIVE_INFINITY;
+  private double greatest = Double.NEGATIVE_INFINITY;
+  private double narrowest = Double.POSITIVE_INFINITY;
+  private boolean isShaped;
   private final TiltedDensity.Tail tail = new TiltedDensity.Tail();
 
   /**
@@ -72,10 +83,26 @@ public final class ScalarPosterior {
       Vectors.addScaled(-shaped, chief.direction(), rest, chief.direction().length);
       normal = Math.max(Math.sqrt(Vectors.dot(rest, rest)), Math.ulp(sd));
     }
+    least = Math.min(least, value);
+    greatest = Math.max(greatest, value);
+    narrowest = Math.min(narrowest, sd);
+    if (chief != null && normal > SMOOTH * Math.abs(shaped)) {
+      addPieces(component.weight(), value, shaped, normal, chief.density());
+      return this;
+    }
+    isShaped |= chief != null;
     terms.add(
         new Term(
             component.weight(), value, sd, chief == null ? null : chief.density(), shaped, normal));
     return this;
+  }
+
+  private void addPieces(
+      double weight, double value, double shaped, double normal, TiltedDensity shape) {
+    for (TiltedDensity.Piece piece : shape.pieces(SMOOTH * normal / Math.abs(shaped))) {
+      double sd = Math.sqrt(normal * normal + shaped * shaped * piece.variance());
+      terms.add(new Term(weight * piece.mass(), value + shaped * piece.mean(), sd, null, 0, sd));
+    }
   }
 
   private boolean isNormal() {
@@ -148,7 +175,8 @@ public final class ScalarPosterior {
       return new Quantiles.Interval(mean() - expanded, mean() + expanded);
     }
     Search search = new Search(coverage);
-    int scan = terms.size() == 1 ? SCAN_OF_ONE : SCAN_OF_SEVERAL;
+    int scan =
+        greatest - least > narrowest ? SCAN_OF_SEVERAL : isShaped ? SCAN_OF_SHAPE : SCAN_OF_ONE;
     for (int side = -1; side <= 1; side += 2) {
       for (int i = side < 0 ? 0 : 1; 2 * i <= scan; i++) {
         search.tryShare(0.5 + (double) side * i / scan);
@@ -157,8 +185,9 @@ public final class ScalarPosterior {
     // The width falls for as long as the density is lower at the start than at the end.
     double share = search.bestShare;
     for (int halving = 0; halving <= HALVINGS; halving++) {
-      share += Math.signum(search.tryShare(share)) / scan / (2 << halving);
-      if (share < 0 || share > 1) {
+      double slope = search.tryShare(share);
+      share += Math.signum(slope) / Math.max(2, scan) / (2 << halving);
+      if (Math.abs(slope) < LEVEL || share < 0 || share > 1) {
         break;
       }
     }
@@ -170,8 +199,8 @@ public final class ScalarPosterior {
     private final double coverage;
     private final double origin = mean();
     private double reach;
-    private double low = -u();
-    private double high = u();
+    private double low = -2 * narrowest;
+    private double high = 2 * narrowest;
     private double bestShare;
     private double bestLow;
     private double bestHigh = Double.POSITIVE_INFINITY;
@@ -186,7 +215,7 @@ public final class ScalarPosterior {
       }
     }
 
-    /** Gives the density at the interval's end less that at its start. */
+    /** Gives the density at the interval's end less that at its start, as a share of their sum. */
     double tryShare(double share) {
       double p = (1 - coverage) * Math.max(EDGE, Math.min(1 - EDGE, share));
       low = quantile(p, low);
@@ -197,7 +226,7 @@ public final class ScalarPosterior {
         bestLow = low;
         bestHigh = high;
       }
-      return tail.density - atLow;
+      return (tail.density - atLow) / Math.max(Double.MIN_NORMAL, tail.density + atLow);
     }
 
     /** Newton's method, with bisection wherever a step leaves the bracket. */

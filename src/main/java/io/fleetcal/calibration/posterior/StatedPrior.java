@@ -36,6 +36,11 @@ record StatedPrior(Quantity prior, double start, double lower, double upper) {
     }
     Distribution shape =
         isIntegrable() ? prior.distribution() : Distribution.normal(start, prior.u());
+    if (shape.name().equals("rectangular")) {
+      // The commonest shape, and its cells all lie within its bounds.
+      double level = shape.logDensity(shape.mean());
+      return x -> level;
+    }
     return x -> shape.logDensity(start + x);
   }
 

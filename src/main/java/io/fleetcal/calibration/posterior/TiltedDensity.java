@@ -79,6 +79,10 @@ final class TiltedDensity {
   private final double[] masses;
   private final double[] slopes;
 
+  // The same cells' integrals of the density times x and x², in those units.
+  private final double[] firsts;
+  private final double[] seconds;
+
   TiltedDensity(StatedPrior prior, NormalLikelihood likelihood) {
     DoubleUnaryOperator shape = prior.logDensity();
     DoubleUnaryOperator log = x -> shape.applyAsDouble(x) + likelihood.log(x);
@@ -104,6 +108,8 @@ final class TiltedDensity {
     highs = new double[count];
     masses = new double[count];
     slopes = new double[count];
+    firsts = new double[count];
+    seconds = new double[count];
     double origin = cells.get(count / 2).low;
     double first = 0;
     double second = 0;
@@ -124,6 +130,12 @@ final class TiltedDensity {
       highs[i] = (cell.high - mean) / sd;
       masses[i] = scales[i] * cell.mass;
       double width = highs[i] - lows[i];
+      double middle = lows[i] + width / 2;
+      firsts[i] = scales[i] * (middle * cell.mass + width / 2 * cell.first);
+      seconds[i] =
+          scales[i]
+              * (middle * (middle * cell.mass + width * cell.first)
+                  + width * width / 4 * cell.second);
       // The line that has the cell's mass and mean, unless that would go below 0.
       slopes[i] =
           2 * masses[i] * Math.max(-1, Math.min(1, 3 * cell.first / cell.mass)) / (width * width);
@@ -236,6 +248,32 @@ final class TiltedDensity {
       below += masses[i];
     }
     return NormalTable.cdf(-highs[highs.length - 1]) <= NORMAL_ENOUGH;
+  }
+
+  /** A stretch of the standardised density, by its moments. */
+  record Piece(double mass, double mean, double variance) {}
+
+  /**
+   * Neighbouring cells joined up to this width. Together they have the whole's mean and variance.
+   */
+  List<Piece> pieces(double width) {
+    List<Piece> pieces = new ArrayList<>();
+    for (int from = 0, to; from < masses.length; from = to) {
+      double mass = 0;
+      double first = 0;
+      double second = 0;
+      for (to = from; to < masses.length && (to == from || highs[to] - lows[from] <= width); to++) {
+        mass += masses[to];
+        first += firsts[to];
+        second += seconds[to];
+      }
+      if (mass > 0) {
+        pieces.add(
+            new Piece(
+                mass, first / mass, Math.max(0, second / mass - first / mass * first / mass)));
+      }
+    }
+    return pieces;
   }
 
   /** The standardised value with the share p below it. */
