@@ -153,4 +153,14 @@ public record Quantity(double estimate, double u, List<Part> parts, double start
     return isNormal()
         || (isFlat() && lower() == Double.NEGATIVE_INFINITY && upper() == Double.POSITIVE_INFINITY);
   }
+
+  /** Whether a part has finite dof and is no t, so that only the GUM method can use them. */
+  public boolean hasDofBesideItsShape() {
+    for (Part part : parts) {
+      if (part.u > 0 && part.dof < part.distribution.tailOrder()) {
+        return true;
+      }
+    }
+    return false;
+  }
 }

@@ -21,7 +21,7 @@ import java.util.Set;
  * @param row with normal inputs, as the posterior has them
  * @param logEvidence NaN under a flat prior or an unknown noise, like {@code information}
  * @param hasRival whether the posterior has a further mode that matters
- * @param standIns warnings of priors whose shape matters, and is ignored
+ * @param standIns warnings of what the Gaussian ignores, where that matters
  */
 record FirstOrder(
     Measurement row,
@@ -52,6 +52,7 @@ record FirstOrder(
     double[] logEvidence = new double[evidence.rows().size()];
     double[] information = new double[logEvidence.length];
     boolean[] hasRival = new boolean[logEvidence.length];
+    boolean[] isNonlinear = new boolean[logEvidence.length];
     int sources = 0;
     for (List<String> set : evidence.sets(unknowns)) {
       List<ObservedReadings> data = evidence.dataOn(set);
@@ -76,6 +77,7 @@ record FirstOrder(
       for (int row = 0; row < logEvidence.length; row++) {
         if (!data.isEmpty() && evidence.touches(row, set)) {
           hasRival[row] |= fit.hasRival;
+          isNonlinear[row] |= !fit.isNearlyGaussian;
           logEvidence[row] += isProper ? fit.laplace.logEvidence() : Double.NaN;
           information[row] += isProper ? fit.laplace.information() : Double.NaN;
         }
@@ -84,13 +86,12 @@ record FirstOrder(
     List<FirstOrder> rows = new ArrayList<>();
     for (int row = 0; row < logEvidence.length; row++) {
       Measurement normal = normal(evidence, row, estimates, sources, noises);
-      rows.add(
-          new FirstOrder(
-              normal,
-              logEvidence[row],
-              information[row],
-              hasRival[row],
-              standIns(evidence, row, normal)));
+      List<String> standIns = standIns(evidence, row, normal);
+      if (isNonlinear[row]) {
+        standIns.add(
+            "The GUM result linearises `observations` that are far from linear within its u. Check it with `method: both`.");
+      }
+      rows.add(new FirstOrder(normal, logEvidence[row], information[row], hasRival[row], standIns));
     }
     return rows;
   }

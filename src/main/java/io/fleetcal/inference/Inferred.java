@@ -18,11 +18,14 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /** What is known of a row's or a group's inputs after the constraints and the observations. */
 final class Inferred implements JointInputs {
@@ -108,6 +111,7 @@ final class Inferred implements JointInputs {
       Row row = rows.get(r);
       if (evidence.touches(r, set)) {
         row.factors.add(factors.size());
+        noteLearnt(evidence, r, set);
         for (int input = 0; input < inputCount; input++) {
           int place = factor.names().indexOf(evidence.name(r, input));
           if (place >= 0) {
@@ -117,6 +121,23 @@ final class Inferred implements JointInputs {
       }
     }
     factors.add(factor);
+  }
+
+  /** Marks a row's inputs in a set that has both a missed correlation and further information. */
+  private void noteLearnt(RowEvidence evidence, int row, List<String> set) {
+    CorrelationMiss miss = misses.get(row);
+    if (miss == null || (evidence.dataOn(set).isEmpty() && evidence.constraintsOn(set).isEmpty())) {
+      return;
+    }
+    Set<Integer> learnt = new HashSet<>();
+    IntStream.range(0, inputCount)
+        .filter(input -> set.contains(evidence.name(row, input)))
+        .forEach(learnt::add);
+    if (learnt.stream()
+        .anyMatch(input -> Arrays.stream(miss.excess()[input]).anyMatch(excess -> excess != 0))) {
+      learnt.addAll(miss.learnt());
+      misses.put(row, new CorrelationMiss(miss.cause(), miss.excess(), learnt));
+    }
   }
 
   private void fail(RowEvidence evidence, List<String> set, String message) {

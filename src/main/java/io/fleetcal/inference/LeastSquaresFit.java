@@ -59,6 +59,7 @@ final class LeastSquaresFit {
 
   final Laplace laplace;
   final boolean hasRival;
+  final boolean isNearlyGaussian;
 
   private final List<ObservedReadings> known = new ArrayList<>();
 
@@ -92,6 +93,7 @@ final class LeastSquaresFit {
     } while (scatters.stream().mapToDouble(this::estimate).sum() > SETTLED);
     laplace = fitted;
     hasRival = located.search().hasRival();
+    isNearlyGaussian = located.density().isGaussian() || located.search().isNearlyGaussian();
   }
 
   private void sort(ObservedReadings observed, Set<String> noiseNames) {

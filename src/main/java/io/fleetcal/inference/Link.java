@@ -214,20 +214,23 @@ sealed interface Link extends Serializable {
   /**
    * A proper prior that is so much wider than the posterior that a normal score has too few digits.
    * The score is that of a flat prior, and the prior's density is a factor.
+   *
+   * @param start the score at which the search starts
    */
-  record Magnified(Link flat, Distribution prior) implements Link {
+  record Magnified(Link flat, double start, Distribution prior) implements Link {
     /** A posterior this near a bound, in widths of the prior, is measured from that bound. */
     private static final double NEAR_BOUND = 1e-6;
 
     static Magnified about(double value, Distribution prior, double width) {
       double bound = value - prior.lower() < prior.upper() - value ? prior.lower() : prior.upper();
       if (!(Math.abs(value - bound) < NEAR_BOUND * width)) {
-        return new Magnified(Linear.flat(value), prior);
+        Linear flat = Linear.flat(value);
+        return new Magnified(flat, value / flat.scale(), prior);
       }
       // A value that has been rounded onto the bound starts just inside it.
       double inward = Math.copySign(Math.ulp(width + Math.abs(bound)), prior.mean() - bound);
       return new Magnified(
-          new Vague(false, (value - bound) / inward > 1 ? value : bound + inward, bound), prior);
+          new Vague(false, (value - bound) / inward > 1 ? value : bound + inward, bound), 0, prior);
     }
 
     @Override

@@ -26,11 +26,25 @@ public record LocatedPosterior(JointPrior prior, PosteriorDensity density, ModeS
   /** Below this share, a posterior that cannot be magnified has too few steps to be believed. */
   private static final double UNRESOLVED = 1e-14;
 
+  /** A prior this wide was most likely written to mean no bound at all, as ±1e30 is. */
+  private static final double VAST = 1e12;
+
   public static LocatedPosterior of(
       JointPrior stated, List<Likelihood> likelihoods, RandomStream stream) {
-    LocatedPosterior coarse = search(stated, likelihoods, stream);
-    JointPrior finer = coarse.magnified();
-    return finer.terms().equals(stated.terms()) ? coarse : search(finer, likelihoods, stream);
+    LocatedPosterior coarse;
+    Map<Term, Link.Magnified> finer;
+    try {
+      coarse = search(stated, likelihoods, stream);
+    } catch (InferenceException e) {
+      // Steps far wider than the posterior look like a plateau, and give no mode to magnify.
+      finer = vastPriors(stated);
+      if (finer.isEmpty()) {
+        throw e;
+      }
+      return search(replace(stated, finer), likelihoods, stream);
+    }
+    finer = coarse.unresolvedPriors();
+    return finer.isEmpty() ? coarse : search(replace(stated, finer), likelihoods, stream);
   }
 
   private static LocatedPosterior search(
@@ -40,13 +54,26 @@ public record LocatedPosterior(JointPrior prior, PosteriorDensity density, ModeS
     return new LocatedPosterior(prior, density, ModeSearch.of(density, stream));
   }
 
-  private JointPrior magnified() {
-    List<Term> terms = new ArrayList<>(prior.terms());
-    List<Coordinate> coordinates = new ArrayList<>(prior.coordinates());
-    Map<Integer, Double> starts = new HashMap<>(prior.starts());
+  private static Map<Term, Link.Magnified> vastPriors(JointPrior prior) {
+    Map<Term, Link.Magnified> finer = new HashMap<>();
+    for (Term term : prior.terms()) {
+      Distribution distribution = term.link().distribution();
+      if (distribution != null
+          && !distribution.isDiscrete()
+          && Math.abs(distribution.scale()) > VAST
+          && isAlone(prior, term)) {
+        double nearZero = Math.max(distribution.lower(), Math.min(distribution.upper(), 0));
+        finer.put(
+            term, Link.Magnified.about(nearZero, distribution, Math.abs(distribution.scale())));
+      }
+    }
+    return finer;
+  }
+
+  private Map<Term, Link.Magnified> unresolvedPriors() {
+    Map<Term, Link.Magnified> finer = new HashMap<>();
     double[][] axes = search.axes();
-    for (int t = 0; t < terms.size(); t++) {
-      Term term = terms.get(t);
+    for (Term term : prior.terms()) {
       Link link = term.link();
       Distribution distribution = link.distribution();
       if (distribution == null || distribution.isDiscrete() || term.coordinates().length == 0) {
@@ -61,14 +88,8 @@ public record LocatedPosterior(JointPrior prior, PosteriorDensity density, ModeS
                   Arrays.stream(axes).mapToDouble(term::score).map(step -> step * step).sum());
       double width =
           Math.max(distribution.isNormal() ? 0 : slope, Math.abs(value - distribution.location()));
-      if (sd < NARROW * width && isAlone(term)) {
-        int coordinate = term.coordinates()[0];
-        Link.Magnified finer = Link.Magnified.about(value, distribution, width);
-        terms.set(t, new Term(term.quantity(), finer, term.coordinates(), new double[] {1}));
-        coordinates.set(
-            coordinate, new Coordinate(coordinates.get(coordinate).name(), finer.kind()));
-        starts.put(
-            coordinate, finer.flat() instanceof Link.Linear flat ? value / flat.scale() : 0.0);
+      if (sd < NARROW * width && isAlone(prior, term)) {
+        finer.put(term, Link.Magnified.about(value, distribution, width));
       } else if (sd < UNRESOLVED * width) {
         throw new InferenceException(
             "the prior of '"
@@ -76,15 +97,32 @@ public record LocatedPosterior(JointPrior prior, PosteriorDensity density, ModeS
                 + "' is too wide for readings this sharp, and is correlated; narrow it, or use `dist: flat`");
       }
     }
+    return finer;
+  }
+
+  private static JointPrior replace(JointPrior prior, Map<Term, Link.Magnified> finer) {
+    List<Term> terms = new ArrayList<>(prior.terms());
+    List<Coordinate> coordinates = new ArrayList<>(prior.coordinates());
+    Map<Integer, Double> starts = new HashMap<>(prior.starts());
+    finer.forEach(
+        (term, link) -> {
+          int coordinate = term.coordinates()[0];
+          terms.set(
+              terms.indexOf(term),
+              new Term(term.quantity(), link, term.coordinates(), new double[] {1}));
+          coordinates.set(
+              coordinate, new Coordinate(coordinates.get(coordinate).name(), link.kind()));
+          starts.put(coordinate, link.start());
+        });
     return new JointPrior(prior.names(), terms, coordinates, prior.blocks(), starts);
   }
 
-  private boolean isAlone(Term term) {
-    int coordinate = term.coordinates()[0];
+  private static boolean isAlone(JointPrior prior, Term term) {
     return term.coordinates().length == 1
-        && !prior.isInBlock(coordinate)
+        && !prior.isInBlock(term.coordinates()[0])
         && prior.terms().stream()
-                .filter(other -> Arrays.stream(other.coordinates()).anyMatch(i -> i == coordinate))
+                .flatMapToInt(other -> Arrays.stream(other.coordinates()))
+                .filter(i -> i == term.coordinates()[0])
                 .count()
             == 1;
   }

@@ -3,6 +3,7 @@ package io.fleetcal.propagation;
 import io.fleetcal.distribution.Quantity;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 
 /**
@@ -11,9 +12,16 @@ import java.util.stream.IntStream;
  *
  * @param cause a clause for a message
  * @param excess Δr, drawn less stated, over all the inputs
+ * @param learnt the inputs that further information ties to those, where no gradient shows the
+ *     effect
  */
 @SuppressWarnings("ArrayRecordComponent") // Carries a matrix, and is never compared.
-public record CorrelationMiss(String cause, double[][] excess) implements Serializable {
+public record CorrelationMiss(String cause, double[][] excess, Set<Integer> learnt)
+    implements Serializable {
+  public CorrelationMiss(String cause, double[][] excess) {
+    this(cause, excess, Set.of());
+  }
+
   double addedVariance(List<Quantity> inputs, double[] gradient) {
     double sum = 0;
     for (int a = 0; a < excess.length; a++) {

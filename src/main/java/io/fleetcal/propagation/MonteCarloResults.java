@@ -83,6 +83,11 @@ final class MonteCarloResults {
     for (int i = 0; i < inputs.size(); i++) {
       Quantity input = inputs.get(i);
       checkResolution(monteCarlo.model.names().get(i), input.estimate(), input.u(), evaluation);
+      if (input.hasDofBesideItsShape()) {
+        evaluation.note(
+            "Monte Carlo ignores the `dof` of '%s', whose shape is not normal."
+                .formatted(monteCarlo.model.names().get(i)));
+      }
     }
     plan.joint()
         .correlationMiss(row)
@@ -116,6 +121,11 @@ final class MonteCarloResults {
   private boolean isSpoilt(int row, int q, Evaluation evaluation) {
     Reported quantity = reported.get(q);
     CorrelationMiss miss = plan.joint().correlationMiss(row).orElse(null);
+    if (miss != null && miss.learnt().stream().anyMatch(quantity.uses()::test)) {
+      evaluation.fail(
+          "No Monte Carlo result for what is inferred with them, since the miss may change its u. Use the GUM result, or weaken them.");
+      return true;
+    }
     if (miss == null || !miss.concerns(quantity)) {
       return false;
     }

@@ -348,6 +348,8 @@ class HardPosteriorsTest {
           """
       {min: -1e9, max: 1e9}            | 5e-7      | 5e-7      | 5e-10
       {min: -1e12, max: 3e12}          | 5e-7      | 5e-7      | 2.5e-13
+      {min: -1e30, max: 1e30}          | 5e-7      | 5e-7      | 5e-31
+      {min: 0, max: 1e30}              | 6.438e-7  | 3.968e-7  | 8.413e-31
       {min: 0, max: 1e9}               | 6.438e-7  | 3.968e-7  | 8.413e-10
       {min: -1e15, max: 0}             | -2.626e-7 | 2.231e-7  | 1.587e-16
       {min: -1e9, max: 1e9, dist: triangular} | 5e-7 | 5e-7    | 1e-9

@@ -103,4 +103,30 @@ class LeastSquaresTest {
                 .formatted(prior));
     assertThat(answer.evaluation().status()).isEqualTo(status);
   }
+
+  @ParameterizedTest
+  @CsvSource({"0.4, WARNING", "0.01, OK"})
+  void anObservationThatIsFarFromLinearIsWarnedOf(double noise, Status status) {
+    Answer answer =
+        Answer.to(
+            "inputs: {k: {value: 0, u: 3}}\nobservations: [{equation: exp(k), readings: [1], noise: %s}]\nmethod: gum"
+                .formatted(noise));
+    assertThat(answer.evaluation().status()).isEqualTo(status);
+  }
+
+  /** The offset has the u of the sum, which the draws would nearly double. */
+  @Test
+  void whatIsInferredThroughAMissedCorrelationHasOnlyItsGumResult() {
+    Answer answer =
+        Answer.to(
+            """
+        inputs: {a: {min: 0, max: 1}, b: {min: 0, max: 1}, c: {min: 0, max: 1}, offset: {dist: flat}}
+        correlations: [[a, b, -0.495], [a, c, -0.495], [b, c, -0.495]]
+        observations: [{equation: offset + a + b + c, readings: [2], noise: 1e-4}]
+        draws: 1000
+        """);
+    assertThat(answer.result(Method.GUM, "offset").u()).isCloseTo(0.05, within(1e-6));
+    assertThat(answer.evaluation().results()).allMatch(result -> result.method() == Method.GUM);
+    assertThat(answer.evaluation().status()).isEqualTo(Status.FAILED);
+  }
 }

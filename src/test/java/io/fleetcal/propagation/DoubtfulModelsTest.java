@@ -201,4 +201,14 @@ class DoubtfulModelsTest {
                 .formatted(equation));
     assertThat(gum(evaluation, "y").estimate()).isEqualTo(1);
   }
+
+  @Test
+  void dofThatTheDrawsIgnoreAreNamed() {
+    String job = "inputs: {x: %s}\noutputs: {y: x}\ndraws: 1000";
+    assertThat(evaluate(job.formatted("{min: 0, max: 1, dof: 4}")).messages())
+        .singleElement()
+        .asString()
+        .contains("ignores the `dof` of 'x'");
+    assertThat(evaluate(job.formatted("{value: 0, u: 1, dof: 4}")).messages()).isEmpty();
+  }
 }

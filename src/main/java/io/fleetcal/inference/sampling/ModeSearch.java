@@ -42,6 +42,9 @@ public final class ModeSearch {
   /** Keeps a score or a logarithm where its prior has mass. */
   private static final double WIDEST_SCATTER = 2;
 
+  /** A fall that is off by this much at two sd moves the end of an interval by a quarter of u. */
+  private static final double LOG_SKEW = 0.5;
+
   private final Target target;
   final List<Mode> modes;
 
@@ -69,6 +72,21 @@ public final class ModeSearch {
   /** Steps of one standard deviation there, whose outer products sum to the covariance. */
   public double[][] axes() {
     return modes.get(0).axes();
+  }
+
+  /** Whether, two sd along each axis, the density has fallen about as a Gaussian's does. */
+  public boolean isNearlyGaussian() {
+    Target.Density density = target.density();
+    double top = density.log(peak());
+    for (double[] axis : axes()) {
+      for (int sds = -2; sds <= 2; sds += 4) {
+        double fall = top - density.log(Dense.along(peak(), sds, axis));
+        if (!(Math.abs(fall - 2) < LOG_SKEW)) {
+          return false;
+        }
+      }
+    }
+    return true;
   }
 
   /** Whether another mode, beyond a valley, holds over a hundredth as much as the heaviest. */
