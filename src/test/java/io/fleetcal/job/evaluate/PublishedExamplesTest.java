@@ -85,7 +85,8 @@ class PublishedExamplesTest {
 
   @Test
   void comparisonLossOfJcgm101Section94() {
-    assertThat(run("comparison-loss")).contains("6 rows evaluated, 6 ok", "not valid for 6 rows");
+    assertThat(run("comparison-loss"))
+        .contains("6 rows evaluated, 2 ok", "second-order terms about 50:", "not valid for 6 rows");
     String[] ids = {
       "matched", "near", "far", "matched-correlated", "near-correlated", "far-correlated"
     };
