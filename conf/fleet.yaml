@@ -12,12 +12,15 @@ types:
     unit: degC
     equation: reference + offset + gain*(reference - 20) + tc*(ambient - 23)
     parameters:
-      offset: {value: 0, u: 0.03, walk: 0.004, drift: {value: 0, u: 0.01}}
+      offset: {value: 0, u: 0.03, walk: 0.004, drift: {value: 0, u: 0.01}, shock: 0.06}
       gain: {value: 0, u: 3e-4, walk: 3e-5}
       tc: {value: 0, u: 0.002, jump: 0}       # an adjustment leaves it as it is
     noise: 0.004 + 2e-5*abs(reference)
     resolution: 0.001
     reproducibility: 0.002
+    shock_rate: 0.01         # one in a hundred is dropped each year, which moves its offset by about `shock`
+    blunder_rate: 0.001      # one reading in a thousand is mistyped,
+    blunder: 0.5             # and is then off by about this much
     outputs:
       error_at_0: {equation: offset - 20*gain, limits: [-0.15, 0.15], unit: K}
       error_at_100: {equation: offset + 80*gain, limits: [-0.15, 0.15], unit: K}

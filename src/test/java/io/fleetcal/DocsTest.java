@@ -150,7 +150,7 @@ class DocsTest {
     List<List<Row>> answers =
         new Page(Path.of("docs/sql.md"))
             .blocks("sql").stream().map(query -> sql.sql(query).collectAsList()).toList();
-    assertThat(answers).hasSize(5).noneMatch(List::isEmpty);
+    assertThat(answers).hasSize(6).noneMatch(List::isEmpty);
     // The two channels form a group, so the job itself wrote their covariance.
     assertThat(answers.get(2).get(0).getDouble(0) / channelCovariance(fleet, "gain"))
         .isCloseTo(1, within(1e-9));
@@ -163,6 +163,18 @@ class DocsTest {
     assertThat(answers.get(3).get(0).<Double>getAs("u"))
         .isCloseTo(Math.sqrt(variance) / 2, within(1e-9));
     follow("docs/commands.md");
+    Harness.run("report", fleet, "--instrument", "T-042", "--instrument", "T-043").succeeds();
+    assertThat(Harness.read(fleet.resolve("report.html")))
+        .containsSubsequence(
+            "In conflict",
+            "75.708",
+            "The instruments you named",
+            "<circle class=\"shock\"",
+            "likely shock",
+            "u if no shock",
+            "<circle class=\"blunder\"",
+            "75.708 at the reference 75 looks mistyped")
+        .doesNotContain(" ± ");
   }
 
   @Test

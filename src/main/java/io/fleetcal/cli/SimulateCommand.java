@@ -1,6 +1,7 @@
 package io.fleetcal.cli;
 
 import io.fleetcal.job.Context;
+import io.fleetcal.job.simulate.Mishaps;
 import io.fleetcal.job.simulate.Simulation;
 import io.fleetcal.numeric.Rounding;
 import picocli.CommandLine.Command;
@@ -29,10 +30,24 @@ final class SimulateCommand extends SparkCommand {
       description = "Write about this share of the records, the newest, to DIR/later instead.")
   double later;
 
+  @Option(
+      names = "--shock-rate",
+      paramLabel = "RATE",
+      description = "Shocks of each instrument in a year, such as 0.04. Default: none.")
+  double shockRate;
+
+  @Option(
+      names = "--blunder-rate",
+      paramLabel = "CHANCE",
+      description = "The chance that a reading is a gross error, such as 0.002. Default: none.")
+  double blunderRate;
+
   @Override
   int run(Context context) {
     Simulation.Written written =
-        new Simulation(instruments, visits, seed, later, output).run(context);
+        new Simulation(
+                instruments, visits, seed, new Mishaps(shockRate, blunderRate), later, output)
+            .run(context);
     out()
         .printf(
             "Simulated %s with %s in %s%nRun them with: fleetcal recalibrate %s%n",

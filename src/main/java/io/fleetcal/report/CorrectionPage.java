@@ -8,6 +8,7 @@ import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.report.data.Fields;
+import io.fleetcal.report.data.Figures;
 import io.fleetcal.report.data.FinishedRun;
 import io.fleetcal.report.data.Selection;
 import io.fleetcal.report.html.Html;
@@ -46,6 +47,7 @@ final class CorrectionPage {
             "Method",
             "#Corrected",
             "#u",
+            "#u if no shock",
             "#Random",
             "#Systematic",
             interval);
@@ -57,6 +59,7 @@ final class CorrectionPage {
           EvaluationCard.methodName(row),
           rounded(row, "estimate"),
           Rounding.u(number(row, "u")),
+          Figures.steadyU(row),
           Rounding.u(number(row, "u_random")),
           Rounding.u(number(row, "u_systematic")),
           PageParts.interval(row, "low", "high"));

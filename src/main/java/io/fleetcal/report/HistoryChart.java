@@ -6,6 +6,7 @@ import static io.fleetcal.report.data.Fields.texts;
 import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.calibration.assessment.Forecast;
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.conformity.Limits;
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.report.data.Fields;
@@ -58,6 +59,12 @@ final class HistoryChart {
   private final Row summary;
   private final String quantity;
   private final FinishedRun run;
+
+  /**
+   * {@code visits} holds only an estimate and its u, which give an interval only for a Gaussian.
+   */
+  private final boolean isGaussian;
+
   private final List<Row> visits = new ArrayList<>();
   private final List<Knot> past = new ArrayList<>();
 
@@ -66,6 +73,9 @@ final class HistoryChart {
     this.summary = summary;
     quantity = text(summary, "quantity");
     run = card.run();
+    isGaussian =
+        !Fields.has(summary, "posterior")
+            || text(summary, "posterior").equals(PosteriorForm.GAUSSIAN.code());
     for (Row visit : card.visits()) {
       int index =
           visit.getAs("quantities") == null
@@ -75,7 +85,7 @@ final class HistoryChart {
           && Double.isFinite(
               item(visit, "estimates", index) + item(visit, "uncertainties", index))) {
         visits.add(visit);
-        double half = run.coverageFactor() * item(visit, "uncertainties", index);
+        double half = (isGaussian ? run.coverageFactor() : 1) * item(visit, "uncertainties", index);
         past.add(
             new Knot(
                 day(Fields.instant(visit.getAs("time"))), item(visit, "estimates", index), half));
@@ -161,22 +171,25 @@ final class HistoryChart {
     for (int i = 0; i < past.size(); i++) {
       Knot knot = past.get(i);
       chart.line("trace", List.of(knot.at(-1), knot.at(1)));
-      String value = Rounding.value(knot.estimate(), knot.half()) + " ± " + Rounding.u(knot.half());
+      String value =
+          Rounding.value(knot.estimate(), knot.half())
+              + (isGaussian ? " ± " : ", u = ")
+              + Rounding.u(knot.half());
+      Row visit = visits.get(i);
+      String message = text(visit, "message");
       chart.point(
-          style(visits.get(i)), knot.at(0), run.day(visits.get(i).getAs("time")) + ": " + value);
+          VisitKind.of(visit).style(),
+          knot.at(0),
+          run.day(visit.getAs("time")) + ": " + value + (message.isEmpty() ? "" : "; " + message));
     }
-    List<String> styles = visits.stream().map(HistoryChart::style).toList();
-    for (String style : List.of("visit", "adjusted", "conflict")) {
-      if (styles.contains(style)) {
-        chart.explainPoint(style, style.equals("visit") ? "after a visit" : style);
-      }
+    visits.stream()
+        .map(VisitKind::of)
+        .distinct()
+        .sorted()
+        .forEach(kind -> chart.explainPoint(kind.style(), kind.label()));
+    if (!isGaussian && !past.isEmpty()) {
+      chart.explainLine("trace", "bars: u, not an interval");
     }
-  }
-
-  private static String style(Row visit) {
-    return Fields.isTrue(visit, "conflict")
-        ? "conflict"
-        : Fields.isTrue(visit, "adjusted") ? "adjusted" : "visit";
   }
 
   private List<Knot> forecast(double now, double due) {

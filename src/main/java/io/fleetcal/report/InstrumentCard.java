@@ -12,6 +12,7 @@ import static org.apache.spark.sql.functions.col;
 import io.fleetcal.calibration.assessment.Forecast;
 import io.fleetcal.job.fleet.AlertRules;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Fields;
 import io.fleetcal.report.data.Figures;
 import io.fleetcal.report.data.FinishedRun;
 import io.fleetcal.report.html.Axis;
@@ -23,6 +24,8 @@ import io.fleetcal.report.html.PageParts;
 import io.fleetcal.report.show.Show;
 import java.nio.charset.StandardCharsets;
 import java.time.LocalDate;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
@@ -44,6 +47,9 @@ record InstrumentCard(
 
   /** Two rows of two. */
   private static final int CHARTS = 4;
+
+  /** More would push a card's results off the screen. */
+  private static final int CONFLICTS = 5;
 
   /** A bar's full width, in pixels. */
   private static final double BAR = 130;
@@ -111,7 +117,29 @@ record InstrumentCard(
       charts.add(new HistoryChart(this, summary).html(charted.size() == 1 ? 940 : 462));
     }
     return card.add(
-        charts, Html.of("div.beside", Html.of("div.wide", priorAndPosterior()), heatMap()));
+        charts,
+        conflicts(),
+        Html.of("div.beside", Html.of("div.wide", priorAndPosterior()), heatMap()));
+  }
+
+  /** The newest first. Thinning a long history may have dropped some, which are counted. */
+  private Html conflicts() {
+    List<Row> conflicts =
+        new ArrayList<>(visits.stream().filter(row -> Fields.isTrue(row, "conflict")).toList());
+    if (conflicts.isEmpty()) {
+      return Html.group();
+    }
+    Collections.reverse(conflicts);
+    HtmlTable table = new HtmlTable("Visit", "Mark", "#p-value", "Why");
+    for (Row visit : conflicts.stream().limit(CONFLICTS).toList()) {
+      table.row(
+          run.day(visit.getAs("time")),
+          VisitKind.of(visit).label(),
+          Rounding.significant(number(visit, "p_value"), 2),
+          text(visit, "message"));
+    }
+    return Html.group(
+        Html.of("h4", "Visits in conflict"), table.html(count(instrument, "conflicts"), "visits"));
   }
 
   private Html badges() {
@@ -155,7 +183,9 @@ record InstrumentCard(
             "#u",
             "#Posterior",
             "#u",
-            PageParts.level(run.coverage()) + " intervals");
+            "#u if no shock",
+            "#" + PageParts.level(run.coverage()) + " interval",
+            "");
     for (Row row : summaries.stream().limit(2 * PageParts.LISTED).toList()) {
       String quantity = text(row, "quantity");
       Forecast.Value prior =
@@ -169,6 +199,8 @@ record InstrumentCard(
           isFlat ? "" : Rounding.u(prior.u()),
           rounded(row, "estimate"),
           Rounding.u(number(row, "u")),
+          Figures.steadyU(row),
+          PageParts.interval(row, "low", "high"),
           intervals(prior, row));
     }
     return Html.group(

@@ -162,6 +162,7 @@ final class Triage {
             "Output",
             "#Estimate",
             "#u",
+            "#" + PageParts.level(run.coverage()) + " interval",
             "#Limits",
             "#Conforms",
             "Last visit");
@@ -177,6 +178,7 @@ final class Triage {
             Figures.withUnit(text(output, "quantity"), text(output, "unit")),
             rounded(output, "estimate"),
             Rounding.u(number(output, "u")),
+            PageParts.interval(output, "low", "high"),
             PageParts.limits(limits),
             Html.of("span.bad", Rounding.probability(number(row, "p_conform"))),
             run.day(row.getAs("last_visit")));
@@ -197,7 +199,7 @@ final class Triage {
     run.history("visits")
         .where(isIn("instrument_id", texts(conflicts, "instrument_id")).and(col("conflict")))
         .groupBy("instrument_id")
-        .agg(expr("max(struct(time, adjusted, chi2, dof, p_value)) as last"))
+        .agg(expr("max(struct(time, adjusted, chi2, dof, p_value, message)) as last"))
         .select("instrument_id", "last.*")
         .collectAsList()
         .forEach(row -> latest.put(id(row), row));
@@ -210,7 +212,8 @@ final class Triage {
             "#dof",
             "#p-value",
             "#Conforms",
-            "#Conflicts so far");
+            "#Conflicts so far",
+            "Why");
     for (Row row : conflicts) {
       Row visit = latest.get(id(row));
       table.row(
@@ -221,7 +224,8 @@ final class Triage {
           visit == null ? "" : text(visit, "dof"),
           visit == null ? "" : Rounding.significant(number(visit, "p_value"), 2),
           Rounding.probability(number(row, "p_conform")),
-          grouped(count(row, "conflicts")));
+          grouped(count(row, "conflicts")),
+          visit == null ? "" : text(visit, "message"));
     }
     return table.section(
         "In conflict",

@@ -189,6 +189,15 @@ final class Targets {
         job,
         "normal priors",
         3);
+    Path shocked =
+        simulated(200_000 / shrink, 10, "--shock-rate", "0.04", "--blunder-rate", "0.002");
+    board.within(
+        4,
+        "The same with shocks and blunders",
+        median(() -> stopwatch.launcher(0, recalibrate(shocked).toArray())),
+        job,
+        "without them",
+        2.5);
   }
 
   private void growth() {
@@ -315,11 +324,21 @@ final class Targets {
     return scratch.resolve("out-" + outputs++);
   }
 
-  private Path simulated(long instruments, long visits) {
-    Path folder = scratch.resolve("fleet-" + instruments + "-" + visits);
+  private Path simulated(long instruments, long visits, String... options) {
+    Path folder = scratch.resolve("fleet-" + instruments + "-" + visits + String.join("", options));
     if (!Files.exists(folder)) {
-      stopwatch.launcher(
-          0, "simulate", "--instruments", instruments, "--visits", visits, "--output", folder);
+      List<Object> command =
+          new ArrayList<>(
+              List.of(
+                  "simulate",
+                  "--instruments",
+                  instruments,
+                  "--visits",
+                  visits,
+                  "--output",
+                  folder));
+      command.addAll(List.of(options));
+      stopwatch.launcher(0, command.toArray());
     }
     return folder;
   }

@@ -41,6 +41,18 @@ class FormatOneTest {
     assertThat(shown("rejects")).hasSize(2).anyMatch(row -> row.contains("overload"));
   }
 
+  /** Its tables lack the columns of shocks and blunders. */
+  @Test
+  void itsReportIsWritten() {
+    Path page = folder.resolve("page.html");
+    Harness.run("report", OUTPUT, "--output", page).succeeds();
+    assertThat(Harness.read(page))
+        .contains("Prior (grey)", " ± ")
+        .doesNotContain("NaN", "u if no shock");
+    assertThat(Harness.run("show", OUTPUT, "--instrument", "A").succeeds().out())
+        .contains("error_at_100");
+  }
+
   @Test
   void itsPosteriorsCorrectAReading() {
     Harness.write(

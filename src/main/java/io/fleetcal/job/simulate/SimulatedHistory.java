@@ -30,6 +30,9 @@ final class SimulatedHistory {
   // Apart, so that the truth can be drawn again without the readings.
   private final SimulationStream schedule;
   private final SimulationStream readings;
+  // Apart too, so that mishaps leave the rest of a seed's fleet as it is.
+  private final SimulationStream shocks;
+  private final SimulationStream blunders;
   private final double phase;
   private int visit = -1;
   private int occasion;
@@ -47,6 +50,8 @@ final class SimulatedHistory {
     instrument = new TrueInstrument(type, parameters, fleet.start());
     schedule = new SimulationStream(fleet.seed(), SimulationStream.Purpose.SCHEDULE, index);
     readings = new SimulationStream(fleet.seed(), SimulationStream.Purpose.READINGS, index);
+    shocks = new SimulationStream(fleet.seed(), SimulationStream.Purpose.SHOCKS, index);
+    blunders = new SimulationStream(fleet.seed(), SimulationStream.Purpose.BLUNDERS, index);
     phase = schedule.uniform();
   }
 
@@ -71,7 +76,7 @@ final class SimulatedHistory {
 
   Iterator<Row> truth() {
     visits().forEach(each -> {});
-    instrument.advanceTo(TrueFleet.END);
+    advanceTo(TrueFleet.END);
     return instrument.quantities().entrySet().stream()
         .map(quantity -> RowFactory.create(id, quantity.getKey(), quantity.getValue()))
         .iterator();
@@ -93,8 +98,13 @@ final class SimulatedHistory {
     if (!fleet.isCrowded()) {
       time = time / Times.DAY * Times.DAY + OPENING_MICROS;
     }
-    instrument.advanceTo(time);
+    advanceTo(time);
     return true;
+  }
+
+  private void advanceTo(long later) {
+    instrument.riskShock(later, fleet.mishaps(), shocks);
+    instrument.advanceTo(later);
   }
 
   private List<Row> read() {
@@ -109,6 +119,9 @@ final class SimulatedHistory {
       double reference = stated + error.offset() + error.scale() * stated;
       double noise = readings.normal(type.noise().evaluate(name -> stated));
       double reading = instrument.indication(reference, ambient) + common + noise;
+      if (blunders.uniform() < fleet.mishaps().blunderRate()) {
+        reading += blunders.normal(type.blunder());
+      }
       rows.add(RowFactory.create(id, at, reading, stated, ambient, standardId, adjusted, occasion));
     }
     return rows;

@@ -7,6 +7,7 @@ import java.util.List;
 /**
  * An instrument type, from which both the draws and the job file's text come, so that they agree.
  *
+ * @param blunder the sd of a gross error, in a fleet that has them
  * @param points the stated references of a visit
  */
 record SimulatedType(
@@ -16,11 +17,13 @@ record SimulatedType(
     List<Parameter> parameters,
     Expression noise,
     double reproducibility,
+    double blunder,
     Output output,
     List<Double> points) {
 
-  /** A normal prior, and the sds of its yearly walk, its drift rate and its jump. */
-  record Parameter(String name, double value, double u, double walk, double drift, double jump) {}
+  /** A normal prior, and the sds of its yearly walk, its drift rate, its jump and its shock. */
+  record Parameter(
+      String name, double value, double u, double walk, double drift, double jump, double shock) {}
 
   /** An error that must stay within plus or minus {@code limit}. */
   record Output(String name, Expression equation, double limit, String unit) {}
@@ -31,11 +34,12 @@ record SimulatedType(
           "degC",
           Expression.parse("reference + offset + gain*(reference - 20) + tc*(ambient - 23)"),
           List.of(
-              new Parameter("offset", 0, 0.03, 0.004, 0.01, 0.03),
-              new Parameter("gain", 0, 3e-4, 3e-5, 0, 1e-4),
-              new Parameter("tc", 0, 0.002, 0, 0, 0)),
+              new Parameter("offset", 0, 0.03, 0.004, 0.01, 0.03, 0.1),
+              new Parameter("gain", 0, 3e-4, 3e-5, 0, 1e-4, 3e-4),
+              new Parameter("tc", 0, 0.002, 0, 0, 0, 0)),
           Expression.parse("0.004 + 2e-5*abs(reference)"),
           0.002,
+          1,
           new Output("error_at_100", Expression.parse("offset + 80*gain"), 0.15, "K"),
           List.of(0.0, 25.0, 50.0, 75.0, 100.0));
 
@@ -45,15 +49,16 @@ record SimulatedType(
           "V",
           Expression.parse("reference*(1 + gain) + zero"),
           List.of(
-              new Parameter("gain", 0, 8e-6, 1.5e-6, 2.5e-6, 8e-6),
-              new Parameter("zero", 0, 1e-5, 2e-6, 0, 1e-5)),
+              new Parameter("gain", 0, 8e-6, 1.5e-6, 2.5e-6, 8e-6, 2.5e-5),
+              new Parameter("zero", 0, 1e-5, 2e-6, 0, 1e-5, 0)),
           Expression.parse("4e-6 + 5e-7*abs(reference)"),
           2e-6,
+          1e-3,
           new Output("error_at_10", Expression.parse("1e6*(zero + 10*gain)"), 400, "uV"),
           List.of(-10.0, -1.0, 0.0, 1.0, 10.0));
 
   /** The type's entry under {@code types}. */
-  String toYaml() {
+  String toYaml(Mishaps mishaps) {
     StringBuilder yaml = new StringBuilder();
     yaml.append("  %s:\n    unit: %s\n".formatted(name, unit));
     yaml.append("    equation: %s\n    parameters:\n".formatted(equation));
@@ -65,9 +70,20 @@ record SimulatedType(
       if (p.drift() > 0) {
         yaml.append(", drift: {value: 0, u: ").append(text(p.drift())).append('}');
       }
+      if (p.shock() > 0 && mishaps.shockRate() > 0) {
+        yaml.append(", shock: ").append(text(p.shock()));
+      }
       yaml.append(", jump: ").append(text(p.jump())).append("}\n");
     }
     yaml.append("    noise: %s\n    reproducibility: %s\n".formatted(noise, text(reproducibility)));
+    if (mishaps.shockRate() > 0) {
+      yaml.append("    shock_rate: %s\n".formatted(text(mishaps.shockRate())));
+    }
+    if (mishaps.blunderRate() > 0) {
+      yaml.append(
+          "    blunder_rate: %s\n    blunder: %s\n"
+              .formatted(text(mishaps.blunderRate()), text(blunder)));
+    }
     String limit = text(output.limit());
     yaml.append(
         "    outputs:\n      %s: {equation: %s, limits: [-%s, %s], unit: %s}\n"
@@ -75,7 +91,7 @@ record SimulatedType(
     return yaml.toString();
   }
 
-  private static String text(double number) {
+  static String text(double number) {
     return Rounding.significant(number, 17);
   }
 }

@@ -40,7 +40,8 @@ public final class Simulation {
   private final String output;
 
   /** The newest share {@code later} of the records goes to a folder of its own. */
-  public Simulation(long instruments, int visits, long seed, double later, String output) {
+  public Simulation(
+      long instruments, int visits, long seed, Mishaps mishaps, double later, String output) {
     if (instruments < 1 || instruments > MAX_INSTRUMENTS) {
       throw new InputException("--instruments must be from 1 to " + MAX_INSTRUMENTS);
     }
@@ -50,7 +51,7 @@ public final class Simulation {
     if (!(later >= 0 && later < 1)) {
       throw new InputException("--later must be a share from 0 to below 1, such as 0.01");
     }
-    this.fleet = new TrueFleet(instruments, visits, seed);
+    this.fleet = new TrueFleet(instruments, visits, seed, mishaps);
     this.later = later;
     this.output = Locations.fromCommandLine(output);
   }
@@ -62,8 +63,14 @@ public final class Simulation {
       writeTables(context);
       files.write(
           new Path(output, JOB),
-          "%s --instruments %s --visits %s --seed %s\n%s"
-              .formatted(MARK, fleet.instruments(), fleet.visits(), fleet.seed(), fleet.jobYaml()));
+          "%s --instruments %s --visits %s --seed %s%s\n%s"
+              .formatted(
+                  MARK,
+                  fleet.instruments(),
+                  fleet.visits(),
+                  fleet.seed(),
+                  fleet.mishaps().options(),
+                  fleet.jobYaml()));
     } catch (IOException e) {
       throw new UncheckedIOException("cannot write " + Locations.display(output), e);
     }

@@ -11,7 +11,9 @@ final class SimulationStream {
     SCHEDULE(0),
     PARAMETERS(1),
     READINGS(2),
-    CERTIFICATE(3);
+    CERTIFICATE(3),
+    SHOCKS(4),
+    BLUNDERS(5);
 
     /** Fixed, so that a seed gives the same fleet in every release. */
     private final int code;

@@ -13,7 +13,7 @@ import org.apache.spark.sql.RowFactory;
  * the channels of one multimeter. Each is always calibrated against the same standard, which has
  * three certificates in turn.
  */
-record TrueFleet(long instruments, int visits, long seed) implements Serializable {
+record TrueFleet(long instruments, int visits, long seed, Mishaps mishaps) implements Serializable {
   static final LocalDate AS_OF = LocalDate.of(2026, 6, 30);
   static final long END = AS_OF.toEpochDay() * Times.DAY;
   static final int READINGS = 5;
@@ -106,7 +106,10 @@ record TrueFleet(long instruments, int visits, long seed) implements Serializabl
         as_of: %s
         types:
         %s%s"""
-        .formatted(AS_OF, SimulatedType.THERMOMETER.toYaml(), SimulatedType.MULTIMETER.toYaml());
+        .formatted(
+            AS_OF,
+            SimulatedType.THERMOMETER.toYaml(mishaps),
+            SimulatedType.MULTIMETER.toYaml(mishaps));
   }
 
   private long validity() {

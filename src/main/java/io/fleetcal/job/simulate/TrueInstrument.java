@@ -42,6 +42,15 @@ final class TrueInstrument {
     }
   }
 
+  /** Moves the parameters by a shock, if one comes between now and a later time. */
+  void riskShock(long later, Mishaps mishaps, SimulationStream shocks) {
+    if (shocks.uniform() < mishaps.shockProbability(Times.years(time, later))) {
+      for (int i = 0; i < values.length; i++) {
+        values[i] += shocks.normal(parameters.get(i).shock());
+      }
+    }
+  }
+
   void shift(String parameter, double by) {
     values[names.indexOf(parameter)] += by;
   }

@@ -65,4 +65,9 @@ public final class Fields {
         .atZone(ZoneId.systemDefault())
         .toInstant();
   }
+
+  /** A run of an earlier release lacks the columns that were added since. */
+  public static boolean has(Row row, String column) {
+    return List.of(row.schema().fieldNames()).contains(column);
+  }
 }

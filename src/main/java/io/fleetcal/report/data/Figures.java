@@ -3,7 +3,6 @@ package io.fleetcal.report.data;
 import static io.fleetcal.report.data.Fields.number;
 
 import io.fleetcal.numeric.Rounding;
-import java.util.List;
 import java.util.Locale;
 import org.apache.spark.sql.Row;
 
@@ -12,15 +11,20 @@ public final class Figures {
   private Figures() {}
 
   /**
-   * A column rounded to two digits of the row's {@code u} or, without one, of a quarter of its
-   * interval.
+   * A column rounded to two digits of the row's {@code u}. Where there is none, or a rare shock or
+   * a long tail makes it wider than the whole interval, a quarter of the interval takes its place.
    */
   public static String rounded(Row row, String column) {
     double u = number(row, "u");
-    boolean hasInterval = List.of(row.schema().fieldNames()).contains("high");
-    double scale =
-        Double.isNaN(u) && hasInterval ? (number(row, "high") - number(row, "low")) / 4 : u;
-    return Rounding.value(number(row, column), scale);
+    double width = Fields.has(row, "high") ? number(row, "high") - number(row, "low") : Double.NaN;
+    return Rounding.value(
+        number(row, column), Double.isNaN(u) || (u > width && width > 0) ? width / 4 : u);
+  }
+
+  /** The row's {@code u_steady}; empty if it has none, or if that reads the same as its u. */
+  public static String steadyU(Row row) {
+    String steady = Fields.has(row, "u_steady") ? Rounding.u(number(row, "u_steady")) : "";
+    return steady.equals(Rounding.u(number(row, "u"))) ? "" : steady;
   }
 
   public static String grouped(long count) {

@@ -7,7 +7,9 @@ import io.fleetcal.numeric.Rounding;
 import io.fleetcal.report.data.Figures;
 import io.fleetcal.report.html.Html;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import org.apache.spark.sql.Row;
 
@@ -17,16 +19,40 @@ final class Printout {
   private static final List<String> HIDDEN =
       List.of("row", "quantities", "estimates", "uncertainties");
 
+  /** Columns that are shown beside another, and only if they read differently in some row. */
+  private static final Map<String, String> BESIDE =
+      Map.of("u_steady", "u", "p_conform_lowest", "p_conform");
+
+  /** Columns that are 0 throughout where the model has no shocks or blunders. */
+  private static final List<String> MISHAPS = List.of("p_shock", "p_blunder");
+
   private Printout() {}
 
   static TextTable of(List<String> columns, List<Row> rows, Function<Instant, String> times) {
-    List<String> shown =
-        columns.stream()
-            .filter(column -> !HIDDEN.contains(column))
-            .filter(
-                column ->
-                    rows.isEmpty() || rows.stream().anyMatch(row -> row.getAs(column) != null))
-            .toList();
+    List<String> shown = new ArrayList<>(columns);
+    shown.removeAll(HIDDEN);
+    if (!rows.isEmpty()) {
+      shown.removeIf(
+          column ->
+              rows.stream()
+                  .allMatch(
+                      row ->
+                          row.getAs(column) == null
+                              || (MISHAPS.contains(column) && number(row, column) == 0)));
+    }
+    BESIDE.forEach(
+        (column, other) -> {
+          if (shown.contains(other)
+              && shown.remove(column)
+              && rows.stream()
+                  .anyMatch(
+                      row ->
+                          row.getAs(column) != null
+                              && !cell(row, column, columns, times)
+                                  .equals(cell(row, other, columns, times)))) {
+            shown.add(shown.indexOf(other) + 1, column);
+          }
+        });
     TextTable table = new TextTable(shown);
     for (Row row : rows) {
       table.row(shown.stream().map(column -> cell(row, column, columns, times)).toList());
@@ -59,7 +85,8 @@ final class Printout {
           "contribution",
           "mc_error" ->
           Rounding.u(x);
-      case "p_conform", "p_conform_lowest", "p_conform_before" -> Rounding.probability(x);
+      case "p_conform", "p_conform_before", "p_conform_lowest" -> Rounding.probability(x);
+      case "p_shock", "p_blunder" -> x == 0 ? Rounding.percent(x) : Rounding.probability(x);
       case "share", "covered", "covered_before" -> Rounding.percent(x);
       case "correlation", "ratio" -> Rounding.fixed(x, 3);
       case "k", "chi2", "log_evidence", "information_bits" -> Rounding.fixed(x, 2);

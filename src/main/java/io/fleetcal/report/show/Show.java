@@ -3,10 +3,12 @@ package io.fleetcal.report.show;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
+import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.TextTable;
 import io.fleetcal.lake.storage.SqlFault;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.report.data.Fields;
 import io.fleetcal.report.data.Figures;
 import io.fleetcal.report.data.FinishedRun;
 import io.fleetcal.report.data.Selection;
@@ -47,6 +49,9 @@ public final class Show {
 
   /** About a screenful. */
   private static final int ROWS_FOR_PEOPLE = 50;
+
+  /** More would push the results off the screen. */
+  private static final int CONFLICTS = 10;
 
   /** Aligned text is gathered on the driver; an export is streamed, and has no limit. */
   private static final int MOST_ROWS_FOR_PEOPLE = 100_000;
@@ -132,9 +137,49 @@ public final class Show {
     } else if (total == 0) {
       out.println("(no rows)");
     }
+    if (name.equals("summaries") && !selection.isEmpty()) {
+      printConflicts(rows);
+    }
     if (asked == null && !history) {
       out.printf(
           "%nThis is %s. Run %s has: %s.%n", name, run.id(), String.join(", ", run.tables()));
+    }
+  }
+
+  /**
+   * Under the results of named instruments: the visits that a mixture explains by a shock or a
+   * blunder.
+   */
+  private void printConflicts(List<Row> summaries) {
+    List<Row> mixtures =
+        summaries.stream()
+            .filter(
+                row ->
+                    Fields.has(row, "posterior")
+                        && Fields.text(row, "posterior").equals(PosteriorForm.MIXTURE.code()))
+            .toList();
+    if (mixtures.isEmpty()) {
+      return;
+    }
+    List<Row> visits =
+        run.history("visits")
+            .where(
+                Selection.isIn("instrument_id", Fields.texts(mixtures, "instrument_id"))
+                    .and(col("conflict")))
+            .orderBy(col("time").desc(), col("instrument_id"), col("adjusted").desc())
+            .takeAsList(CONFLICTS + 1);
+    if (!visits.isEmpty()) {
+      out.println();
+    }
+    for (Row visit : visits.stream().limit(CONFLICTS).toList()) {
+      out.printf(
+          "%s on %s: %s.%n",
+          Fields.text(visit, "instrument_id"),
+          run.day(visit.getAs("time")),
+          Fields.text(visit, "message"));
+    }
+    if (visits.size() > CONFLICTS) {
+      out.println("For earlier conflicts, use: visits --history --where conflict");
     }
   }
 

@@ -31,6 +31,8 @@ class CoverageTest {
         .selectExpr(
             "instrument_id",
             "quantity",
+            "p_conform",
+            "value",
             "(estimate - double(value))/u as z",
             "int(double(value) between low and high) as held")
         .createOrReplaceTempView("coverage_errors");
@@ -47,6 +49,50 @@ class CoverageTest {
     assertThat(all.getLong(1)).isGreaterThan(12_000);
     // Instruments share their standards' errors, so the scatter is over the binomial one.
     assertThat(all.getDouble(0)).isCloseTo(0.95, within(0.015));
+  }
+
+  @Test
+  void intervalsAndConformanceComeTrueThroughShocksAndBlunders() {
+    Harness.run(
+            "simulate",
+            "--instruments",
+            2500,
+            "--visits",
+            4,
+            "--seed",
+            12,
+            "--shock-rate",
+            0.3,
+            "--blunder-rate",
+            0.01,
+            "--output",
+            folder)
+        .succeeds();
+    for (String learning : List.of("instrument", "fleet")) {
+      Harness.run("recalibrate", folder.resolve("job.yaml"), "--set", "learning=" + learning)
+          .succeeds();
+      Row outputs =
+          query(
+                  """
+        select count(*), avg(held), sum(1 - p_conform), sum(p_conform * (1 - p_conform)), count_if(is_out),
+          sum(1 - p_conform) filter (where p_conform > 0.9), count_if(is_out and p_conform > 0.9)
+        from (select *, abs(value) > if(quantity = 'error_at_100', 0.15, 400) as is_out from coverage_errors)
+        where p_conform is not null
+        """,
+                  folder.resolve("truth"))
+              .get(0);
+      assertThat(outputs.getLong(0)).isEqualTo(2500);
+      assertThat(outputs.getDouble(1)).as(learning).isCloseTo(0.95, within(0.02));
+      assertThat((double) outputs.getLong(4))
+          .as(learning)
+          .isCloseTo(outputs.getDouble(2), within(4 * Math.sqrt(outputs.getDouble(3))));
+      // Those that were trusted fail by a shock since their last visit, which a Gaussian never
+      // foresees.
+      assertThat(outputs.getDouble(5)).as(learning).isGreaterThan(16);
+      assertThat((double) outputs.getLong(6))
+          .as(learning)
+          .isCloseTo(outputs.getDouble(5), within(4 * Math.sqrt(outputs.getDouble(5))));
+    }
   }
 
   /** Pairs that share a standard of their own, so that each pair is an independent trial. */

@@ -18,15 +18,21 @@ final class SampleFleet {
       "instrument_id,time,reading,reference,ambient,standard_id,adjusted";
   private static final String DROPPED = "T-042";
 
+  /** In its last visit, the reading at this reference has two digits exchanged. */
+  private static final String MISTYPED = "T-043";
+
+  private static final double MISTYPED_REFERENCE = 75;
+
   private static final SimulatedType BRIDGE =
       new SimulatedType(
           "bridge",
           "ohm",
           Expression.parse("reference / (r1 * r2)"),
           List.of(
-              new SimulatedType.Parameter("r1", 1, 1e-6, 2e-7, 3e-7, 0),
-              new SimulatedType.Parameter("r2", 1, 2e-6 * Math.sqrt(0.75), 2e-7, 0, 0)),
+              new SimulatedType.Parameter("r1", 1, 1e-6, 2e-7, 3e-7, 0, 0),
+              new SimulatedType.Parameter("r2", 1, 2e-6 * Math.sqrt(0.75), 2e-7, 0, 0, 0)),
           Expression.parse("3e-7*reference"),
+          0,
           0,
           new SimulatedType.Output(
               "relative_error", Expression.parse("1e6*(1/(r1*r2) - 1)"), 6, "ppm"),
@@ -109,7 +115,7 @@ final class SampleFleet {
     LocalDate day = OPENING.plusDays(firstDay);
     for (; !day.isAfter(TrueFleet.AS_OF); day = day.plusYears(1)) {
       instrument.advanceTo(micros(day));
-      if (id.equals(DROPPED) && day.plusYears(1).isAfter(TrueFleet.AS_OF)) {
+      if (id.equals(DROPPED) && isLastVisit(day)) {
         instrument.shift("offset", 0.06);
       }
       visit(type, id, instrument, standard, day, chance);
@@ -169,12 +175,16 @@ final class SampleFleet {
           instrument.indication(stated + offset + scale * stated, ambient)
               + common
               + chance.normal(type.noise().evaluate(name -> stated));
+      String typed = Rounding.fixed(reading, standard.decimals());
+      if (id.equals(MISTYPED) && isLastVisit(day) && stated == MISTYPED_REFERENCE) {
+        typed = typed.replaceFirst("\\.(.)(.)", ".$2$1");
+      }
       add(
           recordsFile(day),
           RECORDS,
           id,
           name("%sT%02d:%02d:00", day, adjusted ? 14 : 9, 10 * minute++),
-          Rounding.fixed(reading, standard.decimals()),
+          typed,
           Rounding.significant(stated, 6),
           ambient,
           standard.id(),
@@ -211,6 +221,11 @@ final class SampleFleet {
             "T-088,2026-06-02T10:00:00,74.981,75,22.6,SPRT-9,false")) {
       add(recordsFile(TrueFleet.AS_OF), RECORDS, row);
     }
+  }
+
+  /** The last up to the sample job's as_of. */
+  private static boolean isLastVisit(LocalDate day) {
+    return !day.isAfter(TrueFleet.AS_OF) && day.plusYears(1).isAfter(TrueFleet.AS_OF);
   }
 
   private static String recordsFile(LocalDate day) {

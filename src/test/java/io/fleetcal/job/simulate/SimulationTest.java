@@ -35,7 +35,7 @@ class SimulationTest {
         .succeeds();
     List<Double> alone = new ArrayList<>();
     for (int i = 49; i >= 0; i--) {
-      new SimulatedHistory(new TrueFleet(50, 8, 3), i)
+      new SimulatedHistory(new TrueFleet(50, 8, 3, Mishaps.NONE), i)
           .records(0, 2)
           .forEachRemaining(r -> alone.add(r.getDouble(2)));
     }
@@ -50,7 +50,7 @@ class SimulationTest {
   /** The sample variance of 4,000 draws is off by 10 % once in 100,000 seeds. */
   @Test
   void theTruthSpreadsAsPriorWalkAndDriftSay() {
-    TrueFleet fleet = new TrueFleet(20_000, 1, 5);
+    TrueFleet fleet = new TrueFleet(20_000, 1, 5, Mishaps.NONE);
     SummaryStatistics offsets = new SummaryStatistics();
     SummaryStatistics changes = new SummaryStatistics();
     double years = Times.years(fleet.start(), TrueFleet.END);
@@ -68,10 +68,32 @@ class SimulationTest {
     assertThat(changes.getVariance() / (0.004 * 0.004 * years)).isCloseTo(1, within(0.1));
   }
 
+  /** Each bound is 4 standard errors. A shock of the offset is far smaller than a blunder. */
+  @Test
+  void mishapsComeAtTheirRatesAndLeaveTheRestOfTheFleetAsItIs() {
+    TrueFleet plain = new TrueFleet(20_000, 1, 5, Mishaps.NONE);
+    TrueFleet shocked = new TrueFleet(20_000, 1, 5, new Mishaps(0.4, 0));
+    TrueFleet mistyped = new TrueFleet(20_000, 1, 5, new Mishaps(0, 0.1));
+    int shocks = 0;
+    int blunders = 0;
+    for (int i = 0; i < plain.instruments(); i += 5) {
+      Row offset = new SimulatedHistory(plain, i).truth().next();
+      assertThat(new SimulatedHistory(mistyped, i).truth().next()).isEqualTo(offset);
+      shocks += new SimulatedHistory(shocked, i).truth().next().equals(offset) ? 0 : 1;
+      Row reading = new SimulatedHistory(plain, i).records(0, 2).next();
+      blunders += new SimulatedHistory(mistyped, i).records(0, 2).next().equals(reading) ? 0 : 1;
+    }
+    assertThat(shocks / 4000.0)
+        .isCloseTo(1 - Math.exp(-0.4 * Times.years(plain.start(), TrueFleet.END)), within(0.025));
+    assertThat(blunders / 4000.0).isCloseTo(0.1, within(0.02));
+  }
+
   @Test
   void aCrowdedHistoryStaysInOrderAndBeforeAsOf() {
     List<Row> rows = new ArrayList<>();
-    new SimulatedHistory(new TrueFleet(1, 5000, 1), 0).records(0, 2).forEachRemaining(rows::add);
+    new SimulatedHistory(new TrueFleet(1, 5000, 1, Mishaps.NONE), 0)
+        .records(0, 2)
+        .forEachRemaining(rows::add);
     List<Long> times = rows.stream().map(row -> row.getLong(1)).toList();
     assertThat(times).hasSize(25_000).isSorted();
     assertThat(times.get(times.size() - 1)).isLessThan(TrueFleet.END);

@@ -31,6 +31,20 @@ class ShowTest {
     assertThat(row.get("p_conform").isNull()).isTrue();
   }
 
+  /** A rare, large shock: to two digits of u, the interval would read 0.0 to 0.0. */
+  @Test
+  void aUFarWiderThanItsIntervalRoundsNoDigitsAway() {
+    List<Row> rows =
+        Harness.spark()
+            .sql("select 0.01234d estimate, 1.5d u, 0.00431d low, 0.02037d high, 0.0041d u_steady")
+            .collectAsList();
+    assertThat(
+            Printout.of(List.of(rows.get(0).schema().fieldNames()), rows, Object::toString)
+                .toString())
+        .containsPattern("u +u_steady +low")
+        .containsPattern("0.0123 +1.5 +0.0041 +0.0043 +0.0204");
+  }
+
   /** They share only the standard: the correlation is 0.03² / 0.05². */
   @Test
   void theMatrixSpansInstrumentsOfNoCommonGroup() throws IOException {
