@@ -10,8 +10,8 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * The probability that several quantities all lie within their limits, when they are jointly normal
- * or joined by a Gaussian copula.
+ * The probability that several quantities all lie within their limits, when they are jointly
+ * normal.
  *
  * <p>The ways to fail, one for each limit, are taken from the likeliest on: P(failure) = Σ P(F_i) ·
  * P(no F_j for j < i | F_i). Each P(F_i) is given, so only the conditional factor is approximate.

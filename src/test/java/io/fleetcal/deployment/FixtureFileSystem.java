@@ -3,6 +3,8 @@ package io.fleetcal.deployment;
 import java.io.File;
 import java.io.IOException;
 import java.net.URI;
+import java.nio.file.Files;
+import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RawLocalFileSystem;
@@ -14,7 +16,14 @@ import org.apache.hadoop.fs.RawLocalFileSystem;
 public final class FixtureFileSystem extends RawLocalFileSystem {
   private static volatile File root = new File("");
 
-  static void mount(java.nio.file.Path folder) {
+  static void mountCopy(java.nio.file.Path fixture, java.nio.file.Path folder) throws IOException {
+    try (Stream<java.nio.file.Path> files = Files.walk(fixture)) {
+      for (java.nio.file.Path file : files.filter(Files::isRegularFile).toList()) {
+        java.nio.file.Path copy = folder.resolve(fixture.relativize(file).toString());
+        Files.createDirectories(copy.getParent());
+        Files.copy(file, copy);
+      }
+    }
     root = folder.toFile();
   }
 

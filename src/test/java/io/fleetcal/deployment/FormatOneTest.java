@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.fleetcal.Harness;
 import io.fleetcal.lake.DuckDb;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -23,14 +22,7 @@ class FormatOneTest {
 
   @BeforeEach
   void copyTheFixture() throws IOException {
-    try (Stream<Path> files = Files.walk(FIXTURE)) {
-      for (Path file : files.filter(Files::isRegularFile).toList()) {
-        Path copy = folder.resolve(FIXTURE.relativize(file).toString());
-        Files.createDirectories(copy.getParent());
-        Files.copy(file, copy);
-      }
-    }
-    FixtureFileSystem.mount(folder);
+    FixtureFileSystem.mountCopy(FIXTURE, folder);
   }
 
   @Test

@@ -127,6 +127,16 @@ public final class Assessor {
           "%d of its priors' bounds matter at once, so its posterior is approximate (expectation propagation)"
               .formatted(posterior.shapes()));
     }
+    if (recalibration.grossErrors() > 0) {
+      notes.add(
+          "its history holds %s over %d sd out, which may still bend this result%s; correct the records, or state `on_conflict`"
+              .formatted(
+                  Rounding.count(recalibration.grossErrors(), "reading"),
+                  FleetMember.GROSS,
+                  member != null && member.withheld() > 0
+                      ? " and which the fleet was not told of"
+                      : ""));
+    }
     if (member != null) {
       noteFleet(member, notes);
     }
@@ -175,11 +185,7 @@ public final class Assessor {
   }
 
   private static void noteFleet(FleetMember member, List<String> notes) {
-    if (member.withheld() > 0) {
-      notes.add(
-          "the fleet was not told of %s that lay over %d sd out"
-              .formatted(Rounding.count(member.withheld(), "reading"), FleetMember.GROSS));
-    }
+
     double bound = member.staleness();
     if (bound > 0) {
       notes.add(

@@ -42,14 +42,18 @@ public final class FleetMember {
    *
    * @param contradicted the priors whose bounds are set aside, as places in {@link
    *     Instrument#shaped}
+   * @param excess by how many sds the rest of the fleet contradicts a bound that is still in use; 0
+   *     if by too few to count
    */
-  public record Message(LatentLikelihood likelihood, BitSet contradicted) implements Serializable {}
+  public record Message(LatentLikelihood likelihood, BitSet contradicted, double excess)
+      implements Serializable {}
 
-  /** Whether a round only moves toward the solution, or also tests the bounds against the fleet. */
-  public enum Round {
-    SOLVING,
-    TESTING
-  }
+  /**
+   * One instrument far past its bound drags the standard until sound ones seem past theirs. So only
+   * the bounds with this share of the fleet's worst excess are set aside, and the fleet then
+   * settles again.
+   */
+  private static final double NEARLY_WORST = 0.8;
 
   private final Recalibration recalibration;
   private final MixtureFilter filter;
@@ -92,7 +96,7 @@ public final class FleetMember {
 
   /** Its part in the fleet's posterior. */
   public LatentLikelihood taught() {
-    return last == null ? nextMessage(Round.SOLVING).likelihood : last.likelihood;
+    return last == null ? nextMessage(0).likelihood : last.likelihood;
   }
 
   public BitSet contradicted() {
@@ -140,7 +144,7 @@ public final class FleetMember {
         : posterior.shapes() > 0 || posterior.components().get(0).weight() < CLEAR;
   }
 
-  /** The number of its readings that the fleet was not told of. */
+  /** The number of its gross errors, which the fleet was not told of. */
   public int withheld() {
     return latents.length == 0 ? 0 : filter.guard().withheld();
   }
@@ -165,24 +169,30 @@ public final class FleetMember {
     return logWeights;
   }
 
-  public Message nextMessage(Round round) {
+  /**
+   * {@code worst} is the largest excess of a fleet that has settled, or 0 to set no bound aside.
+   */
+  public Message nextMessage(double worst) {
     Filter teacher = filter.guard().teacher();
     List<FilterState> states = teacher == null ? states() : List.of(teacher.state());
     List<LatentLikelihood> own =
         states.stream().map(state -> LatentLikelihood.of(state, latents)).toList();
     if (isGaussian(recalibration)) {
-      return new Message(own.get(0), contradicted());
+      return new Message(own.get(0), contradicted(), 0);
     }
     LatentLikelihood rest = restOfFleet();
     BitSet contradicted = (BitSet) contradicted().clone();
     List<PriorFit> fits = fits(states, own, rest, contradicted);
     double[] weights = MixturePosterior.weights(fits, logWeights(own, rest));
-    if (round == Round.TESTING) {
-      int likeliest =
-          IntStream.range(0, weights.length).reduce(0, (a, b) -> weights[b] > weights[a] ? b : a);
-      for (int j = 0; j < instrument.shaped().length; j++) {
-        contradicted.set(
-            j, contradicted.get(j) || fits.get(likeliest).pValue(j) < filter.boundLevel());
+    PriorFit likeliest =
+        fits.get(
+            IntStream.range(0, weights.length)
+                .reduce(0, (a, b) -> weights[b] > weights[a] ? b : a));
+    double excess = 0;
+    for (int j = 0; j < instrument.shaped().length; j++) {
+      if (likeliest.pValue(j) < filter.boundLevel()) {
+        excess = Math.max(excess, likeliest.excess(j));
+        contradicted.set(j, worst > 0 && likeliest.excess(j) >= NEARLY_WORST * worst);
       }
     }
     boolean isOverturned = !contradicted.equals(contradicted());
@@ -201,7 +211,8 @@ public final class FleetMember {
         last == null || isOverturned
             ? message
             : message.times(message.times(last.likelihood, -1), STEP - 1),
-        contradicted);
+        contradicted,
+        excess);
   }
 
   private List<PriorFit> fits(

@@ -38,4 +38,9 @@ final class Hypothesis {
   double logWeight() {
     return filter.logWeight + logRatio;
   }
+
+  /** The same without what a bound holds against it, which one more blunder may lift. */
+  double hopedLogWeight() {
+    return filter.logWeight + Math.max(0, logRatio);
+  }
 }

@@ -118,8 +118,7 @@ final class HypothesisSearch {
   /** Adds the likeliest blunders. The steps lengthen, so that a long visit takes few of them. */
   private void descend(Hypothesis start) {
     Hypothesis last = start;
-    while (last.filter.logWeight + Math.max(0, last.logRatio) + last.filter.score().chi2() / 2
-        > best - HOPELESS) {
+    while (last.hopedLogWeight() + last.filter.score().chi2() / 2 > best - HOPELESS) {
       Hypothesis from = last;
       if (Arrays.stream(from.logOdds).noneMatch(odds -> odds > 0)) {
         return;
@@ -150,7 +149,7 @@ final class HypothesisSearch {
           i < each.logOdds.length;
           i = each.extended.nextClearBit(i + 1)) {
         double importance =
-            FastMath.exp(each.logWeight() + each.logOdds[i] - best)
+            FastMath.exp(each.hopedLogWeight() + each.logOdds[i] - best)
                 * (1 + Objects.requireNonNull(each.residuals).effectOfBlunder(i));
         if (importance > most) {
           most = importance;

@@ -6,7 +6,8 @@ import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.linear.LowerTriangular;
 import java.io.Serializable;
 import java.util.Arrays;
-import java.util.stream.IntStream;
+import org.apache.commons.math3.linear.Array2DRowRealMatrix;
+import org.apache.commons.math3.linear.EigenDecomposition;
 
 /**
  * What one instrument's records say of the latent errors g of the certificates' errors: a
@@ -66,18 +67,34 @@ public record LatentLikelihood(int[] latents, double[][] information, double[] i
     return Vectors.dot(informationVector, normal.mean) / 2 + Dense.logDiagonal(normal.factor);
   }
 
-  /** Itself, or only its slope at this point if it would widen the fleet's posterior. */
+  /**
+   * The same value and slope at this point, without the directions that would widen the fleet's
+   * posterior.
+   */
   LatentLikelihood concaveAt(double[] point) {
-    if (IntStream.range(0, latents.length).allMatch(a -> information[a][a] >= 0)) {
+    if (LowerTriangular.cholesky(copy(information)) > 0) {
       return this;
     }
-    double[] slope = informationVector.clone();
-    for (int a = 0; a < latents.length; a++) {
-      for (int b = 0; b < latents.length; b++) {
-        slope[a] -= information[Math.max(a, b)][Math.min(a, b)] * point[b];
+    int count = latents.length;
+    double[][] full = new double[count][count];
+    for (int a = 0; a < count; a++) {
+      for (int b = 0; b < count; b++) {
+        full[a][b] = information[Math.max(a, b)][Math.min(a, b)];
       }
     }
-    return new LatentLikelihood(latents, times(this, -1).information, slope);
+    EigenDecomposition eigen = new EigenDecomposition(new Array2DRowRealMatrix(full, false));
+    LatentLikelihood concave = this;
+    for (int k = 0; k < count; k++) {
+      double[] direction = eigen.getEigenvector(k).toArray();
+      double[][] outer = new double[count][];
+      Arrays.setAll(outer, a -> Dense.scaled(direction[a], Arrays.copyOf(direction, a + 1)));
+      concave =
+          concave.times(
+              new LatentLikelihood(
+                  latents, outer, Dense.scaled(Vectors.dot(direction, point), direction)),
+              Math.max(0, -eigen.getRealEigenvalue(k)));
+    }
+    return concave;
   }
 
   /** The state's marginal on the latent errors, divided by their unit normal prior. */

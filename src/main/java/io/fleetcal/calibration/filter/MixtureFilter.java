@@ -30,10 +30,6 @@ import org.jspecify.annotations.Nullable;
  * is one.
  */
 final class MixtureFilter {
-  /**
-   * A bound that the records miss by this p-value is set aside even if conflicts are not tested.
-   */
-  private static final double SURELY_CONTRADICTED = 1e-6;
 
   /** A message names a cause that is at least this likely, and so many readings at most. */
   private static final double WORTH_NAMING = 0.2;
@@ -86,7 +82,7 @@ final class MixtureFilter {
 
   /** The p-value under which a bound is set aside. */
   double boundLevel() {
-    return Math.max(type.conflictLevel(), SURELY_CONTRADICTED);
+    return Math.max(type.conflictLevel(), PriorFit.SURELY_CONTRADICTED);
   }
 
   /** As filtered, and without sensitivities. */

@@ -19,6 +19,9 @@ final class MixtureTail {
   /** The binomial series over the number of blunders ends when less than this is left. */
   private static final double LEFT_OUT = 1e-7;
 
+  /** A stretch is cut off here, so that its cube cannot overflow. */
+  private static final double LARGEST_LOG = 100;
+
   /** A χ² of more dof is normal, and its series would be long. */
   private static final double NORMAL_DOF = 1e5;
 
@@ -55,7 +58,10 @@ final class MixtureTail {
     for (Hypothesis.Prediction each : predictions) {
       if (!each.isShocked() && !each.equals(reference.prediction) && readings > 0) {
         stretch =
-            FastMath.expm1(search.logNormaliser(each) - reference.filter.score().logNormaliser());
+            FastMath.expm1(
+                Math.min(
+                    LARGEST_LOG,
+                    search.logNormaliser(each) - reference.filter.score().logNormaliser()));
         double[] moved = residuals.ofMove(predicted.distanceTo(each.filter().state()));
         noncentrality = Math.max(0, residuals.product(moved, moved));
       }
@@ -104,7 +110,8 @@ final class MixtureTail {
       logProbability +=
           FastMath.log((readings - blunders) / (blunders + 1.0) * blunderRate / (1 - blunderRate));
     }
-    return Math.min(1, sum);
+    // A fit that found no minimum has no sound residuals, and its chi2 must not pass untested.
+    return Double.isNaN(sum) ? VisitScore.tail(chi2, dof) : Math.min(1, sum);
   }
 
   private double tail(double chi2, int dof, Departure departure, int blunders) {

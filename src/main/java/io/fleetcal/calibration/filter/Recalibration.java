@@ -288,6 +288,11 @@ public final class Recalibration {
     return filter == null ? new BitSet(0) : filter.contradicted();
   }
 
+  /** The number of its readings that lay grossly out, and were used all the same. */
+  public int grossErrors() {
+    return filter == null ? 0 : filter.guard().withheld();
+  }
+
   /** Whether the shapes of its priors make a difference that {@code method: gum} leaves out. */
   public boolean doShapesMatter() {
     return instrument.shaped().length > 0 && mixture().fit(mixture().components().get(0)).matters();

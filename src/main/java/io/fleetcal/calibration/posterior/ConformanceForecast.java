@@ -6,8 +6,12 @@ import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.conformity.Conformity;
 import io.fleetcal.conformity.JointConformance;
 import io.fleetcal.conformity.Limits;
+import io.fleetcal.numeric.NormalTable;
 import io.fleetcal.numeric.Vectors;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 
@@ -17,13 +21,33 @@ import java.util.function.ToDoubleFunction;
  * thread.
  */
 public final class ConformanceForecast {
+  /**
+   * Bounds on a probability that are closer than this spare the quadrature over a prior's shape.
+   */
+  private static final double CLOSE = 1e-4;
+
+  // That quadrature's nodes are at the quantiles of so many normal scores on each side, this far
+  // apart.
+  private static final int NODES = 30;
+  private static final double SPACING = 0.15;
+
+  /**
+   * One component, with or without a shock: each output's value and loadings, and their failures.
+   */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  private record Case(
+      double weight,
+      List<PriorShape> shapes,
+      double[] values,
+      double[][] loadings,
+      JointConformance joint) {}
+
   private final MixturePosterior posterior;
   private final Instrument instrument;
   private final OutputModel reported;
   private final int[] outputs;
   private final boolean isLinear;
-  private final List<JointConformance> joints = new ArrayList<>();
-  private final double[] weights;
+  private final List<Case> cases = new ArrayList<>();
 
   /** For each component and output: its value at the posterior's time, and its gradient. */
   private final double[][] values;
@@ -42,36 +66,81 @@ public final class ConformanceForecast {
     }
     isLinear = all;
     int count = posterior.components().size();
-    weights = new double[2 * count];
+
     values = new double[count][outputs.length];
     gradients = new double[count][outputs.length][];
   }
 
   /** NaN if the instrument has no limits, or if an output with limits is undetermined. */
   public double probability(long time) {
-    return prepare(time) ? sum(JointConformance::probability) : Double.NaN;
+    return prepare(time) ? sum(this::probability) : Double.NaN;
   }
 
   /** Mostly the bounds on the probability settle it. */
   public boolean isReliable(long time, Conformity conformity) {
     return prepare(time)
-        && (conformity.isReliable(sum(JointConformance::lowerBound))
-            || (conformity.isReliable(sum(JointConformance::upperBound))
-                && conformity.isReliable(sum(JointConformance::probability))));
+        && (conformity.isReliable(sum(each -> each.joint.lowerBound()))
+            || (conformity.isReliable(sum(each -> each.joint.upperBound()))
+                && conformity.isReliable(sum(this::probability))));
   }
 
-  private double sum(ToDoubleFunction<JointConformance> probability) {
+  private double sum(ToDoubleFunction<Case> probability) {
     double sum = 0;
-    for (int k = 0; k < joints.size(); k++) {
-      sum += weights[k] * probability.applyAsDouble(joints.get(k));
+    for (Case each : cases) {
+      sum += each.weight * probability.applyAsDouble(each);
     }
     return Math.min(1, sum);
+  }
+
+  /**
+   * At a sharp bound, outputs fail together far less often than normal ones would. Given the shaped
+   * variable they are normal, so quadrature over it tells where between its exact bounds the joint
+   * probability lies.
+   */
+  private double probability(Case one) {
+    double gap = one.joint.upperBound() - one.joint.lowerBound();
+    if (one.shapes.isEmpty() || !(gap > CLOSE)) {
+      return one.joint.probability();
+    }
+    PriorShape shape =
+        Collections.max(
+            one.shapes,
+            Comparator.comparingDouble(
+                each ->
+                    Arrays.stream(one.loadings)
+                        .mapToDouble(
+                            row ->
+                                Math.abs(each.loading(row))
+                                    / Math.sqrt(Double.MIN_NORMAL + Vectors.dot(row, row)))
+                        .sum()));
+    double[][] rests = Arrays.stream(one.loadings).map(shape::rest).toArray(double[][]::new);
+    double[] failures = new double[outputs.length];
+    double any = 0;
+    double total = 0;
+    for (int node = -NODES; node <= NODES; node++) {
+      double weight = NormalTable.density(node * SPACING) * SPACING;
+      double z = shape.density().quantile(NormalTable.cdf(node * SPACING));
+      JointConformance given = new JointConformance();
+      for (int i = 0; i < outputs.length; i++) {
+        double value = one.values[i] + shape.loading(one.loadings[i]) * z;
+        double sd = Math.sqrt(Double.MIN_NORMAL + Vectors.dot(rests[i], rests[i]));
+        double below = NormalTable.cdf((instrument.limits(outputs[i]).lower() - value) / sd);
+        double above = NormalTable.cdf((value - instrument.limits(outputs[i]).upper()) / sd);
+        given.add(rests[i], below, above);
+        failures[i] += weight * (below + above);
+        total += weight * (below + above);
+      }
+      any += weight * (1 - given.probability());
+    }
+    double worst = Arrays.stream(failures).max().orElseThrow();
+    double share = Math.min(1, total) > worst ? (any - worst) / (Math.min(1, total) - worst) : 1;
+    return one.joint.upperBound() - gap * Math.max(0, Math.min(1, share));
   }
 
   private boolean prepare(long time) {
     double years = posterior.yearsTo(time);
     double shock = instrument.shockProbability(years);
-    joints.clear();
+    cases.clear();
     for (int k = 0; k < values.length; k++) {
       Component component = posterior.components().get(k);
       if (!isLinear || !isLinearised) {
@@ -97,7 +166,13 @@ public final class ConformanceForecast {
 
   private boolean add(int k, Component component, double years, double share, double[] shocks) {
     Posterior gaussian = component.gaussian();
-    JointConformance joint = new JointConformance();
+    Case added =
+        new Case(
+            share * component.weight(),
+            component.shapes(),
+            new double[outputs.length],
+            new double[outputs.length][],
+            new JointConformance());
     for (int i = 0; i < outputs.length; i++) {
       double[] gradient = gradients[k][i];
       double value = values[k][i] + years * gaussian.rateOf(gradient);
@@ -109,10 +184,11 @@ public final class ConformanceForecast {
           new ScalarPosterior()
               .add(new Component(1, gaussian, component.shapes()), value, loadings);
       Limits limits = instrument.limits(outputs[i]);
-      joint.add(loadings, output.below(limits.lower()), output.above(limits.upper()));
+      added.values[i] = value;
+      added.loadings[i] = loadings;
+      added.joint.add(loadings, output.below(limits.lower()), output.above(limits.upper()));
     }
-    weights[joints.size()] = share * component.weight();
-    joints.add(joint);
+    cases.add(added);
     return true;
   }
 }

@@ -24,6 +24,11 @@ import org.jspecify.annotations.Nullable;
  * UAI 17, 362).
  */
 public final class PriorFit {
+  /**
+   * A bound that the records miss by this p-value is set aside even if conflicts are not tested.
+   */
+  public static final double SURELY_CONTRADICTED = 1e-6;
+
   private static final int MAX_SWEEPS = 30;
 
   /** In sds: a move of the mean or the sd that ends the sweeps. */
@@ -65,6 +70,9 @@ public final class PriorFit {
   private Posterior fitted;
   private double logEvidence;
 
+  /** The fit that tests the bounds, if this one has taken some for wrong. */
+  private @Nullable PriorFit asStated;
+
   /**
    * @param standIn the filter's Gaussian, of the quantities and then their first values
    * @param contradicted the places in {@link Instrument#shaped} of priors that are set aside
@@ -72,7 +80,32 @@ public final class PriorFit {
   public static PriorFit of(Instrument instrument, Posterior standIn, BitSet contradicted) {
     StatedPrior[] priors = new StatedPrior[instrument.shaped().length];
     Arrays.setAll(priors, j -> StatedPrior.of(instrument, instrument.shaped()[j]));
-    return new PriorFit(instrument, standIn, priors, contradicted);
+    PriorFit stated = new PriorFit(instrument, standIn, priors, contradicted);
+    return instrument.hasMixture() && stated.isUsed() ? stated.orWithWrongBounds() : stated;
+  }
+
+  /**
+   * Blunders can explain any number of readings outside a bound, so the bound would never be
+   * doubted. It is given a slight chance of being wrong, with Cauchy tails, and readings that agree
+   * overturn it.
+   */
+  private PriorFit orWithWrongBounds() {
+    BitSet wrong = (BitSet) contradicted.clone();
+    double logPrior = 0;
+    for (int j = 0; j < sites.length; j++) {
+      if (pValue(j) < SURELY_CONTRADICTED) {
+        wrong.set(j);
+        double distance = sites[j].likelihood.centre() / priors[j].prior().u();
+        logPrior += FastMath.log(SURELY_CONTRADICTED / (1 + distance * distance));
+      }
+    }
+    if (logPrior == 0) {
+      return this;
+    }
+    PriorFit without = new PriorFit(instrument, standIn, priors, wrong);
+    without.logEvidence += logPrior;
+    without.asStated = this;
+    return without.logEvidence > logEvidence ? without : this;
   }
 
   private PriorFit(
@@ -132,10 +165,10 @@ public final class PriorFit {
     return Math.max(Math.abs(site.mean - mean), Math.abs(site.sd - sd)) / site.sd;
   }
 
-  /** The readings alone, if they say more than the prior's u did; otherwise the stand-in stays. */
+  /** The readings alone; if they say nothing, the stand-in stays. */
   private static Site withoutBounds(double u, NormalLikelihood likelihood, Site old) {
     double sd = 1 / Math.sqrt(likelihood.precision());
-    return sd < u && Double.isFinite(u)
+    return Double.isFinite(sd + u)
         ? new Site(likelihood.centre(), sd, likelihood, FastMath.log(sd / u), null)
         : old;
   }
@@ -164,8 +197,15 @@ public final class PriorFit {
    * bound.
    */
   public double pValue(int j) {
-    double excess = sites[j].density == null ? 0 : priors[j].excess(sites[j].likelihood);
-    return excess > 0 ? 2 * Gaussian.cdf(-excess) : 1;
+    return excess(j) > 0 ? 2 * Gaussian.cdf(-excess(j)) : 1;
+  }
+
+  /** How many sds the records lie outside a prior's bounds; 0 or less if they lie inside. */
+  public double excess(int j) {
+    if (asStated != null) {
+      return asStated.excess(j);
+    }
+    return sites[j].density == null ? 0 : priors[j].excess(sites[j].likelihood);
   }
 
   /** The posterior as components whose weights sum to {@code weight}. */

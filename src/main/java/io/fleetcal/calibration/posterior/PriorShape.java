@@ -24,6 +24,13 @@ record PriorShape(
     return Vectors.dot(direction, loadings, direction.length);
   }
 
+  /** A combination's loadings on everything else. */
+  double[] rest(double[] loadings) {
+    double[] rest = loadings.clone();
+    Vectors.addScaled(-loading(loadings), direction, rest, direction.length);
+    return rest;
+  }
+
   /** The density itself is found again when it is read. */
   void pack(Packer out) {
     out.count(quantity)

@@ -79,8 +79,7 @@ public final class ScalarPosterior {
     double normal = sd;
     if (chief != null) {
       // Not from sd² − c², whose rounding would blur a bound.
-      double[] rest = loadings.clone();
-      Vectors.addScaled(-shaped, chief.direction(), rest, chief.direction().length);
+      double[] rest = chief.rest(loadings);
       normal = Math.max(Math.sqrt(Vectors.dot(rest, rest)), Math.ulp(sd));
     }
     least = Math.min(least, value);

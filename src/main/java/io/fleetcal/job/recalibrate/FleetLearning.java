@@ -46,12 +46,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class FleetLearning {
   /** Gauss-Newton settles in a few rounds, and expectation propagation in a dozen or two. */
-  private static final int MAX_ROUNDS = 60;
+  private static final int MAX_ROUNDS = 100;
 
   /**
    * A round's largest move, in units of u, that ends the iteration: a fifth of the promised 0.01.
    */
   private static final double SETTLED = 2e-3;
+
+  /** A move small enough that the bounds can be tested against the fleet. */
+  private static final double NEARLY_SETTLED = 0.1;
 
   /** Terms are summed as four whole digits to this base, which no order of adding can change. */
   private static final double BASE = 0x1p32;
@@ -136,17 +139,12 @@ final class FleetLearning {
     boolean isGaussian = counts.count(Total.NOT_GAUSSIAN) == 0;
     JavaRDD<Sender> senders = updated;
     LatentPosterior before = LatentPosterior.CERTIFIED;
-    boolean wasSettled = false;
+    double worst = 0;
     for (int round = 1; ; round++) {
       context.progress("Solving for the standards' errors" + (round > 1 ? ", round " + round : ""));
       Broadcast<LatentPosterior> around =
           context.javaSpark().broadcast(isGaussian ? before.meansOnly() : before);
-      JavaRDD<Sender> sent =
-          send(
-              senders,
-              fleet,
-              around,
-              wasSettled ? FleetMember.Round.TESTING : FleetMember.Round.SOLVING);
+      JavaRDD<Sender> sent = send(senders, fleet, around, worst);
       FleetEquations equations =
           new FleetEquations(fleet.value().laboratory().standards(), counts.connections());
       JavaRDD<Sender> kept = isGaussian ? sent : sent.persist(StorageLevel.MEMORY_AND_DISK_SER());
@@ -156,11 +154,16 @@ final class FleetLearning {
         senders.unpersist(false);
         senders = sent;
       }
-      boolean isSettled =
-          round > 1
-              && solved.distanceFrom(before) < SETTLED
-              && (isGaussian || solved.spreadFrom(before) < SETTLED);
-      if (isGaussian ? isSettled || counts.count(Total.NONLINEAR) == 0 : isSettled && wasSettled) {
+      double move =
+          round == 1
+              ? Double.POSITIVE_INFINITY
+              : Math.max(solved.distanceFrom(before), isGaussian ? 0 : solved.spreadFrom(before));
+      worst =
+          isGaussian || !(move < NEARLY_SETTLED)
+              ? 0
+              : sent.map(each -> each.message == null ? 0.0 : each.message.excess())
+                  .fold(0.0, Math::max);
+      if ((move < SETTLED && worst == 0) || (isGaussian && counts.count(Total.NONLINEAR) == 0)) {
         return new Solution(solved, around, senders);
       }
       if (round == MAX_ROUNDS) {
@@ -171,7 +174,6 @@ final class FleetLearning {
       }
       around.unpersist();
       before = solved;
-      wasSettled = isSettled;
     }
   }
 
@@ -179,7 +181,7 @@ final class FleetLearning {
       JavaRDD<Sender> senders,
       Broadcast<Fleet> fleet,
       Broadcast<LatentPosterior> around,
-      FleetMember.Round round) {
+      double worst) {
     return senders.mapPartitions(
         all -> {
           Types types = new Types(fleet.value().spec());
@@ -194,7 +196,7 @@ final class FleetLearning {
                           each.instrument,
                           new FleetMember(
                                   recalibration, around.value(), around.value(), each.message)
-                              .nextMessage(round));
+                              .nextMessage(worst));
                     } catch (Unsolvable e) {
                       // It fails again when it is reported, and so gets its status.
                       return new Sender(each.instrument, null);

@@ -18,6 +18,7 @@ import io.fleetcal.config.JobFile;
 import io.fleetcal.units.Times;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -119,11 +120,17 @@ public final class Bench implements Recalibration.Log {
     LatentPosterior fleet = LatentPosterior.CERTIFIED;
     FleetMember.Message[] messages = new FleetMember.Message[instruments.size()];
     for (int round = 0; round < 50; round++) {
+      double worst =
+          round % 10 < 9
+              ? 0
+              : Arrays.stream(messages)
+                  .mapToDouble(FleetMember.Message::excess)
+                  .max()
+                  .orElseThrow();
       FleetEquations equations = new FleetEquations(standards, connections);
       for (int i = 0; i < messages.length; i++) {
         messages[i] =
-            new FleetMember(instruments.get(i), fleet, fleet, messages[i])
-                .nextMessage(round == 25 ? FleetMember.Round.TESTING : FleetMember.Round.SOLVING);
+            new FleetMember(instruments.get(i), fleet, fleet, messages[i]).nextMessage(worst);
         LatentLikelihood taught = messages[i].likelihood();
         for (int a = 0; a < taught.latents().length; a++) {
           equations.addInformationVector(taught.latents()[a], taught.informationVector()[a]);

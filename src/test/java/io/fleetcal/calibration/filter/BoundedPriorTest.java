@@ -14,6 +14,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
+import java.util.stream.DoubleStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -172,7 +173,59 @@ class BoundedPriorTest {
   @Test
   void theFleetCanContradictABoundToo() {
     List<FleetMember> members = weights(-0.45, -0.45, -0.45, 0.45, 0.45, 0.45, 1.1);
-    assertThat(members.get(6).contradicted().isEmpty()).isFalse();
-    assertThat(members.get(6).posterior().moments().mean()[0]).isGreaterThan(0.8);
+    assertThat(members)
+        .extracting(each -> each.contradicted().isEmpty())
+        .containsExactly(true, true, true, true, true, true, false);
+    assertThat(members.get(6).posterior().moments().mean()[0]).isCloseTo(1.1, within(0.01));
+  }
+
+  @Test
+  void aLoneContradictionLeavesAWideStandardAlone() {
+    assertMoments(
+        standardsError(weights(2.5))[0],
+        standardsError(weights(2.5))[1],
+        new double[] {0, 0.3},
+        1e-6);
+  }
+
+  /** After an adjustment that forgets the weight, its reading against F says nothing of F or E. */
+  @Test
+  void aStandardThatLearnsNothingTakesNothingFromAnother() {
+    Bench bench =
+        Bench.of(WEIGHT.formatted(""), Bench.certificate("E", 0.3), Bench.certificate("F", 0.1));
+    List<FleetMember> members =
+        Bench.learn(
+            bench.laboratory.standards(),
+            DoubleStream.of(-0.3, 0.55, 0.1)
+                .mapToObj(
+                    y ->
+                        bench.update(
+                            List.of(
+                                record(0, 0, y, "E", false, 0), record(9, 0, 0.1, "F", true, 0))))
+                .toList());
+    assertMoments(
+        standardsError(members)[0],
+        standardsError(members)[1],
+        standardsError(weights(-0.3, 0.55, 0.1)),
+        1e-5);
+  }
+
+  /** Given a, both outputs hold if |b| is under 1 − |a|. */
+  @Test
+  void limitsAtABoundHoldTogetherAsQuadratureSays() {
+    Assessment assessment =
+        Bench.of(
+                "{equation: a, noise: 0.1, parameters: {a: {min: -1, max: 1}, b: {value: 0, u: 0.02}}, outputs: {sum: {equation: a + b, limits: [-1, 1]}, difference: {equation: a - b, limits: [-1, 1]}}}")
+            .assess(record(0, 0, 0.95));
+    double both = 0;
+    for (double a = 0.00005; a < 1; a += 1e-4) {
+      both +=
+          1e-4
+              * Gaussian.density((a - 0.95) / 0.1)
+              / 0.1
+              / Gaussian.cdf(0.5)
+              * (2 * Gaussian.cdf((1 - a) / 0.02) - 1);
+    }
+    assertThat(assessment.pConform()).isCloseTo(both, within(0.01 * (1 - both)));
   }
 }

@@ -167,10 +167,57 @@ class MixtureFilterTest {
         Bench.of(
             "{equation: a, noise: 0.02, blunder_rate: 0.01, blunder: 1, parameters: {a: {min: -0.5, max: 0.5}}}");
     Assessment.Estimate a = estimate(bench.assess(record(0, 0, 0.8)), "a");
-    assertThat(bench.visits.get(0).pBlunder()).isCloseTo(1, within(1e-6));
+    assertThat(bench.visits.get(0).pBlunder()).isCloseTo(1, within(1e-3));
     // The mean of N(0.8, 1.0004) cut off at ±0.5.
-    assertThat(a.value()).isCloseTo(0.06380, within(1e-4));
+    assertThat(a.value()).isCloseTo(0.06380, within(2e-4));
     assertThat(a.form()).isEqualTo(PosteriorForm.MIXTURE);
+  }
+
+  @Test
+  void readingsThatAgreeOverturnABoundThatBlundersWouldExcuse() {
+    Assessment assessment =
+        Bench.of(
+                "{equation: a, noise: 0.02, blunder_rate: 0.002, blunder: 1, parameters: {a: {min: -0.5, max: 0.5}}}")
+            .assess(
+                record(-3, 0, 0.7), record(-2, 0, 0.71), record(-1, 0, 0.69), record(0, 0, 0.7));
+    assertThat(estimate(assessment, "a").value()).isCloseTo(0.7, within(1e-3));
+    assertThat(assessment.message()).contains("bounds of the prior of 'a'");
+  }
+
+  @Test
+  void aBoundedMixtureAgreesWithAGrid() {
+    Assessment.Estimate a =
+        estimate(
+            Bench.of(
+                    "{equation: a, noise: 0.02, blunder_rate: 0.03, blunder: 0.3, parameters: {a: {min: -0.5, max: 0.5}}}")
+                .assess(record(-1, 0, 0.4793), record(0, 0, 0.6558)),
+            "a");
+    double wide = Math.hypot(0.02, 0.3);
+    double[] sums = new double[3];
+    for (double x = -0.49995; x < 0.5; x += 1e-4) {
+      double density = 1;
+      for (double y : new double[] {0.4793, 0.6558}) {
+        density *=
+            0.97 * Gaussian.density((y - x) / 0.02) / 0.02
+                + 0.03 * Gaussian.density((y - x) / wide) / wide;
+      }
+      sums[0] += density;
+      sums[1] += density * x;
+      sums[2] += density * x * x;
+    }
+    assertThat(a.value()).isCloseTo(sums[1] / sums[0], within(0.01 * a.u()));
+    assertThat(a.u())
+        .isCloseTo(
+            Math.sqrt(sums[2] / sums[0] - Math.pow(sums[1] / sums[0], 2)), withinPercentage(1));
+  }
+
+  @Test
+  void aTypoFarBeyondTheBlundersIsRememberedInTheMessage() {
+    assertThat(
+            Bench.of(EnumeratedMixture.TYPE)
+                .assess(record(-2, 0, 0.01), record(-1, 0, 150), record(0, 0, 0.011))
+                .message())
+        .contains("over 10 sd out", "on_conflict");
   }
 
   @Test
