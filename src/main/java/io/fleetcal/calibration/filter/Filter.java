@@ -1,6 +1,7 @@
 package io.fleetcal.calibration.filter;
 
 import io.fleetcal.calibration.model.CompiledType;
+import io.fleetcal.calibration.model.HistoryNeeded;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.UsableReading;
 import io.fleetcal.calibration.records.Visit;

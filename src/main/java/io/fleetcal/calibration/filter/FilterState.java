@@ -5,6 +5,7 @@ import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.linear.SquareRootInformation;
 import io.fleetcal.units.Times;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;

@@ -140,7 +140,7 @@ public final class FleetMember {
       return false;
     }
     return posterior.form() == PosteriorForm.SAMPLED
-        ? !GaussianCheck.holds(recalibration, posterior.moments())
+        ? recalibration.doShapesMatter() || !GaussianCheck.holds(recalibration, posterior.moments())
         : posterior.shapes() > 0 || posterior.components().get(0).weight() < CLEAR;
   }
 

@@ -2,6 +2,7 @@ package io.fleetcal.calibration.filter;
 
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.distribution.Quantity;
+import io.fleetcal.numeric.linear.SquareRootInformation;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;

@@ -4,6 +4,7 @@ import io.fleetcal.calibration.standards.LatentPosterior;
 import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.linear.LowerTriangular;
+import io.fleetcal.numeric.linear.SquareRootInformation;
 import java.io.Serializable;
 import java.util.Arrays;
 import org.apache.commons.math3.linear.Array2DRowRealMatrix;

@@ -6,6 +6,7 @@ import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.LowerTriangular;
+import io.fleetcal.numeric.linear.SquareRootInformation;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -1,5 +1,6 @@
 package io.fleetcal.calibration.filter;
 
+import io.fleetcal.numeric.LogProduct;
 import io.fleetcal.numeric.linear.Dense;
 import java.util.ArrayList;
 import java.util.Arrays;

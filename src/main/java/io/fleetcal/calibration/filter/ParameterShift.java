@@ -1,6 +1,7 @@
 package io.fleetcal.calibration.filter;
 
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.SquareRootInformation;
 
 /**
  * The test of whether the parameters have shifted since they were predicted. A visit's chi2 spreads
@@ -12,7 +13,7 @@ import io.fleetcal.numeric.Vectors;
  *
  * @param dof the rank of J: how many combinations of the parameters the visit can test
  */
-public record ParameterShift(double chi2, int dof) {
+record ParameterShift(double chi2, int dof) {
   static final ParameterShift NONE = new ParameterShift(0, 0);
 
   /** A pivot of J under this share of P⁻¹ may be rounding, and would test nothing anyway. */

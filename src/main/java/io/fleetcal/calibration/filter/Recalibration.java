@@ -1,5 +1,6 @@
 package io.fleetcal.calibration.filter;
 
+import io.fleetcal.calibration.model.HistoryNeeded;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.posterior.ConformanceForecast;

@@ -4,6 +4,7 @@ import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.records.UsableReading;
 import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
+import io.fleetcal.numeric.linear.SquareRootInformation;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -2,8 +2,8 @@ package io.fleetcal.calibration.sampled;
 
 import io.fleetcal.calibration.filter.FleetMember;
 import io.fleetcal.calibration.filter.GaussianCheck;
-import io.fleetcal.calibration.filter.HistoryNeeded;
 import io.fleetcal.calibration.filter.Recalibration;
+import io.fleetcal.calibration.model.HistoryNeeded;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType.Method;
 import io.fleetcal.calibration.model.Posterior;

@@ -2,8 +2,8 @@ package io.fleetcal.job.recalibrate;
 
 import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.filter.FleetMember;
-import io.fleetcal.calibration.filter.HistoryNeeded;
 import io.fleetcal.calibration.filter.Recalibration;
+import io.fleetcal.calibration.model.HistoryNeeded;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.CalibrationRecord;

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.assessment.Assessment.Estimate;
 import io.fleetcal.calibration.filter.RandomFleet.Equation;
+import io.fleetcal.calibration.model.HistoryNeeded;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.LatentPosterior;

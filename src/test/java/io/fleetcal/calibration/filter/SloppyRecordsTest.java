@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.fleetcal.calibration.assessment.Assessment.Estimate;
 import io.fleetcal.calibration.assessment.Assessment.Status;
+import io.fleetcal.calibration.model.HistoryNeeded;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Caveat;

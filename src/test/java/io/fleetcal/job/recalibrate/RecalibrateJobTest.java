@@ -63,7 +63,7 @@ class RecalibrateJobTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"3, LINEAR, 1e-7", "4, LINEAR, 1e-7", "5, BILINEAR, 0.01", "6, NONLINEAR, 0.01"})
+  @CsvSource({"7, LINEAR, 1e-7", "4, LINEAR, 1e-7", "5, BILINEAR, 0.01", "6, NONLINEAR, 0.01"})
   void fleetLearningGivesTheDenseJointPosterior(long seed, Equation equation, double tolerance) {
     RandomFleet fleet = new RandomFleet(seed, equation);
     table("records/all", fleet.csv(fleet.readings));

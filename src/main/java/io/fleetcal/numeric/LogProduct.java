@@ -1,9 +1,9 @@
-package io.fleetcal.calibration.filter;
+package io.fleetcal.numeric;
 
 import org.apache.commons.math3.util.FastMath;
 
 /** The log of a product of positive numbers, with few logs taken and no overflow. */
-final class LogProduct {
+public final class LogProduct {
   private double product = 1;
   private double log;
 
@@ -12,12 +12,12 @@ final class LogProduct {
 
   private double logOfKnown;
 
-  void clear() {
+  public void clear() {
     product = 1;
     log = 0;
   }
 
-  void times(double factor) {
+  public void times(double factor) {
     double next = product * factor;
     if (next > 1e-280 && next < 1e280) {
       product = next;
@@ -27,7 +27,7 @@ final class LogProduct {
     }
   }
 
-  double log() {
+  public double log() {
     if (product != known) {
       known = product;
       logOfKnown = FastMath.log(product);

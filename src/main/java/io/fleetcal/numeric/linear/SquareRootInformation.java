@@ -1,4 +1,4 @@
-package io.fleetcal.calibration.filter;
+package io.fleetcal.numeric.linear;
 
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
@@ -12,7 +12,7 @@ import java.util.Arrays;
  * <p>Rows enter by Givens rotations without square roots (Gentleman 1973). Normal equations would
  * square the condition number, and a covariance form cannot hold a flat prior.
  */
-final class SquareRootInformation {
+public final class SquareRootInformation {
   /** What cancels to this share of its terms is rounding, and determines no flat direction. */
   private static final double CANCELLED = 1e-12;
 
@@ -25,7 +25,7 @@ final class SquareRootInformation {
   private int flat;
   private double squares;
 
-  SquareRootInformation(int capacity) {
+  public SquareRootInformation(int capacity) {
     stride = capacity;
     upper = new double[capacity * capacity];
     weight = new double[capacity];
@@ -33,30 +33,30 @@ final class SquareRootInformation {
     work = new double[capacity];
   }
 
-  int size() {
+  public int size() {
     return size;
   }
 
   /** The number of flat directions. */
-  int flat() {
+  public int flat() {
     return flat;
   }
 
   /** The growth of the minimised sum of squares since the last {@link #copy}. */
-  double squares() {
+  public double squares() {
     return squares;
   }
 
-  double weight(int slot) {
+  public double weight(int slot) {
     return weight[slot];
   }
 
-  double upper(int row, int column) {
+  public double upper(int row, int column) {
     return row == column ? 1 : upper[row * stride + column];
   }
 
   /** Adds an independent unknown of mean 0. */
-  void append(double itsWeight) {
+  public void append(double itsWeight) {
     reserve(size + 1);
     for (int i = 0; i < size; i++) {
       upper[i * stride + size] = 0;
@@ -82,7 +82,7 @@ final class SquareRootInformation {
     }
   }
 
-  void copy(SquareRootInformation other) {
+  public void copy(SquareRootInformation other) {
     if (stride != other.stride) {
       stride = other.stride;
       upper = new double[stride * stride];
@@ -99,7 +99,7 @@ final class SquareRootInformation {
   }
 
   /** Replaces a slot's row by an independent one of mean 0. For slot 0, that integrates it out. */
-  void reset(int slot, double itsWeight) {
+  public void reset(int slot, double itsWeight) {
     flat += (itsWeight == 0 ? 1 : 0) - (weight[slot] == 0 ? 1 : 0);
     Arrays.fill(upper, slot * stride, slot * stride + size, 0);
     weight[slot] = itsWeight;
@@ -107,7 +107,7 @@ final class SquareRootInformation {
   }
 
   /** Learns that {@code row * s = value} with this variance. Spoils the row. */
-  void observe(double[] row, double value, double variance) {
+  public void observe(double[] row, double value, double variance) {
     if (flat > 0) {
       observeAmongFlat(row, value, 1 / variance);
       return;
@@ -194,7 +194,7 @@ final class SquareRootInformation {
    * change is eliminated as one more unknown. Its equation is left in {@code change} for smoothing:
    * it equals {@code change[size] - change * s}.
    */
-  void addProcessNoise(int slot, double precision, double[] change) {
+  public void addProcessNoise(int slot, double precision, double[] change) {
     for (int i = 0; i <= slot; i++) {
       work[i] = upper(i, slot);
     }
@@ -205,7 +205,7 @@ final class SquareRootInformation {
    * Takes the covariance of a mixture with another Gaussian: (1 − share)·P + share·P′ + share·(1 −
    * share)·dd′. Each term is added as process noise along one direction, so nothing is subtracted.
    */
-  void mix(SquareRootInformation other, double share, double[] distance, double[] change) {
+  public void mix(SquareRootInformation other, double share, double[] distance, double[] change) {
     Vectors.divide(weight, 1 - share, weight, size);
     weight[0] = 1;
     double[] direction = new double[size];
@@ -272,7 +272,7 @@ final class SquareRootInformation {
   }
 
   /** Moves the origin of the unknowns by {@code step}. */
-  void shift(double[] step) {
+  public void shift(double[] step) {
     for (int i = 0; i < size; i++) {
       target[i] = weight[i] == 0 ? 0 : target[i] - apply(i, step);
     }
@@ -287,7 +287,7 @@ final class SquareRootInformation {
   }
 
   /** The mean of the slots before {@code end}, given those from it on. A flat slot stays at 0. */
-  void solve(double[] s, int end) {
+  public void solve(double[] s, int end) {
     for (int i = end - 1; i >= 0; i--) {
       s[i] = 0;
       s[i] = weight[i] == 0 ? 0 : target[i] - apply(i, s);
@@ -295,7 +295,7 @@ final class SquareRootInformation {
   }
 
   /** The squared Mahalanobis distance of the origin from the mean. */
-  double misfit() {
+  public double misfit() {
     double sum = 0;
     for (int i = 0; i < size; i++) {
       sum += weight[i] * target[i] * target[i];
@@ -304,7 +304,7 @@ final class SquareRootInformation {
   }
 
   /** The squared Mahalanobis length of a step in the slots from 1 to before {@code end}. */
-  double length(double[] step, int end) {
+  public double length(double[] step, int end) {
     double sum = 0;
     for (int i = 1; i < end; i++) {
       double z = apply(i, step);
@@ -317,7 +317,7 @@ final class SquareRootInformation {
    * Rewrites {@code a * s} in terms of the independent {@code U_i s} for i before {@code end}; the
    * later entries are then its regression on those slots.
    */
-  void whiten(double[] a, int end) {
+  public void whiten(double[] a, int end) {
     for (int i = 0; i < end; i++) {
       double lead = a[i];
       if (lead != 0) {
@@ -329,7 +329,7 @@ final class SquareRootInformation {
   }
 
   /** The variance of {@code a * s}, infinite if it is undetermined. Spoils {@code a}. */
-  double variance(double[] a) {
+  public double variance(double[] a) {
     whiten(a, size);
     double sum = 0;
     for (int i = 0; i < size; i++) {
@@ -341,7 +341,7 @@ final class SquareRootInformation {
   /**
    * The sd that {@code a * s} has from each of some unit normals, flat directions aside. In place.
    */
-  double[] loadings(double[] a) {
+  public double[] loadings(double[] a) {
     whiten(a, size);
     for (int i = 0; i < size; i++) {
       a[i] = a[i] == 0 || weight[i] == 0 ? 0 : a[i] / Math.sqrt(weight[i]);
@@ -350,7 +350,7 @@ final class SquareRootInformation {
   }
 
   /** One column of the information matrix U′DU. */
-  double[] informationColumn(int slot) {
+  public double[] informationColumn(int slot) {
     double[] column = new double[size];
     for (int i = 1; i <= slot; i++) {
       double lead = weight[i] * upper(i, slot);
@@ -363,7 +363,7 @@ final class SquareRootInformation {
   }
 
   /** Turns a whitened combination into its covariance with each slot from {@code start} on. */
-  void covariances(double[] whitened, int start) {
+  public void covariances(double[] whitened, int start) {
     for (int i = size - 1; i >= start; i--) {
       double own = weight[i] == 0 ? 0 : whitened[i] / weight[i];
       whitened[i] = 0;
@@ -374,7 +374,7 @@ final class SquareRootInformation {
   /**
    * The trace of {@code earlier}'s information times this covariance, less its rank, from slot 1.
    */
-  double shrinkage(SquareRootInformation earlier) {
+  public double shrinkage(SquareRootInformation earlier) {
     double[] a = work;
     double sum = 0;
     for (int i = 1; i < size; i++) {
@@ -400,14 +400,14 @@ final class SquareRootInformation {
   }
 
   /** Writes all but slot 0, which between visits holds nothing. */
-  void pack(Packer out) {
+  public void pack(Packer out) {
     for (int i = 1; i < size; i++) {
       out.number(weight[i]).number(target[i]).numbers(upper, i * stride + i + 1, size - i - 1);
     }
   }
 
   /** Reads what {@link #pack} wrote, into a Gaussian of the same size. */
-  void unpack(Unpacker in) {
+  public void unpack(Unpacker in) {
     flat = 0;
     for (int i = 1; i < size; i++) {
       weight[i] = in.number();

@@ -1,4 +1,4 @@
-package io.fleetcal.calibration.filter;
+package io.fleetcal.calibration.model;
 
 /** Stored state is not enough for this instrument: start again from all of its records. */
 public final class HistoryNeeded extends RuntimeException {
@@ -9,7 +9,7 @@ public final class HistoryNeeded extends RuntimeException {
     super(null, null, false, false);
   }
 
-  static HistoryNeeded forLateRecord() {
+  public static HistoryNeeded forLateRecord() {
     HistoryNeeded needed = new HistoryNeeded();
     needed.isLate = true;
     return needed;
