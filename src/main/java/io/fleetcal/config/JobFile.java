@@ -1,6 +1,7 @@
 package io.fleetcal.config;
 
 import io.fleetcal.InputException;
+import io.fleetcal.expression.Expression;
 import java.nio.charset.StandardCharsets;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -126,5 +127,11 @@ public final class JobFile {
   /** The keys that readers have allowed in each map so far: what the JSON Schema must match. */
   Map<String, Set<String>> allowedKeys() {
     return allowedKeys;
+  }
+
+  /** A copy with one value set to a number. */
+  JobFile withNumber(List<String> keys, double number) {
+    return with(
+        keys, new Tree.Scalar(Expression.constant(number).toString(), true, Tree.COMMAND_LINE));
   }
 }

@@ -87,7 +87,7 @@ public final class Node {
   }
 
   /** The entries of the map under a key; none if the key is absent. */
-  Map<String, Node> entriesOf(String key) {
+  public Map<String, Node> entriesOf(String key) {
     return get(key).map(Node::entries).orElse(Map.of());
   }
 

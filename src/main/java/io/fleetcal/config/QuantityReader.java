@@ -94,7 +94,7 @@ final class QuantityReader {
     return node.isScalar() && node.text().replace('−', '-').matches(sign + "(?i)(\\.?inf|∞)");
   }
 
-  private static String dist(Node node) {
+  static String dist(Node node) {
     String name = node.text().toLowerCase(Locale.ROOT);
     String known = DIST_ALIASES.getOrDefault(name, name);
     if (!QuantitySpec.DISTS.contains(known)) {

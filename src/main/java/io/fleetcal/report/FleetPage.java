@@ -46,7 +46,8 @@ final class FleetPage {
             Html.of("h2", "Due dates by month"),
             dueByMonth(run),
             Html.of("h2", "Health of each type"),
-            health(run, triage));
+            health(run, triage),
+            CoverageSection.ofFleet(run));
     if (!cards.isEmpty()) {
       body.add(
           Html.of(

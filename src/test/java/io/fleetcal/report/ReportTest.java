@@ -117,7 +117,8 @@ class ReportTest {
   void aTuningShowsItsBacktest() throws Exception {
     Harness.run("tune", TwoNights.JOB, "--output", folder).succeeds();
     Harness.run("report", folder).succeeds();
-    assertThat(inBrowser(folder.resolve("report.html"))).contains("Backtest", "0.04", "tuned.yaml");
+    assertThat(inBrowser(folder.resolve("report.html")))
+        .contains("Can the due dates be trusted?", "Backtest", "0.04", "tuned.yaml");
   }
 
   @Test

@@ -24,6 +24,9 @@ final class Hypothesis {
   /** The readings for which the hypothesis with one more blunder has been evaluated too. */
   final BitSet extended = new BitSet(0);
 
+  /** Its row and column in the losses of {@link MixtureReduction}. */
+  int place;
+
   /** For each reading, the log odds that it is one more blunder. */
   double[] logOdds = {};
 

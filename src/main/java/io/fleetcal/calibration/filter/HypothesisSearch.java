@@ -244,7 +244,8 @@ final class HypothesisSearch {
             -2 * logEvidence - plain.chi2(),
             plain.determinesFlatPrior(),
             nats,
-            plain.shift());
+            plain.shift(),
+            logEvidence);
   }
 
   double pShock() {

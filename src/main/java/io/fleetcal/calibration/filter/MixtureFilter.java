@@ -117,7 +117,8 @@ final class MixtureFilter {
         search.likeliest().blunders.isEmpty()
             ? search.score().plus(visit.scatter())
             : search.score();
-    MixtureTail tail = instrument.hasMixture() ? new MixtureTail(search, predictions) : null;
+    MixtureTail tail =
+        instrument.hasMixture() && log.wantsPValues() ? new MixtureTail(search, predictions) : null;
     double pValue = tail == null ? score.pValue() : tail.pValue(score.chi2(), score.dof());
     ParameterShift shift = score.shift().atMost(score.chi2());
     double pShift =

@@ -30,15 +30,20 @@ final class MixtureReduction {
       return hypotheses;
     }
     List<Hypothesis> kept = new ArrayList<>(hypotheses);
+    // Each pair's loss is kept until one of the two is merged; 0 stands for not yet known.
+    double[][] losses = new double[kept.size()][kept.size()];
+    for (int i = 0; i < losses.length; i++) {
+      kept.get(i).place = i;
+    }
     for (int light = kept.size() - 1; light > 0; light--) {
       if (kept.get(light).logWeight() < LEAST_LOG_WEIGHT) {
         kept.remove(light).filter.release();
       } else {
-        mergeCheapest(kept, light, light, NEGLIGIBLE_LOSS);
+        mergeCheapest(kept, losses, light, light, NEGLIGIBLE_LOSS);
       }
     }
     while (kept.size() > MOST_COMPONENTS) {
-      if (!mergeCheapest(kept, 1, kept.size() - 1, Double.MAX_VALUE)) {
+      if (!mergeCheapest(kept, losses, 1, kept.size() - 1, Double.MAX_VALUE)) {
         kept.remove(kept.size() - 1).filter.release();
       }
     }
@@ -51,13 +56,16 @@ final class MixtureReduction {
    * enough.
    */
   private static boolean mergeCheapest(
-      List<Hypothesis> kept, int first, int last, double tolerance) {
+      List<Hypothesis> kept, double[][] losses, int first, int last, double tolerance) {
     double least = tolerance;
     int into = -1;
     int from = -1;
     for (int j = first; j <= last; j++) {
+      double[] known = losses[kept.get(j).place];
       for (int i = 0; i < j; i++) {
-        double loss = loss(kept.get(i), kept.get(j));
+        int place = kept.get(i).place;
+        known[place] = known[place] == 0 ? loss(kept.get(i), kept.get(j)) : known[place];
+        double loss = known[place];
         if (loss < least) {
           least = loss;
           into = i;
@@ -70,6 +78,10 @@ final class MixtureReduction {
     }
     Hypothesis heavy = kept.get(into);
     Hypothesis light = kept.remove(from);
+    for (int i = 0; i < losses.length; i++) {
+      losses[heavy.place][i] = 0;
+      losses[i][heavy.place] = 0;
+    }
     double total = Dense.logSumExp(new double[] {heavy.logWeight(), light.logWeight()});
     double share = share(heavy, light);
     heavy.filter.state().merge(light.filter.state(), share);

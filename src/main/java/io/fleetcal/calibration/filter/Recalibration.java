@@ -44,6 +44,14 @@ public final class Recalibration {
       return true;
     }
 
+    /**
+     * Whether a mixture's p-values are needed, which take time. If not, they ignore shocks and
+     * blunders.
+     */
+    default boolean wantsPValues() {
+      return true;
+    }
+
     /** Whether the visit at hand counts as a conflict, given what its test says. */
     default boolean isConflict(boolean tested) {
       return tested;

@@ -14,6 +14,9 @@ import org.apache.commons.numbers.gamma.RegularizedGamma;
  * @param determinesFlatPrior whether a flat direction was determined
  * @param nats the divergence of the state after from the state before
  * @param shift the part of chi2 that a change of the parameters would explain
+ * @param logLikelihood the log evidence or, where a flat direction is determined, the log
+ *     restricted likelihood. A mixture's is kept apart from chi2, which a gross error makes far
+ *     larger.
  */
 public record VisitScore(
     double chi2,
@@ -21,11 +24,23 @@ public record VisitScore(
     double logNormaliser,
     boolean determinesFlatPrior,
     double nats,
-    ParameterShift shift) {
+    ParameterShift shift,
+    double logLikelihood) {
   /** Of a visit that tested and taught nothing. */
   static final VisitScore NONE = new VisitScore(0, 0, 0, true, 0, ParameterShift.NONE);
 
   private static final double LOG_TWO = FastMath.log(2);
+
+  /** Of one Gaussian. */
+  VisitScore(
+      double chi2,
+      int dof,
+      double logNormaliser,
+      boolean determinesFlatPrior,
+      double nats,
+      ParameterShift shift) {
+    this(chi2, dof, logNormaliser, determinesFlatPrior, nats, shift, -(chi2 + logNormaliser) / 2);
+  }
 
   public double pValue() {
     return tail(chi2, dof);
@@ -34,11 +49,6 @@ public record VisitScore(
   /** The chance that a χ² exceeds this value; NaN with no degrees of freedom. */
   static double tail(double chi2, double dof) {
     return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2, chi2 / 2);
-  }
-
-  /** The log evidence or, where a flat direction is determined, the log restricted likelihood. */
-  double logLikelihood() {
-    return -(chi2 + logNormaliser) / 2;
   }
 
   /** Tuninsky (19). */
@@ -58,6 +68,7 @@ public record VisitScore(
         logNormaliser + scatter.logNormaliser(),
         determinesFlatPrior,
         nats,
-        shift);
+        shift,
+        logLikelihood - (scatter.chi2() + scatter.logNormaliser()) / 2);
   }
 }

@@ -114,22 +114,6 @@ public record Certificate(
     };
   }
 
-  /** The same with each of its uncertainties multiplied. */
-  Certificate scaled(double factor) {
-    return new Certificate(
-        standardId,
-        validFrom,
-        validTo,
-        value,
-        factor * u,
-        factor * uRel,
-        correction,
-        drift,
-        factor * uDrift,
-        traceableTo,
-        factor * uTraceable);
-  }
-
   public boolean isExact() {
     return u == 0 && uRel == 0 && uDrift == 0;
   }

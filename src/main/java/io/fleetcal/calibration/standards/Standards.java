@@ -134,11 +134,6 @@ public final class Standards implements Serializable {
     return timeline;
   }
 
-  /** The same with every uncertainty multiplied. */
-  Standards scaled(double factor) {
-    return new Standards(certificates.stream().map(each -> each.scaled(factor)).toList(), gaps);
-  }
-
   public boolean areAllExact() {
     return areAllExact;
   }

@@ -1,26 +1,25 @@
 package io.fleetcal.calibration.tuning;
 
+import io.fleetcal.calibration.filter.FleetMember;
+import io.fleetcal.calibration.filter.LatentLikelihood;
 import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.filter.VisitResult;
 import io.fleetcal.calibration.filter.VisitScore;
 import io.fleetcal.calibration.model.CompiledType;
-import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType;
+import io.fleetcal.calibration.model.InstrumentType.OnConflict;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
-import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.Laboratory;
-import io.fleetcal.distribution.Columns;
-import io.fleetcal.montecarlo.ExactSum;
-import java.io.Serializable;
-import java.util.ArrayList;
+import io.fleetcal.calibration.standards.LatentPosterior;
+import io.fleetcal.numeric.Vectors;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import org.apache.commons.math3.distribution.ChiSquaredDistribution;
 import org.apache.commons.numbers.gamma.RegularizedGamma;
 import org.jspecify.annotations.Nullable;
@@ -33,146 +32,75 @@ import org.jspecify.annotations.Nullable;
  * loss is smooth between them. A robust loss caps a conflict's term at a constant. Were only its
  * chi2 capped, the rest of the term would reward ever smaller settings without limit.
  */
-public final class CandidateScorer {
+final class CandidateScorer {
+  private final Request request;
   private final List<CompiledType> candidates;
   private final Laboratory laboratory;
-  private final boolean isRobust;
-  private final double coverage;
   private final Map<Integer, Double> inflations = new HashMap<>();
   private final Scores scores;
 
-  /** Sums over instruments. Any order of combining gives the same bits. */
-  public static final class Scores implements Serializable {
-    private static final long serialVersionUID = 1L;
-
-    private final ExactSum[] losses;
-
-    /** For the place of each uncertain certificate, the instruments that used it. */
-    private final Map<Integer, Long> users = new TreeMap<>();
-
-    private long instruments;
-    private long records;
-    private long visits;
-    private long conflicts;
-    private long covered;
-
-    Scores(int candidates) {
-      losses = new ExactSum[candidates];
-      Arrays.setAll(losses, i -> new ExactSum());
-    }
-
-    public Scores combine(Scores other) {
-      for (int i = 0; i < losses.length; i++) {
-        losses[i].combine(other.losses[i]);
-      }
-      other.users.forEach((place, count) -> users.merge(place, count, Long::sum));
-      instruments += other.instruments;
-      records += other.records;
-      visits += other.visits;
-      conflicts += other.conflicts;
-      covered += other.covered;
-      return this;
-    }
-
-    /** Each candidate's loss, less the first one's. */
-    public double[] losses() {
-      return Arrays.stream(losses).mapToDouble(ExactSum::value).toArray();
-    }
-
-    /** Those that could be solved. This and all below are under the first candidate. */
-    public long instruments() {
-      return instruments;
-    }
-
-    public long records() {
-      return records;
-    }
-
-    /**
-     * How many uncertain certificates serve the instruments, weighted by use; 0 if none is shared.
-     */
-    public double sharedCertificates() {
-      double sum = 0;
-      double squares = 0;
-      for (long count : users.values()) {
-        sum += (double) count;
-        squares += (double) count * (double) count;
-      }
-      return squares > sum ? sum * sum / squares : 0;
-    }
-
-    /** Those that could be tested against a prediction. */
-    public long visits() {
-      return visits;
-    }
-
-    public long conflicts() {
-      return conflicts;
-    }
-
-    /** The share of the visits that fell inside their prediction; NaN if there are none. */
-    public double covered() {
-      return (double) covered / (double) visits;
-    }
-  }
-
-  public CandidateScorer(
+  /**
+   * One pass.
+   *
+   * @param shared the latent errors that count once for all instruments, in order
+   */
+  @SuppressWarnings("ArrayRecordComponent") // never compared
+  record Request(
       List<InstrumentType> candidates,
       List<String> recordColumns,
-      Laboratory laboratory,
-      Loss loss,
-      double coverage) {
-    this.candidates =
-        candidates.stream().map(type -> new CompiledType(type, recordColumns)).toList();
-    this.laboratory = laboratory;
-    this.isRobust = loss == Loss.ROBUST;
-    this.coverage = coverage;
-    this.scores = new Scores(candidates.size());
+      Subset subset,
+      boolean isRobust,
+      int[] shared)
+      implements HistorySource.BlockWork<Scores> {
+    @Override
+    public Scores run(Iterator<InstrumentHistory> block, Laboratory laboratory) {
+      CandidateScorer scorer = new CandidateScorer(this, laboratory);
+      block.forEachRemaining(history -> scorer.add(subset.cut(history)));
+      return scorer.scores;
+    }
   }
 
-  public Scores scores() {
-    return scores;
+  private CandidateScorer(Request request, Laboratory laboratory) {
+    this.request = request;
+    this.candidates =
+        request.candidates.stream()
+            .map(type -> new CompiledType(type, request.recordColumns))
+            .toList();
+    this.laboratory = laboratory;
+    this.scores = new Scores(candidates.size(), request.shared.length);
   }
 
   /** Adds an instrument, unless the first candidate cannot solve it. */
-  public void add(String id, long time, Columns row, List<CalibrationRecord> records) {
-    BitSet conflicts = new BitSet();
-    double[] losses = new double[candidates.size()];
-    List<VisitResult> tests = new ArrayList<>();
-    for (int i = 0; i < losses.length; i++) {
-      Pass pass = new Pass(i == 0 ? tests : null, conflicts);
-      try {
-        Instrument instrument = new Instrument(id, candidates.get(i), time, row);
-        Recalibration updated = Recalibration.of(instrument, laboratory, records, pass);
-        if (i == 0) {
-          updated.forEachCertificate((certificate, itsConflicts) -> countUse(certificate));
-        }
-        boolean isSolved = updated.failure() == null;
-        losses[i] = isSolved && pass.visits == tests.size() ? pass.loss : Double.NaN;
-      } catch (Unsolvable e) {
-        losses[i] = Double.NaN;
+  private void add(InstrumentHistory history) {
+    Pass first = new Pass(null);
+    if (!first.solve(history, candidates.get(0))) {
+      return;
+    }
+    Pass[] passes = new Pass[candidates.size()];
+    passes[0] = first;
+    for (int i = 1; i < passes.length; i++) {
+      Pass pass = new Pass(first);
+      // An instrument that a candidate cannot solve has no say for it or against it.
+      passes[i] =
+          pass.solve(history, candidates.get(i)) && pass.visits == first.visits ? pass : first;
+    }
+    double[] differences = new double[passes.length];
+    for (int visit = 0; visit < first.visits; visit++) {
+      for (int i = 0; i < passes.length; i++) {
+        differences[i] = passes[i].losses[visit] - first.losses[visit];
       }
-      if (!Double.isFinite(losses[0])) {
-        return;
+      scores.addVisit(differences);
+    }
+    for (int i = 0; i < passes.length; i++) {
+      LatentLikelihood likelihood = passes[i].likelihood;
+      if (likelihood != null) {
+        scores.shared[i].add(likelihood, request.shared);
       }
     }
-    scores.instruments++;
-    scores.records += records.size();
-    for (VisitResult test : tests) {
-      scores.visits += test.score().dof() > 0 ? 1 : 0;
-      scores.conflicts += test.conflict() ? 1 : 0;
-      scores.covered += test.pValue() > 1 - coverage ? 1 : 0;
-    }
-    // One that only some candidates can solve has no say in the choice between them.
-    for (int i = 1; i < losses.length && Arrays.stream(losses).allMatch(Double::isFinite); i++) {
-      scores.losses[i].add(losses[i] - losses[0]);
-    }
-  }
-
-  private void countUse(Certificate certificate) {
-    if (!certificate.isExact()) {
-      scores.users.merge(laboratory.standards().place(certificate), 1L, Long::sum);
-    }
+    Arrays.stream(first.latents).forEach(latent -> scores.users.merge(latent, 1L, Long::sum));
+    scores.records += history.records().size();
+    scores.tested += first.tested;
+    scores.conflicts += first.conflicts.cardinality();
   }
 
   /**
@@ -182,7 +110,7 @@ public final class CandidateScorer {
    */
   private double inflation(int dof) {
     double level = candidates.get(0).type().conflictLevel();
-    if (!isRobust || dof == 0 || level == 0) {
+    if (dof == 0 || level == 0) {
       return 1;
     }
     return inflations.computeIfAbsent(
@@ -194,41 +122,69 @@ public final class CandidateScorer {
         });
   }
 
-  /** One candidate's pass over one history. Only the first keeps its tests. */
+  /** One candidate's pass over one history. */
   private final class Pass implements Recalibration.Log {
-    private final @Nullable List<VisitResult> tests;
+    private final boolean isFirst;
     private final BitSet conflicts;
+    private double[] losses = new double[16];
     private int visits;
-    private double loss;
+    private int tested;
+    private int[] latents = {};
+    private @Nullable LatentLikelihood likelihood;
 
-    Pass(@Nullable List<VisitResult> tests, BitSet conflicts) {
-      this.tests = tests;
-      this.conflicts = conflicts;
+    Pass(@Nullable Pass first) {
+      isFirst = first == null;
+      conflicts = first == null ? new BitSet() : first.conflicts;
+    }
+
+    boolean solve(InstrumentHistory history, CompiledType model) {
+      try {
+        Recalibration updated =
+            Recalibration.of(history.instrument(model), laboratory, history.records(), this);
+        if (updated.failure() != null) {
+          return false;
+        }
+        latents = updated.latents();
+        // A conflict that the loss or the filter passes over must not reach the other instruments.
+        boolean countsAll = conflicts.isEmpty() || model.type().onConflict() == OnConflict.KEEP;
+        if (request.shared.length > 0 && latents.length > 0 && countsAll) {
+          likelihood =
+              new FleetMember(updated, LatentPosterior.CERTIFIED, LatentPosterior.CERTIFIED, null)
+                  .taught();
+        }
+        return Double.isFinite(Vectors.sum(losses, visits));
+      } catch (Unsolvable e) {
+        return false;
+      }
     }
 
     @Override
-    public boolean isConflict(boolean tested) {
-      if (tests != null) {
-        conflicts.set(visits, tested);
+    public boolean isConflict(boolean isByTest) {
+      if (isFirst) {
+        conflicts.set(visits, isByTest);
       }
       return conflicts.get(visits);
     }
 
     @Override
     public void visit(VisitResult visit) {
-      visits++;
-      if (tests != null) {
-        tests.add(visit);
+      if (visits == losses.length) {
+        losses = Arrays.copyOf(losses, 2 * visits);
       }
       VisitScore score = visit.score();
-      if (!(isRobust && visit.conflict())) {
-        loss += (inflation(score.dof()) * score.chi2() + score.logNormaliser()) / 2;
-      }
+      double added = request.isRobust ? (inflation(score.dof()) - 1) * score.chi2() / 2 : 0;
+      losses[visits++] = request.isRobust && visit.conflict() ? 0 : added - score.logLikelihood();
+      tested += score.dof() > 0 ? 1 : 0;
     }
 
     /** Rejected rows are written once, after the search. */
     @Override
     public void reject(CalibrationRecord row, Rejection rejection) {}
+
+    @Override
+    public boolean wantsPValues() {
+      return false;
+    }
 
     @Override
     public boolean wantsEstimates() {

@@ -1,139 +1,173 @@
 package io.fleetcal.calibration.tuning;
 
-import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import org.apache.commons.math3.linear.Array2DRowRealMatrix;
-import org.apache.commons.math3.linear.EigenDecomposition;
+import java.util.function.ToDoubleBiFunction;
+import java.util.stream.IntStream;
 
 /**
- * The gradient and Hessian of a loss f, from central differences with step h. Along a direction d,
- * the slope is {@code (f(+hd) - f(-hd))/2h} and the curvature {@code (f(+hd) + f(-hd) - 2
- * f(0))/h^2}. The direction {@code e_i + e_j} gives {@code H_ii + 2 H_ij + H_jj}.
+ * The gradient and the curvature of the loss at a point, from finite differences.
+ *
+ * <p>For k settings the whole Hessian would take k² evaluations. But the visits' gradients are
+ * uncorrelated, and the sum of their outer products estimates it from k (Berndt, Hall, Hall and
+ * Hausman's method). That sum is poor where events are few or tails are heavy, so only its
+ * correlations are used, and the diagonal is measured with a second step in each coordinate.
  */
-@SuppressWarnings("ArrayRecordComponent") // Carries a matrix, and is never compared.
-record Stencil(double[] gradient, double[][] hessian) {
+final class Stencil {
   /**
-   * In a logarithm, so 1 %: far above the loss's rounding, and its truncation error is about 1e-4.
+   * A variance adds to others, which are about this many of its sd when some hundred visits inform
+   * it. The figure only affects the speed of the search.
    */
-  private static final double STEP = 0.01;
+  private static final double OTHER_VARIANCES = 8;
 
   /**
-   * No step changes a setting by more than about a factor of 3, past which the quadratic fit fails.
+   * Far from the minimum the expected curvature is a guess, and is not let fall below this share.
    */
-  private static final double LONGEST_STEP = 1.2;
+  private static final double LEAST_CURVATURE = 0.2;
 
-  /** Keeps the damped diagonal positive where the loss ignores a setting. */
-  private static final double LEAST_DAMPING = 1e-6;
+  private final Evidence evidence;
+  private final double[] point;
+  private final double[] steps;
+  private final Scores scores;
+  private final double[] ahead;
+  private final double[] gradient;
+  private final double[] curvature;
+  private final double[] expected;
+  private double[] secondSteps = {};
+  private double[] second = {};
 
-  /** A second difference under this is rounding. */
-  private static final double LEAST_CURVATURE = 1e-9;
-
-  /** A setting whose gradient is under this share of its curvature is near an interior minimum. */
-  private static final double NEAR_MINIMUM = 0.25;
-
-  /** Below this, a curvature scaled to a unit diagonal is lost in the error of the differences. */
-  private static final double FLAT = 1e-3;
-
-  static int size(int dimension) {
-    return dimension * (dimension + 1);
+  private Stencil(Evidence evidence, double[] point, double[] steps) {
+    this.evidence = evidence;
+    this.point = point;
+    this.steps = steps;
+    scores = evidence.score(point, along(steps));
+    ahead = scores.losses();
+    gradient = new double[point.length];
+    curvature = new double[point.length];
+    expected = new double[point.length];
   }
 
-  /** For each coordinate and each pair, a step forward and one back. */
-  static List<double[]> around(double[] point) {
+  private List<double[]> along(double[] lengths) {
+    return IntStream.range(0, point.length)
+        .mapToObj(i -> Evidence.moved(point, i, lengths[i]))
+        .toList();
+  }
+
+  /**
+   * With two steps in each coordinate: one forward, and one back if there is room before 0.
+   *
+   * @param widths about each coordinate's sd, were the others known
+   * @param step as a share of the width
+   */
+  static Stencil measure(Evidence evidence, double[] point, double[] widths, double step) {
+    Stencil stencil = new Stencil(evidence, point, Dense.scaled(step, widths));
+    stencil.stepAgain(widths);
+    return stencil;
+  }
+
+  private void stepAgain(double[] widths) {
+    List<SettingPrior> priors = evidence.priors();
+    secondSteps = new double[point.length];
+    Arrays.setAll(
+        secondSteps,
+        i -> priors.get(i).isPositive() && point[i] < 2 * steps[i] ? 2 * steps[i] : -steps[i]);
+    second = evidence.losses(point, along(secondSteps));
+    for (int i = 0; i < point.length; i++) {
+      curvature[i] =
+          2 * (ahead[i] / steps[i] - second[i] / secondSteps[i]) / (steps[i] - secondSteps[i]);
+      gradient[i] = ahead[i] / steps[i] - curvature[i] * steps[i] / 2;
+      // Fisher's information, with which one step finds a lone normal variance or Poisson rate.
+      double excess =
+          switch (priors.get(i).form()) {
+            case SD -> 2 * gradient[i] / (point[i] + OTHER_VARIANCES * widths[i]);
+            case RATE -> gradient[i] / (point[i] + widths[i]);
+            case MEAN -> 0;
+          };
+      expected[i] = Math.max(curvature[i] + excess, LEAST_CURVATURE * Math.abs(curvature[i]));
+    }
+  }
+
+  /**
+   * At half the cost, with one step in each coordinate. This stencil's curvature is carried over in
+   * proportion to the outer products, as far as the move and the number of visits can explain that.
+   */
+  Stencil carriedTo(Evidence other, double[] there, double[] widths, double step) {
+    Stencil next = new Stencil(other, there, Dense.scaled(step, widths));
+    double growth = (double) Math.max(1, next.scores.visits) / (double) Math.max(1, scores.visits);
+    for (int i = 0; i < point.length; i++) {
+      double move = evidence.priors().get(i).isPositive() ? point[i] / there[i] : 1;
+      double ratio = outer(i, i) > 0 ? next.outer(i, i) / outer(i, i) / growth : 1;
+      ratio = Math.max(Math.min(1, move * move) / 2, Math.min(2 * Math.max(1, move * move), ratio));
+      next.expected[i] = expected[i] * growth * ratio;
+      next.gradient[i] = next.ahead[i] / next.steps[i] - next.expected[i] * next.steps[i] / 2;
+    }
+    return next;
+  }
+
+  private double outer(int i, int j) {
+    return scores.comoment(i, j) / (steps[i] * steps[j]);
+  }
+
+  private double correlation(int i, int j) {
+    double product = outer(i, i) * outer(j, j);
+    return product > 0 ? outer(i, j) / Math.sqrt(product) : 0;
+  }
+
+  double[] gradient() {
+    return gradient;
+  }
+
+  long visits() {
+    return scores.visits;
+  }
+
+  /** For the search: positive definite, since the correlations of few visits are shrunk. */
+  double[][] information() {
+    double trust = (double) scores.visits / (double) (scores.visits + point.length);
+    return matrix(
+        expected, (i, j) -> trust * correlation(i, j) * Math.sqrt(expected[i] * expected[j]));
+  }
+
+  /** The measured diagonal, with the correlations of the outer products. */
+  double[][] approximateHessian() {
+    return matrix(
+        curvature,
+        (i, j) ->
+            correlation(i, j) * Math.sqrt(Math.max(0, curvature[i]) * Math.max(0, curvature[j])));
+  }
+
+  /** From two more points for each pair of coordinates. The stencil must have been measured. */
+  double[][] hessian() {
     List<double[]> points = new ArrayList<>();
     for (int i = 0; i < point.length; i++) {
-      for (int j = i; j >= 0; j--) {
-        for (int sign = 1; sign >= -1; sign -= 2) {
-          double[] moved = point.clone();
-          moved[i] = point[i] + sign * STEP;
-          moved[j] = point[j] + sign * STEP;
-          points.add(moved);
-        }
+      for (int j = 0; j < i; j++) {
+        points.add(Evidence.moved(Evidence.moved(point, i, steps[i]), j, steps[j]));
+        points.add(Evidence.moved(Evidence.moved(point, i, secondSteps[i]), j, secondSteps[j]));
       }
     }
-    return points;
+    double[] losses = evidence.losses(point, points);
+    return matrix(
+        curvature,
+        (i, j) -> {
+          int at = i * (i - 1) + 2 * j;
+          double one = (losses[at] - ahead[i] - ahead[j]) / (steps[i] * steps[j]);
+          double other =
+              (losses[at + 1] - second[i] - second[j]) / (secondSteps[i] * secondSteps[j]);
+          return (one + other) / 2;
+        });
   }
 
-  /** From the losses at the points {@link #around}, less that at the centre. */
-  static Stencil of(int dimension, double[] losses) {
-    double[] gradient = new double[dimension];
-    double[][] hessian = new double[dimension][dimension];
-    for (int i = 0, at = 0; i < dimension; i++) {
-      gradient[i] = (losses[at] - losses[at + 1]) / (2 * STEP);
-      for (int j = i; j >= 0; j--, at += 2) {
-        double second = (losses[at] + losses[at + 1]) / (STEP * STEP);
-        hessian[i][j] = i == j ? second : (second - hessian[i][i] - hessian[j][j]) / 2;
-        hessian[j][i] = hessian[i][j];
+  private static double[][] matrix(double[] diagonal, ToDoubleBiFunction<Integer, Integer> below) {
+    double[][] matrix = new double[diagonal.length][diagonal.length];
+    for (int i = 0; i < diagonal.length; i++) {
+      matrix[i][i] = diagonal[i];
+      for (int j = 0; j < i; j++) {
+        matrix[i][j] = below.applyAsDouble(i, j);
+        matrix[j][i] = matrix[i][j];
       }
     }
-    return new Stencil(gradient, hessian);
-  }
-
-  /** Newton's step, damped so that no coordinate moves by much more than 1, and always downhill. */
-  double[] step() {
-    int n = gradient.length;
-    double[][] damped = Arrays.stream(hessian).map(double[]::clone).toArray(double[][]::new);
-    for (int i = 0; i < n; i++) {
-      damped[i][i] = Math.abs(damped[i][i]) + Math.abs(gradient[i]) + LEAST_DAMPING;
-    }
-    double[][] inverse = inverse(damped, FLAT);
-    double[] step =
-        Arrays.stream(inverse).mapToDouble(row -> -Vectors.dot(row, gradient)).toArray();
-    double longest = Math.max(LONGEST_STEP, Arrays.stream(step).map(Math::abs).max().orElse(0));
-    return Arrays.stream(step).map(each -> LONGEST_STEP * each / longest).toArray();
-  }
-
-  /** By about how much a step toward the minimum lowers the loss. */
-  double gain(double[] step) {
-    return -Vectors.dot(gradient, step) / 2;
-  }
-
-  /**
-   * Each coordinate's sd; NaN if the loss does not curve along it, or along some trade with others.
-   */
-  double[] uncertainties() {
-    // Variances add, so a trade between two is straight in those, and what is left of the gradient
-    // would distort it in logarithms. A setting at 0 has no curvature but that.
-    double[][] curvature = Arrays.stream(hessian).map(double[]::clone).toArray(double[][]::new);
-    for (int i = 0; i < gradient.length; i++) {
-      curvature[i][i] -= Math.abs(gradient[i]) < NEAR_MINIMUM * hessian[i][i] ? 2 * gradient[i] : 0;
-    }
-    double[][] inverse = inverse(curvature, FLAT / 1000);
-    double[] sds = new double[gradient.length];
-    for (int i = 0; i < sds.length; i++) {
-      boolean isDetermined =
-          hessian[i][i] > LEAST_CURVATURE && inverse[i][i] * hessian[i][i] < 1 / FLAT;
-      sds[i] = isDetermined ? Math.sqrt(inverse[i][i]) : Double.NaN;
-    }
-    return sds;
-  }
-
-  /**
-   * The inverse, with each eigenvalue of the scaled matrix taken by its size, and not under least.
-   */
-  private static double[][] inverse(double[][] matrix, double least) {
-    int n = matrix.length;
-    double[] scales = new double[n];
-    Arrays.setAll(scales, i -> matrix[i][i] > LEAST_CURVATURE ? 1 / Math.sqrt(matrix[i][i]) : 0);
-    double[][] scaled = new double[n][n];
-    for (int i = 0; i < n; i++) {
-      for (int j = 0; j < n; j++) {
-        scaled[i][j] = i == j ? 1 : matrix[i][j] * (scales[i] * scales[j]);
-      }
-    }
-    EigenDecomposition eigen = new EigenDecomposition(new Array2DRowRealMatrix(scaled, false));
-    double[][] inverse = new double[n][n];
-    for (int k = 0; k < n; k++) {
-      double[] vector = eigen.getEigenvector(k).toArray();
-      double value = Math.max(least, Math.abs(eigen.getRealEigenvalue(k)));
-      for (int i = 0; i < n; i++) {
-        for (int j = 0; j < n; j++) {
-          inverse[i][j] += scales[i] * vector[i] * vector[j] * scales[j] / value;
-        }
-      }
-    }
-    return inverse;
+    return matrix;
   }
 }

@@ -1,55 +1,43 @@
 package io.fleetcal.job.tune;
 
+import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.model.InstrumentType.OnConflict;
-import io.fleetcal.calibration.tuning.CandidateScorer.Scores;
-import io.fleetcal.calibration.tuning.SettingSearch;
+import io.fleetcal.calibration.standards.Laboratory;
+import io.fleetcal.calibration.tuning.Backtest;
+import io.fleetcal.calibration.tuning.InstrumentHistory;
+import io.fleetcal.calibration.tuning.Setting;
+import io.fleetcal.calibration.tuning.Subset;
+import io.fleetcal.calibration.tuning.TunedType;
+import io.fleetcal.calibration.tuning.TunedType.Estimate;
+import io.fleetcal.calibration.tuning.Tuner;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.config.Locations;
 import io.fleetcal.config.Node;
 import io.fleetcal.config.Settings;
 import io.fleetcal.config.TypeTuning;
-import io.fleetcal.config.TypeTuning.Setting;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Job;
 import io.fleetcal.job.JobResult;
-import io.fleetcal.job.TextTable;
 import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.input.FleetTables;
 import io.fleetcal.job.fleet.input.Histories;
+import io.fleetcal.job.tune.CachedHistories.Size;
 import io.fleetcal.lake.run.OutputFolder;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.lake.table.Rejects;
-import io.fleetcal.lake.table.RowWriter;
-import io.fleetcal.lake.table.Table;
-import io.fleetcal.numeric.Rounding;
-import java.math.BigDecimal;
-import java.math.MathContext;
 import java.util.Arrays;
-import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import org.jspecify.annotations.Nullable;
+import org.apache.spark.broadcast.Broadcast;
+import scala.Tuple2;
 
 /** Estimates the types' noise and drift settings from the fleet's history. */
 public final class TuneJob implements Job {
   private static final String TUNED = "tuned.yaml";
-  private static final Table SETTINGS =
-      Table.named("settings")
-          .text("type", "setting")
-          .number("estimate", "u", "start")
-          .bool("is_factor")
-          .text("message");
-  private static final Table BACKTEST =
-      Table.named("backtest")
-          .text("type")
-          .count("visits")
-          .number("covered", "covered_before")
-          .count("conflicts");
-
-  /** So much less coverage than stated is not worth a warning, however many visits show it. */
-  private static final double TOLERATED_SHORTFALL = 0.03;
 
   private final JobFile file;
   private final FleetSpec spec;
@@ -82,64 +70,87 @@ public final class TuneJob implements Job {
 
   @Override
   public JobResult run(Context context) {
-    try (Run run =
-            Run.begin("tune", file, settings, List.of(SETTINGS, BACKTEST, Rejects.TABLE), context);
+    try (Run run = Run.begin("tune", file, settings, TuningTables.ALL, context);
         Histories histories = new Histories(context, run, file, spec)) {
-      context.progress("Testing the starting values");
-      TuningPasses passes = new TuningPasses(context, histories, settings.coverage());
-      JobFile started = file;
-      for (TypeTuning tuning : tunings) {
-        started = tuning.apply(started, tuning.starts());
-      }
-      Map<String, Scores> before = passes.backtest(FleetSpec.read(started));
-      Map<String, SettingSearch> searches = passes.search(file, tunings, before);
-
-      Map<String, BitSet> biases = passes.biases(file, tunings, searches, before);
+      context.progress("Counting the histories");
+      Map<String, Size> sizes = CachedHistories.sizes(histories);
+      Map<String, TunedType> found = new LinkedHashMap<>();
+      Map<String, Backtest.Plan> plans = new HashMap<>();
       JobFile tuned = file;
-      TextTable found = new TextTable("type", "setting", "start", "estimate", "u", "");
       for (TypeTuning tuning : tunings) {
-        SettingSearch search = Objects.requireNonNull(searches.get(tuning.type()));
-        long visits = Objects.requireNonNull(before.get(tuning.type())).visits();
-        if (visits > 0) {
-          tuned =
-              tuning.apply(
-                  tuned, Arrays.stream(search.estimates()).map(TuneJob::shortened).toArray());
+        String type = tuning.type();
+        context.progress("Searching for the settings of '" + type + "'");
+        try (CachedHistories source =
+            new CachedHistories(histories, type, sizes.getOrDefault(type, Size.NONE))) {
+          TunedType result = Tuner.tune(tuning, source);
+          double[] used =
+              result.estimates().stream()
+                  .mapToDouble(each -> TuningTables.shortened(each.used(), each))
+                  .toArray();
+          tuned = tuning.apply(tuned, used);
+          found.put(type, result);
+          plans.put(type, plan(tuning, result, tuning.with(used), histories));
         }
-        List<Setting> biased =
-            biases.getOrDefault(tuning.type(), new BitSet()).stream()
-                .mapToObj(tuning.settings()::get)
-                .toList();
-        warnOfBias(context, tuning, biased);
-        run.write(
-            writer -> writeSettings(tuning, search, visits, biased, writer.rows(SETTINGS), found));
       }
-      context.progress("Backtesting");
-      FleetSpec result = FleetSpec.read(tuned);
-      TextTable tested = backtest(context, run, before, passes.backtest(result));
-      histories.writeRejects(result);
+      context.progress("Testing the predictions");
+      Map<String, Backtest> tests = backtest(histories, plans);
+      TuningTables tables = new TuningTables();
+      for (TypeTuning tuning : tunings) {
+        TunedType result = Objects.requireNonNull(found.get(tuning.type()));
+        Backtest test = tests.getOrDefault(tuning.type(), new Backtest());
+        run.write(writer -> tables.add(writer, tuning.type(), result, test));
+        advise(context, tuning, result, test);
+      }
+      histories.writeRejects(FleetSpec.read(tuned));
       run.writeFile(TUNED, withOwnOutput(tuned).toYaml());
       run.manifest().put("coverage", settings.coverage());
       RunCounts counts = histories.counts();
       return JobResult.finish(run, counts.inputRows(), counts.rejectedRows())
-          .withLine(found + "\n" + tested)
+          .withLine(tables.toString())
           .withLine(Rejects.summary(counts.rejected(), counts.inputRows()))
           .withLocationLine()
           .withLine("The tuned job: " + Locations.display(run.location()) + "/" + TUNED);
     }
   }
 
-  private static void warnOfBias(Context context, TypeTuning tuning, List<Setting> biased) {
-    if (!biased.isEmpty()) {
-      context.warn(
-          "a few certificates serve many instruments of '%s', and their actual errors may bias %s by more than the stated u. Tune again with a copy of `standards` in which `correction` includes the errors that `learning: fleet` finds, and u is 0."
-              .formatted(
-                  tuning.type(), String.join(", ", biased.stream().map(Setting::name).toList())));
+  private Backtest.Plan plan(
+      TypeTuning tuning, TunedType result, InstrumentType tuned, Histories histories) {
+    Map<Subset, InstrumentType> holdouts = new HashMap<>();
+    for (TunedType.Holdout holdout : result.holdouts()) {
+      holdouts.put(
+          holdout.fitted(),
+          Arrays.equals(holdout.values(), result.used()) ? tuned : tuning.with(holdout.values()));
     }
+    InstrumentType stated = Objects.requireNonNull(spec.types().get(tuning.type()));
+    return new Backtest.Plan(
+        stated, tuned, holdouts, histories.recordColumns(), settings.coverage());
   }
 
-  /** Six digits, which keep tuned.yaml readable and are far finer than any estimate's u. */
-  private static double shortened(double value) {
-    return new BigDecimal(value).round(new MathContext(6)).doubleValue();
+  /** One pass over the whole fleet. */
+  private static Map<String, Backtest> backtest(
+      Histories histories, Map<String, Backtest.Plan> plans) {
+    Broadcast<Laboratory> laboratory = histories.laboratory();
+    return histories
+        .of(id -> true)
+        .mapPartitionsToPair(
+            all -> {
+              Map<String, Backtest.Runner> runners = new HashMap<>();
+              plans.forEach(
+                  (type, plan) -> runners.put(type, new Backtest.Runner(plan, laboratory.value())));
+              all.forEachRemaining(
+                  each -> {
+                    Backtest.Runner runner = runners.get(each.type());
+                    if (runner != null) {
+                      runner.add(
+                          new InstrumentHistory(
+                              each.id(), each.row().time(), each.row(), each.records()));
+                    }
+                  });
+              return runners.entrySet().stream()
+                  .map(entry -> new Tuple2<>(entry.getKey(), entry.getValue().counts()))
+                  .iterator();
+            })
+        .reduceByKeyLocally(Backtest::combine);
   }
 
   /** An output on the command line is where this run goes, not where recalibrate's should. */
@@ -156,94 +167,37 @@ public final class TuneJob implements Job {
     return tuned.withText(List.of("output"), own);
   }
 
-  private static void writeSettings(
-      TypeTuning tuning,
-      SettingSearch search,
-      long visits,
-      List<Setting> biased,
-      RowWriter rows,
-      TextTable printed) {
-    boolean hasVisits = visits > 0;
-    for (int i = 0; i < tuning.settings().size(); i++) {
-      Setting setting = tuning.settings().get(i);
-      double start = tuning.starts()[i];
-      double estimate = hasVisits ? shortened(search.estimates()[i]) : Double.NaN;
-      double u = hasVisits && search.isSettled() ? search.u(i) : Double.NaN;
-      String message =
-          hasVisits
-              ? message(search, estimate, u, setting, biased)
-              : "no visit could be tested against a prediction";
-      rows.text(tuning.type()).text(setting.name()).number(estimate).number(u).number(start);
-      rows.bool(setting.shape() != null).text(message).end();
-      printed.row(
-          tuning.type(),
-          setting.name() + (setting.shape() == null ? "" : " (factor)"),
-          Rounding.significant(start, 3),
-          !hasVisits
-              ? "-"
-              : Double.isNaN(u) ? Rounding.significant(estimate, 3) : Rounding.value(estimate, u),
-          Double.isNaN(u) ? "-" : Rounding.u(u),
-          Objects.toString(message, ""));
-    }
-  }
-
-  private static @Nullable String message(
-      SettingSearch search, double estimate, double u, Setting setting, List<Setting> biased) {
-    if (!search.isSettled()) {
-      return "the search did not settle; tune fewer settings, or start nearer";
-    }
-    if (Double.isNaN(u)) {
-      return "the histories do not determine it apart from the other settings, or it is too small to matter; fix it, or one of them";
-    }
-    if (biased.contains(setting)) {
-      return "the actual errors of a few shared certificates may move it by more than its u";
-    }
-    return u > estimate ? "the histories cannot tell it from 0" : null;
-  }
-
-  private TextTable backtest(
-      Context context, Run run, Map<String, Scores> before, Map<String, Scores> after) {
-    String level = Rounding.percent(settings.coverage());
-    TextTable printed =
-        new TextTable(
-            "type", "visits", "inside the " + level + " prediction", "at the start", "conflicts");
-    run.write(
-        writer -> {
-          for (TypeTuning tuning : tunings) {
-            Scores scores = Objects.requireNonNull(after.get(tuning.type()));
-            double earlier = Objects.requireNonNull(before.get(tuning.type())).covered();
-            RowWriter rows = writer.rows(BACKTEST).text(tuning.type()).count(scores.visits());
-            rows.number(scores.covered()).number(earlier).count(scores.conflicts()).end();
-            printed.row(
-                tuning.type(),
-                Long.toString(scores.visits()),
-                percent(scores.covered()),
-                percent(earlier),
-                Long.toString(scores.conflicts()));
-            advise(context, tuning, scores);
-          }
-        });
-    return printed;
-  }
-
-  private static String percent(double share) {
-    return Double.isNaN(share) ? "-" : Rounding.percent(share);
-  }
-
-  private void advise(Context context, TypeTuning tuning, Scores scores) {
-    double coverage = settings.coverage();
-    // Three binomial standard deviations, which chance passes about once in 700 runs.
-    double scatter = Math.sqrt(coverage * (1 - coverage) / (double) scores.visits());
-    if (scores.covered() < coverage - TOLERATED_SHORTFALL - 3 * scatter) {
-      boolean keeps =
-          Objects.requireNonNull(spec.types().get(tuning.type())).onConflict() == OnConflict.KEEP;
+  private void advise(Context context, TypeTuning tuning, TunedType result, Backtest test) {
+    String type = tuning.type();
+    if (tuning.ignoresRobust()) {
       context.warn(
-          "the predictions for '"
-              + tuning.type()
-              + "' hold too seldom. "
-              + (keeps
-                  ? "A jump or a typing error spoils those after it: try `on_conflict: restart`."
-                  : "Tune more settings, or check its equation."));
+          "`robust` has no effect on '%s', whose shocks and blunders explain its conflicts. Remove it."
+              .formatted(type));
+    }
+    List<Estimate> walks =
+        result.estimates().stream()
+            .filter(each -> each.setting().kind() == Setting.Kind.WALK)
+            .toList();
+    if (!walks.isEmpty() && walks.stream().allMatch(each -> Double.isNaN(each.used()))) {
+      context.warn(
+          "the histories of '%s' do not show how it changes with time, so its due dates rest on what the job states. State a `walk` from a data sheet until there are later visits."
+              .formatted(type));
+    }
+    if (test.outOfSample().verdict().isBad()) {
+      boolean keeps =
+          Objects.requireNonNull(spec.types().get(type)).onConflict() == OnConflict.KEEP;
+      String remedy =
+          tuning.isAll()
+              ? "Check its equation, and give instruments that behave differently a type of their own."
+              : keeps && !tuning.hasMixture()
+                  ? "A jump or a typing error spoils those after it: try `tune: all`, or `on_conflict: restart`."
+                  : "Try `tune: all`, or check its equation.";
+      String standards =
+          spec.standards() == null
+              ? ""
+              : " One certificate that is far off also misleads all who use it; `learning: fleet` shows that.";
+      context.warn(
+          "the predictions for '%s' hold too seldom. %s%s".formatted(type, remedy, standards));
     }
   }
 }

@@ -9,7 +9,6 @@ import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.config.FleetSpec;
 import io.fleetcal.config.JobFile;
-import io.fleetcal.distribution.Columns;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.Tasks;
 import io.fleetcal.job.fleet.Logs;
@@ -43,7 +42,7 @@ public final class Histories implements AutoCloseable {
 
   /** One instrument's row and records. */
   public record History(
-      String id, String type, long time, Columns row, List<CalibrationRecord> records) {}
+      String id, String type, InstrumentRow row, List<CalibrationRecord> records) {}
 
   private record Entry(
       @Nullable String id,
@@ -123,7 +122,7 @@ public final class Histories implements AutoCloseable {
                 return Collections.emptyIterator();
               }
               String type = Objects.requireNonNull(Types.typeOf(job, row.type())).name();
-              return List.of(new History(id, type, row.time(), row, entry.records)).iterator();
+              return List.of(new History(id, type, row, entry.records)).iterator();
             });
   }
 
