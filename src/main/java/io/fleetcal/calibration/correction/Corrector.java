@@ -44,6 +44,8 @@ public final class Corrector {
    */
   private static final double SLIGHT = 1e-3;
 
+  private static final String NONLINEAR =
+      "the equation is too nonlinear here for method: gum; use method: auto";
   private static final String FAR_DRAWS =
       "a few far draws rule the estimate and u, as when a divisor can be 0; rely on the interval";
 
@@ -83,6 +85,9 @@ public final class Corrector {
       double[] gradient,
       double noise,
       double common) {}
+
+  /** A linearised value, and whether it is within 1 % of u. */
+  private record Linearised(ScalarPosterior value, boolean holds) {}
 
   private final Instrument instrument;
   private final CompiledType model;
@@ -152,17 +157,19 @@ public final class Corrector {
     Solution solution =
         new Solution(
             id, row.time(), now, at, gradient, noise, scatter[CompiledType.REPRODUCIBILITY]);
-    ScalarPosterior value =
+    Linearised first =
         method == Method.MONTE_CARLO || exact != null
             ? null
             : linearised(solution, posterior.at(row.time()), columns, root);
-    if (value == null) {
+    if (first == null || (method == Method.AUTO && !first.holds)) {
       return sampled(solution);
     }
-    ScalarPosterior steady =
+    ScalarPosterior value = first.value;
+    Linearised steady =
         instrument.hasShocks()
             ? linearised(solution, posterior.steadyAt(row.time()), columns, root)
-            : value;
+            : first;
+    String note = first.holds ? null : NONLINEAR;
     double slope = gradient[at.length - 1];
     double u = value.u();
     double random = Math.min(u, Math.abs(slope) * noise);
@@ -174,20 +181,21 @@ public final class Corrector {
         posterior.form(),
         value.mean(),
         u,
-        steady == null ? Double.NaN : steady.u(),
+        steady == null ? Double.NaN : steady.value.u(),
         random,
         systematic,
         interval.low(),
         interval.high(),
         shared(solution, gradient, slope, linear == 0 ? 1 : systematic / linear),
-        isMatched ? MATCHED : null);
+        !isMatched ? note : note == null ? MATCHED : MATCHED + "; " + note);
   }
 
-  /** The value to first order within each component; null if that is not good enough. */
-  private @Nullable ScalarPosterior linearised(
+  /** The value to first order within each component; null if one has no solution. */
+  private @Nullable Linearised linearised(
       Solution solution, MixturePosterior then, double[] columns, double start) {
     Inversion inversion = model.inversion();
     ScalarPosterior value = new ScalarPosterior();
+    boolean holds = true;
     for (Component component : then.components()) {
       double[] at = solution.at.clone();
       System.arraycopy(component.gaussian().mean(), 0, at, 0, at.length - 1);
@@ -205,7 +213,7 @@ public final class Corrector {
       if (!Double.isFinite(root + Vectors.dot(loadings, loadings))) {
         return null;
       }
-      if (method == Method.AUTO && !inversion.isLinear() && component.weight() >= SLIGHT) {
+      if (holds && !inversion.isLinear() && component.weight() >= SLIGHT) {
         double[][] all = new double[at.length][];
         Arrays.setAll(
             all,
@@ -214,13 +222,11 @@ public final class Corrector {
                     ? Arrays.copyOf(ofParameters[i], last + 1)
                     : new double[last + 1]);
         all[at.length - 1][last] = own;
-        if (!Linearity.holds(inversion::solve, at, all, loadings)) {
-          return null;
-        }
+        holds = Linearity.holds(inversion::solve, at, all, loadings);
       }
       value.add(component, root, loadings);
     }
-    return value;
+    return new Linearised(value, holds);
   }
 
   /** A linear combination that is determined only if every parameter is. */

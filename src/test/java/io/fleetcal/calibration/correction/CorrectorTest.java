@@ -11,6 +11,7 @@ import io.fleetcal.calibration.posterior.MixturePosterior;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
+import io.fleetcal.conformity.Limits;
 import java.time.ZoneOffset;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -66,6 +67,41 @@ class CorrectorTest {
     assertThat(boxed.u()).isCloseTo(0.001 / Math.sqrt(3), within(5e-6));
     assertThat(boxed.high() - boxed.low()).isCloseTo(0.0019, within(1e-5));
     assertThat(boxed.message()).isNull();
+  }
+
+  @Test
+  void aFirstOrderResultThatIsTooNonlinearSaysSo() {
+    Corrector corrector = corrector("a*exp(reference)", record(0, 0, 5.2));
+    assertThat(((Corrected) corrector.correct("r", record(1, 0, 5))).message()).isNull();
+    assertThat(((Corrected) corrector.correct("r", record(1, 0, 0.05))).message())
+        .contains("too nonlinear");
+  }
+
+  @Test
+  void aShockSinceTheLastVisitWidensUButHardlyTheInterval() {
+    Recalibration updated =
+        Bench.of(
+                "{equation: reference + a, noise: 0.01, shock_rate: 0.01, parameters: {a: {dist: flat, shock: 1}}}")
+            .update(List.of(record(0, 0, 0.2)));
+    Corrector corrector =
+        new Corrector(
+            updated.posterior(),
+            null,
+            updated.range(),
+            new Corrector.Options(ZoneOffset.UTC, 0.95, 1, null, null));
+    Corrected early = (Corrected) corrector.correct("r", record(365.25, 0, 1));
+    Corrected late = (Corrected) corrector.correct("r", record(730.5, 0, 1));
+    double shock = 1 - Math.exp(-0.01);
+    assertThat(early.steadyU()).isCloseTo(Math.sqrt(2e-4), within(1e-12));
+    assertThat(early.u()).isCloseTo(Math.sqrt(2e-4 + shock), within(1e-12));
+    double half = (early.high() - early.low()) / 2;
+    assertThat(
+            (1 - shock) * new Limits(-half, half).probability(0, Math.sqrt(2e-4))
+                + shock * new Limits(-half, half).probability(0, Math.sqrt(1.0002)))
+        .isCloseTo(0.95, within(1e-6));
+    // Both share the calibration's error, and a shock in the first year.
+    assertThat(early.shared().covariance(late.shared(), (a, b) -> 0))
+        .isCloseTo(1e-4 + shock, within(1e-12));
   }
 
   @Test
