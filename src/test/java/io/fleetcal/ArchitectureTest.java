@@ -39,6 +39,7 @@ class ArchitectureTest {
           "equation",
           "propagation",
           "inference.sampling",
+          "inference.noise",
           "inference",
           "calibration.standards",
           "calibration.model",

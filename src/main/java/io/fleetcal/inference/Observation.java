@@ -5,6 +5,7 @@ import io.fleetcal.distribution.Columns;
 import io.fleetcal.distribution.NumberList;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.inference.noise.Noise;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,6 +1,7 @@
 package io.fleetcal.inference;
 
 import io.fleetcal.distribution.Quantity;
+import io.fleetcal.inference.noise.ErrorDensity;
 import io.fleetcal.inference.sampling.LocalModel;
 import java.util.HashMap;
 import java.util.List;

@@ -1,4 +1,4 @@
-package io.fleetcal.inference;
+package io.fleetcal.inference.noise;
 
 import io.fleetcal.InputException;
 import io.fleetcal.distribution.Distribution;
@@ -12,7 +12,7 @@ import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
 
 /** The density of one reading's error, with a smooth normal or t stand-in to search by. */
-final class ErrorDensity implements Serializable {
+public final class ErrorDensity implements Serializable {
   /** At a bound the log density first drops by this, so that any possible value is likelier. */
   private static final double LOG_STEP = 30;
 
@@ -46,7 +46,7 @@ final class ErrorDensity implements Serializable {
     }
   }
 
-  static ErrorDensity of(Quantity error) {
+  public static ErrorDensity of(Quantity error) {
     List<Distribution> parts = new ArrayList<>();
     error.parts().stream().map(Quantity.Part::distribution).forEach(parts::add);
     parts.removeIf(Distribution::isExact);
@@ -64,7 +64,7 @@ final class ErrorDensity implements Serializable {
     return new ErrorDensity(error, parts);
   }
 
-  double log(double error) {
+  public double log(double error) {
     double excess = excess(error);
     if (excess > 0) {
       return logHeight - LOG_STEP - WALL * excess;
@@ -74,18 +74,18 @@ final class ErrorDensity implements Serializable {
   }
 
   /** How far past its bounds an error lies, in units of u. */
-  double excess(double error) {
+  public double excess(double error) {
     return Math.max(lower - error, error - upper) / scale;
   }
 
-  double smoothLog(double error) {
+  public double smoothLog(double error) {
     double square = error / scale * (error / scale);
     return logHeight
         - (Double.isFinite(dof) ? (dof + 1) * FastMath.log(1 + square / dof) : square) / 2;
   }
 
   /** The weight of iteratively reweighted least squares. */
-  double weight(double error) {
+  public double weight(double error) {
     double square = error / scale * (error / scale);
     return (Double.isFinite(dof) ? Math.sqrt((dof + 1) / (dof + square)) : 1) / scale;
   }

@@ -1,4 +1,4 @@
-package io.fleetcal.inference;
+package io.fleetcal.inference.noise;
 
 import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.expression.Expression;

@@ -1,4 +1,4 @@
-package io.fleetcal.inference;
+package io.fleetcal.inference.noise;
 
 import io.fleetcal.distribution.Distribution;
 import io.fleetcal.numeric.Gaussian;
