@@ -168,6 +168,8 @@ class DocsTest {
         .containsSubsequence(
             "In conflict",
             "75.708",
+            "The due dates can be trusted",
+            "Failures foreseen",
             "The instruments you named",
             "<circle class=\"shock\"",
             "likely shock",

@@ -40,7 +40,7 @@ class FormatOneTest {
     Harness.run("report", OUTPUT, "--output", page).succeeds();
     assertThat(Harness.read(page))
         .contains("Prior (grey)", " ± ")
-        .doesNotContain("NaN", "u if no shock");
+        .doesNotContain("NaN", "u if no shock", "Failures foreseen");
     assertThat(Harness.run("show", OUTPUT, "--instrument", "A").succeeds().out())
         .contains("error_at_100");
   }
