@@ -59,7 +59,7 @@ public final class Standards implements Serializable {
   private static final Period UNKNOWN = new Period(Times.NONE, null, Refusal.UNKNOWN);
 
   private final List<Certificate> certificates;
-  private final List<Gap> gaps;
+
   private final boolean areAllExact;
   private final Map<String, NavigableMap<Long, Period>> periods = new HashMap<>();
   private final List<Map<Term, String>> keys = new ArrayList<>();
@@ -74,7 +74,7 @@ public final class Standards implements Serializable {
                 Comparator.comparing(Certificate::standardId)
                     .thenComparingLong(Certificate::validFrom))
             .toList();
-    this.gaps = List.copyOf(gaps);
+
     areAllExact = certificates.stream().allMatch(Certificate::isExact);
     Map<String, List<Validity>> validities = new HashMap<>();
 

@@ -108,7 +108,7 @@ public final class Backtest implements Serializable {
   public static final class Runner {
     private final Plan plan;
     private final Laboratory laboratory;
-    private final Map<InstrumentType, CompiledType> models = new IdentityHashMap<>();
+    private final IdentityHashMap<InstrumentType, CompiledType> models = new IdentityHashMap<>();
     private final Backtest counts = new Backtest();
 
     public Runner(Plan plan, Laboratory laboratory) {

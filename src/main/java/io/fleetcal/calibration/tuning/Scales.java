@@ -168,6 +168,11 @@ final class Scales {
     return scatter;
   }
 
+  /** The farthest that any reading lies from its steady fit. */
+  double largestError() {
+    return orElse(quantile(stretches.stream().mapToDouble(each -> each.fit.largest()), 1), scatter);
+  }
+
   /** The sd that the readings have from being written with so few decimals. */
   double rounding() {
     return FastMath.pow(10.0, -decimals) / Math.sqrt(12);

@@ -13,13 +13,16 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>An sd has a half-t prior with 3 degrees of freedom, which is flat near 0, and whose tail is
  * about the heaviest that has a mean square. The size of a shock or a blunder has that density
- * times sd², since one that is lost in the scatter is no such event. A rate has Jeffreys's prior
- * for a Poisson rate, as if a few quiet visits had been seen as well. A mean has a wide normal
- * prior.
+ * times sd², since one that is lost in the scatter is no such event. Such events span orders of
+ * magnitude, so from there to the largest error seen the density is flat in log sd. A rate has
+ * Jeffreys's prior for a Poisson rate, as if a few quiet visits had been seen as well. A mean has a
+ * wide normal prior.
  *
+ * @param knee the x past which the density of an sd's logarithm falls
  * @param least the bound on x from below, and {@code most} from above
  */
-record SettingPrior(Setting setting, double centre, double scale, double least, double most) {
+record SettingPrior(
+    Setting setting, double centre, double scale, double knee, double least, double most) {
   /** Half of the half-t's degrees of freedom: the density of log x falls as x to this power. */
   static final double TAIL = 1.5;
 
@@ -71,8 +74,12 @@ record SettingPrior(Setting setting, double centre, double scale, double least, 
           case BLUNDER_RATE -> BLUNDERS_A_READING;
         };
     // Rounded, so that the last bits of a fit, which depend on where it began, change nothing.
-    double scale =
-        new BigDecimal(size / scales.sizeOfShape(setting)).round(new MathContext(3)).doubleValue();
+    double scale = rounded(size / scales.sizeOfShape(setting));
+    double span = scales.largestError() / (EVENT_SIZE * scales.scatter());
+    double knee =
+        setting.kind().isEventSize() && span > 1
+            ? rounded(Math.min(span * span, Double.MAX_VALUE / 10))
+            : 1;
     double grid = scale / (WIDE * WIDE * WIDE);
     double centre =
         setting.kind() == Kind.VALUE ? grid * Math.rint(scales.centre(parameter) / grid) : 0;
@@ -89,7 +96,11 @@ record SettingPrior(Setting setting, double centre, double scale, double least, 
           case BLUNDER_RATE -> MOST_BLUNDERS / BLUNDERS_A_READING;
           default -> Double.POSITIVE_INFINITY;
         };
-    return new SettingPrior(setting, centre, scale, least, most);
+    return new SettingPrior(setting, centre, scale, knee, least, most);
+  }
+
+  private static double rounded(double value) {
+    return new BigDecimal(value).round(new MathContext(3)).doubleValue();
   }
 
   Form form() {
@@ -121,7 +132,7 @@ record SettingPrior(Setting setting, double centre, double scale, double least, 
   /** Minus the log density: of log x if x is positive, so that the mode is never 0. */
   double loss(double x) {
     return switch (form()) {
-      case SD -> (power() + TAIL) * FastMath.log1p(x) - power() * FastMath.log(x);
+      case SD -> power() * FastMath.log1p(1 / x) + TAIL * FastMath.log1p(x / knee);
       case RATE -> power() * (x - FastMath.log(x));
       case MEAN -> x * x / 2;
     };
@@ -140,7 +151,7 @@ record SettingPrior(Setting setting, double centre, double scale, double least, 
     if (!isPositive()) {
       return (curvature * x - slope) / (curvature + 1);
     }
-    double tangent = form() == Form.SD ? (power() + TAIL) / (1 + x) : power();
+    double tangent = form() == Form.SD ? power() / (1 + x) + TAIL / (knee + x) : power();
     // The positive root of curvature y² + b y - power, in the form that cancels no digits.
     double b = slope + tangent - curvature * x;
     double root = Math.sqrt(b * b + 4 * curvature * power());

@@ -127,8 +127,9 @@ final class SettingSearch {
     return Objects.requireNonNull(stencil).information();
   }
 
-  Stencil measure() {
-    return Stencil.measure(evidence, point, widths, precision.step);
+  /** With finite differences of this many sd. */
+  Stencil measure(double step) {
+    return Stencil.measure(evidence, point, widths, step);
   }
 
   /** Finds the posterior's mode, in the logarithms of all settings but the means. */
@@ -194,7 +195,9 @@ final class SettingSearch {
     for (int steps = 0; steps < MOST_STEPS && !isSettled; steps++) {
       Stencil earlier = mayCarry ? stencil : null;
       Stencil here =
-          earlier == null ? measure() : earlier.carriedTo(evidence, point, widths, precision.step);
+          earlier == null
+              ? measure(precision.step)
+              : earlier.carriedTo(evidence, point, widths, precision.step);
       stencil = here;
       double[][] information = here.information();
       if (isNear) {

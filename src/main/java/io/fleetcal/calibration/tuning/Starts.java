@@ -1,6 +1,7 @@
 package io.fleetcal.calibration.tuning;
 
 import java.util.List;
+import java.util.Optional;
 
 /** Where the searches begin: a few ways to explain the scatter of the histories. */
 final class Starts {
@@ -50,6 +51,9 @@ final class Starts {
    */
   private static final Guess FROM_ABOVE = new Guess(3, 3, 1, 1, 1, 1);
 
+  /** A ratio of variances: an error of five sd is none of that distribution's. */
+  private static final double FAR_LARGER = 25;
+
   private Starts() {}
 
   /** The best ones first. */
@@ -78,5 +82,26 @@ final class Starts {
       start[evidence.priors().indexOf(plain.priors().get(i))] = mode[i];
     }
     return start;
+  }
+
+  /**
+   * A point with one blunder in all the records, as large as the largest error; none if the
+   * blunders are that large already. Two shocks also explain a typing error, and leave the blunders
+   * free to model the tails of the noise. No short step leads from that explanation to this one.
+   */
+  static Optional<double[]> withLargeBlunder(
+      List<SettingPrior> priors, double[] point, double records) {
+    double[] start = point.clone();
+    boolean isNew = false;
+    for (int i = 0; i < start.length; i++) {
+      SettingPrior prior = priors.get(i);
+      if (prior.setting().kind() == Setting.Kind.BLUNDER) {
+        isNew = prior.knee() > FAR_LARGER * Math.max(1, point[i]);
+        start[i] = prior.knee();
+      } else if (prior.setting().kind() == Setting.Kind.BLUNDER_RATE) {
+        start[i] = prior.clamp(1 / records / SettingPrior.BLUNDERS_A_READING);
+      }
+    }
+    return isNew ? Optional.of(start) : Optional.empty();
   }
 }

@@ -18,9 +18,10 @@ import java.util.stream.IntStream;
  * @param parameters the fitted values
  * @param slopes the rms slope of the equation in each parameter
  * @param scatter the residuals' sd; NaN if the fit has no degrees of freedom
+ * @param largest the size of the largest residual, gross errors included
  */
 @SuppressWarnings("ArrayRecordComponent") // never compared
-record SteadyFit(double[] parameters, double[] slopes, double scatter) {
+record SteadyFit(double[] parameters, double[] slopes, double scatter, double largest) {
   /** A reading, with the time of its visit. */
   record Point(UsableReading reading, long time) {}
 
@@ -41,9 +42,11 @@ record SteadyFit(double[] parameters, double[] slopes, double scatter) {
   /** Only the {@code free} parameters leave the priors' values. */
   static SteadyFit of(Instrument instrument, List<Point> points, BitSet free) {
     List<Point> kept = points;
+    double largest = 0;
     for (int round = 1; ; round++) {
       Equations fit = solve(instrument, kept, free);
       double[] sizes = Arrays.stream(fit.residuals).map(Math::abs).toArray();
+      largest = Math.max(largest, Arrays.stream(sizes).max().orElse(0));
       double limit = GROSS * Scales.quantile(Arrays.stream(sizes), 0.5);
       List<Point> sound =
           IntStream.range(0, sizes.length)
@@ -55,7 +58,8 @@ record SteadyFit(double[] parameters, double[] slopes, double scatter) {
         return new SteadyFit(
             fit.at,
             Dense.scaled(1 / Math.sqrt(kept.size()), fit.norms),
-            dof > 0 ? Math.sqrt(fit.squares / dof) : Double.NaN);
+            dof > 0 ? Math.sqrt(fit.squares / dof) : Double.NaN,
+            largest);
       }
       kept = sound;
     }

@@ -61,6 +61,9 @@ public final class Tuner {
   private static final double NONLINEAR_STEP = 0.1;
   private static final double MIXTURE_STEP = 0.2;
 
+  /** The jumps, of 0.001 for each instrument, are then small beside a second difference of 0.25. */
+  private static final double MIXTURE_STEP_FOR_U = 0.5;
+
   // Gains in log evidence for each setting that end a search: last steps of 0.01, 0.06, 0.2, 0.5 u.
   private static final double FINE = 5e-5;
   private static final double FAIR = 2e-3;
@@ -100,10 +103,11 @@ public final class Tuner {
           estimates(evidence, Map.of()),
           List.of(new Holdout(Subset.between(0, 0), evidence.fixed())));
     }
-    SettingSearch mode = findMode(evidence);
+    SettingSearch mode = tryLargeBlunder(evidence, findMode(evidence));
     double[] means = PosteriorMeans.of(evidence, mode.point(), mode.information());
     SettingSearch maximum = mode.continuedOn(evidence, precision(evidence)).findMaximum();
-    Stencil stencil = maximum.measure();
+    Stencil stencil =
+        maximum.measure(type.hasMixture() ? MIXTURE_STEP_FOR_U : precision(evidence).step());
     boolean isExact =
         !type.hasMixture() || stencil.visits() < (long) VISITS_A_SETTING * means.length;
     double[] us =
@@ -265,6 +269,15 @@ public final class Tuner {
       samples.addFirst(Subset.between(0, part));
     }
     return List.copyOf(samples);
+  }
+
+  /** The better of a mode, and the one in which the largest error is a blunder. */
+  private SettingSearch tryLargeBlunder(Evidence evidence, SettingSearch mode) {
+    return Starts.withLargeBlunder(
+            evidence.priors(), mode.point(), share * (double) source.records())
+        .map(start -> new SettingSearch(evidence, precision(evidence), start).findMode())
+        .filter(other -> evidence.posteriorLosses(mode.point(), List.of(other.point()))[0] < 0)
+        .orElse(mode);
   }
 
   private SettingSearch findMode(Evidence evidence) {
