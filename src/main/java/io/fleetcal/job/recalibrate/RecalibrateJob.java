@@ -3,6 +3,7 @@ package io.fleetcal.job.recalibrate;
 import static org.apache.spark.sql.functions.broadcast;
 import static org.apache.spark.sql.functions.col;
 
+import io.fleetcal.calibration.model.InstrumentType;
 import io.fleetcal.calibration.records.Caveat;
 import io.fleetcal.calibration.standards.Laboratory;
 import io.fleetcal.calibration.standards.LatentPosterior;
@@ -136,7 +137,17 @@ public final class RecalibrateJob implements Job {
     }
   }
 
-  private static void warnOfShocks(Context context, RunCounts counts) {
+  private void warnOfShocks(Context context, RunCounts counts) {
+    for (InstrumentType type : spec.types().values()) {
+      // A type with `tune` may state either half alone, and leave the other to be estimated.
+      boolean hasShock = type.parameters().stream().anyMatch(each -> !each.shock().isZero());
+      if (hasShock == type.shockRate().isZero()
+          || type.blunder().isZero() != type.blunderRate().isZero()) {
+        context.warn(
+            "the type '%s' has a rate of shocks or blunders without their size, or a size without their rate, so they are left out. State both, or run the job that `fleetcal tune` writes."
+                .formatted(type.name()));
+      }
+    }
     long conflicts = counts.count(RunCounts.Total.PLAIN_CONFLICTS);
     double expected = counts.count(RunCounts.Total.CHANCE_CONFLICTS) / 1e6;
     if (AlertRules.exceedsChance(conflicts, expected)) {
