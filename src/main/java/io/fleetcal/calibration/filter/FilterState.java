@@ -110,18 +110,6 @@ public final class FilterState {
     }
   }
 
-  /** The slots by which the parameters can shift. */
-  int[] shiftable() {
-    int[] slots = new int[layout.firstLatent()];
-    int count = 0;
-    for (int slot = 1; slot < slots.length; slot++) {
-      if (slot > exact.length || (slot <= instrument.model().parameters() && !exact[slot - 1])) {
-        slots[count++] = slot;
-      }
-    }
-    return Arrays.copyOf(slots, count);
-  }
-
   /** How far another state's point lies from this one's. Between visits a point is the mean. */
   double[] distanceTo(FilterState other) {
     return Dense.along(other.point, -1, point);

@@ -4,6 +4,7 @@ import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.visits.VisitScore;
 import io.fleetcal.distribution.Quantity;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.InformationGain;
 import io.fleetcal.numeric.linear.SquareRootInformation;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -52,9 +53,9 @@ final class IteratedSmoother {
       }
       double[] move = new double[state.point.length];
       Arrays.setAll(move, i -> state.point[i] - before.point[i]);
-      return new Linearisation(state.layout)
-          .score(before.information, state.information, move, 0, new int[0])
-          .nats();
+      InformationGain gain = new InformationGain(new int[0]);
+      gain.compare(before.information, state.information, move);
+      return gain.nats();
     }
   }
 
@@ -289,7 +290,7 @@ final class IteratedSmoother {
       before.solve(from, from.length);
       after.solve(move, move.length);
       Arrays.setAll(move, i -> move[i] - from[i]);
-      last = linearisation.score(before, after, move, 0, state.shiftable());
+      last = linearisation.score(before, after, move, 0);
     }
   }
 

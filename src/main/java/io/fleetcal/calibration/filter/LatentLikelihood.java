@@ -77,7 +77,7 @@ public record LatentLikelihood(int[] latents, double[][] information, double[] i
       return this;
     }
     int count = latents.length;
-    double[][] full = new double[count][count];
+    double[][] full = Dense.matrix(count, count);
     for (int a = 0; a < count; a++) {
       for (int b = 0; b < count; b++) {
         full[a][b] = information[Math.max(a, b)][Math.min(a, b)];

@@ -6,6 +6,7 @@ import io.fleetcal.calibration.records.Visit;
 import io.fleetcal.calibration.visits.ParameterShift;
 import io.fleetcal.calibration.visits.VisitScore;
 import io.fleetcal.numeric.LogProduct;
+import io.fleetcal.numeric.linear.InformationGain;
 import io.fleetcal.numeric.linear.SquareRootInformation;
 import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,7 @@ final class Linearisation {
   private final StateLayout layout;
   private final CompiledType model;
   private final ReferenceError error;
+  private final InformationGain gain;
   private final double[] atPoint;
   private final double[] unit;
   private final double[] spread;
@@ -28,6 +30,7 @@ final class Linearisation {
     this.layout = layout;
     this.model = layout.instrument().model();
     this.error = new ReferenceError(layout);
+    this.gain = new InformationGain(layout.shiftable());
     this.atPoint = new double[model.parameters()];
     this.unit = new double[model.parameters()];
     this.spread = new double[model.nonlinearUnknowns().length];
@@ -109,29 +112,18 @@ final class Linearisation {
 
   /** Scores the visit last added, which took the state from before to after, moving its mean. */
   VisitScore score(
-      SquareRootInformation before,
-      SquareRootInformation after,
-      double[] move,
-      double chi2,
-      int[] shiftable) {
+      SquareRootInformation before, SquareRootInformation after, double[] move, double chi2) {
     int determined = before.flat() - after.flat();
-    LogProduct sharpening = new LogProduct();
-    for (int i = 1; i < after.size(); i++) {
-      if (after.weight(i) != 0) {
-        sharpening.times(after.weight(i) / (before.weight(i) == 0 ? 1 : before.weight(i)));
-      }
-    }
-    double logSharpening = sharpening.log();
+    gain.compare(before, after, move);
     int dof = observations - determined;
     precisions.times(1 / after.weight(StateLayout.VISIT_ERROR));
-    double nats =
-        (after.shrinkage(before) + before.length(move, before.size()) + logSharpening) / 2;
+
     return new VisitScore(
         dof == 0 ? 0 : chi2,
         dof,
-        logSharpening - precisions.log() + dof * LOG_TWO_PI,
+        gain.logDeterminantRatio() - precisions.log() + dof * LOG_TWO_PI,
         determined > 0,
-        nats,
-        ParameterShift.of(before, after, move, shiftable, dof));
+        gain.nats(),
+        ParameterShift.of(gain, dof));
   }
 }

@@ -5,6 +5,7 @@ import io.fleetcal.calibration.model.Posterior;
 import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.Standards;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.numeric.linear.LowerTriangular;
 import io.fleetcal.numeric.linear.SquareRootInformation;
 import java.util.ArrayList;
@@ -50,9 +51,9 @@ public final class Marginal {
         information.flat() == 0
             ? new int[0]
             : IntStream.range(1, size).filter(j -> information.weight(j) == 0).toArray();
-    root = new double[rows][earlier == null ? size : earlier.rows()[0].length - 1];
-    flat = new double[rows][flatSlots.length + (earlier == null ? 0 : earlier.flat().length)];
-    byLatent = new double[rows][size];
+    root = Dense.matrix(rows, earlier == null ? size : earlier.rows()[0].length - 1);
+    flat = Dense.matrix(rows, flatSlots.length + (earlier == null ? 0 : earlier.flat().length));
+    byLatent = Dense.matrix(rows, size);
     step = new double[size];
     double[] sds = new double[whitened];
     Arrays.setAll(sds, j -> information.weight(j) == 0 ? 0 : 1 / Math.sqrt(information.weight(j)));

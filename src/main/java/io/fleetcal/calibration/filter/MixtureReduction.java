@@ -31,7 +31,7 @@ final class MixtureReduction {
     }
     List<Hypothesis> kept = new ArrayList<>(hypotheses);
     // Each pair's loss is kept until one of the two is merged; 0 stands for not yet known.
-    double[][] losses = new double[kept.size()][kept.size()];
+    double[][] losses = Dense.matrix(kept.size(), kept.size());
     for (int i = 0; i < losses.length; i++) {
       kept.get(i).place = i;
     }

@@ -2,6 +2,7 @@ package io.fleetcal.calibration.filter;
 
 import io.fleetcal.calibration.filter.IteratedSmoother.Cause;
 import io.fleetcal.calibration.filter.IteratedSmoother.Change;
+import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.units.Times;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -88,7 +89,7 @@ final class SmoothedPath {
     double years = Times.years(start(next), time);
     double share = years > 0 ? years / Times.years(start(next), times[next]) : 0;
     double[] walks = state.instrument.walks();
-    double[][] rows = new double[state.exact.length][width()];
+    double[][] rows = Dense.matrix(state.exact.length, width());
     for (int i = 0; i < rows.length; i++) {
       state.layout.load(rows[i], state.exact, i, 1, state.layout.yearsTo(time));
       if (i < walks.length && !state.exact[i]) {
@@ -115,7 +116,7 @@ final class SmoothedPath {
 
   private double[][] slotsBefore(int next, Cause cause) {
     int size = state.layout.size();
-    double[][] rows = new double[state.instrument.walks().length][width()];
+    double[][] rows = Dense.matrix(state.instrument.walks().length, width());
     for (int i = 0; i < rows.length; i++) {
       double[] row = rows[i];
       row[StateLayout.slotOf(i)] = 1;

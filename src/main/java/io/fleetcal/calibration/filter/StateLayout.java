@@ -63,6 +63,15 @@ public final class StateLayout {
     return exact[quantity] && shaped >= 0 ? firstValueSlot(shaped) : slotOf(quantity);
   }
 
+  /** The slots by which the parameters can shift: their own, and the shared ones. */
+  int[] shiftable() {
+    int[] shiftable = new int[rates.length + firstLatent - slotOf(quantities)];
+    for (int i = 0; i < shiftable.length; i++) {
+      shiftable[i] = slotOf(i < rates.length ? i : quantities + i - rates.length);
+    }
+    return shiftable;
+  }
+
   Instrument instrument() {
     return instrument;
   }
@@ -156,21 +165,28 @@ public final class StateLayout {
   void evaluate(double[] state, long time, double[] values, int count) {
     double years = yearsTo(time);
     for (int i = 0; i < count; i++) {
-      values[i] = quantity(state, i);
-      if (i < rates.length && rates[i] != NO_SLOT) {
-        values[i] += years * quantity(state, rates[i]);
-      }
+      values[i] = quantityAfter(state, i, years);
     }
+  }
+
+  private double quantityAfter(double[] state, int quantity, double years) {
+    double value = quantity(state, quantity);
+    return quantity < rates.length && rates[quantity] != NO_SLOT
+        ? value + years * quantity(state, rates[quantity])
+        : value;
   }
 
   /**
    * Fills {@code change} with the parameters' changes in their slots, and with the latent errors'.
    */
   double[] changeOf(double[] step, long time, double[] change) {
-    evaluate(step, time, change, rates.length);
-    System.arraycopy(change, 0, change, slotOf(0), rates.length);
-    Arrays.fill(change, slotOf(rates.length), firstLatent, 0);
-    System.arraycopy(step, firstLatent, change, firstLatent, size - firstLatent);
+    double years = yearsTo(time);
+    for (int slot = 1; slot < size; slot++) {
+      change[slot] =
+          slot >= firstLatent
+              ? step[slot]
+              : slot <= rates.length ? quantityAfter(step, slot - 1, years) : 0;
+    }
     return change;
   }
 

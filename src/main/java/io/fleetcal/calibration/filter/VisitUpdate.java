@@ -148,8 +148,7 @@ final class VisitUpdate {
     for (int i = 0; i < offset.length; i++) {
       offset[i] += step[i];
     }
-    VisitScore score =
-        linearisation.score(before.information, after.information, offset, chi2, after.shiftable());
+    VisitScore score = linearisation.score(before.information, after.information, offset, chi2);
     if (residuals != null) {
       residuals.fit(after.information, step);
     }

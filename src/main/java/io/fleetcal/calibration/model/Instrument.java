@@ -10,6 +10,7 @@ import io.fleetcal.distribution.QuantitySpec;
 import io.fleetcal.equation.Outputs;
 import io.fleetcal.expression.Expression;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -91,7 +92,7 @@ public final class Instrument {
     ownU = new double[priors.size()];
     Arrays.setAll(start, i -> priors.get(i).estimate());
     Arrays.setAll(ownU, i -> priors.get(i).u());
-    sharedPrior = new double[priors.size()][0];
+    sharedPrior = Dense.matrix(priors.size(), 0);
     if (!model.type().correlations().isEmpty()) {
       correlate();
     }

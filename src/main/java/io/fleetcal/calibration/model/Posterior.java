@@ -187,8 +187,8 @@ public final class Posterior {
     int count = first.mean.length;
     int width = parts.stream().mapToInt(part -> part.root[0].length + 1).sum();
     double[] mean = first.mean.clone();
-    double[][] rows = new double[count][width];
-    double[][] sensitivities = new double[count][first.sources.size()];
+    double[][] rows = Dense.matrix(count, width);
+    double[][] sensitivities = Dense.matrix(count, first.sources.size());
     for (int i = 0; i < count; i++) {
       for (int k = 0; k < weights.length; k++) {
         mean[i] += weights[k] * (parts.get(k).mean[i] - first.mean[i]);
@@ -236,7 +236,7 @@ public final class Posterior {
         time,
         otherMean,
         otherRoot,
-        new double[mean.length][0],
+        Dense.matrix(mean.length, 0),
         sources,
         otherSensitivities,
         rates,

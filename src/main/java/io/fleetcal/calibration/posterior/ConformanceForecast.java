@@ -8,6 +8,7 @@ import io.fleetcal.conformity.JointConformance;
 import io.fleetcal.conformity.Limits;
 import io.fleetcal.numeric.NormalTable;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -77,8 +78,8 @@ public final class ConformanceForecast {
     isLinear = all;
     int count = posterior.components().size();
 
-    values = new double[count][limits.length];
-    gradients = new double[count][limits.length][];
+    values = Dense.matrix(count, limits.length);
+    gradients = new double[count][][];
   }
 
   /** NaN if the instrument has no limits, or if an output with limits is undetermined. */
@@ -166,6 +167,7 @@ public final class ConformanceForecast {
 
   private void linearise(int k, Posterior gaussian, double years) {
     double[] mean = gaussian.meanAfter(years);
+    gradients[k] = new double[limits.length][];
     reported.linearise(instrument, mean);
     for (int i = 0; i < outputs.length; i++) {
       int which = reported.quantities() + outputs[i];

@@ -39,14 +39,16 @@ public final class LinearisedPosterior {
     int count = reported.names().size();
     List<Component> components = posterior.components();
     values = new double[components.size()][];
-    gradients = new double[components.size()][count][];
-    loadings = new double[components.size()][count][];
+    gradients = new double[components.size()][][];
+    loadings = new double[components.size()][][];
     marginals = new ScalarPosterior[count];
     isUndetermined = new boolean[count];
     for (int k = 0; k < values.length; k++) {
       Posterior gaussian = components.get(k).gaussian();
       reported.linearise(posterior.instrument(), gaussian.mean());
       values[k] = reported.values().clone();
+      gradients[k] = new double[count][];
+      loadings[k] = new double[count][];
       for (int i : wanted) {
         gradients[k][i] = reported.gradients()[i].clone();
         loadings[k][i] = gaussian.loadings(gradients[k][i]);

@@ -1,7 +1,6 @@
 package io.fleetcal.calibration.visits;
 
-import io.fleetcal.numeric.Vectors;
-import io.fleetcal.numeric.linear.SquareRootInformation;
+import io.fleetcal.numeric.linear.InformationGain;
 
 /**
  * The test of whether the parameters have shifted since they were predicted. A visit's chi2 spreads
@@ -19,41 +18,33 @@ public record ParameterShift(double chi2, int dof) {
   /** A pivot of J under this share of P⁻¹ may be rounding, and would test nothing anyway. */
   private static final double LEAST_PIVOT = 1e-7;
 
-  public static ParameterShift of(
-      SquareRootInformation before,
-      SquareRootInformation after,
-      double[] move,
-      int[] slots,
-      int mostDof) {
-    int count = slots.length;
-    double[][] whitened = new double[count][];
-    double[][] factor = new double[count][count];
-    double[] scores = new double[count];
+  /** From a gain whose chosen slots are the parameters'. */
+  public static ParameterShift of(InformationGain gain, int mostDof) {
+    int count = gain.chosen();
+    // Gaussian elimination on J with s as one more column, which passes over rows that add no rank.
+    int width = count + 1;
+    double[] rows = new double[count * width];
+    for (int j = 0; j < count; j++) {
+      for (int k = j; k < count; k++) {
+        rows[j * width + k] = gain.information(k, j);
+      }
+      rows[j * width + count] = gain.score(j);
+    }
     double chi2 = 0;
     int rank = 0;
     for (int j = 0; j < count && rank < mostDof; j++) {
-      double[] column = before.informationColumn(slots[j]);
-      double score = Vectors.dot(column, move);
-      for (int k = 0; k <= j; k++) {
-        factor[j][k] = column[slots[k]];
-      }
-      double least = LEAST_PIVOT * factor[j][j];
-      whitened[j] = after.loadings(column);
-      // One row of J's Cholesky factor, which passes over the columns that add no rank.
-      for (int k = 0; k <= j; k++) {
-        double rest =
-            factor[j][k]
-                - Vectors.dot(whitened[j], whitened[k])
-                - Vectors.dot(factor[j], factor[k], k);
-        factor[j][k] =
-            k < j
-                ? (factor[k][k] == 0 ? 0 : rest / factor[k][k])
-                : rest > least && least > 0 ? Math.sqrt(rest) : 0;
-      }
-      if (factor[j][j] > 0) {
-        scores[j] = (score - Vectors.dot(factor[j], scores, j)) / factor[j][j];
-        chi2 += scores[j] * scores[j];
+      int at = j * width;
+      double pivot = rows[at + j];
+      double least = LEAST_PIVOT * gain.priorInformation(j, j);
+      if (pivot > least && least > 0) {
+        chi2 += rows[at + count] / pivot * rows[at + count];
         rank++;
+        for (int i = j + 1; i < count; i++) {
+          double share = rows[at + i] / pivot;
+          for (int k = i; k < width; k++) {
+            rows[i * width + k] -= share * rows[at + k];
+          }
+        }
       }
     }
     return new ParameterShift(chi2, rank);

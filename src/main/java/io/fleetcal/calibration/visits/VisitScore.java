@@ -2,6 +2,7 @@ package io.fleetcal.calibration.visits;
 
 import io.fleetcal.calibration.records.Visit;
 import org.apache.commons.math3.util.FastMath;
+import org.apache.commons.numbers.gamma.Erfcx;
 import org.apache.commons.numbers.gamma.RegularizedGamma;
 
 /**
@@ -30,6 +31,15 @@ public record VisitScore(
   public static final VisitScore NONE = new VisitScore(0, 0, 0, true, 0, ParameterShift.NONE);
 
   private static final double LOG_TWO = FastMath.log(2);
+  private static final double TWO_OVER_ROOT_PI = 2 / Math.sqrt(Math.PI);
+
+  /**
+   * Up to so many degrees of freedom, a sum gives a χ² tail sooner than the gamma function does.
+   */
+  private static final int MOST_SUMMED = 60;
+
+  /** Beyond this, exp(−x) comes near to underflow. */
+  private static final double LARGEST_EXPONENT = 700;
 
   /** Of one Gaussian. */
   public VisitScore(
@@ -48,7 +58,24 @@ public record VisitScore(
 
   /** The chance that a χ² exceeds this value; NaN with no degrees of freedom. */
   public static double tail(double chi2, double dof) {
-    return dof == 0 ? Double.NaN : RegularizedGamma.Q.value(dof / 2, chi2 / 2);
+    if (dof == 0) {
+      return Double.NaN;
+    }
+    double half = chi2 / 2;
+    int whole = (int) dof;
+    if (whole != dof || whole > MOST_SUMMED || !(half > 0 && half < LARGEST_EXPONENT)) {
+      return RegularizedGamma.Q.value(dof / 2, half);
+    }
+    // For whole degrees of freedom it is a finite sum (Abramowitz and Stegun 26.4.4 and 26.4.5).
+    int odd = whole % 2;
+    double root = Math.sqrt(half);
+    double sum = odd == 0 ? 0 : Erfcx.value(root);
+    double term = odd == 0 ? 1 : root * TWO_OVER_ROOT_PI;
+    for (int k = 2 + odd; k <= whole; k += 2) {
+      sum += term;
+      term *= chi2 / k;
+    }
+    return Math.min(1, sum * FastMath.exp(-half));
   }
 
   /** Tuninsky (19). */

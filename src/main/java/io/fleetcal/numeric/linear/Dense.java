@@ -4,10 +4,12 @@ import io.fleetcal.numeric.Vectors;
 import java.util.Arrays;
 import org.apache.commons.math3.util.FastMath;
 
-/** The array arithmetic of the sampler's inner loops, which cannot afford matrix objects. */
+/** The array arithmetic of inner loops, which cannot afford matrix objects. */
 public final class Dense {
   /** exp(-40) is lost in rounding when added to 1. */
   public static final double LOG_NEGLIGIBLE = 40;
+
+  private static final double[] EMPTY = {};
 
   private Dense() {}
 
@@ -24,6 +26,15 @@ public final class Dense {
 
   public static double[] scaled(double scale, double[] vector) {
     return along(new double[vector.length], scale, vector);
+  }
+
+  /** Of zeros. The JIT leaves {@code new double[rows][columns]} to the runtime, which is slower. */
+  public static double[][] matrix(int rows, int columns) {
+    double[][] matrix = new double[rows][];
+    for (int i = 0; i < rows; i++) {
+      matrix[i] = columns == 0 ? EMPTY : new double[columns];
+    }
+    return matrix;
   }
 
   public static double[] unit(int dimension, int index) {

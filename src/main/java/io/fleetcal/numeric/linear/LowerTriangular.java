@@ -92,7 +92,7 @@ public final class LowerTriangular {
 
   /** A square root with the same products of rows, by modified Gram-Schmidt. Spoils the rows. */
   public static double[][] ofRows(double[][] rows) {
-    double[][] lower = new double[rows.length][rows.length];
+    double[][] lower = Dense.matrix(rows.length, rows.length);
     for (int j = 0; j < rows.length; j++) {
       double norm = Math.sqrt(Vectors.dot(rows[j], rows[j]));
       lower[j][j] = norm;

@@ -215,7 +215,7 @@ public final class SquareRootInformation {
       if (other.weight[j] > 0) {
         direction[j] = 1;
         for (int i = j - 1; i > 0; i--) {
-          direction[i] = -other.applyBetween(i, j, direction);
+          direction[i] = -other.offDiagonal(i, direction, j + 1);
         }
         addProcessNoise(direction, j, other.weight[j] / share, change);
       }
@@ -223,19 +223,10 @@ public final class SquareRootInformation {
     addProcessNoise(distance, size - 1, 1 / (share * (1 - share)), change);
   }
 
-  /** Row i of U times the entries of s after i, up to the last. */
-  private double applyBetween(int i, int last, double[] s) {
-    double sum = 0;
-    for (int k = i + 1, at = i * stride; k <= last; k++) {
-      sum += upper[at + k] * s[k];
-    }
-    return sum;
-  }
-
   private void addProcessNoise(double[] direction, int last, double precision, double[] change) {
     work[0] = 0;
     for (int i = 1; i <= last; i++) {
-      work[i] = direction[i] + applyBetween(i, last, direction);
+      work[i] = direction[i] + offDiagonal(i, direction, last + 1);
     }
     eliminate(last, precision, change);
   }
@@ -277,13 +268,19 @@ public final class SquareRootInformation {
   /** Moves the origin of the unknowns by {@code step}. */
   public void shift(double[] step) {
     for (int i = 0; i < size; i++) {
-      target[i] = weight[i] == 0 ? 0 : target[i] - apply(i, step);
+      target[i] = weight[i] == 0 ? 0 : target[i] - rowTimes(i, step);
     }
   }
 
-  private double apply(int i, double[] s) {
-    double sum = s[i];
-    for (int k = i + 1, at = i * stride; k < size; k++) {
+  /** Row i of U times s. */
+  double rowTimes(int i, double[] s) {
+    return s[i] + offDiagonal(i, s, size);
+  }
+
+  /** The same over the slots after i and before {@code end}. */
+  private double offDiagonal(int i, double[] s, int end) {
+    double sum = 0;
+    for (int k = i + 1, at = i * stride; k < end; k++) {
       sum += upper[at + k] * s[k];
     }
     return sum;
@@ -292,8 +289,7 @@ public final class SquareRootInformation {
   /** The mean of the slots before {@code end}, given those from it on. A flat slot stays at 0. */
   public void solve(double[] s, int end) {
     for (int i = end - 1; i >= 0; i--) {
-      s[i] = 0;
-      s[i] = weight[i] == 0 ? 0 : target[i] - apply(i, s);
+      s[i] = weight[i] == 0 ? 0 : target[i] - offDiagonal(i, s, size);
     }
   }
 
@@ -310,7 +306,7 @@ public final class SquareRootInformation {
   public double length(double[] step, int end) {
     double sum = 0;
     for (int i = 1; i < end; i++) {
-      double z = apply(i, step);
+      double z = rowTimes(i, step);
       sum += weight[i] * z * z;
     }
     return sum;
@@ -352,54 +348,34 @@ public final class SquareRootInformation {
     return a;
   }
 
-  /** One column of the information matrix U′DU. */
-  public double[] informationColumn(int slot) {
-    double[] column = new double[size];
-    for (int i = 1; i <= slot; i++) {
-      double lead = weight[i] * upper(i, slot);
-      column[i] += lead;
-      for (int k = i + 1, at = i * stride; k < size && lead != 0; k++) {
-        column[k] += lead * upper[at + k];
-      }
-    }
-    return column;
-  }
-
   /** Turns a whitened combination into its covariance with each slot from {@code start} on. */
   public void covariances(double[] whitened, int start) {
     for (int i = size - 1; i >= start; i--) {
       double own = weight[i] == 0 ? 0 : whitened[i] / weight[i];
-      whitened[i] = 0;
-      whitened[i] = own - apply(i, whitened);
+      whitened[i] = own - offDiagonal(i, whitened, size);
     }
   }
 
   /**
-   * The trace of {@code earlier}'s information times this covariance, less its rank, from slot 1.
+   * Leaves row i of another's U in {@code a}, from place i on and {@link #whiten whitened}, and
+   * gives its variance. {@code variances} holds the inverse of each weight, or 0 where that is 0.
    */
-  public double shrinkage(SquareRootInformation earlier) {
-    double[] a = work;
-    double sum = 0;
-    for (int i = 1; i < size; i++) {
-      if (earlier.weight[i] == 0) {
-        continue;
-      }
-      for (int k = i + 1; k < size; k++) {
-        a[k] = earlier.upper[i * earlier.stride + k] - upper[i * stride + k];
-      }
-      double variance = 1 / weight[i];
-      for (int j = i + 1; j < size; j++) {
-        double lead = a[j];
-        if (lead != 0 && weight[j] != 0) {
-          variance += lead * lead / weight[j];
-          for (int k = j + 1, at = j * stride; k < size; k++) {
-            a[k] -= lead * upper[at + k];
-          }
+  double whitenRow(SquareRootInformation other, int i, double[] variances, double[] a) {
+    a[i] = 1;
+    for (int k = i + 1; k < size; k++) {
+      a[k] = other.upper[i * other.stride + k] - upper[i * stride + k];
+    }
+    double variance = variances[i];
+    for (int j = i + 1; j < size; j++) {
+      double lead = a[j];
+      if (lead != 0 && variances[j] != 0) {
+        variance += lead * lead * variances[j];
+        for (int k = j + 1, at = j * stride; k < size; k++) {
+          a[k] -= lead * upper[at + k];
         }
       }
-      sum += earlier.weight[i] * variance - 1;
     }
-    return sum;
+    return variance;
   }
 
   /** Writes all but slot 0, which between visits holds nothing. */
