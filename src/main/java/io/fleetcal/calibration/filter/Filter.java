@@ -3,6 +3,7 @@ package io.fleetcal.calibration.filter;
 import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.model.HistoryNeeded;
 import io.fleetcal.calibration.model.Unsolvable;
+import io.fleetcal.calibration.posterior.PriorFit;
 import io.fleetcal.calibration.records.UsableReading;
 import io.fleetcal.calibration.records.Visit;
 import io.fleetcal.calibration.visits.VisitScore;
@@ -55,6 +56,9 @@ public final class Filter {
 
   /** The log of the hypothesis's probability under the priors' stand-ins, but for a constant. */
   double logWeight;
+
+  /** What {@link MixtureFilter#fit} made of its state, which is asked for twice a visit. */
+  @Nullable PriorFit fit;
 
   private final StateLayout layout;
   private final Workspace workspace;

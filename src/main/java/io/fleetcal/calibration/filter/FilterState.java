@@ -38,7 +38,7 @@ public final class FilterState {
     instrument = layout.instrument();
     int quantities = instrument.model().quantities().size();
     information = new SquareRootInformation(layout.size() + Certificate.LATENTS);
-    bound = new LinearisationBound(instrument.model());
+    bound = new LinearisationBound(instrument.model(), layout.firstLatent());
     exact = new boolean[quantities];
     point = new double[layout.firstLatent()];
     change = new double[0];

@@ -42,6 +42,8 @@ public final class History {
       BitSet dropped,
       CompiledType model) {}
 
+  private static final double[] NOT_LINEARISED = {};
+
   private final Source source;
   private @Nullable History previous;
   private int visits;
@@ -53,7 +55,7 @@ public final class History {
   private boolean isShocked;
   private boolean isSkipped;
   private BitSet blunders = Filter.NO_BLUNDERS;
-  private double[] parameters = {};
+  private double[] parameters = NOT_LINEARISED;
   private @Nullable Merger merger;
 
   History(

@@ -57,8 +57,10 @@ final class HypothesisSearch {
     this.logRatio = logRatio;
     double rate = instrument.blunderRate();
     logBlunderOdds = rate == 0 ? Double.NEGATIVE_INFINITY : FastMath.log(rate / (1 - rate));
-    predictions.forEach(each -> evaluate(each, Filter.NO_BLUNDERS));
-    withoutBlunders = List.copyOf(found);
+    for (Hypothesis.Prediction each : predictions) {
+      evaluate(each, Filter.NO_BLUNDERS);
+    }
+    withoutBlunders = instrument.hasMixture() ? List.copyOf(found) : found;
     reference = found.get(0);
     if (rate > 0) {
       sort();

@@ -262,7 +262,7 @@ final class IteratedSmoother {
           if (step.used() && !Double.isNaN(squares)) {
             System.arraycopy(trajectory, step.index() * count, parameters, 0, count);
             take(step, parameters);
-            state.bound.endVisit(noStep);
+            state.bound.endVisit(noStep, noStep);
             state.endVisit();
           }
         });

@@ -24,6 +24,7 @@ final class LinearisationBound {
   private final CompiledType model;
   private final int[] nonlinear;
   private final int reference;
+  private final int firstLatent;
   private final int width;
 
   /** For each slot: the least and greatest D, then the three sums for each a. */
@@ -34,8 +35,9 @@ final class LinearisationBound {
 
   private int size;
 
-  LinearisationBound(CompiledType model) {
+  LinearisationBound(CompiledType model, int firstLatent) {
     this.model = model;
+    this.firstLatent = firstLatent;
     this.nonlinear = model.nonlinearUnknowns();
     this.reference = model.parameters();
     this.width = nonlinear.length == 0 ? 0 : 2 + 3 * nonlinear.length;
@@ -74,20 +76,44 @@ final class LinearisationBound {
     }
   }
 
-  /**
-   * The estimate has moved away from all earlier linearisations. Parameters stand in their slots.
-   */
+  /** The estimate has moved away from all linearisations. Parameters stand in their slots. */
   void move(double[] correction) {
+    beginVisit();
+    endVisit(correction, correction);
+  }
+
+  /**
+   * Adds the visit at hand. The estimate has left the earlier visits' linearisations by a further
+   * {@code correction}, and this one's by {@code step}.
+   */
+  void endVisit(double[] correction, double[] step) {
     for (int slot = 1; slot < size && width > 0; slot++) {
-      double c = correction[slot];
       int at = slot * width;
-      if (c != 0 && isUsed(slot)) {
-        sums[at] += c;
-        sums[at + 1] += c;
-        for (int k = at + 2; k < at + width; k += 3) {
+      double c = correction[slot];
+      double d = step[slot];
+      boolean wasUsed = false;
+      boolean isVisited = false;
+      for (int row = 0, k = at + 2; row < nonlinear.length; row++, k += 3) {
+        if (sums[k] != 0) {
+          wasUsed = true;
           sums[k + 2] += c * (2 * sums[k + 1] + c * sums[k]);
           sums[k + 1] += c * sums[k];
         }
+        double weight = visit[slot * nonlinear.length + row];
+        if (weight != 0) {
+          isVisited = true;
+          sums[k] += weight;
+          sums[k + 1] += weight * d;
+          sums[k + 2] += weight * d * d;
+        }
+      }
+      if (wasUsed) {
+        sums[at] += c;
+        sums[at + 1] += c;
+      }
+      if (isVisited) {
+        sums[at] = Math.min(d, sums[at]);
+        sums[at + 1] = Math.max(d, sums[at + 1]);
       }
     }
   }
@@ -99,24 +125,6 @@ final class LinearisationBound {
       }
     }
     return false;
-  }
-
-  /** Adds the visit at hand, whose linearisation the estimate has left by {@code step}. */
-  void endVisit(double[] step) {
-    for (int slot = 1; slot < size && width > 0; slot++) {
-      int at = slot * width;
-      double d = step[slot];
-      for (int row = 0, k = at + 2; row < nonlinear.length; row++, k += 3) {
-        double weight = visit[slot * nonlinear.length + row];
-        if (weight != 0) {
-          sums[at] = d < sums[at] ? d : sums[at];
-          sums[at + 1] = d > sums[at + 1] ? d : sums[at + 1];
-          sums[k] += weight;
-          sums[k + 1] += weight * d;
-          sums[k + 2] += weight * d * d;
-        }
-      }
-    }
   }
 
   /** The bound for the visit at hand alone. {@code spread} is the sd of each nonlinear a. */
@@ -131,22 +139,17 @@ final class LinearisationBound {
 
   /** With a step, for the visit at hand; without, for all visits. */
   private double bound(double @Nullable [] step, double[] spread, double residual) {
+    int[] pairs = model.secondDerivativeTerms();
     double bound = 0;
-    for (int row = 0; row < nonlinear.length; row++) {
-      double slopeError = 0;
-      double ofLatents = 0;
-      for (int slot = 1; slot < size; slot++) {
-        double squares =
-            step != null
-                ? visit[slot * nonlinear.length + row] * step[slot] * step[slot]
-                : sums[slot * width + 4 + 3 * row];
-        if (slot <= reference) {
-          slopeError += squares > 0 ? Math.sqrt(squares) : 0;
-        } else {
-          ofLatents += squares;
-        }
+    for (int pair = 0; pair < pairs.length; pair += 3) {
+      int row = pairs[pair];
+      int b = pairs[pair + 1];
+      double squares = b == reference ? 0 : squares(StateLayout.slotOf(b), row, step);
+      for (int slot = firstLatent; b == reference && slot < size; slot++) {
+        squares += squares(slot, row, step);
       }
-      slopeError += ofLatents > 0 ? LATENTS_TOGETHER * Math.sqrt(ofLatents) : 0;
+      double slopeError =
+          squares > 0 ? (b == reference ? LATENTS_TOGETHER : 1) * Math.sqrt(squares) : 0;
       double move =
           nonlinear[row] == reference
               ? LATENTS_TOGETHER * farthestLatent(step)
@@ -156,9 +159,16 @@ final class LinearisationBound {
     return bound;
   }
 
+  /** The sum of h^2 D^2 for a slot and an a. */
+  private double squares(int slot, int row, double @Nullable [] step) {
+    return step != null
+        ? visit[slot * nonlinear.length + row] * step[slot] * step[slot]
+        : sums[slot * width + 4 + 3 * row];
+  }
+
   private double farthestLatent(double @Nullable [] step) {
     double farthest = 0;
-    for (int slot = reference + 1; slot < size; slot++) {
+    for (int slot = firstLatent; slot < size; slot++) {
       double move = distance(slot, step);
       farthest = move > farthest ? move : farthest;
     }
@@ -183,7 +193,7 @@ final class LinearisationBound {
       return Math.sqrt(sums[StateLayout.slotOf(nonlinear[b]) * width + 2 + 3 * a]);
     }
     double ofLatents = 0;
-    for (int slot = reference + 1; slot < size; slot++) {
+    for (int slot = firstLatent; slot < size; slot++) {
       ofLatents += sums[slot * width + 2 + 3 * a];
     }
     return Math.sqrt(ofLatents);

@@ -7,6 +7,7 @@ import io.fleetcal.calibration.posterior.MixturePosterior;
 import io.fleetcal.calibration.posterior.PriorFit;
 import io.fleetcal.calibration.records.UsableReading;
 import io.fleetcal.calibration.records.Visit;
+import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.visits.ParameterShift;
 import io.fleetcal.calibration.visits.RecordLog;
 import io.fleetcal.calibration.visits.VisitOutcome;
@@ -21,7 +22,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.FastMath;
@@ -40,6 +40,8 @@ final class MixtureFilter {
 
   private static final int MOST_NAMED = 3;
 
+  private static final BitSet NO_BOUNDS = new BitSet(0);
+
   private final StateLayout layout;
   private final Instrument instrument;
   private final InstrumentType type;
@@ -53,10 +55,7 @@ final class MixtureFilter {
   /**
    * Those of them that only the last visit contradicts, which was skipped. The next visit decides.
    */
-  private BitSet suspended = new BitSet(0);
-
-  /** What each component makes of the stated priors, kept since it is asked for twice a visit. */
-  private final IdentityHashMap<Filter, PriorFit> fits = new IdentityHashMap<>(2);
+  private BitSet suspended = NO_BOUNDS;
 
   private final GrossErrorGuard guard = new GrossErrorGuard();
   private boolean wasRestarted;
@@ -102,9 +101,18 @@ final class MixtureFilter {
     return logWeights;
   }
 
+  /** What a component makes of the stated priors. */
   PriorFit fit(Filter filter) {
-    return fits.computeIfAbsent(
-        filter, each -> PriorFit.of(instrument, Marginal.plain(each.state()), contradicted));
+    if (filter.fit == null) {
+      filter.fit = PriorFit.of(instrument, Marginal.plain(filter.state()), contradicted);
+    }
+    return filter.fit;
+  }
+
+  private void forgetFits() {
+    for (Filter each : components) {
+      each.fit = null;
+    }
   }
 
   private double logRatio(Filter filter) {
@@ -182,39 +190,44 @@ final class MixtureFilter {
         instrument.shockProbability(Times.years(components.get(0).state().time, visit.time()));
     if (!suspended.isEmpty()) {
       contradicted.andNot(suspended);
-      suspended = new BitSet(0);
-      fits.clear();
+      suspended = NO_BOUNDS;
+      forgetFits();
     }
-    double[] logRatios = new double[components.size()];
-    double[] logs = logWeights();
-    for (int k = 0; k < logs.length; k++) {
-      logRatios[k] = logRatio(components.get(k));
-      logs[k] += logRatios[k];
+    double total = logTotalWeight();
+    for (Certificate certificate : visit.certificates()) {
+      layout.register(certificate);
     }
-    double total = logs.length == 1 ? logs[0] : Dense.logSumExp(logs);
-    fits.clear();
-    visit.certificates().forEach(layout::register);
     guard.predict(visit);
-    List<Hypothesis.Prediction> predictions = new ArrayList<>(2 * logs.length);
-    for (int k = 0; k < logs.length; k++) {
-      Filter steady = components.get(k);
+    List<Hypothesis.Prediction> predictions = new ArrayList<>(2 * components.size());
+    for (Filter steady : components) {
+      double logRatio = logRatio(steady);
+      steady.fit = null;
       steady.predict(visit);
       Filter shocked = shock > 0 ? steady.copy() : null;
       steady.logWeight +=
           (shock > 0 ? FastMath.log(Math.max(Double.MIN_NORMAL, 1 - shock)) : 0) - total;
-      predictions.add(new Hypothesis.Prediction(steady, false, steady.logWeight + logRatios[k]));
+      predictions.add(new Hypothesis.Prediction(steady, false, steady.logWeight + logRatio));
       if (shocked != null) {
         shocked.shock();
         shocked.logWeight += FastMath.log(shock) - total;
-        predictions.add(new Hypothesis.Prediction(shocked, true, shocked.logWeight + logRatios[k]));
+        predictions.add(new Hypothesis.Prediction(shocked, true, shocked.logWeight + logRatio));
       }
     }
     return predictions;
   }
 
+  /** The log of the components' weights together, under the stated priors. */
+  private double logTotalWeight() {
+    double[] logs = new double[components.size()];
+    for (int k = 0; k < logs.length; k++) {
+      logs[k] = components.get(k).logWeight + logRatio(components.get(k));
+    }
+    return logs.length == 1 ? logs[0] : Dense.logSumExp(logs);
+  }
+
   /** The bounds that the records contradict, of those that they had not yet. */
   private BitSet missedBounds(Hypothesis likeliest) {
-    BitSet missed = new BitSet(0);
+    BitSet missed = instrument.shaped().length == 0 ? NO_BOUNDS : new BitSet(0);
     for (int j = 0; j < instrument.shaped().length; j++) {
       missed.set(j, fit(likeliest.filter).pValue(j) < boundLevel());
     }
@@ -230,7 +243,7 @@ final class MixtureFilter {
       unchanged.add(hypothesis);
     }
     unchanged.sort(Comparator.comparingDouble(each -> -each.logWeight()));
-    keep(unchanged, new BitSet(0));
+    keep(unchanged, NO_BOUNDS);
   }
 
   private void keep(List<Hypothesis> hypotheses, BitSet missed) {
@@ -239,7 +252,7 @@ final class MixtureFilter {
     reduced.forEach(each -> components.add(each.filter));
     contradicted.or(missed);
     if (hypotheses.size() > 1 || !missed.isEmpty()) {
-      fits.clear();
+      forgetFits();
     }
   }
 

@@ -170,7 +170,9 @@ public final class Recalibration {
     lastMeasured = visit.readings() > 0 ? lastVisit : lastMeasured;
     hasJumped |= visit.adjusted() || mixture.wasRestarted();
     int[] places = new int[visit.certificates().size()];
-    Arrays.setAll(places, i -> layout().register(visit.certificates().get(i)));
+    for (int i = 0; i < places.length; i++) {
+      places[i] = layout().register(visit.certificates().get(i));
+    }
     conflicts.add(visit, outcome, instrument.model().type().conflictLevel(), places);
   }
 

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The error of a record's reference, as a sum of the state's slots times their loadings. It is
- * reused from record to record, since most have the certificate and the time of the one before.
+ * reused from record to record, since most have the certificate of the one before.
  */
 final class ReferenceError {
   final int[] slots = new int[Certificate.LATENTS];
@@ -18,6 +18,7 @@ final class ReferenceError {
   private long time;
   private int scaleTerm = -1;
   private double uRel;
+  private boolean drifts;
 
   ReferenceError(StateLayout layout) {
     this.layout = layout;
@@ -25,7 +26,7 @@ final class ReferenceError {
 
   @SuppressWarnings("ReferenceEquality") // all come from one Standards
   void setReading(UsableReading reading, long itsTime) {
-    if (reading.certificate() != certificate || itsTime != time) {
+    if (reading.certificate() != certificate || (drifts && itsTime != time)) {
       certificate = reading.certificate();
       time = itsTime;
       gather(reading);
@@ -43,6 +44,7 @@ final class ReferenceError {
       return;
     }
     uRel = its.uRel();
+    drifts = its.uDrift() != 0;
     reading.loadings(its, time, loadings);
     int[] all = layout.slots(layout.register(its));
     for (int latent = 0; latent < all.length; latent++) {

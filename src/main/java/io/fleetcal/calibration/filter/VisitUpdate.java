@@ -5,6 +5,7 @@ import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.Visit;
 import io.fleetcal.calibration.visits.VisitScore;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.numeric.linear.Dense;
 import io.fleetcal.units.Times;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +39,10 @@ final class VisitUpdate {
   private double[] offset = new double[0];
   private double[] best = offset;
   private double[] step = offset;
+
+  /** {@link StateLayout#changeOf} the step. */
   private double[] change = offset;
+
   private double[] spread = offset;
   private boolean converged;
   private @Nullable VisitResiduals residuals;
@@ -86,9 +90,12 @@ final class VisitUpdate {
     double previous = Double.POSITIVE_INFINITY;
     for (int iteration = 0; ; iteration++) {
       after.information.solve(step, size);
+      if (!model.isLinear()) {
+        layout.changeOf(step, visit.time(), change);
+      }
       double stride = after.information.misfit();
       spread = linearisation.spread(after);
-      converged = isSettled(after, visit.time(), stride, previous, iteration);
+      converged = isSettled(after, stride, previous, iteration);
       if (converged || iteration == MAX_ITERATIONS) {
         break;
       }
@@ -104,8 +111,7 @@ final class VisitUpdate {
     return finish(before, after, visit.time(), converged ? after.information.squares() : lowest);
   }
 
-  private boolean isSettled(
-      FilterState after, long time, double stride, double previous, int iteration) {
+  private boolean isSettled(FilterState after, double stride, double previous, int iteration) {
     if (model.isLinear()) {
       return stride < FAR || iteration > 0;
     }
@@ -114,7 +120,7 @@ final class VisitUpdate {
       return true;
     }
     boolean foreseeable = model.isQuadratic() ? stride < FAR : !model.hasKink() && stride < 1;
-    return foreseeable && after.bound.visitError(changeOf(step, time), spread) < TOLERANCE;
+    return foreseeable && after.bound.visitError(change, spread) < TOLERANCE;
   }
 
   /** Halves the step until the sum of squares falls. If it never does, stays, and gives NaN. */
@@ -145,23 +151,17 @@ final class VisitUpdate {
   }
 
   private VisitScore finish(FilterState before, FilterState after, long time, double chi2) {
-    for (int i = 0; i < offset.length; i++) {
-      offset[i] += step[i];
-    }
-    VisitScore score = linearisation.score(before.information, after.information, offset, chi2);
+    boolean isOneStep = Vectors.isZero(offset);
+    double[] move = isOneStep ? step : Dense.along(offset, 1, step);
+    VisitScore score = linearisation.score(before.information, after.information, move, chi2);
     if (residuals != null) {
       residuals.fit(after.information, step);
     }
     if (model.nonlinearUnknowns().length > 0) {
-      after.bound.move(changeOf(offset, time));
-      after.bound.endVisit(changeOf(step, time));
+      after.bound.endVisit(isOneStep ? change : layout.changeOf(move, time, best), change);
     }
     after.recentre(step);
     after.endVisit();
     return score;
-  }
-
-  private double[] changeOf(double[] slots, long time) {
-    return layout.changeOf(slots, time, change);
   }
 }

@@ -14,7 +14,7 @@ import io.fleetcal.numeric.linear.Dense;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
+import java.util.function.IntPredicate;
 import org.apache.commons.math3.linear.Array2DRowRealMatrix;
 import org.apache.commons.math3.linear.LUDecomposition;
 import org.apache.commons.math3.util.FastMath;
@@ -34,6 +34,7 @@ public final class Instrument {
   private final double[] shocks;
   private final double shockRate;
   private final double blunderRate;
+  private final boolean hasShocks;
   private final double[] outputColumns;
   private final Limits[] limits;
   private final int[] limitedOutputs;
@@ -59,11 +60,12 @@ public final class Instrument {
     jumps = new double[parameters.size()];
     shocks = new double[parameters.size()];
     shockRate = sd(model.type().name(), "shock_rate", model.type().shockRate());
-    blunderRate = sd(model.type().name(), "blunder_rate", model.type().blunderRate());
-    if (blunderRate >= InstrumentType.MAX_BLUNDER_RATE) {
+    double statedRate = sd(model.type().name(), "blunder_rate", model.type().blunderRate());
+    if (statedRate >= InstrumentType.MAX_BLUNDER_RATE) {
       throw new Unsolvable(
-          "its blunder_rate is %s; it is a chance, and must be under 0.5".formatted(blunderRate));
+          "its blunder_rate is %s; it is a chance, and must be under 0.5".formatted(statedRate));
     }
+    blunderRate = model.type().blunder().isZero() ? 0 : statedRate;
     for (int i = 0; i < walks.length; i++) {
       Parameter parameter = parameters.get(i);
       shocks[i] = sd(parameter.name(), "shock", parameter.shock());
@@ -71,6 +73,7 @@ public final class Instrument {
       walks[i] = sd(parameter.name(), "walk", parameter.walk());
       jumps[i] = jump == null ? Double.POSITIVE_INFINITY : sd(parameter.name(), "jump", jump);
     }
+    hasShocks = shockRate > 0 && !Vectors.isZero(shocks);
     for (QuantitySpec prior : model.priors()) {
       try {
         priors.add(prior.resolve(row));
@@ -96,17 +99,27 @@ public final class Instrument {
     if (!model.type().correlations().isEmpty()) {
       correlate();
     }
-    limitedOutputs = IntStream.range(0, limits.length).filter(this::hasLimits).toArray();
-    shaped =
-        IntStream.range(0, start.length)
-            .filter(i -> ownU[i] > 0 && !priors.get(i).isNormalOrUnbounded())
-            .toArray();
+    limitedOutputs = placesWhere(limits.length, this::hasLimits);
+    shaped = placesWhere(start.length, i -> ownU[i] > 0 && !priors.get(i).isNormalOrUnbounded());
     if (shaped.length > 0) {
       keepFirstValues();
     }
-    if (model.nonlinearUnknowns().length > 0 && priors.stream().anyMatch(Quantity::isFlat)) {
+    if (model.nonlinearUnknowns().length > 0
+        && placesWhere(start.length, i -> priors.get(i).isFlat()).length > 0) {
       leaveZero();
     }
+  }
+
+  /** Streams would cost more than all else that makes an instrument. */
+  private static int[] placesWhere(int count, IntPredicate test) {
+    int[] places = new int[count];
+    int found = 0;
+    for (int i = 0; i < count; i++) {
+      if (test.test(i)) {
+        places[found++] = i;
+      }
+    }
+    return Arrays.copyOf(places, found);
   }
 
   /**
@@ -155,9 +168,8 @@ public final class Instrument {
   private void correlate() {
     double[][] all = correlationMatrix();
     int[] members =
-        IntStream.range(0, all.length)
-            .filter(i -> ownU[i] > 0 && Arrays.stream(all[i]).filter(r -> r != 0).count() > 1)
-            .toArray();
+        placesWhere(
+            all.length, i -> ownU[i] > 0 && Arrays.stream(all[i]).filter(r -> r != 0).count() > 1);
     if (members.length == 0) {
       return;
     }
@@ -302,11 +314,11 @@ public final class Instrument {
   }
 
   public boolean hasShocks() {
-    return shockRate > 0 && !Vectors.isZero(shocks);
+    return hasShocks;
   }
 
   public double blunderRate() {
-    return model.type().blunder().isZero() ? 0 : blunderRate;
+    return blunderRate;
   }
 
   /** Whether shocks or blunders make its posterior a mixture. */
