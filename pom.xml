@@ -450,6 +450,8 @@
               <!-- These tests mostly start Spark, which the optimising compiler only slows. -->
               <argLine>@conf/jvm.options -Xmx3g -XX:TieredStopAtLevel=1</argLine>
               <forkCount>${tests.forks}</forkCount>
+              <!-- The file system's order can leave the longest class for last, with one fork idle. -->
+              <runOrder>alphabetical</runOrder>
               <classesDirectory>${project.build.outputDirectory}</classesDirectory>
             </configuration>
             <executions>

@@ -32,7 +32,7 @@ final class Relay implements AutoCloseable {
             Socket server = new Socket(InetAddress.getLoopbackAddress(), serverPort);
             client.setTcpNoDelay(true);
             server.setTcpNoDelay(true);
-            inBackground(() -> server.getInputStream().transferTo(client.getOutputStream()));
+            inBackground(() -> answer(server, client));
             inBackground(() -> forward(client, server));
           }
         });
@@ -69,6 +69,18 @@ final class Relay implements AutoCloseable {
         server.getOutputStream().write(bytes, 0, count);
       }
       return true;
+    }
+  }
+
+  /**
+   * The client must learn when the server hangs up an idle connection. It would otherwise use that
+   * again, and wait minutes for an answer.
+   */
+  private static long answer(Socket server, Socket client) throws IOException {
+    try {
+      return server.getInputStream().transferTo(client.getOutputStream());
+    } finally {
+      client.shutdownOutput();
     }
   }
 
