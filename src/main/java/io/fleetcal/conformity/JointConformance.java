@@ -8,6 +8,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.primes.Primes;
 
 /**
  * The probability that several quantities all lie within their limits, when they are jointly
@@ -17,7 +19,7 @@ import java.util.List;
  * P(no F_j for j < i | F_i). Each P(F_i) is given, so only the conditional factor is approximate.
  * It comes from separating the variables (Genz 1992, J. Comput. Graph. Stat. 1, 141) on fixed
  * nodes, so the same input gives the same bits. The error is under 1 % of the probability of
- * failure.
+ * failure with up to some 20 independent errors, and can reach 3 % with 50.
  */
 public final class JointConformance {
   /** A failure less likely than this is simply added to the others, which errs on the safe side. */
@@ -31,9 +33,16 @@ public final class JointConformance {
   private static final int NODES_OF_LATTICE = 256;
 
   /**
-   * The fractional parts of their roots step through the unit cube evenly (Richtmyer's lattice).
+   * The lattice's steps come round again after so many variables: ten times a type's parameters.
    */
-  private static final int[] PRIMES = {2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53};
+  private static final int MOST_VARIABLES = 500;
+
+  /** Multiples of the primes' roots, modulo 1, fill the unit cube evenly (Richtmyer's lattice). */
+  private static final double[] LATTICE_STEPS =
+      IntStream.iterate(2, prime -> Primes.nextPrime(prime + 1))
+          .limit(MOST_VARIABLES)
+          .mapToDouble(Math::sqrt)
+          .toArray();
 
   /** The failure that {@code sign · loadings′z} exceeds its quantile, for unit normals z. */
   @SuppressWarnings("ArrayRecordComponent") // never compared
@@ -115,11 +124,7 @@ public final class JointConformance {
           double share =
               k == 0
                   ? (node + 0.5) / nodes
-                  : (node + 0.5)
-                      * Math.sqrt(
-                          PRIMES[(k - 1) % PRIMES.length]
-                              + 59 * Math.floorDiv(k - 1, PRIMES.length))
-                      % 1;
+                  : (node + 0.5) * LATTICE_STEPS[(k - 1) % MOST_VARIABLES] % 1;
           z[k] =
               Math.max(
                   -NormalTable.REACH,

@@ -2,12 +2,14 @@ package io.fleetcal.conformity;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.fleetcal.numeric.Gaussian;
 import io.fleetcal.numeric.Vectors;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.analysis.integration.SimpsonIntegrator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -78,5 +80,31 @@ class JointConformanceTest {
     assertThat(failures / draws).isGreaterThan(0.02);
     assertThat(1 - joint(loadings, means))
         .isCloseTo(failures / draws, within((0.01 * failures + 4 * Math.sqrt(failures)) / draws));
+  }
+
+  /** Given the error that they share, the outputs are independent, which leaves one integral. */
+  @ParameterizedTest
+  @ValueSource(ints = {10, 24, 40})
+  void manyOutputsWithErrorsOfTheirOwnAgreeWithQuadrature(int outputs) {
+    double shared = 0.2;
+    double own = 0.3;
+    double mean = 0.4;
+    double[][] loadings = new double[outputs][outputs + 1];
+    double[] means = new double[outputs];
+    Arrays.fill(means, mean);
+    for (int i = 0; i < outputs; i++) {
+      loadings[i][i] = own;
+      loadings[i][outputs] = shared;
+    }
+    double exact =
+        new SimpsonIntegrator()
+            .integrate(
+                100_000,
+                z ->
+                    Math.exp(Gaussian.logDensity(z))
+                        * Math.pow(new Limits(-1, 1).probability(mean + shared * z, own), outputs),
+                -8,
+                8);
+    assertThat(1 - joint(loadings, means)).isCloseTo(1 - exact, withinPercentage(1));
   }
 }
