@@ -25,6 +25,9 @@ public final class Sessions {
   /** Marks a number of partitions as FleetCal's default, and not the user's choice. */
   private static final String OWN_PARTITIONS = "spark.fleetcal.defaultPartitions";
 
+  /** Spark's own default, which is nobody's choice either. */
+  private static final String SPARKS_PARTITIONS = "200";
+
   private static final String LOOPBACK = "127.0.0.1";
 
   /** These hold in any session, since results depend on them. */
@@ -145,7 +148,8 @@ public final class Sessions {
   /** Whether the user has set {@link #shufflePartitions}. */
   static boolean arePartitionsChosen(SparkSession spark) {
     SparkConf conf = spark.sparkContext().getConf();
-    String unchosen = spark.conf().get(OWN_PARTITIONS, conf.contains(PARTITIONS) ? "" : "200");
+    String unchosen =
+        spark.conf().get(OWN_PARTITIONS, conf.contains(PARTITIONS) ? "" : SPARKS_PARTITIONS);
     return !spark.conf().get(PARTITIONS).equals(unchosen);
   }
 

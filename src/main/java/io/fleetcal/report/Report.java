@@ -1,5 +1,6 @@
 package io.fleetcal.report;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.fleetcal.InputException;
 import io.fleetcal.config.Locations;
 import io.fleetcal.job.Context;
@@ -63,6 +64,9 @@ public final class Report {
     if (!run.manifest().path("status").asText().equals("published")) {
       body.add(
           Html.of("p.warning", "This run was not published: too many input rows were rejected."));
+    }
+    for (JsonNode warning : run.manifest().path("warnings")) {
+      body.add(Html.of("p.warning", Html.of("b", "Warning: "), warning.asText()));
     }
     body.add(content, Provenance.html(run));
     return PageFile.document(title, body);

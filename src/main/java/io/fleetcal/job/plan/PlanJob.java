@@ -4,12 +4,9 @@ import io.fleetcal.calibration.planning.Planning;
 import io.fleetcal.calibration.planning.Planning.Approach;
 import io.fleetcal.config.JobFile;
 import io.fleetcal.config.PlanSpec;
-import io.fleetcal.job.Context;
-import io.fleetcal.job.Job;
-import io.fleetcal.job.JobResult;
+import io.fleetcal.job.DriverJob;
 import io.fleetcal.job.TextTable;
 import io.fleetcal.lake.run.Run;
-import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.table.RowWriter;
 import io.fleetcal.lake.table.Table;
 import io.fleetcal.numeric.Rounding;
@@ -17,8 +14,8 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Compares replacement, direct and Bayesian recalibration. It is too small to need Spark. */
-public final class PlanJob implements Job {
+/** Compares replacement, direct and Bayesian recalibration. */
+public final class PlanJob extends DriverJob {
   private static final Table PLANS =
       Table.named("plans")
           .number("noise")
@@ -26,46 +23,37 @@ public final class PlanJob implements Job {
           .text("approach")
           .number("u_before", "u_after", "ratio");
 
-  private final JobFile file;
   private final PlanSpec spec;
 
   public PlanJob(JobFile file) {
-    this.file = file;
-    this.spec = PlanSpec.read(file.root());
+    this(file, PlanSpec.read(file.root()));
   }
 
-  /** A plan reads no table, and its file was checked when it was read. */
-  @Override
-  public void check(Context context) {
-    spec.warnings().forEach(context::warn);
+  private PlanJob(JobFile file, PlanSpec spec) {
+    super("plan", file, spec.settings(), spec.warnings(), PLANS);
+    this.spec = spec;
   }
 
   @Override
-  public JobResult run(Context context) {
-    check(context);
-    List<Table> tables = List.of(PLANS, Rejects.TABLE);
-    try (Run run = Run.begin("plan", file, spec.settings(), tables, context)) {
-      TextTable printed =
-          new TextTable("noise", "readings", "u before", "replacement", "direct", "bayesian");
-      run.write(
-          writer -> {
-            for (double noise : spec.noises()) {
-              for (long readings : spec.readings()) {
-                printed.row(compare(noise, readings, writer.rows(PLANS)));
-              }
+  protected List<String> write(Run run) {
+    TextTable printed =
+        new TextTable("noise", "readings", "u before", "replacement", "direct", "bayesian");
+    run.write(
+        writer -> {
+          for (double noise : spec.noises()) {
+            for (long readings : spec.readings()) {
+              printed.row(compare(noise, readings, writer.rows(PLANS)));
             }
-          });
-      Planning planning = spec.planning();
-      run.manifest()
-          .putObject("plan")
-          .put("u_standard", Math.sqrt(planning.standard()))
-          .put("u_parameters", finiteOrNull(Math.sqrt(planning.parameters())));
+          }
+        });
+    Planning planning = spec.planning();
+    run.manifest()
+        .putObject("plan")
+        .put("u_standard", Math.sqrt(planning.standard()))
+        .put("u_parameters", finiteOrNull(Math.sqrt(planning.parameters())));
 
-      return JobResult.finish(run, 0, 0)
-          .withLine("The u of one later reading, and in brackets its ratio to u before.\n")
-          .withLine(printed.toString())
-          .withLocationLine();
-    }
+    return List.of(
+        "The u of one later reading, and in brackets its ratio to u before.\n", printed.toString());
   }
 
   private static @Nullable Double finiteOrNull(double value) {

@@ -8,19 +8,16 @@ import io.fleetcal.config.RiskSpec;
 import io.fleetcal.conformity.DecisionRule;
 import io.fleetcal.conformity.Inspection;
 import io.fleetcal.conformity.Limits;
-import io.fleetcal.job.Context;
-import io.fleetcal.job.Job;
-import io.fleetcal.job.JobResult;
+import io.fleetcal.job.DriverJob;
 import io.fleetcal.job.TextTable;
 import io.fleetcal.lake.run.Run;
-import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.lake.table.RowWriter;
 import io.fleetcal.lake.table.Table;
 import io.fleetcal.numeric.Rounding;
 import java.util.List;
 
-/** The risks of a decision rule, before anything is measured. It is too small to need Spark. */
-public final class RiskJob implements Job {
+/** The risks of a decision rule, before anything is measured. */
+public final class RiskJob extends DriverJob {
   private static final Table RISKS =
       Table.named("risks")
           .number("tur", "accept_low", "accept_high", "in_tolerance")
@@ -35,57 +32,50 @@ public final class RiskJob implements Job {
   /** On each side of simple acceptance; enough for a smooth curve. */
   private static final int GUARDS = 30;
 
-  private final JobFile file;
+  /** Guard bands that differ by less, in units of U, are told as one. */
+  private static final double SAME_GUARD = 0.005;
+
   private final RiskSpec spec;
 
   public RiskJob(JobFile file) {
-    this.file = file;
-    this.spec = RiskSpec.read(file.root());
+    this(file, RiskSpec.read(file.root()));
+  }
+
+  private RiskJob(JobFile file, RiskSpec spec) {
+    super("risk", file, spec.settings(), spec.warnings(), RISKS, GUARD_BANDS);
+    this.spec = spec;
   }
 
   @Override
-  public void check(Context context) {
-    spec.warnings().forEach(context::warn);
-  }
-
-  @Override
-  public JobResult run(Context context) {
-    check(context);
-    List<Table> tables = List.of(RISKS, GUARD_BANDS, Rejects.TABLE);
-    try (Run run = Run.begin("risk", file, spec.settings(), tables, context)) {
-      Inspection inspection = spec.inspection();
-      Inspection.Risks risks = inspection.risks(spec.acceptance());
-      double tur = DecisionRule.tur(inspection.tolerance(), inspection.expanded());
-      run.write(
-          writer -> {
-            RowWriter row = limits(writer.rows(RISKS).number(finite(tur)), spec.acceptance());
-            row.number(risks.inTolerance()).number(risks.falseAccept()).number(risks.falseReject());
-            row.number(risks.conditionalFalseAccept()).end();
-            writeGuardBands(writer.rows(GUARD_BANDS));
-          });
-      ObjectNode facts =
-          run.manifest().putObject("risk").put("rule", spec.rule()).put("limits", limits());
-      if (Double.isFinite(guard())) {
-        facts.put("guard", guard());
-      }
-      TextTable printed =
-          new TextTable("of all items", "share")
-              .row("in tolerance", Rounding.risk(risks.inTolerance()))
-              .row(
-                  "out of tolerance and accepted (false accept)",
-                  Rounding.risk(risks.falseAccept()))
-              .row("in tolerance and rejected (false reject)", Rounding.risk(risks.falseReject()));
-      return JobResult.finish(run, 0, 0)
-          .withLine(spec.rule())
-          .withLine(limits() + "\n")
-          .withLine(printed.toString())
-          .withLine(
-              Double.isNaN(risks.conditionalFalseAccept())
-                  ? "No item is accepted."
-                  : "Of the accepted items, %s are out of tolerance."
-                      .formatted(Rounding.risk(risks.conditionalFalseAccept())))
-          .withLocationLine();
+  protected List<String> write(Run run) {
+    Inspection inspection = spec.inspection();
+    Inspection.Risks risks = inspection.risks(spec.acceptance());
+    double tur = DecisionRule.tur(inspection.tolerance(), inspection.expanded());
+    run.write(
+        writer -> {
+          RowWriter row = limits(writer.rows(RISKS).number(finite(tur)), spec.acceptance());
+          row.number(risks.inTolerance()).number(risks.falseAccept()).number(risks.falseReject());
+          row.number(risks.conditionalFalseAccept()).end();
+          writeGuardBands(writer.rows(GUARD_BANDS));
+        });
+    ObjectNode facts =
+        run.manifest().putObject("risk").put("rule", spec.rule()).put("limits", limits());
+    if (Double.isFinite(guard())) {
+      facts.put("guard", guard());
     }
+    TextTable printed =
+        new TextTable("of all items", "share")
+            .row("in tolerance", Rounding.risk(risks.inTolerance()))
+            .row("out of tolerance and accepted (false accept)", Rounding.risk(risks.falseAccept()))
+            .row("in tolerance and rejected (false reject)", Rounding.risk(risks.falseReject()));
+    return List.of(
+        spec.rule(),
+        limits() + "\n",
+        printed.toString(),
+        Double.isNaN(risks.conditionalFalseAccept())
+            ? "No item is accepted."
+            : "Of the accepted items, %s are out of tolerance."
+                .formatted(Rounding.risk(risks.conditionalFalseAccept())));
   }
 
   /** A sentence with the tolerance, U and the acceptance limits. */
@@ -114,7 +104,7 @@ public final class RiskJob implements Job {
     if (Double.isNaN(low) || Double.isNaN(high)) {
       return Double.isNaN(low) ? high : low;
     }
-    return Rounding.fixed(low - high, 2).equals("0.00") ? high : Double.NaN;
+    return Math.abs(low - high) < SAME_GUARD ? high : Double.NaN;
   }
 
   private void writeGuardBands(RowWriter rows) {

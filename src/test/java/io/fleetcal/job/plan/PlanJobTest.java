@@ -78,6 +78,8 @@ class PlanJobTest {
             "about 0.0071",
             "'zero': its readings are all equal",
             "does not use the parameter 'gain'");
+    assertThat(Harness.read(Harness.latest(folder.resolve("out")).resolve("manifest.json")))
+        .containsSubsequence("warnings", "about 0.0071");
   }
 
   @ParameterizedTest
