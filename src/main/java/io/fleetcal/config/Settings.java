@@ -28,6 +28,12 @@ public record Settings(
     implements Serializable {
   public static final int ALL_RUNS = Integer.MAX_VALUE;
 
+  /** The customary coverage probability (JCGM 100, 6.3.3). */
+  private static final double DEFAULT_COVERAGE = 0.95;
+
+  /** A few bad rows are usual in real records; more than one in twenty is a faulty delivery. */
+  private static final double DEFAULT_MAX_REJECTED = 0.05;
+
   private static final List<String> KEYS =
       List.of(
           "output", "coverage", "seed", "max_rejected", "keep_runs", "timezone", "views", "tables");
@@ -47,9 +53,9 @@ public record Settings(
         root.get("output")
             .orElseThrow(() -> root.error("the key 'output' is missing. Add it, or give --output."))
             .location(),
-        root.get("coverage").map(Node::probability).orElse(0.95),
+        root.get("coverage").map(Node::probability).orElse(DEFAULT_COVERAGE),
         root.get("seed").map(Node::integer).orElse(1L),
-        root.get("max_rejected").map(Settings::share).orElse(0.05),
+        root.get("max_rejected").map(Settings::share).orElse(DEFAULT_MAX_REJECTED),
         root.get("keep_runs").map(Settings::keepRuns).orElse(ALL_RUNS),
         root.get("timezone").map(Settings::zone).orElse(ZoneOffset.UTC),
         views,

@@ -12,6 +12,7 @@ import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.config.EvaluateSpec;
 import io.fleetcal.config.Node;
+import io.fleetcal.conformity.DecisionRule;
 import io.fleetcal.conformity.Limits;
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.report.data.Fields;
@@ -177,13 +178,15 @@ final class EvaluationCard {
     }
     Object verdict = PageParts.verdict(row, "verdict");
     if (!verdict.equals("")) {
+      DecisionRule rule = EvaluateSpec.decision(run.job(), quantity);
       html.add(
           Html.of(
               "p",
               "Verdict: ",
               verdict,
               ". ",
-              EvaluateSpec.decision(run.job(), quantity).description()));
+              rule.description(),
+              rule.hasGuard() ? " In this rule U is 2u, whatever the coverage above." : ""));
     }
     return html;
   }
@@ -251,7 +254,7 @@ final class EvaluationCard {
                 12));
       }
       table.row(
-          Figures.withUnit(text(row, "input"), Fields.has(row, "unit") ? text(row, "unit") : ""),
+          Figures.withUnit(text(row, "input"), inputUnit(row)),
           Rounding.value(number(row, "estimate"), number(row, "u")),
           Rounding.u(number(row, "u")),
           text(row, "distribution"),
@@ -263,11 +266,21 @@ final class EvaluationCard {
     }
     String note =
         least < -0.0005 ? " A negative share is a correlation that lowers the variance." : "";
+    if (rows.stream().anyMatch(row -> !inputUnit(row).isEmpty())) {
+      note +=
+          " An estimate and its u are in the unit beside the input's name, and a sensitivity is %sper that unit."
+              .formatted(unit.isEmpty() ? "" : "in " + unit + " ");
+    }
     return table.section(
         "Uncertainty budget",
         "Each input's share of the variance, to first order." + note,
         rows.size(),
         "budgets");
+  }
+
+  /** Empty if the job has no units, or the run is older than they are. */
+  private static String inputUnit(Row row) {
+    return Fields.has(row, "unit") ? text(row, "unit") : "";
   }
 
   private static Html indices(List<Row> rows) {

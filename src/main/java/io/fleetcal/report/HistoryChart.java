@@ -49,7 +49,7 @@ final class HistoryChart {
   /** A measured reference within this share of the tested range is the same point as before. */
   private static final double SAME_POINT = 0.01;
 
-  /** A value and the half-width of its interval, on a day since 1970. */
+  /** A value and its interval, on a day since 1970. */
   private record Knot(double day, double estimate, double low, double high) {
     Knot(double day, double estimate, double half) {
       this(day, estimate, estimate - half, estimate + half);
@@ -59,8 +59,8 @@ final class HistoryChart {
       return (high - low) / 2;
     }
 
-    Point at(int side) {
-      return new Point(day, side == 0 ? estimate : side < 0 ? low : high);
+    Point at(ToDoubleFunction<Knot> height) {
+      return new Point(day, height.applyAsDouble(this));
     }
   }
 
@@ -218,14 +218,13 @@ final class HistoryChart {
             Figures.withUnit(quantity, unit),
             DoubleStream.concat(
                 DoubleStream.of(limits.lower(), limits.upper()),
-                knots.stream()
-                    .flatMapToDouble(knot -> DoubleStream.of(knot.at(-1).y(), knot.at(1).y()))));
+                knots.stream().flatMapToDouble(knot -> DoubleStream.of(knot.low(), knot.high()))));
     Chart chart = new Chart("History of " + quantity, width, 220, x, y);
     chart.horizontal("limit", limits.lower(), "");
     chart.horizontal("limit", limits.upper(), "");
     if (!ahead.isEmpty()) {
-      chart.band("band", side(ahead, -1), side(ahead, 1));
-      chart.line("forecast", side(ahead, 0));
+      chart.band("band", curve(ahead, Knot::low), curve(ahead, Knot::high));
+      chart.line("forecast", curve(ahead, Knot::estimate));
     }
     drawVisits(chart);
     measured.forEach(row -> PointsChart.draw(chart, day(row), row, run.day(row.getAs("time"))));
@@ -257,10 +256,10 @@ final class HistoryChart {
   }
 
   private void drawVisits(Chart chart) {
-    chart.line("trace", side(past, 0));
+    chart.line("trace", curve(past, Knot::estimate));
     for (int i = 0; i < past.size(); i++) {
       Knot knot = past.get(i);
-      chart.line("trace", List.of(knot.at(-1), knot.at(1)));
+      chart.line("trace", List.of(knot.at(Knot::low), knot.at(Knot::high)));
       String value =
           Rounding.value(knot.estimate(), knot.half())
               + (isGaussian ? " ± " : ", u = ")
@@ -269,7 +268,7 @@ final class HistoryChart {
       String message = text(visit, "message");
       chart.point(
           VisitKind.of(visit).style(),
-          knot.at(0),
+          knot.at(Knot::estimate),
           run.day(visit.getAs("time")) + ": " + value + (message.isEmpty() ? "" : "; " + message));
     }
     visits.stream()
@@ -305,8 +304,8 @@ final class HistoryChart {
     return knots;
   }
 
-  private static List<Point> side(List<Knot> knots, int side) {
-    return knots.stream().map(knot -> knot.at(side)).toList();
+  private static List<Point> curve(List<Knot> knots, ToDoubleFunction<Knot> height) {
+    return knots.stream().map(knot -> knot.at(height)).toList();
   }
 
   private double day(Row visit) {

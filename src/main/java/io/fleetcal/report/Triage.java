@@ -216,7 +216,7 @@ final class Triage {
     }
     return table.section(
         "Likely out of tolerance",
-        "More likely outside their limits than inside. ",
+        "More likely outside their limits than inside.",
         total("out"),
         "instruments");
   }

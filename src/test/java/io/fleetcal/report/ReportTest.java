@@ -86,9 +86,15 @@ class ReportTest {
     Path file =
         report(
             "evaluate",
-            "measurements: rows.csv\ninputs: {a: {value: x, u: 0.1}}\noutputs: {y: sqrt(a)}\nmax_rejected: 1\n");
+            """
+            measurements: rows.csv
+            inputs: {a: {value: x, u: 0.1, unit: m^2}}
+            outputs: {y: {equation: sqrt(a), unit: m, limits: [0, 3], decision: {guard: 1}}}
+            max_rejected: 1
+            """);
     assertThat(Harness.read(file))
-        .containsSubsequence("Failures", "negative", "missing_value", "Results", "2.000");
+        .containsSubsequence("Failures", "negative", "missing_value", "Results", "2.000")
+        .contains("a (m^2)", "Contribution (m)", "a sensitivity is in m per that unit", "U is 2u");
     inBrowser(file);
   }
 

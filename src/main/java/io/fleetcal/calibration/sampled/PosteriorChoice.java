@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record PosteriorChoice(
     @Nullable Draws draws, @Nullable StoredDraws stored, @Nullable String note) {
+  /** A u that is still this share of the prior's has learnt nothing from the records. */
+  private static final double UNTOUCHED = 0.999;
+
   /**
    * It may throw {@link Unsolvable} or {@link HistoryNeeded}.
    *
@@ -132,7 +135,7 @@ public record PosteriorChoice(
     }
     List<Quantity> priors = instrument.priors();
     for (int i = 0; i < priors.size(); i++) {
-      if (priors.get(i).tailOrder() <= 2 && gaussian.sd(i) > 0.999 * priors.get(i).u()) {
+      if (priors.get(i).tailOrder() <= 2 && gaussian.sd(i) > UNTOUCHED * priors.get(i).u()) {
         return "the prior of '%s' is a t with 2 dof or fewer, so its interval holds but its u does not exist"
             .formatted(instrument.model().quantities().get(i));
       }

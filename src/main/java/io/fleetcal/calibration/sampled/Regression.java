@@ -11,6 +11,9 @@ import java.util.Arrays;
  * covaries with the errors as the combination {@code S^-1 Cov(x, y)} does.
  */
 public final class Regression {
+  /** Added to the diagonal, as a share of it: above rounding, and too small to show in a result. */
+  private static final double RIDGE = 1e-12;
+
   private final Summary summary;
   private final double[][] factor;
 
@@ -19,7 +22,7 @@ public final class Regression {
     factor = covariance;
     for (int i = 0; i < factor.length; i++) {
       // A singular prior leaves S singular, and any solution then serves.
-      factor[i][i] = factor[i][i] > 0 ? factor[i][i] * (1 + 1e-12) : 1;
+      factor[i][i] = factor[i][i] > 0 ? factor[i][i] * (1 + RIDGE) : 1;
     }
     LowerTriangular.cholesky(factor);
   }

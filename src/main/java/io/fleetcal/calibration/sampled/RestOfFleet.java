@@ -18,6 +18,10 @@ import java.util.Arrays;
 @SuppressWarnings("ArrayRecordComponent") // never compared
 record RestOfFleet(int first, double[] mean, double[][] root, double[] informationVector)
     implements Likelihood {
+  /**
+   * Where the others say nothing, this share keeps rounding from making the information negative.
+   */
+  private static final double MARGIN = 1e-8;
 
   static RestOfFleet of(LatentPosterior fleet, LatentLikelihood own, int first) {
     int[] latents = own.latents();
@@ -31,8 +35,8 @@ record RestOfFleet(int first, double[] mean, double[][] root, double[] informati
       for (int b = 0; b < latents.length; b++) {
         informationVector[a] += own.information()[Math.max(a, b)][Math.min(a, b)] * mean[b];
       }
-      // The margin keeps rounding from making "nothing" a negative information.
-      information[a][a] = information[a][a] * (1 + 1e-8) - 1;
+
+      information[a][a] = information[a][a] * (1 + MARGIN) - 1;
       for (int b = 0; b <= a; b++) {
         information[a][b] -= own.information()[a][b];
       }

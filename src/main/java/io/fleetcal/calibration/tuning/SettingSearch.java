@@ -81,9 +81,16 @@ final class SettingSearch {
    *
    * @param step of the finite differences, in sd
    * @param tolerance the gain in log evidence for each setting under which the search ends
-   * @param isThrifty whether passes are so costly that curvatures are carried over and not measured
    */
-  record Precision(double step, double tolerance, boolean isThrifty) {}
+  record Precision(double step, double tolerance, Curvature curvature) {}
+
+  /**
+   * Where passes are costly, a step's curvature is carried over from the step before if it can be.
+   */
+  enum Curvature {
+    MEASURED,
+    CARRIED
+  }
 
   private final Evidence evidence;
   private final List<SettingPrior> priors;
@@ -188,7 +195,7 @@ final class SettingSearch {
     double tolerance = precision.tolerance * point.length;
     double[] previous = point;
     double damping = 1;
-    boolean mayCarry = precision.isThrifty;
+    boolean mayCarry = precision.curvature == Curvature.CARRIED;
     boolean isNear = false;
     double[] slopes = {};
     isSettled = false;
@@ -222,7 +229,7 @@ final class SettingSearch {
       isSettled = gain < tolerance && !isMisled;
       isNear = gain > 0 && gain < NEAR * point.length;
       mayCarry =
-          precision.isThrifty
+          precision.curvature == Curvature.CARRIED
               && isNear
               && (earlier == null
                   || (gain > promise / AS_PROMISED && gain < promise * AS_PROMISED));

@@ -1,6 +1,7 @@
 package io.fleetcal.calibration.tuning;
 
 import io.fleetcal.calibration.tuning.Setting.Kind;
+import io.fleetcal.calibration.tuning.SettingSearch.Curvature;
 import io.fleetcal.calibration.tuning.SettingSearch.Precision;
 import io.fleetcal.calibration.tuning.TunedType.Estimate;
 import io.fleetcal.calibration.tuning.TunedType.Holdout;
@@ -260,7 +261,8 @@ public final class Tuner {
   private Precision precision(Evidence evidence, double tolerance) {
     double step =
         type.hasMixture() ? MIXTURE_STEP : scales.isLinear() ? LINEAR_STEP : NONLINEAR_STEP;
-    return new Precision(step, tolerance, type.hasMixture() || work(evidence) > CHEAP);
+    boolean isCostly = type.hasMixture() || work(evidence) > CHEAP;
+    return new Precision(step, tolerance, isCostly ? Curvature.CARRIED : Curvature.MEASURED);
   }
 
   /** Ever larger samples, up to all that is fitted. */
@@ -292,7 +294,9 @@ public final class Tuner {
     Evidence pilot = evidence.of(samples.get(first));
     List<double[]> starts =
         isCostly
-            ? List.of(Starts.fromRobustLoss(pilot, new Precision(NONLINEAR_STEP, ROUGH, true)))
+            ? List.of(
+                Starts.fromRobustLoss(
+                    pilot, new Precision(NONLINEAR_STEP, ROUGH, Curvature.CARRIED)))
             : Starts.of(type, evidence.priors());
     if (isCostly && first == samples.size() - 1) {
       return new SettingSearch(evidence, precision(evidence), starts.get(0)).findMode();

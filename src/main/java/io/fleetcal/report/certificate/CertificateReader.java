@@ -74,8 +74,10 @@ final class CertificateReader implements Serializable {
   /** Each standard's rows of the particulars. They are few beside the instruments. */
   private final HashMap<String, List<Row>> standards = new HashMap<>();
 
-  /** Each is a standard's id, an @, and the day from which its suspect certificate is valid. */
-  private final HashSet<String> suspects = new HashSet<>();
+  private final HashSet<Suspect> suspects = new HashSet<>();
+
+  /** A suspect certificate. The day is empty if it has always been valid. */
+  private record Suspect(String standardId, String validFrom) implements Serializable {}
 
   CertificateReader(FinishedRun run, VisitTime wanted) {
     spec = run.calibration().spec();
@@ -85,7 +87,7 @@ final class CertificateReader implements Serializable {
     zone = run.zone();
     this.wanted = wanted;
     for (Row row : run.table(Schemas.STANDARDS).where("suspect").collectAsList()) {
-      suspects.add(text(row, "standard_id") + "@" + run.day(row.getAs("valid_from")));
+      suspects.add(new Suspect(text(row, "standard_id"), run.day(row.getAs("valid_from"))));
     }
     for (Row row : run.table(Schemas.PARTICULARS).where("source = 'standards'").collectAsList()) {
       standards.computeIfAbsent(text(row, "id"), id -> new ArrayList<>()).add(row);
@@ -145,7 +147,9 @@ final class CertificateReader implements Serializable {
     List<String> remarks = remarks(instrument, occasion, visits.get(visits.size() - 1));
     List<Standard> used = results.stream().flatMap(this::standards).distinct().toList();
     used.stream()
-        .filter(each -> suspects.contains(each.id() + "@" + Objects.toString(each.validFrom(), "")))
+        .filter(
+            each ->
+                suspects.contains(new Suspect(each.id(), Objects.toString(each.validFrom(), ""))))
         .forEach(
             each ->
                 remarks.add(
