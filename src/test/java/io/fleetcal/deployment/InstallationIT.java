@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -54,6 +55,37 @@ class InstallationIT {
         "the results");
     Results.assertSameToTheBit(folder.resolve("the results"), expected);
     assertThat(folder.resolve("the results/report.html")).isNotEmptyFile();
+    assertThat(unpacked.resolve("lib/classes.jsa")).isNotEmptyFile();
+  }
+
+  @Test
+  void theClassDataArchiveIsMadeOnceAndNeverDisturbsTheCommand() throws Exception {
+    StandInJava java = new StandInJava(folder);
+    java.runsWithArchive(1);
+    java.runsWithArchive(1);
+    Files.setLastModifiedTime(java.jar, FileTime.fromMillis(0));
+    java.runsWithArchive(2);
+    Harness.write(java.home.resolve("version"), "a later one");
+    java.runsWithArchive(3);
+    Harness.write(java.jar.resolveSibling("classes.jsa"), "cut");
+    java.runsWithArchive(4);
+
+    // A second run goes on while the first makes the archive.
+    Harness.write(java.home.resolve("version"), "a slow one");
+    Path hold = Harness.write(java.home.resolve("hold"), "");
+    try (Child first = java.start(Map.of())) {
+      first.await("the dump", () -> java.dumps() == 5);
+      java.runsWithoutArchive(5, Map.of());
+      Files.delete(hold);
+      assertThat(first.exits(StandInJava.EXIT_CODE)).isEqualTo("with an archive\n");
+    }
+
+    // A folder under a file cannot be written, even by root.
+    java.runsWithoutArchive(5, Map.of("FLEETCAL_CACHE", java.jar + "/cache"));
+    java.runsWithoutArchive(5, Map.of("FLEETCAL_CACHE", "off"));
+    Harness.write(java.home.resolve("version"), "broken");
+    java.runsWithoutArchive(6, Map.of());
+    java.runsWithoutArchive(6, Map.of());
   }
 
   @Test
@@ -93,7 +125,7 @@ class InstallationIT {
     String printed =
         Child.run(
             folder,
-            Map.of(),
+            Map.of("FLEETCAL_CACHE", "off"),
             clone.resolve("jobs/fleetcal"),
             "recalibrate",
             clone.resolve("conf/fleet.yaml"));
