@@ -29,6 +29,9 @@ public record Dimension(Map<String, Double> powers) {
   /** A multiple of every denominator up to 10. */
   private static final double DENOMINATOR = 2520;
 
+  /** Far above the rounding of a few sums of powers, and far under any power that is meant. */
+  private static final double ROUNDING = 1e-12;
+
   public Dimension {
     Map<String, Double> sorted = new TreeMap<>(powers);
     sorted.replaceAll((base, power) -> asFraction(power));
@@ -39,7 +42,7 @@ public record Dimension(Map<String, Double> powers) {
   /** So that three cube roots of a metre are a metre, in spite of rounding. */
   private static double asFraction(double power) {
     double fraction = Math.rint(power * DENOMINATOR) / DENOMINATOR;
-    return Math.abs(fraction - power) < 1e-12 ? fraction : power;
+    return Math.abs(fraction - power) < ROUNDING ? fraction : power;
   }
 
   static Dimension base(String symbol) {

@@ -3,6 +3,7 @@ package io.fleetcal.job.init;
 import io.fleetcal.InputException;
 import io.fleetcal.config.TableSpec.Decimal;
 import io.fleetcal.job.init.Vocabulary.Strength;
+import io.fleetcal.lake.text.Characters;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.EnumSet;
@@ -78,7 +79,7 @@ final class ColumnChoice {
       }
       List<Source> sources = given.computeIfAbsent(role, unused -> new ArrayList<>());
       if (!parts[1].isBlank()) {
-        sources.add(take(named(parts[1].strip(), assignment)));
+        sources.add(take(named(Characters.trimmed(parts[1]), assignment)));
       }
     }
   }
@@ -101,12 +102,12 @@ final class ColumnChoice {
   private Source named(String name, String assignment) {
     Optional<SampledColumn> column =
         columns.stream()
-            .filter(each -> each.name().strip().equals(name))
+            .filter(each -> Characters.trimmed(each.name()).equals(name))
             .findFirst()
             .or(
                 () ->
                     columns.stream()
-                        .filter(each -> each.name().strip().equalsIgnoreCase(name))
+                        .filter(each -> Characters.trimmed(each.name()).equalsIgnoreCase(name))
                         .findFirst());
     if (column.isEmpty()
         && !name.matches(

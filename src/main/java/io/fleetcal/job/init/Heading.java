@@ -1,5 +1,6 @@
 package io.fleetcal.job.init;
 
+import io.fleetcal.units.Dimension;
 import io.fleetcal.units.Unit;
 import java.text.Normalizer;
 import java.util.Locale;
@@ -24,6 +25,12 @@ record Heading(String name, String words, double number, String unit) {
       Pattern.compile(
           "[(\\[]\\s*(?:in |en |±\\s*)?([^()\\[\\]=]+?)\\s*[)\\]]|\\s(?:/|in |en )\\s*(\\S+)$|\\s(%|°[CF]|ppm)$");
   private static final Pattern COVERAGE_FACTOR = Pattern.compile("\\bk ?= ?(\\d+(?:[.,]\\d+)?)");
+
+  /** A percentage of humidity or volume is a unit, and no share of the value. */
+  private static final Pattern PER_CENT = Pattern.compile("(?i)\u2030|%(?! ?(r\\.? ?[hf]|hr|vol))");
+
+  private static final Pattern RELATIVE =
+      Pattern.compile("\\b(pct|percent|prozent|pp[mb]|fs|span|rel|relati[vf]\\w*)\\b");
 
   static Heading of(String name) {
     String words =
@@ -78,10 +85,35 @@ record Heading(String name, String words, double number, String unit) {
   }
 
   /**
+   * The unit without that of a number: the mbar of "Error at 10 bar (mbar)", but none of "U (95
+   * %)".
+   */
+  String unitOfCells() {
+    if (!hasNumber()) {
+      return unit;
+    }
+    String rest = of(withoutNumbers()).unit;
+    return Unit.of(rest).isLabel() && !rest.contains("%") ? "" : rest;
+  }
+
+  /**
+   * Whether its cells are shares of something, as under "% Error", "U95 (ppm)" or "Error (uV/V)".
+   */
+  boolean isRelative() {
+    return PER_CENT.matcher(withoutNumbers()).find()
+        || RELATIVE.matcher(words).find()
+        || Unit.of(unitOfCells()).dimension().equals(Dimension.ONE);
+  }
+
+  private String withoutNumbers() {
+    return NUMBER.matcher(name).replaceAll("");
+  }
+
+  /**
    * Whether nothing in it speaks against differences in the readings' unit, which may be unknown.
    */
   boolean isInUnit(String ofReadings) {
-    String own = hasNumber() ? "" : unit;
+    String own = unitOfCells();
     // A difference of 1 K is one of 1 degC.
     if (!own.isEmpty() && !ofReadings.isEmpty()) {
       return Unit.of(own)
@@ -89,7 +121,6 @@ record Heading(String name, String words, double number, String unit) {
           .filter(conversion -> conversion.scale() == 1)
           .isPresent();
     }
-    return !own.contains("%")
-        && !words.matches(".*\\b(pct|percent|prozent|ppm|fs|span|rel\\w*)\\b.*");
+    return !isRelative();
   }
 }

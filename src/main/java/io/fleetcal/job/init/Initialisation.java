@@ -121,7 +121,8 @@ public final class Initialisation {
     draft.missing.addAll(records.missing());
     listUnread("Columns that are not read", records.unread());
     if (draft.maps("standard_id") && found.isPresent()) {
-      draft.standards = found;
+      draft.standards =
+          Optional.of(found.get().inUnit(records.referenceUnit(), draft.missing::add));
       others.removeAll(ofStandards);
       listUnread("Columns of the standards that are not read", found.get().unread());
     }

@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * row.
  */
 final class ReadingColumns {
+  private static final String AT_HEADING = "the number in the heading";
+
   private final ColumnChoice choice;
   private final List<Reading> readings = new ArrayList<>();
 
@@ -35,23 +37,25 @@ final class ReadingColumns {
 
     /** From the unit in its heading to the one in its reference's, if those can be converted. */
     private Optional<UnitConversion> toReference() {
-      String other =
-          reference == null || reference.heading().hasNumber() ? "" : reference.heading().unit();
       return ownUnit()
-          .filter(own -> !other.isEmpty())
-          .flatMap(own -> Unit.of(own).to(Unit.of(other)));
+          .flatMap(own -> referenceUnit().flatMap(other -> Unit.of(own).to(Unit.of(other))));
     }
 
     /** That of the records, as the headings have it. */
     Optional<String> unit() {
-      return reference != null
-              && (toReference().isPresent() || role == Role.ERROR)
-              && reference.column() != null
-              && !reference.heading().hasNumber()
-          ? Optional.of(reference.heading().unit())
-              .filter(unit -> !unit.isEmpty())
-              .or(this::ownUnit)
-          : ownUnit();
+      return referenceUnit()
+          .filter(any -> role == Role.ERROR || toReference().isPresent())
+          .or(this::ownUnit);
+    }
+
+    /** The unit in the reference's heading, or after the number that is the reference. */
+    Optional<String> referenceUnit() {
+      if (reference != null && reference.why().equals(AT_HEADING)) {
+        return Optional.of(source.heading().unit()).filter(unit -> !Unit.of(unit).isLabel());
+      }
+      return Optional.ofNullable(reference)
+          .map(each -> each.heading().unitOfCells())
+          .filter(unit -> !unit.isEmpty());
     }
 
     /**
@@ -60,11 +64,25 @@ final class ReadingColumns {
      */
     private Optional<String> ownUnit() {
       Heading heading = source.heading();
+      String ofCells = heading.unitOfCells();
+      if (!ofCells.isEmpty()
+          && (!ofCells.equals(heading.unit())
+              || (reference != null && reference.column() != null))) {
+        return Optional.of(ofCells);
+      }
       boolean isOwn =
           !heading.hasNumber()
               || (source.column() != null
                   && source.column().isNear(heading.number(), Math.abs(heading.number())));
       return Optional.of(heading.unit()).filter(unit -> !unit.isEmpty() && isOwn);
+    }
+
+    /** Such an error cannot be added to the reference, unless that is a ratio too, as mV/V is. */
+    private boolean isRelativeError() {
+      Heading heading = source.heading();
+      boolean isLikeReference = heading.unitOfCells().contains("/") && toReference().isPresent();
+      return role == Role.ERROR
+          && (heading.unit().matches("%|ppm") || (heading.isRelative() && !isLikeReference));
     }
 
     /**
@@ -80,7 +98,7 @@ final class ReadingColumns {
     }
 
     private String sql() {
-      UnitConversion conversion = toReference().orElse(new UnitConversion(1, 0));
+      UnitConversion conversion = toReference().orElse(UnitConversion.NONE);
       String scaled =
           source.sql()
               + (conversion.scale() == 1 ? "" : " * " + Expression.constant(conversion.scale()));
@@ -121,7 +139,16 @@ final class ReadingColumns {
   static List<Reading> of(ColumnChoice choice) {
     ReadingColumns columns = new ReadingColumns(choice);
     columns.findReadings();
-    return columns.withReferences();
+    List<Reading> paired = columns.withReferences();
+    for (Reading reading : paired) {
+      if (reading.isRelativeError() && !reading.source.isGiven()) {
+        throw choice.lacking(
+            Role.READING,
+            "'%s' is a relative error, so give the reading as SQL, such as \"reading=Nominal * (1 + Error/100)\"."
+                .formatted(reading.source.text()));
+      }
+    }
+    return paired;
   }
 
   private void findReadings() {
@@ -135,7 +162,9 @@ final class ReadingColumns {
       role = choice.candidates(Role.ERROR).isEmpty() ? Role.READING : Role.ERROR;
       found =
           role == Role.ERROR
-              ? preferred(choice.candidates(role), each -> !each.heading().unit().equals("%"))
+              ? preferred(
+                  choice.candidates(role),
+                  each -> !each.heading().unit().equals("%") && !each.heading().isRelative())
               : byContents();
     }
     List<Source> asLeft =
@@ -161,12 +190,6 @@ final class ReadingColumns {
             " If they are repeated readings, give it once for each.");
       }
       for (Source source : stage) {
-        if (role == Role.ERROR && !source.isGiven() && source.heading().unit().matches("%|ppm")) {
-          throw choice.lacking(
-              Role.READING,
-              "'%s' is a relative error, so give the reading as SQL, such as \"reading=Nominal * (1 + Error/100)\"."
-                  .formatted(source.text()));
-        }
         readings.add(new Reading(choice.take(source), role, !stage.equals(asFound), null));
       }
     }
@@ -305,7 +328,7 @@ final class ReadingColumns {
                               .stripTrailingZeros()
                               .toPlainString(),
                           null,
-                          "the number in the heading")))
+                          AT_HEADING)))
           .toList();
     }
     if (areCounted

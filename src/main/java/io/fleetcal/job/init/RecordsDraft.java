@@ -3,6 +3,7 @@ package io.fleetcal.job.init;
 import io.fleetcal.InputException;
 import io.fleetcal.job.init.ColumnChoice.Source;
 import io.fleetcal.job.init.ReadingColumns.Reading;
+import io.fleetcal.units.Unit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -125,6 +126,7 @@ final class RecordsDraft {
 
   private void addReadings(Optional<Source> adjusted) {
     boolean hasBothStages = readings.stream().map(Reading::isAsLeft).distinct().count() > 1;
+    boolean isInSeveralUnits = isInSeveralUnits();
     List<List<JobEntry>> rows = new ArrayList<>();
     for (Reading reading : readings) {
       List<JobEntry> row = new ArrayList<>();
@@ -134,6 +136,9 @@ final class RecordsDraft {
           hasBothStages && reading.isAsLeft()
               ? adjusted.map(reading::entryIf).orElseGet(reading::entry)
               : reading.entry());
+      if (isInSeveralUnits) {
+        row.add(ownUnit(reading));
+      }
       row.addAll(tolerance.entries(rows.size()));
       point(reading).ifPresent(point -> row.add(point.as("point")));
       if (hasBothStages) {
@@ -166,6 +171,31 @@ final class RecordsDraft {
       missing.add(
           "Whether an instrument was adjusted: most rows have an as-left reading, and each counts as following an adjustment, after which earlier visits tell only the drift. If that is not so, add a column 'Adjusted' of yes and no.");
     }
+  }
+
+  /** As are "Found 100 mV" and "Found 1 V". A label may be no unit, as in "Reading 1 up". */
+  private boolean isInSeveralUnits() {
+    return areSeveral(readings.stream().map(Reading::referenceUnit))
+        || areSeveral(readings.stream().map(Reading::unit));
+  }
+
+  private static boolean areSeveral(Stream<Optional<String>> units) {
+    List<String> known =
+        units.flatMap(Optional::stream).filter(unit -> !Unit.of(unit).isLabel()).toList();
+    return known.stream().anyMatch(unit -> !Survey.isSameUnit(unit, known.get(0)));
+  }
+
+  private static JobEntry ownUnit(Reading reading) {
+    return reading
+        .unit()
+        .filter(unit -> Survey.isSameUnit(unit, reading.referenceUnit().orElse(unit)))
+        .map(unit -> JobEntry.ofText("unit", "'" + unit + "'", ""))
+        .orElseThrow(
+            () ->
+                new InputException(
+                    ("the headings have several units, and '%s' does not show one for both its readings and their reference."
+                            + " Choose the columns of one unit with --column reading=NAME, and add the others to 'each' with their units.")
+                        .formatted(reading.source().text())));
   }
 
   /** A set point beside a measured reference tells which readings are of one test point. */
@@ -326,6 +356,11 @@ final class RecordsDraft {
   /** The readings' unit as their heading has it; empty if it has none. */
   String unit() {
     return unit;
+  }
+
+  /** The same of the references, or else of the readings. */
+  String referenceUnit() {
+    return readings.get(0).referenceUnit().orElse(unit);
   }
 
   ToleranceColumns tolerance() {

@@ -52,7 +52,7 @@ final class TextSettings {
               count.get(),
               first
                   + " is "
-                  + new TimeStyle(null, count.get(), true)
+                  + new TimeStyle(null, count.get())
                       .parse(Double.toString(time.numbers().findFirst().orElseThrow()))));
     }
     List<String> texts = time.texts().distinct().filter(TimeStyle::isTime).toList();
@@ -123,7 +123,7 @@ final class TextSettings {
 
   private static Optional<Temporal> read(String text, DateOrder order) {
     try {
-      return Optional.of(new TimeStyle(order, null, true).parse(text));
+      return Optional.of(new TimeStyle(order, null).parse(text));
     } catch (Unreadable e) {
       return Optional.empty();
     }

@@ -20,8 +20,8 @@ final class Vocabulary {
   private static final String DEVIATION =
       "(err(or|eur)?|dev(iation)?|\\w*abweichung|\\w*fehler|ecart|diff\\w*|bias)";
 
-  /** The beginning of yes, true, ja, wahr, oui, vrai, x or 1. */
-  static final String YES = "^[ytjwovx1]";
+  /** A first word that says yes. "OK", "within limits" and "ohne" only begin like one. */
+  static final String YES = "^(yes|true|ja|wahr|oui|vrai|[ytjwovx1])([^a-z]|$)";
 
   static final Pattern AS_LEFT = word(LEFT + "|al");
   static final Pattern AS_FOUND = word(FOUND + "|af");

@@ -38,7 +38,7 @@ public enum TableFormat {
   }
 
   /** The details come after the table's columns, of which one may have the same name. */
-  static Optional<String> detail(List<Row> description, String key) {
+  public static Optional<String> detail(List<Row> description, String key) {
     return description.stream()
         .dropWhile(row -> !"# Detailed Table Information".equals(row.getString(0)))
         .filter(row -> key.equals(row.getString(0)))

@@ -31,8 +31,8 @@ public record QuoteScan(long lines, Scan fresh, Scan quoted) implements Serializ
     int unitBytes = encoding.unitBytes();
     long position = Math.max(from, encoding.markBytes());
     char[] buffer = new char[1 << 15];
-    Lexer fresh = Lexer.CELL_START;
-    Lexer quoted = Lexer.QUOTED;
+    Lexer fresh = Lexer.atRecordStart(delimiter);
+    Lexer quoted = Lexer.insideQuotes(delimiter);
     long start = from == 0 ? position : -1;
     long firstAfterQuotes = -1;
     long linesInQuotes = 0;
@@ -54,21 +54,21 @@ public record QuoteScan(long lines, Scan fresh, Scan quoted) implements Serializ
           if (position > to) {
             break scanning;
           }
-          if (firstAfterQuotes < 0 && quoted == Lexer.CELL_START) {
+          if (firstAfterQuotes < 0 && !quoted.isInOpenValue()) {
             firstAfterQuotes = position;
             linesInQuotes = lines;
           }
         }
         if (start >= 0) {
-          fresh = fresh.after(unit, delimiter);
-          quoted = quoted.after(unit, delimiter);
+          fresh.take(unit);
+          quoted.take(unit);
         }
       }
     }
     return new QuoteScan(
         lines,
-        new Scan(start > to ? -1 : start, 0, fresh == Lexer.QUOTED),
-        new Scan(firstAfterQuotes, linesInQuotes, quoted == Lexer.QUOTED));
+        new Scan(start > to ? -1 : start, 0, fresh.isInOpenValue()),
+        new Scan(firstAfterQuotes, linesInQuotes, quoted.isInOpenValue()));
   }
 
   /** The pieces of a file with these ranges, each of which starts a record. */

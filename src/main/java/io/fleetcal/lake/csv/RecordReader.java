@@ -1,5 +1,6 @@
 package io.fleetcal.lake.csv;
 
+import io.fleetcal.lake.csv.Lexer.State;
 import io.fleetcal.lake.file.FormatException;
 import io.fleetcal.lake.text.Characters;
 import java.io.Closeable;
@@ -72,7 +73,7 @@ final class RecordReader implements Closeable {
 
   private @Nullable List<String> record() throws IOException {
     List<String> cells = new ArrayList<>();
-    Lexer state = Lexer.CELL_START;
+    Lexer lexer = Lexer.atRecordStart(delimiter);
     long start = position;
     int length = 0;
     int bits = 0;
@@ -84,8 +85,9 @@ final class RecordReader implements Closeable {
       position++;
       line += unit == '\r' || (unit == '\n' && previous != '\r') ? 1 : 0;
       previous = unit;
-      Lexer next = state.after(unit, delimiter);
-      if (next == Lexer.CELL_START && (unit == delimiter || unit != ' ')) {
+      State state = lexer.state();
+      State next = lexer.take(unit);
+      if (next == State.CELL_START && (unit == delimiter || unit != ' ')) {
         cells.add(text(length, bits));
         cellLine = line;
         isClosedBelow = false;
@@ -95,15 +97,15 @@ final class RecordReader implements Closeable {
           isTerminated = true;
           return cells;
         }
-      } else if (unit != '"' || state == Lexer.PLAIN || state == Lexer.QUOTE) {
+      } else if (unit != '"' || state == State.PLAIN || state == State.QUOTE) {
         if (length == cell.length) {
           cell = Arrays.copyOf(cell, 2 * length);
         }
         cell[length++] = unit;
         bits |= unit;
       }
-      isClosedBelow |= next == Lexer.QUOTE && cellLine != line;
-      if (isClosedBelow && next == Lexer.PLAIN && unit > ' ') {
+      isClosedBelow |= next == State.QUOTE && cellLine != line;
+      if (isClosedBelow && next == State.PLAIN && unit > ' ') {
         throw fault(
             "a quote opens a value here and ends in the middle of one in line %d, which hides the rows between. Remove the stray quote."
                 .formatted(line));
@@ -114,9 +116,8 @@ final class RecordReader implements Closeable {
       if (position - start > MAX_RECORD_UNITS) {
         throw fault("the record is longer than 16 MB. Look for a quote that is never closed.");
       }
-      state = next;
     }
-    if (state == Lexer.QUOTED) {
+    if (lexer.isInOpenValue()) {
       throw fault(
           "a quote is never closed, so the file is half-written or the quote is a stray one."
               + " Deliver the file again, or remove the quote.");

@@ -72,7 +72,7 @@ public record DccFormat(List<Field> fields, Map<String, String> columns) impleme
           .forEach(
               (name, value) ->
                   fields.computeIfAbsent(
-                      name, key -> new Field(name, type(value), Field.Scan.NEVER, false)));
+                      name, key -> new Field(name, type(value), Field.Scan.NEVER)));
     }
     return new DccFormat(List.copyOf(fields.values()), columns);
   }

@@ -25,13 +25,18 @@ public record Field(String name, DataType type, Scan scan, boolean isZoneless)
     NEVER
   }
 
+  /** One that holds no times without a zone. */
+  public Field(String name, DataType type, Scan scan) {
+    this(name, type, scan, /* isZoneless= */ false);
+  }
+
   public static Field text(String name, Scan scan) {
-    return new Field(name, DataTypes.StringType, scan, false);
+    return new Field(name, DataTypes.StringType, scan);
   }
 
   /** Its values are {@link Cell}s. */
   public static Field cells(String name) {
-    return new Field(name, Cell.TYPE, Scan.NEVER, false);
+    return new Field(name, Cell.TYPE, Scan.NEVER);
   }
 
   /** Whether it is a struct or a map, which only Spark's scan can hand to SQL. */

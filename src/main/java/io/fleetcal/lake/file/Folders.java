@@ -58,7 +58,8 @@ public final class Folders {
       if (equals > 0) {
         String value = steps[i].substring(equals + 1);
         values.put(
-            decoded(steps[i].substring(0, equals)), value.equals(NULL) ? "" : decoded(value));
+            decoded(steps[i].substring(0, equals)),
+            value.equals(NULL) ? "" : Characters.composed(decoded(value)));
       }
     }
     return values;

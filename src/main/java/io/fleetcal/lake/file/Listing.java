@@ -3,6 +3,7 @@ package io.fleetcal.lake.file;
 import io.fleetcal.InputException;
 import io.fleetcal.config.Locations;
 import io.fleetcal.config.TableSpec;
+import io.fleetcal.lake.catalog.TableFormat;
 import io.fleetcal.lake.storage.SqlFault;
 import io.fleetcal.lake.storage.Storage;
 import java.io.File;
@@ -102,15 +103,13 @@ public final class Listing {
   /** Empty for a view, and for whatever else the catalog does not describe. */
   private static Optional<Path> location(TableSpec spec, SparkSession spark) {
     try {
-      // The columns come first, and one of them may be called Location too.
-      return SqlFault.explained(
-              () -> spark.sql("DESCRIBE TABLE EXTENDED " + spec.source()), cause -> cause)
-          .collectAsList()
-          .stream()
-          .dropWhile(row -> !row.getString(0).startsWith("# Detailed"))
-          .filter(row -> row.getString(0).equals("Location") && !row.getString(1).isBlank())
-          .map(row -> new Path(Folders.path(row.getString(1))))
-          .findFirst();
+      List<Row> description =
+          SqlFault.explained(
+                  () -> spark.sql("DESCRIBE TABLE EXTENDED " + spec.source()), cause -> cause)
+              .collectAsList();
+      return TableFormat.detail(description, "Location")
+          .filter(folder -> !folder.isBlank())
+          .map(folder -> new Path(Folders.path(folder)));
     } catch (InputException e) {
       return Optional.empty();
     }

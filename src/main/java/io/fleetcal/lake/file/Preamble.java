@@ -15,6 +15,7 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +31,11 @@ public record Preamble(List<String> names, long lastLine, int unitRows, int comm
 
   /** Loggers write up to two, for the unit and the processing; a printout adds a rule. */
   private static final int MOST_UNIT_ROWS = 3;
+
+  /**
+   * A record's id, time and reading. Fewer may be a title block's labels, with their values below.
+   */
+  private static final int FEWEST_HEADINGS = 3;
 
   private static final Set<String> USUAL_NAMES =
       Set.of(
@@ -85,11 +91,28 @@ public record Preamble(List<String> names, long lastLine, int unitRows, int comm
       Candidate candidate =
           new Candidate(
               i, knownNames, isAsWide, cells.stream().filter(Preamble::isWord).distinct().count());
-      if (candidate.words() > 0 && candidate.isLikelierThan(best)) {
+      if (candidate.words() > 0
+          && candidate.isLikelierThan(best)
+          && (best == null || !isNextExport(rows, best.index(), i))) {
         best = candidate;
       }
     }
     return best;
+  }
+
+  /** Whether a later row repeats a header's names below its data, which choosing it would lose. */
+  private static boolean isNextExport(List<TextRow> rows, int header, int later) {
+    Set<String> names = headings(rows.get(header));
+    Set<String> again = headings(rows.get(later));
+    return (again.equals(names) || (names.size() >= FEWEST_HEADINGS && again.containsAll(names)))
+        && rows.subList(header + 1, later).stream().anyMatch(TextRow::hasValues);
+  }
+
+  private static Set<String> headings(TextRow row) {
+    return row.cells().stream()
+        .filter(cell -> !cell.isEmpty())
+        .map(Preamble::folded)
+        .collect(Collectors.toSet());
   }
 
   /** Why {@link #likeliest} found none. {@code line} is the format's word for a row. */

@@ -16,6 +16,9 @@ public final class ReadFailure {
 
   private static final Pattern CODEC = Pattern.compile("(Brotli|Lzo)Codec");
 
+  /** A parser's message may quote the file at any length. */
+  private static final int SHOWN_CHARACTERS = 200;
+
   private ReadFailure() {}
 
   /** The fault in an input file that lies behind a failed Spark job, if that is what it was. */
@@ -48,7 +51,7 @@ public final class ReadFailure {
     return new InputException(
         ("%s cannot be read (%s). If it is corrupt or half-written, deliver it again or move it out"
                 + " of the table.")
-            .formatted(file, detail.substring(0, Math.min(detail.length(), 200))),
+            .formatted(file, detail.substring(0, Math.min(detail.length(), SHOWN_CHARACTERS))),
         cause);
   }
 }

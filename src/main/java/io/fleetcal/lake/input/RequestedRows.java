@@ -57,7 +57,7 @@ final class RequestedRows {
     for (int i = 0; i < requests.size(); i++) {
       Column column = direct(values.get(i), requests.get(i).kind(), zone);
       if (column == null || conversion.isUntyped()) {
-        return inJava(frame, conversion, zone);
+        return inJava(frame, values, conversion);
       }
       Column isBad = isUnusable(values.get(i), column, requests.get(i).kind(), zone);
       if (isBad != null) {
@@ -84,8 +84,7 @@ final class RequestedRows {
   }
 
   /** Reads every row in Java, as a frame needs whose values are text. */
-  private static Dataset<Row> inJava(Frame frame, Conversion conversion, ZoneId zone) {
-    List<Value> values = frame.values().stream().map(value -> portable(value, zone)).toList();
+  private static Dataset<Row> inJava(Frame frame, List<Value> values, Conversion conversion) {
     RowReader reader = new RowReader(conversion, values.stream().map(Value::type).toList());
     Dataset<Row> rows = frame.rows().select(stored(values, frame));
     return rows.sparkSession()

@@ -24,17 +24,18 @@ import org.jspecify.annotations.Nullable;
  * cells filled from above, and the codes of {@code missing} emptied, in that order.
  *
  * @param commentField the last field in which a comment may begin, or -1 if the format has none
- * @param witnesses the other required cells; one that can be read shows that a row is no comment
+ * @param otherCells the other required cells; one that can be read shows that a row is no comment
  * @param filled the fields of {@code fill_down}
  */
-record RowRules(int commentField, List<View> witnesses, Set<Integer> filled)
+record RowRules(int commentField, List<View> otherCells, Set<Integer> filled)
     implements Serializable {
   /**
    * What labels a row that sums up those above it. Filled from them, it would pass for a record.
    */
   private static final Pattern TOTAL =
       Pattern.compile(
-          "(?i)((grand |sub-?)?totals?|sum|mean|average|summe|gesamt|mittelwert|somme|moyenne):?");
+          "(?i)((grand |sub-?)?totals?|sum|mean|average|avg|median|(std?|standard)\\.? ?dev(iation)?"
+              + "|summe|gesamt|mittelwert|durchschnitt|standardabweichung|somme|moyenne)\\.?:?");
 
   static RowRules of(TableFile file, ColumnPlan columns, TableSpec spec) {
     int first =
@@ -142,8 +143,8 @@ record RowRules(int commentField, List<View> witnesses, Set<Integer> filled)
         String text = String.valueOf(values[field]);
         return text.startsWith("#")
             && !Cell.isError(text)
-            && witnesses.stream()
-                .noneMatch(witness -> isReadable(values[witness.field()], text, witness.reader()));
+            && otherCells.stream()
+                .noneMatch(cell -> isReadable(values[cell.field()], text, cell.reader()));
       }
     }
     return false;

@@ -39,7 +39,7 @@ final class TableReader {
   Dataset<Row> read(Dataset<Row> catalog, List<Binding> bindings, List<ColumnRequest> requests) {
     List<Field> fields =
         Stream.of(catalog.schema().fields())
-            .map(field -> new Field(field.name(), field.dataType(), Field.Scan.AS_IS, false))
+            .map(field -> new Field(field.name(), field.dataType(), Field.Scan.AS_IS))
             .toList();
     FormatEvidence nothingSeen = new FormatEvidence(spec.text(), fields.size(), Set.of(), '.');
     ColumnPlan columns =

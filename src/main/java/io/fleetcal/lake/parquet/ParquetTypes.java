@@ -26,7 +26,7 @@ final class ParquetTypes {
     String name = type.getName();
     if (type.isPrimitive() && isAnnotated(type, "UNKNOWN")) {
       // What pandas and Polars write for a column in which every value is null.
-      return new Field(name, DataTypes.NullType, Field.Scan.AS_IS, false);
+      return new Field(name, DataTypes.NullType, Field.Scan.AS_IS);
     }
     if (type.getLogicalTypeAnnotation() instanceof TimestampLogicalTypeAnnotation time
         && !type.isRepetition(Type.Repetition.REPEATED)) {
@@ -39,8 +39,7 @@ final class ParquetTypes {
           };
       return new Field(name, DataTypes.TimestampType, scan, !time.isAdjustedToUTC());
     }
-    return new Field(
-        name, sparkType(type), isExotic(type) ? Field.Scan.NEVER : Field.Scan.AS_IS, false);
+    return new Field(name, sparkType(type), isExotic(type) ? Field.Scan.NEVER : Field.Scan.AS_IS);
   }
 
   static boolean isUnsigned(Type type) {

@@ -23,8 +23,7 @@ public final class SqlFault {
             e);
       }
       if (e instanceof UnsupportedOperationException) {
-        throw new InputException(
-            message.apply(String.valueOf(e.getMessage()).lines().findFirst().orElse("")), e);
+        throw new InputException(message.apply(Causes.firstLine(e)), e);
       }
       if (!(e instanceof AnalysisException refusal)) {
         throw e;

@@ -8,7 +8,6 @@ import java.net.SocketTimeoutException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
-import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -48,11 +47,9 @@ public final class StorageException extends UncheckedIOException {
 
   /** A table or view could not be brought up to a run that is already published. */
   public static StorageException publishing(String name, Exception failure) {
-    List<Throwable> causes = Causes.of(failure);
     return new StorageException(
         "the run is published, but %s could not be written: %s. The next run brings it, and those after it, up to date."
-            .formatted(
-                name, Causes.firstLine(causes.get(causes.size() - 1)).replaceFirst("\\.$", "")),
+            .formatted(name, Causes.firstLine(Causes.root(failure)).replaceFirst("\\.$", "")),
         new IOException(failure));
   }
 

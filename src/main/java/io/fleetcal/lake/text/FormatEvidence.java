@@ -135,7 +135,9 @@ public final class FormatEvidence {
       return new TimeStyle(null, null);
     }
     return new TimeStyle(
-        signs.contains(Sign.DAY_FIRST) ? DateOrder.DMY : DateOrder.MDY, null, false);
+        signs.contains(Sign.DAY_FIRST) ? DateOrder.DMY : DateOrder.MDY,
+        null,
+        /* isStated= */ false);
   }
 
   /**

@@ -34,18 +34,24 @@ import org.jspecify.annotations.Nullable;
 public record TimeStyle(@Nullable DateOrder order, @Nullable String format, boolean isStated)
     implements Serializable {
   private static final Map<String, DateTimeFormatter> PATTERNS = new ConcurrentHashMap<>();
-  private static final LocalDate EXCEL_EPOCH = LocalDate.of(1899, 12, 30);
+
+  /** Day 0 of a spreadsheet's dates. */
+  public static final LocalDate EXCEL_EPOCH = LocalDate.of(1899, 12, 30);
+
+  /** Spreadsheets count this as a 29 February 1900 that never was. */
+  public static final int FALSE_LEAP_DAY = 60;
 
   /** The end of the year 9999, as is the next. */
-  private static final double LAST_EXCEL_DAY = 2_958_466;
+  public static final double LAST_EXCEL_DAY = 2_958_466;
 
   private static final double LAST_EPOCH_SECOND = 253_402_300_800d;
 
   /** For the spellings that need no setting. */
   public static final TimeStyle PLAIN = new TimeStyle(null, null);
 
-  TimeStyle(@Nullable DateOrder order, @Nullable String format) {
-    this(order, format, true);
+  /** As the job file states it. */
+  public TimeStyle(@Nullable DateOrder order, @Nullable String format) {
+    this(order, format, /* isStated= */ true);
   }
 
   /** Whether the text is spelled like a time. */
@@ -152,8 +158,7 @@ public record TimeStyle(@Nullable DateOrder order, @Nullable String format, bool
 
   private static Temporal counted(double count, String format) {
     if (format.equals("excel")) {
-      // Before day 61, spreadsheets count a 29 February 1900 that never was.
-      if (!(count >= 61 && count < LAST_EXCEL_DAY)) {
+      if (!(count >= FALSE_LEAP_DAY + 1 && count < LAST_EXCEL_DAY)) {
         throw bad("is no spreadsheet date. Correct it, or 'date_format'.");
       }
       LocalDate day = EXCEL_EPOCH.plusDays((long) count);

@@ -73,12 +73,18 @@ record WrittenTime(
               SMALL,
               YEAR));
 
+  /** The length of 1/2/20. */
+  private static final int SHORTEST = 6;
+
+  /** Room for a weekday, a month's name, a fraction of a second and a zone's name. */
+  private static final int LONGEST = 80;
+
   /** Two-digit years from here on are of the 1900s. */
   private static final int CENTURY_PIVOT = 70;
 
   /** Null if the text is spelled like no time. */
   static @Nullable WrittenTime of(String text) {
-    return text.length() < 6 || text.length() > 80 ? null : matching(text, FORMS);
+    return text.length() < SHORTEST || text.length() > LONGEST ? null : matching(text, FORMS);
   }
 
   /** Null unless the text is spelled like 01/02/2020, whose order its spelling does not tell. */
@@ -88,7 +94,7 @@ record WrittenTime(
       char c = text.charAt(i);
       marks += c == '-' || c == '/' || c == '.' ? 1 : 0;
     }
-    return marks < 2 || text.length() > 80 || IsoTime.parse(text) != null
+    return marks < 2 || text.length() > LONGEST || IsoTime.parse(text) != null
         ? null
         : matching(text, List.of(UNORDERED));
   }

@@ -1,6 +1,7 @@
 package io.fleetcal.lake.xlsx;
 
 import io.fleetcal.lake.file.Cell;
+import io.fleetcal.lake.text.TimeStyle;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.time.Duration;
@@ -25,15 +26,10 @@ import org.jspecify.annotations.Nullable;
  * @param symbols the same without literal text
  */
 record CellFormat(String code, String symbols) {
-  private static final LocalDate DAY_ZERO = LocalDate.of(1899, 12, 30);
 
-  /** The 1904 date system counts from so many days after {@link #DAY_ZERO}. */
+  /** The 1904 date system counts from so many days after {@link TimeStyle#EXCEL_EPOCH}. */
   static final int DAYS_TO_1904 = 1462;
 
-  /** The 1900 date system counts this as a 29 February 1900 that never was. */
-  private static final int FALSE_LEAP_DAY = 60;
-
-  private static final double END_OF_9999 = 2_958_466;
   private static final long MILLIS_PER_DAY = 86_400_000;
 
   /** Spreadsheets keep and show this many digits. */
@@ -65,7 +61,7 @@ record CellFormat(String code, String symbols) {
     if (symbols.matches(".*[ymdhs].*")
         && !symbols.matches("[^ymdhs]*[0#].*")
         && number >= 0
-        && number + dayZero < END_OF_9999) {
+        && number + dayZero < TimeStyle.LAST_EXCEL_DAY) {
       return new Cell(Cell.Kind.TIME, time(number, dayZero), Double.NaN, dayZero, address);
     }
     return new Cell(
@@ -79,7 +75,8 @@ record CellFormat(String code, String symbols) {
   /** The number that stands for a time in UTC, from March 1900 on. */
   static double days(Instant time) {
     return (double)
-            Duration.between(DAY_ZERO.atStartOfDay().toInstant(ZoneOffset.UTC), time).toMillis()
+            Duration.between(TimeStyle.EXCEL_EPOCH.atStartOfDay().toInstant(ZoneOffset.UTC), time)
+                .toMillis()
         / MILLIS_PER_DAY;
   }
 
@@ -93,8 +90,8 @@ record CellFormat(String code, String symbols) {
       return days == 1 ? "24:00:00" : clock;
     }
     // Day 0 is what a reference to an empty cell gives, and must stay the known placeholder.
-    int shift = days < 1 ? 0 : dayZero == 0 && days < FALSE_LEAP_DAY ? 1 : dayZero;
-    LocalDate day = DAY_ZERO.plusDays(millis / MILLIS_PER_DAY + shift);
+    int shift = days < 1 ? 0 : dayZero == 0 && days < TimeStyle.FALSE_LEAP_DAY ? 1 : dayZero;
+    LocalDate day = TimeStyle.EXCEL_EPOCH.plusDays(millis / MILLIS_PER_DAY + shift);
     if (code.contains("UTC")) {
       return day + " " + clock + "Z";
     }

@@ -21,7 +21,7 @@ import org.dhatim.fastexcel.reader.SheetVisibility;
 /** Chooses the sheets of a workbook that make a table. */
 public final class Sheets {
   /** A sheet and its first rows. */
-  private record Glimpse(Sheet sheet, Archive.Survey survey, List<SheetRow> rows) {
+  private record Preview(Sheet sheet, Archive.Survey survey, List<SheetRow> rows) {
     /** As against a cover or a page of notes, which has one row, or one column of text. */
     boolean hasData() {
       List<TextRow> texts = rows.stream().map(row -> row.text(row.cells().size())).toList();
@@ -47,37 +47,37 @@ public final class Sheets {
   public static List<SheetFormat> of(InputFile file, TableSpec spec, Configuration hadoop)
       throws IOException {
     String asked = spec.layout().sheet();
-    List<Glimpse> glimpses = new ArrayList<>();
+    List<Preview> previews = new ArrayList<>();
     try (Archive archive = Archive.of(file, hadoop)) {
       archive.measure();
       try (ReadableWorkbook workbook = archive.open()) {
         List<Sheet> sheets = workbook.getSheets().toList();
         if (asked != null && !asked.equals(TableSpec.Layout.ALL_SHEETS)) {
-          return List.of(glimpse(archive, workbook, named(sheets, asked), spec).format(spec));
+          return List.of(preview(archive, workbook, named(sheets, asked), spec).format(spec));
         }
         for (Sheet sheet : sheets) {
           if (sheet.getVisibility() == SheetVisibility.VISIBLE) {
-            glimpses.add(glimpse(archive, workbook, sheet, spec));
+            previews.add(preview(archive, workbook, sheet, spec));
           }
         }
       }
     }
-    glimpses.removeIf(glimpse -> glimpse.rows().isEmpty());
-    if (glimpses.stream().anyMatch(Glimpse::hasData)) {
-      glimpses.removeIf(glimpse -> !glimpse.hasData());
+    previews.removeIf(preview -> preview.rows().isEmpty());
+    if (previews.stream().anyMatch(Preview::hasData)) {
+      previews.removeIf(preview -> !preview.hasData());
     }
-    if (glimpses.isEmpty()) {
+    if (previews.isEmpty()) {
       throw new FormatException(
           "all its sheets are empty or hidden. Name one with 'sheet', or move the file out of the table.");
     }
-    if (asked == null && glimpses.size() > 1) {
+    if (asked == null && previews.size() > 1) {
       throw new FormatException(
           "several sheets have data: %s. Name one with 'sheet' on the table, or read all with 'sheet: \"*\"'."
-              .formatted(listed(glimpses.stream().map(Glimpse::sheet).toList())));
+              .formatted(listed(previews.stream().map(Preview::sheet).toList())));
     }
     List<SheetFormat> formats = new ArrayList<>();
-    for (Glimpse glimpse : glimpses) {
-      formats.add(glimpse.format(spec));
+    for (Preview preview : previews) {
+      formats.add(preview.format(spec));
     }
     return formats;
   }
@@ -102,7 +102,7 @@ public final class Sheets {
                         .formatted(name, listed(sheets))));
   }
 
-  private static Glimpse glimpse(
+  private static Preview preview(
       Archive archive, ReadableWorkbook workbook, Sheet sheet, TableSpec spec) throws IOException {
     Archive.Survey survey = archive.survey(sheet.getId());
     int limit = Preamble.SEARCHED_ROWS + Objects.requireNonNullElse(spec.text().headerRow(), 0);
@@ -114,7 +114,7 @@ public final class Sheets {
         first.add(row);
       }
     }
-    return new Glimpse(sheet, survey, first);
+    return new Preview(sheet, survey, first);
   }
 
   private static String listed(List<Sheet> sheets) {

@@ -3,6 +3,7 @@ package io.fleetcal.report.data;
 import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.InputException;
+import io.fleetcal.lake.text.Characters;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
@@ -16,11 +17,16 @@ public record Selection(List<String> instruments, List<String> ids) {
   private static final int MAX_NAMED = 200;
 
   public Selection {
-    instruments = instruments.stream().map(String::strip).distinct().toList();
-    ids = ids.stream().map(String::strip).distinct().toList();
+    instruments = asStored(instruments);
+    ids = asStored(ids);
     if (instruments.size() + ids.size() > MAX_NAMED) {
       throw new InputException("name at most " + MAX_NAMED + " instruments or ids at a time");
     }
+  }
+
+  /** A terminal may send a letter and its accent as two characters, where the tables have one. */
+  private static List<String> asStored(List<String> typed) {
+    return typed.stream().map(Characters::trimmed).distinct().toList();
   }
 
   public boolean isEmpty() {

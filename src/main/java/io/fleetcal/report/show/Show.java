@@ -7,6 +7,7 @@ import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.job.Context;
 import io.fleetcal.job.TextTable;
 import io.fleetcal.lake.storage.SqlFault;
+import io.fleetcal.lake.text.SqlText;
 import io.fleetcal.lake.xlsx.WorkbookFile;
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.report.data.Fields;
@@ -249,7 +250,7 @@ public final class Show {
     conf.set(ANSI, "false");
     try {
       return SqlFault.explained(
-          () -> table.where(where),
+          () -> table.where(SqlText.withComposedLiterals(where)),
           cause ->
               "--where %s: %s The table has the columns %s. Put text in single quotes."
                   .formatted(where, cause, String.join(", ", table.columns())));

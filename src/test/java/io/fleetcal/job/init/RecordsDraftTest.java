@@ -3,10 +3,15 @@ package io.fleetcal.job.init;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.fleetcal.lake.file.Excerpt;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -146,6 +151,8 @@ class RecordsDraftTest {
         "Tol (mK)|5|",
         "Tolerance (%)|0.5|",
         "Tolerance|0.5 % FS|",
+        "Tol%|0.5|",
+        "Tol 1 year (mK)|5|",
         "Toleranz (K)|0.5|tolerance",
         "Tolerance (% of reading)|0.5|tolerance/100*abs(reference)",
         "Lower Limit;Upper Limit|49.5;50.5|[tolerance_low - reference, tolerance_high - reference]",
@@ -162,6 +169,63 @@ class RecordsDraftTest {
     if (expected == null) {
       assertThat(draft.tolerance().doubt()).contains("not used");
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"% Error", "Error%", "Error (%FS)", "Rel. Error", "Error (uV/V)"})
+  void aRelativeErrorIsNeverAddedToTheReference(String heading) {
+    assertThatThrownBy(() -> draft("Serial;Date;Nominal (V);" + heading + "|A;2020-03-14;10;0.4"))
+        .hasMessageContaining("is a relative error");
+  }
+
+  @Test
+  void unitsCountInHeadingsThatHoldNumbersToo() {
+    assertThat(keys("Serial;Date;Nominal (%RH);Error (%RH)|A;2020-03-14;50;0.4"))
+        .anyMatch(key -> key.endsWith("+ `Error (%RH)`\""));
+    assertThat(keys("Serial;Date;Error 0 bar (mbar);Error 10 bar (mbar)|A;2020-03-14;1;2"))
+        .contains("{reference: 10, reading: \"(10) + `Error 10 bar (mbar)` * 0.001\"}");
+    assertThat(keys("Serial;Date;Nominal (V);Error 1 (mV);Error 2 (mV)|A;2020-03-14;10;0.4;0.5"))
+        .contains("{reading: \"`Nominal (V)` + `Error 2 (mV)` * 0.001\"}");
+    assertThat(keys("Serial;Date;Found 100 mV;Found 1 V|A;2020-03-14;100.01;1.0002"))
+        .contains(
+            "{reference: 100, reading: Found 100 mV, unit: \"'mV'\"}",
+            "{reference: 1, reading: Found 1 V, unit: \"'V'\"}");
+    assertThatThrownBy(
+            () ->
+                draft("Serial;Date;Found 500 mbar (mA);Found 1 bar (mA)|A;2020-03-14;12.01;20.02"))
+        .hasMessageContaining("several units");
+    String sheet = "Serial;Date;Nominal;Reading;%s|A;2020-03-14;10;10.01;0.02";
+    assertThat(keys(sheet.formatted("Uncertainty (95 %)"))).contains("k: 2");
+    assertThat(draft(sheet.formatted("U95 (%)")).unread()).containsExactly("U95 (%)");
+    assertThat(draft(sheet.formatted("U (%, k=2)")).unread()).containsExactly("U (%, k=2)");
+  }
+
+  @Test
+  void theUncertaintyOfAStandardIsConvertedOrDoubted() {
+    Excerpt excerpt =
+        new Excerpt(
+            "s.csv",
+            "",
+            Excerpt.Kind.TEXT,
+            Map.of("Standard ID", List.of("S1"), "U (mK)", List.of("5")));
+    StandardsDraft standards =
+        StandardsDraft.of(
+                Sheet.of("/lab/s.csv", excerpt),
+                new JobLocation("/lab/job.yaml", new Configuration(false)))
+            .orElseThrow();
+    List<String> missing = new ArrayList<>();
+    assertThat(JobEntry.inBraces(standards.inUnit("degC", missing::add).columns()))
+        .contains("expanded: \"`U (mK)` * 0.001\"");
+    assertThat(standards.inUnit("", missing::add)).isEqualTo(standards);
+    assertThat(missing).singleElement().asString().contains("'U (mK)' is read as it stands");
+  }
+
+  @Test
+  void onlyAWordForYesMarksAnAdjustment() {
+    assertThat(
+            Stream.of("yes - span", "x", "ja", "1.0", "ok", "ohne", "within limits")
+                .filter(Pattern.compile(Vocabulary.YES).asPredicate()))
+        .containsExactly("yes - span", "x", "ja", "1.0");
   }
 
   @Test

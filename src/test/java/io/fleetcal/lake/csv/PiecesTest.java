@@ -27,6 +27,10 @@ class PiecesTest {
       StringBuilder text = new StringBuilder("\ufeffid,reading\n");
       List<String> written = new ArrayList<>();
       for (int row = random.nextInt(20); row >= 0; row--) {
+        if (random.nextInt(4) == 0) {
+          written.add(text.toString().lines().count() + 1 + ":[# probe, 5]");
+          text.append("# probe,\"5\n");
+        }
         String note = note(random);
         boolean isQuoted = note.matches("(?s).*[,\r\n].*") || random.nextBoolean();
         written.add(text.toString().lines().count() + 1 + ":" + List.of("r" + row, note));
@@ -42,7 +46,7 @@ class PiecesTest {
   private static String note(Random random) {
     StringBuilder note = new StringBuilder("<");
     for (int i = random.nextInt(12); i > 0; i--) {
-      note.append("a\u00fc\u0a0a\",\n\r ".charAt(random.nextInt(8)));
+      note.append("a\u00fc\u0a0a\",\n\r #".charAt(random.nextInt(9)));
     }
     return note.append('>').toString();
   }

@@ -40,7 +40,8 @@ class LayoutTest {
         "A,2024-01-12 24:00:00,-0.9",
         ",UTC,mV\nA,2024-01-13,-0.9",
         "id,TS,Deg C\n,,Avg\nA,2024-01-13,-0.9",
-        "# a, b, c, d\nA,2024-01-13,-0.9\n# end"
+        "# a, b, c, d\nA,2024-01-13,-0.9\n# end",
+        "# probe,\"long\nA,2024-01-13,-0.9\n# probe of 5\"\n#note,\"open"
       })
   void peopleWriteTheSameRecordInManyWays(String rows) {
     assertThat(Tables.rows(table(HEADER + rows, ""), RECORDS)).containsExactly("A" + DAY + "-0.9");
@@ -67,6 +68,21 @@ class LayoutTest {
   }
 
   @Test
+  void aLaterHeaderDoesNotHideTheRowsAboveIt() {
+    String header = "instrument_id,time,reading,note\n";
+    assertThat(
+            Tables.rows(
+                table(
+                    header + "A,2024-01-13,1\n" + header + "#B7,2024-01-13,2,\"two\nlines\"\n", ""),
+                RECORDS))
+        .containsExactly("#B7" + DAY + "2.0", "A" + DAY + "1.0");
+    String wider =
+        HEADER + "A,2024-01-13,1\ninstrument_id,time,reading,reference\nB,2024-01-13,2,2\n";
+    assertThatThrownBy(() -> Tables.rows(table(wider, ""), RECORDS))
+        .hasMessageContaining("line 3: a second header");
+  }
+
+  @Test
   void whatMayBeARecordIsNeverPassedOver() {
     InputTable table =
         table(
@@ -86,7 +102,7 @@ class LayoutTest {
   @Test
   void cellsAreFilledFromAboveButNotOverACodeOrFromAComment() {
     String text =
-        "instrument_id;time;reading\n999;13.01.2024;1,5\n# range 2\n;;999,0\nB;-;3\n;;4\n;13.01.2024;5\nTotal;;8,5\n";
+        "instrument_id;time;reading\n999;13.01.2024;1,5\n# range 2\n;;999,0\nB;-;3\n;;4\n;13.01.2024;5\nTotal;;8,5\nStd. Dev.;;1,5\n";
     assertThat(
             Tables.rows(
                 table(text, "fill_down: [instrument_id, time], missing: [999, '-']"), RECORDS))
@@ -96,6 +112,7 @@ class LayoutTest {
             "B" + DAY + "5.0",
             "B|null|3.0",
             "B|null|4.0",
+            "Std. Dev.|null|1.5",
             "Total|null|8.5");
     assertThatThrownBy(() -> Tables.rows(table(text, "fill_down: [serial]"), RECORDS))
         .hasMessageContaining("fill_down: there is no column 'serial'");
