@@ -47,7 +47,8 @@ public record CalibrationRecord(
   }
 
   /** The same in other units. Its uncertainties go with the reading. */
-  CalibrationRecord converted(UnitConversion ofReading, double itsReference, double[] itsColumns) {
+  public CalibrationRecord converted(
+      UnitConversion ofReading, double itsReference, double[] itsColumns) {
     return new CalibrationRecord(
         time,
         ofReading.value(reading),

@@ -3,6 +3,7 @@ package io.fleetcal.job.init;
 import static org.apache.spark.sql.functions.col;
 
 import io.fleetcal.InputException;
+import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.tuning.Coverage;
 import io.fleetcal.calibration.tuning.EquationChoice;
 import io.fleetcal.calibration.tuning.EquationChoice.Relation;
@@ -21,6 +22,7 @@ import io.fleetcal.lake.file.Excerpt;
 import io.fleetcal.lake.run.Run;
 import io.fleetcal.lake.table.Rejects;
 import io.fleetcal.numeric.Rounding;
+import io.fleetcal.units.Unit;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -207,16 +209,28 @@ public final class Initialisation {
         .anyMatch(row -> row.fault() == null && Double.isNaN(row.statedU()));
   }
 
-  /** The histories without their records in other units, which are not converted yet. */
+  /** The histories in one unit, since the job converts them only once it has an equation. */
   private static List<InstrumentHistory> inUnit(List<InstrumentHistory> histories, String unit) {
     return histories.stream()
         .map(
             each ->
                 each.with(
-                    each.records().stream()
-                        .filter(row -> row.unit() == null || Survey.isSameUnit(row.unit(), unit))
-                        .toList()))
+                    each.records().stream().flatMap(row -> inUnit(row, unit).stream()).toList()))
         .toList();
+  }
+
+  /** Empty for a record in another unit, unless its reference is plainly in that unit too. */
+  static Optional<CalibrationRecord> inUnit(CalibrationRecord row, String unit) {
+    if (row.unit() == null || Survey.isSameUnit(row.unit(), unit)) {
+      return Optional.of(row);
+    }
+    boolean isNear =
+        Math.abs(row.reading() - row.reference())
+            <= SampledColumn.LARGEST_ERROR * Math.abs(row.reference());
+    return Unit.of(row.unit())
+        .to(Unit.of(unit))
+        .filter(by -> isNear && by.offset() == 0)
+        .map(by -> row.converted(by, by.value(row.reference()), row.columns()));
   }
 
   private void describe(TypeDraft type, Coverage coverage) {

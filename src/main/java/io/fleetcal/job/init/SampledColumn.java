@@ -25,7 +25,7 @@ final class SampledColumn {
   private static final double MOST = 0.7;
 
   /** As for {@link EquationChoice}: a larger share of the reference is no error of measurement. */
-  private static final double LARGEST_ERROR = 0.1;
+  static final double LARGEST_ERROR = 0.1;
 
   /** The rank correlation from which one column follows another, in whatever unit. */
   private static final double FOLLOWS = 0.8;

@@ -3,11 +3,13 @@ package io.fleetcal.job.init;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.lake.file.Excerpt;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.DoubleFunction;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -218,6 +220,34 @@ class RecordsDraftTest {
         .contains("expanded: \"`U (mK)` * 0.001\"");
     assertThat(standards.inUnit("", missing::add)).isEqualTo(standards);
     assertThat(missing).singleElement().asString().contains("'U (mK)' is read as it stands");
+  }
+
+  @Test
+  void pointsInAnotherUnitCountTowardsTheEquation() {
+    DoubleFunction<CalibrationRecord> inVolts =
+        reference ->
+            new CalibrationRecord(
+                0,
+                10.01,
+                reference,
+                null,
+                0.002,
+                Double.NaN,
+                Double.NaN,
+                false,
+                null,
+                null,
+                "V",
+                null,
+                false,
+                new double[0],
+                null,
+                null);
+    assertThat(
+            Initialisation.inUnit(inVolts.apply(10), "mV")
+                .map(row -> List.of(row.reference(), row.reading(), row.u())))
+        .contains(List.of(10_000.0, 10_010.0, 2.0));
+    assertThat(Initialisation.inUnit(inVolts.apply(500), "mV")).isEmpty();
   }
 
   @Test
