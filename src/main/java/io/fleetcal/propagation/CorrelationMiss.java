@@ -26,15 +26,16 @@ public record CorrelationMiss(String cause, double[][] excess, Set<Integer> lear
     double sum = 0;
     for (int a = 0; a < excess.length; a++) {
       for (int b = 0; b < a; b++) {
-        sum +=
-            excess[a][b] == 0
-                ? 0
-                : 2
-                    * excess[a][b]
-                    * gradient[a]
-                    * inputs.get(a).sd()
-                    * gradient[b]
-                    * inputs.get(b).sd();
+        // An input that takes no part may have an infinite sd.
+        if (excess[a][b] != 0) {
+          sum +=
+              2
+                  * excess[a][b]
+                  * gradient[a]
+                  * inputs.get(a).sd()
+                  * gradient[b]
+                  * inputs.get(b).sd();
+        }
       }
     }
     return sum;

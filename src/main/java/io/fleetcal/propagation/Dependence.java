@@ -155,14 +155,14 @@ record Dependence(
 
   /** Whether no member of the set is correlated with an input outside it. */
   boolean isClosed(int[] set) {
-    return Arrays.stream(set)
-        .allMatch(
-            input ->
-                IntStream.range(0, members.length)
-                    .allMatch(
-                        m ->
-                            matrix[member(input)][m] == 0
-                                || Arrays.binarySearch(set, members[m]) >= 0));
+    for (int input : set) {
+      for (int m = 0; m < members.length; m++) {
+        if (matrix[member(input)][m] != 0 && Arrays.binarySearch(set, members[m]) < 0) {
+          return false;
+        }
+      }
+    }
+    return true;
   }
 
   /** Half of each covariance term that an input takes part in, given its cᵢuᵢ and the loadings. */

@@ -35,12 +35,8 @@ final class EffectiveDof {
       double share = 0;
       for (int a : set) {
         for (int b : set) {
-          inSet[a] +=
-              a == b
-                  ? 0
-                  : terms[a]
-                      * terms[b]
-                      * dependence.matrix()[dependence.member(a)][dependence.member(b)];
+          double r = dependence.matrix()[dependence.member(a)][dependence.member(b)];
+          inSet[a] += a == b ? 0 : terms[a] * terms[b] * r;
         }
         share += terms[a] * terms[a] + inSet[a];
         isCounted[a] = true;

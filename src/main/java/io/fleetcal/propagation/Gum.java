@@ -232,7 +232,7 @@ final class Gum {
   }
 
   /** The root sum of squares, with no underflow for a u of 1e-200. */
-  static double norm(double[] terms) {
+  static double norm(double... terms) {
     double squares = Vectors.dot(terms, terms);
     if (squares > 1e-280 && squares < 1e280) {
       return Math.sqrt(squares);

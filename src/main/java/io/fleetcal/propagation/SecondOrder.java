@@ -121,7 +121,7 @@ final class SecondOrder {
           Double.isFinite(values[output])
               ? Gum.norm(row.dependence().loadings(changes)) / 2
               : Double.NaN;
-      sds[output] = Gum.norm(new double[] {sds[output], sd});
+      sds[output] = Gum.norm(sds[output], sd);
     }
   }
 
@@ -140,7 +140,7 @@ final class SecondOrder {
                   Rounding.fixed(jump.distance(), 1)));
       return;
     }
-    double whole = Gum.norm(new double[] {u, sds[output]});
+    double whole = Gum.norm(u, sds[output]);
     if (sds[output] <= rounding || whole <= least * u) {
       return;
     }
