@@ -63,9 +63,17 @@ final class SharedDraws {
   }
 
   private static Piece draw(Work work, DrawPlan plan, int piece, int pieces) {
-    long blocks = plan.to() - plan.from();
-    long from = plan.from() + blocks * piece / pieces;
-    long to = plan.from() + blocks * (piece + 1) / pieces;
-    return new Piece(plan, work.engine().draw(plan, from, to));
+    return new Piece(
+        plan, work.engine().draw(plan, start(plan, piece, pieces), start(plan, piece + 1, pieces)));
+  }
+
+  /**
+   * A piece's first block. The pieces shrink evenly from twice their mean size to almost nothing,
+   * and Spark starts them in order. So the cores finish together, where with equal pieces one may
+   * idle for a whole piece.
+   */
+  private static long start(DrawPlan plan, int piece, int pieces) {
+    double left = 1 - (double) piece / pieces;
+    return plan.to() - Math.round(left * left * (plan.to() - plan.from()));
   }
 }

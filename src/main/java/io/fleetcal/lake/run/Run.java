@@ -76,7 +76,9 @@ public final class Run implements AutoCloseable {
     this.settings = settings;
     this.host = host;
     this.tables = new ArrayList<>(tables);
-    output = OutputFolder.at(settings.output(), host.hadoop());
+    // Before Spark starts, each call parses Hadoop's XML anew.
+    Configuration hadoop = host.hadoop();
+    output = OutputFolder.at(settings.output(), hadoop);
     storage = output.storage();
     isNewOutput = !storage.exists(output.root());
     id = RunIds.after(output.ids(output.runs()));
@@ -86,7 +88,7 @@ public final class Run implements AutoCloseable {
     manifest.json().put("seed", settings.seed()).putObject("inputs");
     lease = Lease.take(output, id);
     try {
-      sink = Sink.begin(id, folder(), lease.folder(), host.hadoop());
+      sink = Sink.begin(id, folder(), lease.folder(), hadoop);
     } catch (IOException e) {
       lease.close();
       throw e;
