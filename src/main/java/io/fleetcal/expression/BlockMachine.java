@@ -9,15 +9,21 @@ import java.util.Deque;
  * Runs a program over arrays, one step at a time, in loops plain enough for the JIT to vectorise.
  */
 final class BlockMachine {
+  /** One step, for the first n points. */
+  private interface Loop {
+    void run(double[] a, double[] b, double[] out, int n);
+  }
 
   private final Program program;
   private final int capacity;
   private final double[][] arrays;
+  private final Loop[] loops;
 
   BlockMachine(Program program, int capacity) {
     this.program = program;
     this.capacity = capacity;
     this.arrays = new double[program.slots.length][];
+    this.loops = Arrays.stream(program.steps).map(this::loop).toArray(Loop[]::new);
     assignArrays();
   }
 
@@ -63,8 +69,9 @@ final class BlockMachine {
         arrays[places[r]] = results[r];
       }
     }
-    for (Program.Instruction step : program.steps) {
-      apply(step.operation(), arrays[step.a()], arrays[step.b()], arrays[step.out()], n);
+    for (int i = 0; i < loops.length; i++) {
+      Program.Instruction step = program.steps[i];
+      loops[i].run(arrays[step.a()], arrays[step.b()], arrays[step.out()], n);
     }
     for (int r = 0; r < places.length; r++) {
       if (program.isConstant[places[r]]) {
@@ -75,30 +82,50 @@ final class BlockMachine {
     }
   }
 
-  private static void apply(Operation operation, double[] a, double[] b, double[] out, int n) {
-    switch (operation) {
-      case ADD -> Vectors.add(a, b, out, n);
-      case SUBTRACT -> Vectors.subtract(a, b, out, n);
-      case MULTIPLY -> Vectors.multiply(a, b, out, n);
-      case DIVIDE -> Vectors.divide(a, b, out, n);
-      case NEGATE -> Vectors.multiply(a, -1, out, n);
-      case SQRT -> Vectors.sqrt(a, out, n);
-      // A table has three of these for each point.
-      case MIN -> {
-        for (int i = 0; i < n; i++) {
-          out[i] = Math.min(a[i], b[i]);
-        }
-      }
-      case MAX -> {
-        for (int i = 0; i < n; i++) {
-          out[i] = Math.max(a[i], b[i]);
-        }
-      }
-      default -> {
-        for (int i = 0; i < n; i++) {
-          out[i] = operation.apply(a[i], b[i]);
-        }
-      }
+  /** A constant goes into the loop as a number, which spares the cache an array of it. */
+  private Loop loop(Program.Instruction step) {
+    Operation operation = step.operation();
+    Loop general = loop(operation);
+    if (program.isConstant[step.a()]) {
+      double left = program.slots[step.a()];
+      return switch (operation) {
+        case ADD -> (a, b, out, n) -> Vectors.add(b, left, out, n);
+        case SUBTRACT -> (a, b, out, n) -> Vectors.affine(left, -1, b, out, n);
+        case MULTIPLY -> (a, b, out, n) -> Vectors.multiply(b, left, out, n);
+        case DIVIDE -> (a, b, out, n) -> Vectors.divide(left, b, out, n);
+        default -> general;
+      };
     }
+    if (program.isConstant[step.b()]) {
+      double right = program.slots[step.b()];
+      return switch (operation) {
+        case ADD -> (a, b, out, n) -> Vectors.add(a, right, out, n);
+        case SUBTRACT -> (a, b, out, n) -> Vectors.add(a, -right, out, n);
+        case MULTIPLY -> (a, b, out, n) -> Vectors.multiply(a, right, out, n);
+        case DIVIDE -> (a, b, out, n) -> Vectors.divide(a, right, out, n);
+        default -> general;
+      };
+    }
+    return general;
+  }
+
+  private static Loop loop(Operation operation) {
+    return switch (operation) {
+      case ADD -> Vectors::add;
+      case SUBTRACT -> Vectors::subtract;
+      case MULTIPLY -> Vectors::multiply;
+      case DIVIDE -> Vectors::divide;
+      case NEGATE -> (a, b, out, n) -> Vectors.multiply(a, -1, out, n);
+      case SQRT -> (a, b, out, n) -> Vectors.sqrt(a, out, n);
+      // A table has three of these for each point.
+      case MIN -> Vectors::min;
+      case MAX -> Vectors::max;
+      default ->
+          (a, b, out, n) -> {
+            for (int i = 0; i < n; i++) {
+              out[i] = operation.apply(a[i], b[i]);
+            }
+          };
+    };
   }
 }

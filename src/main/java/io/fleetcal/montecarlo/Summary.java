@@ -26,6 +26,37 @@ public final class Summary implements Serializable {
   private long draws;
   private long invalid;
 
+  /** The sum of a block's deviations, and that of their squares. */
+  private record Moments(double sum, double squares) {
+    /** In one pass, and each in four strands, since one would wait on every addition. */
+    static Moments of(double[] d, int n) {
+      double s0 = 0;
+      double s1 = 0;
+      double s2 = 0;
+      double s3 = 0;
+      double q0 = 0;
+      double q1 = 0;
+      double q2 = 0;
+      double q3 = 0;
+      int i = 0;
+      for (; i < n - 3; i += 4) {
+        s0 += d[i];
+        s1 += d[i + 1];
+        s2 += d[i + 2];
+        s3 += d[i + 3];
+        q0 += d[i] * d[i];
+        q1 += d[i + 1] * d[i + 1];
+        q2 += d[i + 2] * d[i + 2];
+        q3 += d[i + 3] * d[i + 3];
+      }
+      for (; i < n; i++) {
+        s0 += d[i];
+        q0 += d[i] * d[i];
+      }
+      return new Moments((s0 + s1) + (s2 + s3), (q0 + q1) + (q2 + q3));
+    }
+  }
+
   private Summary(Histogram[] histograms, Limits[] limits) {
     int n = histograms.length;
     this.histograms = histograms;
@@ -99,12 +130,12 @@ public final class Summary implements Serializable {
    */
   public void accept(double[][] values, double[][] deviations, int n) {
     int size = histograms.length;
-    double[] totals = new double[size];
+    Moments[] moments = new Moments[size];
     double all = 0;
     for (int q = 0; q < size; q++) {
       deviate(values[q], histograms[q].centre, 1 / histograms[q].scale, deviations[q], n);
-      totals[q] = Vectors.sum(deviations[q], n);
-      all += totals[q];
+      moments[q] = Moments.of(deviations[q], n);
+      all += moments[q].sum;
     }
     int lost = Double.isFinite(all) ? 0 : markInvalid(values, deviations, n);
     draws += n - lost;
@@ -115,8 +146,10 @@ public final class Summary implements Serializable {
       for (int i = 0; lost > 0 && i < n; i++) {
         deviations[q][i] = Double.isNaN(values[q][i]) ? 0 : deviations[q][i];
       }
-      sums[q].add(lost > 0 ? Vectors.sum(deviations[q], n) : totals[q]);
-      for (int other = 0; other <= q; other++) {
+      Moments valid = lost > 0 ? Moments.of(deviations[q], n) : moments[q];
+      sums[q].add(valid.sum);
+      products[place(q, q)].add(valid.squares);
+      for (int other = 0; other < q; other++) {
         products[place(q, other)].add(Vectors.dot(deviations[q], deviations[other], n));
       }
     }

@@ -54,6 +54,24 @@ public final class Vectors {
     }
   }
 
+  public static void divide(double a, double[] b, double[] out, int n) {
+    for (int i = 0; i < n; i++) {
+      out[i] = a / b[i];
+    }
+  }
+
+  public static void min(double[] a, double[] b, double[] out, int n) {
+    for (int i = 0; i < n; i++) {
+      out[i] = Math.min(a[i], b[i]);
+    }
+  }
+
+  public static void max(double[] a, double[] b, double[] out, int n) {
+    for (int i = 0; i < n; i++) {
+      out[i] = Math.max(a[i], b[i]);
+    }
+  }
+
   public static void sqrt(double[] a, double[] out, int n) {
     for (int i = 0; i < n; i++) {
       out[i] = Math.sqrt(a[i]);

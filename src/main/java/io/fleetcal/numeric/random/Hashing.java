@@ -5,17 +5,17 @@ import java.lang.management.ManagementFactory;
 
 /** How a {@link RandomStream} hashes a block of counters. Both ways give the same bits. */
 enum Hashing {
-  /** In a loop of its own, which the JIT vectorises. */
+  /** In a loop that the JIT vectorises. */
   IN_VECTORS,
 
-  /** One at a time, in the loop that uses them. */
-  AS_USED;
+  /** In a loop that the JIT leaves as it is. */
+  ONE_BY_ONE;
 
   /**
    * The hash multiplies 64-bit integers, which vectors do in one instruction only with AVX-512.
    * With AVX2 the JIT vectorises the loop all the same, and it takes twice as long.
    */
-  static final Hashing FASTEST = hasAvx512() ? IN_VECTORS : AS_USED;
+  static final Hashing FASTEST = hasAvx512() ? IN_VECTORS : ONE_BY_ONE;
 
   private static boolean hasAvx512() {
     try {

@@ -87,14 +87,19 @@ public final class RandomStream implements UniformRandomProvider, Variates {
     if (hashing == Hashing.IN_VECTORS) {
       reinterpret(nextBits(n), out, n);
       stretch(centre, halfWidth, out, n);
-      return;
+    } else {
+      counter = Loops.apart(() -> uniformsOneByOne(centre, halfWidth, out, n));
     }
+  }
+
+  /** Gives the last counter. */
+  private long uniformsOneByOne(double centre, double halfWidth, double[] out, int n) {
     long next = counter;
     for (int i = 0; i < n; i++) {
       next += GAMMA;
       out[i] = centre + halfWidth * (Double.longBitsToDouble(bitsAt(next)) - 3);
     }
-    counter = next;
+    return next;
   }
 
   /** The same, in an array of the stream's own that the next such call overwrites. */
@@ -108,13 +113,7 @@ public final class RandomStream implements UniformRandomProvider, Variates {
 
   @Override
   public void normals(double[] out, int n) {
-    if (hashing == Hashing.IN_VECTORS) {
-      Ziggurat.normals(nextBits(n), this, out, n);
-      return;
-    }
-    long first = counter + GAMMA;
-    counter += n * GAMMA;
-    Ziggurat.normals(first, this, out, n);
+    Ziggurat.normals(nextBits(n), this, out, n);
   }
 
   private static void reinterpret(long[] bits, double[] out, int n) {
@@ -133,6 +132,26 @@ public final class RandomStream implements UniformRandomProvider, Variates {
     if (bits.length < n) {
       bits = new long[n];
     }
+    if (hashing == Hashing.IN_VECTORS) {
+      counter = hashInVectors(counter, bits, n);
+    } else {
+      counter = Loops.apart(() -> hashOneByOne(counter, bits, n));
+    }
+    return bits;
+  }
+
+  /** Gives the last counter. Each comes from the one before, so the JIT does not vectorise this. */
+  private static long hashOneByOne(long counter, long[] bits, int n) {
+    long next = counter;
+    for (int i = 0; i < n; i++) {
+      next += GAMMA;
+      bits[i] = bitsAt(next);
+    }
+    return next;
+  }
+
+  /** Gives the last counter. */
+  private static long hashInVectors(long counter, long[] bits, int n) {
     // The last batch first: each is made at the start of the array, where the loop vectorises.
     for (int from = (n - 1) / BATCH * BATCH; from >= 0; from -= BATCH) {
       int count = Math.min(BATCH, n - from);
@@ -141,8 +160,7 @@ public final class RandomStream implements UniformRandomProvider, Variates {
         System.arraycopy(bits, 0, bits, from, count);
       }
     }
-    counter += n * GAMMA;
-    return bits;
+    return counter + n * GAMMA;
   }
 
   private static void hash(long counter, long[] bits, int count) {
@@ -160,7 +178,7 @@ public final class RandomStream implements UniformRandomProvider, Variates {
   }
 
   /** The output for one value of the counter, as {@link #asDouble} gives it. */
-  static long bitsAt(long counter) {
+  private static long bitsAt(long counter) {
     return asDouble(mix(counter));
   }
 

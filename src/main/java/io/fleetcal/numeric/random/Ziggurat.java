@@ -35,44 +35,27 @@ final class Ziggurat {
 
   /** Each of the bits is a double from 2 to 4. */
   static void normals(long[] bits, RandomStream stream, double[] out, int n) {
-    for (int i = untilEdge(bits, out, 0, n); i < n; i = untilEdge(bits, out, i + 1, n)) {
-      out[i] = atEdge(layer(bits[i]), out[i], stream);
-    }
-  }
-
-  /** The same, hashing the stream's counter from {@code first} on as it goes. */
-  static void normals(long first, RandomStream stream, double[] out, int n) {
-    for (int i = untilEdge(first, out, 0, n); i < n; i = untilEdge(first, out, i + 1, n)) {
-      out[i] = atEdge(layer(RandomStream.bitsAt(first + i * RandomStream.GAMMA)), out[i], stream);
+    for (int next = 0; next < n; ) {
+      int from = next;
+      int edge = (int) Loops.apart(() -> untilEdge(bits, out, from, n));
+      if (edge < n) {
+        out[edge] = atEdge(layer(bits[edge]), out[edge], stream);
+      }
+      next = edge + 1;
     }
   }
 
   /** Stops at the first draw that needs a test, so that the loop holds no call. */
   private static int untilEdge(long[] bits, double[] out, int from, int n) {
     for (int i = from; i < n; i++) {
-      if (!isInside(bits[i], out, i)) {
+      int layer = layer(bits[i]);
+      double x = (Double.longBitsToDouble(bits[i]) - 3) * EDGES[layer];
+      out[i] = x;
+      if (!(Math.abs(x) < EDGES[layer + 1])) {
         return i;
       }
     }
     return n;
-  }
-
-  private static int untilEdge(long first, double[] out, int from, int n) {
-    long counter = first + from * RandomStream.GAMMA;
-    for (int i = from; i < n; i++, counter += RandomStream.GAMMA) {
-      if (!isInside(RandomStream.bitsAt(counter), out, i)) {
-        return i;
-      }
-    }
-    return n;
-  }
-
-  /** Writes a point of a layer to out[i], and says whether it is sure to lie under the density. */
-  private static boolean isInside(long bits, double[] out, int i) {
-    int layer = layer(bits);
-    double x = (Double.longBitsToDouble(bits) - 3) * EDGES[layer];
-    out[i] = x;
-    return Math.abs(x) < EDGES[layer + 1];
   }
 
   static double normal(long bits, RandomStream stream) {

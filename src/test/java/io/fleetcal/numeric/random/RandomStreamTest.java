@@ -73,15 +73,15 @@ class RandomStreamTest {
   @Test
   void bothWaysOfHashingGiveTheSameBits() {
     RandomStream vectors = new RandomStream(3, Hashing.IN_VECTORS);
-    RandomStream asUsed = new RandomStream(3, Hashing.AS_USED);
+    RandomStream oneByOne = new RandomStream(3, Hashing.ONE_BY_ONE);
     for (int n : new int[] {1, 1024, 5000}) {
       double[] first = new double[n];
       double[] second = new double[n];
       vectors.normals(first, n);
-      asUsed.normals(second, n);
+      oneByOne.normals(second, n);
       assertThat(second).containsExactly(first);
       vectors.uniforms(1, 2, first, n);
-      asUsed.uniforms(1, 2, second, n);
+      oneByOne.uniforms(1, 2, second, n);
       assertThat(second).containsExactly(first);
     }
   }
