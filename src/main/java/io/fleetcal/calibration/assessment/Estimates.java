@@ -18,7 +18,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -201,12 +200,17 @@ final class Estimates {
    * one is unknown, or there is none.
    */
   double lowestConformance(List<Estimate> all) {
-    return DoubleStream.concat(
-            Arrays.stream(instrument.limitedOutputs())
-                .mapToDouble(i -> all.get(reported.quantities() + i).pConform()),
-            points.stream().mapToDouble(point -> judge().conformance(point)))
-        .min()
-        .orElse(Double.NaN);
+    double lowest =
+        instrument.limitedOutputs().length + points.size() == 0
+            ? Double.NaN
+            : Double.POSITIVE_INFINITY;
+    for (int output : instrument.limitedOutputs()) {
+      lowest = Math.min(lowest, all.get(reported.quantities() + output).pConform());
+    }
+    for (TolerancePoint point : points) {
+      lowest = Math.min(lowest, judge().conformance(point));
+    }
+    return lowest;
   }
 
   /** The probability that all limits hold together. */

@@ -18,6 +18,7 @@ final class FirstOrderPosterior implements ReportedPosterior {
   private final MixturePosterior last;
   private final long time;
   private final List<TolerancePoint> points;
+  private final MixturePosterior predicted;
   private final LinearisedPosterior now;
   private final ConformanceForecast forecast;
 
@@ -32,13 +33,13 @@ final class FirstOrderPosterior implements ReportedPosterior {
     this.points = points;
     this.last = last;
     this.time = time;
-    now = new LinearisedPosterior(last.at(time));
+    predicted = last.at(time);
+    now = new LinearisedPosterior(predicted);
     forecast = new ConformanceForecast(last, points);
     int quantities = last.instrument().priors().size();
-    limited =
-        Arrays.stream(last.instrument().limitedOutputs())
-            .map(output -> quantities + output)
-            .toArray();
+    int[] outputs = last.instrument().limitedOutputs();
+    limited = new int[outputs.length];
+    Arrays.setAll(limited, i -> quantities + outputs[i]);
   }
 
   LinearisedPosterior linearised() {
@@ -55,9 +56,9 @@ final class FirstOrderPosterior implements ReportedPosterior {
 
   /** False if a drift that the records leave open has reached an output with limits by then. */
   boolean isDeterminedAt(long later) {
-    return Arrays.stream(limited)
-            .allMatch(new LinearisedPosterior(last.at(later), limited)::isDetermined)
-        && points.stream().allMatch(point -> last.at(later).errorAt(point) != null);
+    MixturePosterior then = last.at(later);
+    return Arrays.stream(limited).allMatch(new LinearisedPosterior(then, limited)::isDetermined)
+        && points.stream().allMatch(point -> then.errorAt(point) != null);
   }
 
   @Override
@@ -83,7 +84,7 @@ final class FirstOrderPosterior implements ReportedPosterior {
 
   @Override
   public double conformance(TolerancePoint point) {
-    ScalarPosterior error = last.at(time).errorAt(point);
+    ScalarPosterior error = predicted.errorAt(point);
     return error == null ? Double.NaN : error.probability(point.limits());
   }
 

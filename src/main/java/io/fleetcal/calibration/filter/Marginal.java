@@ -56,7 +56,9 @@ public final class Marginal {
     byLatent = Dense.matrix(rows, size);
     step = new double[size];
     double[] sds = new double[whitened];
-    Arrays.setAll(sds, j -> information.weight(j) == 0 ? 0 : 1 / Math.sqrt(information.weight(j)));
+    for (int j = 1; j < whitened; j++) {
+      sds[j] = information.weight(j) == 0 ? 0 : 1 / Math.sqrt(information.weight(j));
+    }
     double years = layout.yearsTo(state.time);
     for (int i = 0; i < rows; i++) {
       double[] a = byLatent[i];
@@ -172,10 +174,10 @@ public final class Marginal {
       mean[i] += i < quantities ? deviation[i] : state.point[slot] + step[slot];
     }
     List<String> sources = standards == null ? List.of() : sources(standards);
-    double[][] sensitivities = new double[mean.length][];
-    Arrays.setAll(
-        sensitivities,
-        i -> sources.isEmpty() ? new double[0] : bySource(byLatent[i], sources.size()));
+    double[][] sensitivities = Dense.matrix(mean.length, sources.size());
+    for (int i = 0; i < mean.length && !sources.isEmpty(); i++) {
+      bySource(byLatent[i], sensitivities[i]);
+    }
     Instrument instrument = state.instrument;
     return new Posterior(
         time,
@@ -207,7 +209,7 @@ public final class Marginal {
    * have no latent error of their own, and share what is left of their label's by least norm: the
    * pseudo-inverse.
    */
-  private double[] bySource(double[] regression, int count) {
+  private void bySource(double[] regression, double[] sensitivities) {
     double[] left = regression.clone();
     double[] norm = new double[size];
     List<Certificate> certificates = layout.certificates();
@@ -221,7 +223,7 @@ public final class Marginal {
         norm[label] += certificate.sharedU() * certificate.sharedU();
       }
     }
-    double[] sensitivities = new double[count];
+
     int next = 0;
     for (int used = 0; used < certificates.size(); used++) {
       Certificate certificate = certificates.get(used);
@@ -235,6 +237,5 @@ public final class Marginal {
         }
       }
     }
-    return sensitivities;
   }
 }

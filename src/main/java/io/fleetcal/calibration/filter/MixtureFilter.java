@@ -67,6 +67,10 @@ final class MixtureFilter {
     components = List.of(new Filter(layout, history));
   }
 
+  StateLayout layout() {
+    return layout;
+  }
+
   List<Filter> components() {
     return components;
   }

@@ -169,11 +169,8 @@ public final class Recalibration {
     lastVisit = visit.time();
     lastMeasured = visit.readings() > 0 ? lastVisit : lastMeasured;
     hasJumped |= visit.adjusted() || mixture.wasRestarted();
-    int[] places = new int[visit.certificates().size()];
-    for (int i = 0; i < places.length; i++) {
-      places[i] = layout().register(visit.certificates().get(i));
-    }
-    conflicts.add(visit, outcome, instrument.model().type().conflictLevel(), places);
+    conflicts.add(
+        visit, outcome, instrument.model().type().conflictLevel(), layout().certificates());
   }
 
   public Instrument instrument() {
@@ -240,7 +237,7 @@ public final class Recalibration {
   }
 
   private StateLayout layout() {
-    return mixture().components().get(0).state().layout;
+    return mixture().layout();
   }
 
   Standards standards() {

@@ -44,6 +44,10 @@ final class VisitUpdate {
   private double[] change = offset;
 
   private double[] spread = offset;
+
+  /** Whether the offset may be other than 0. Most visits take a single step. */
+  private boolean hasDescended;
+
   private boolean converged;
   private @Nullable VisitResiduals residuals;
 
@@ -80,7 +84,10 @@ final class VisitUpdate {
       step = new double[size];
       change = new double[size];
     }
-    Arrays.fill(offset, 0);
+    if (hasDescended) {
+      Arrays.fill(offset, 0);
+      hasDescended = false;
+    }
     double lowest = linearise(before, after, visit);
     if (!Double.isFinite(lowest)) {
       throw new Unsolvable(
@@ -125,6 +132,7 @@ final class VisitUpdate {
 
   /** Halves the step until the sum of squares falls. If it never does, stays, and gives NaN. */
   private double descend(FilterState before, FilterState after, Visit visit, double lowest) {
+    hasDescended = true;
     System.arraycopy(offset, 0, best, 0, offset.length);
     for (double share = 1; share > LEAST_SHARE; share /= 2) {
       for (int i = 0; i < offset.length; i++) {
@@ -143,7 +151,7 @@ final class VisitUpdate {
   /** Linearises at the prior's point plus the offset, and gives the whole sum of squares there. */
   private double linearise(FilterState before, FilterState after, Visit visit) {
     after.copy(before);
-    if (!Vectors.isZero(offset)) {
+    if (hasDescended && !Vectors.isZero(offset)) {
       after.recentre(offset);
     }
     layout.evaluate(after.point, visit.time(), parameters, parameters.length);
@@ -151,14 +159,14 @@ final class VisitUpdate {
   }
 
   private VisitScore finish(FilterState before, FilterState after, long time, double chi2) {
-    boolean isOneStep = Vectors.isZero(offset);
-    double[] move = isOneStep ? step : Dense.along(offset, 1, step);
+
+    double[] move = hasDescended ? Dense.along(offset, 1, step) : step;
     VisitScore score = linearisation.score(before.information, after.information, move, chi2);
     if (residuals != null) {
       residuals.fit(after.information, step);
     }
     if (model.nonlinearUnknowns().length > 0) {
-      after.bound.endVisit(isOneStep ? change : layout.changeOf(move, time, best), change);
+      after.bound.endVisit(hasDescended ? layout.changeOf(move, time, best) : change, change);
     }
     after.recentre(step);
     after.endVisit();

@@ -27,6 +27,9 @@ public final class ConformanceForecast {
    */
   private static final double CLOSE = 1e-4;
 
+  /** A margin in probability that is far beyond the rounding of a {@link Trend}. */
+  private static final double CLEAR = 1e-7;
+
   // That quadrature's nodes are at the quantiles of so many normal scores on each side, this far
   // apart.
   private static final int NODES = 30;
@@ -50,12 +53,17 @@ public final class ConformanceForecast {
   private final List<TolerancePoint> points;
   private final Limits[] limits;
   private final boolean isLinear;
-  private final List<Case> cases = new ArrayList<>();
+  private final boolean isShaped;
+  private final List<Case> cases = new ArrayList<>(2);
 
   /** For each component and output: its value at the posterior's time, and its gradient. */
   private final double[][] values;
 
   private final double[][][] gradients;
+
+  /** In the same order; made when they are first needed. */
+  private final List<Trend> trends = new ArrayList<>();
+
   private boolean isLinearised;
 
   public ConformanceForecast(MixturePosterior posterior, List<TolerancePoint> points) {
@@ -76,6 +84,7 @@ public final class ConformanceForecast {
       all &= reported.isLinear(reported.quantities() + output);
     }
     isLinear = all;
+    isShaped = posterior.shapes() > 0;
     int count = posterior.components().size();
 
     values = Dense.matrix(count, limits.length);
@@ -89,9 +98,34 @@ public final class ConformanceForecast {
 
   /** Mostly the bounds on the probability settle it. */
   public boolean isAtLeast(double least, long time) {
+    if (isClearlyAtLeast(least, time)) {
+      return true;
+    }
     return prepare(time)
         && (sum(each -> each.joint.lowerBound()) >= least
             || (sum(each -> each.joint.upperBound()) >= least && sum(this::probability) >= least));
+  }
+
+  /** By Bonferroni's inequality, once the trends are known. Most days before a due date pass. */
+  private boolean isClearlyAtLeast(double least, long time) {
+    if (!isLinear || !isLinearised || isShaped || limits.length == 0) {
+      return false;
+    }
+    double years = posterior.yearsTo(time);
+    double shock = instrument.shockProbability(years);
+    double failing = 0;
+    for (int k = 0; k < values.length; k++) {
+      Component component = posterior.components().get(k);
+      for (int i = 0; i < limits.length; i++) {
+        int at = k * limits.length + i;
+        if (at == trends.size()) {
+          trends.add(
+              new Trend(component.gaussian(), values[k][i], gradients[k][i], instrument.shocks()));
+        }
+        failing += component.weight() * trends.get(at).outside(limits[i], years, shock);
+      }
+    }
+    return 1 - failing >= least + CLEAR;
   }
 
   private double sum(ToDoubleFunction<Case> probability) {

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
 
@@ -82,7 +83,11 @@ public final class MixturePosterior {
 
   /** The most stated priors that shape any one component. */
   public int shapes() {
-    return components.stream().mapToInt(each -> each.shapes().size()).max().orElse(0);
+    int most = 0;
+    for (Component each : components) {
+      most = Math.max(most, each.shapes().size());
+    }
+    return most;
   }
 
   public long time() {
@@ -134,12 +139,7 @@ public final class MixturePosterior {
   public @Nullable MixturePosterior adjusted() {
     return Arrays.stream(instrument.jumps()).anyMatch(Double::isInfinite)
         ? null
-        : new MixturePosterior(
-            instrument,
-            form,
-            components.stream()
-                .map(each -> each.with(1, each.gaussian().plusIndependent(instrument.jumps())))
-                .toList());
+        : map(gaussian -> gaussian.plusIndependent(instrument.jumps()));
   }
 
   /** The true error at a point, to first order; null if it is undetermined. */
@@ -159,10 +159,15 @@ public final class MixturePosterior {
 
   /** The same if no shock comes. */
   public MixturePosterior steadyAt(long later) {
-    return new MixturePosterior(
-        instrument,
-        form,
-        components.stream().map(each -> each.with(1, each.gaussian().at(later))).toList());
+    return map(gaussian -> gaussian.at(later));
+  }
+
+  private MixturePosterior map(UnaryOperator<Posterior> change) {
+    List<Component> changed = new ArrayList<>(components.size());
+    for (Component each : components) {
+      changed.add(each.with(1, change.apply(each.gaussian())));
+    }
+    return new MixturePosterior(instrument, form, changed);
   }
 
   /** The Gaussian of its moments comes first, since that is all that format 1 holds. */

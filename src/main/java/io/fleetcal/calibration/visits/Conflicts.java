@@ -1,9 +1,11 @@
 package io.fleetcal.calibration.visits;
 
 import io.fleetcal.calibration.records.Visit;
+import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -24,15 +26,14 @@ public final class Conflicts {
   /** For each certificate used, by its place among those, the conflicts that it took part in. */
   private int[] byCertificate = {};
 
-  /** {@code certificates} are the places of those that the visit used. */
-  public void add(Visit visit, VisitOutcome outcome, double level, int[] certificates) {
-    for (int place : certificates) {
-      byCertificate =
-          place < byCertificate.length ? byCertificate : Arrays.copyOf(byCertificate, place + 1);
-      byCertificate[place] += outcome.conflict() ? 1 : 0;
+  /** {@code used} are the certificates of all visits so far, in the order of their first use. */
+  public void add(Visit visit, VisitOutcome outcome, double level, List<Certificate> used) {
+    if (byCertificate.length < used.size()) {
+      byCertificate = Arrays.copyOf(byCertificate, used.size());
     }
     if (outcome.conflict()) {
       count++;
+      visit.certificates().forEach(each -> byCertificate[used.indexOf(each)]++);
       latest =
           new Latest(
               visit.time(),

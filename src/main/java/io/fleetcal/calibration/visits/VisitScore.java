@@ -75,7 +75,7 @@ public record VisitScore(
       sum += term;
       term *= chi2 / k;
     }
-    return Math.min(1, sum * FastMath.exp(-half));
+    return Math.min(1, sum * Math.exp(-half));
   }
 
   /** Tuninsky (19). */
