@@ -1,6 +1,5 @@
 package io.fleetcal.conformity;
 
-import io.fleetcal.numeric.Gaussian;
 import io.fleetcal.numeric.NormalTable;
 import io.fleetcal.numeric.Vectors;
 import io.fleetcal.numeric.linear.Dense;
@@ -10,6 +9,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.primes.Primes;
+import org.apache.commons.numbers.gamma.InverseErfc;
 
 /**
  * The probability that several quantities all lie within their limits, when they are jointly
@@ -85,12 +85,19 @@ public final class JointConformance {
     }
     failures.sort(Comparator.comparingDouble(failure -> -failure.probability));
     double[] thresholds =
-        failures.stream().mapToDouble(failure -> -Gaussian.quantile(failure.probability)).toArray();
+        failures.stream().mapToDouble(failure -> -quantile(failure.probability)).toArray();
     double failing = sum;
     for (int i = 1; i < thresholds.length; i++) {
       failing -= failures.get(i).probability * (1 - aloneGiven(i, thresholds));
     }
     return Math.max(lowerBound(), Math.min(upperBound(), 1 - failing));
+  }
+
+  /**
+   * Each node needs one, and in the tails this is many times as fast as {@code Gaussian.quantile}.
+   */
+  private static double quantile(double p) {
+    return -Math.sqrt(2) * InverseErfc.value(2 * Math.min(1, p));
   }
 
   /** P(no earlier failure | this one). */
@@ -128,7 +135,7 @@ public final class JointConformance {
           z[k] =
               Math.max(
                   -NormalTable.REACH,
-                  Math.min(NormalTable.REACH, Gaussian.quantile(low + share * (high - low))));
+                  Math.min(NormalTable.REACH, quantile(low + share * (high - low))));
         }
       }
       total += product;
