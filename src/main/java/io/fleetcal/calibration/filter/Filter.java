@@ -4,7 +4,6 @@ import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.model.HistoryNeeded;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.posterior.PriorFit;
-import io.fleetcal.calibration.records.UsableReading;
 import io.fleetcal.calibration.records.Visit;
 import io.fleetcal.calibration.visits.VisitScore;
 import io.fleetcal.codec.Packer;
@@ -15,7 +14,6 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Deque;
-import java.util.List;
 import java.util.Objects;
 import org.apache.commons.math3.util.FastMath;
 import org.jspecify.annotations.Nullable;
@@ -28,8 +26,6 @@ import org.jspecify.annotations.Nullable;
 public final class Filter {
   /** In units of u. The bound is pessimistic, and the promise is 0.01. */
   static final double LINEARISATION_TOLERANCE = 0.005;
-
-  static final BitSet NO_BLUNDERS = new BitSet(0);
 
   /** Past this many visits, replays are spaced out so that their cost stays linear. */
   private static final int REPLAY_FREELY = 64;
@@ -193,16 +189,6 @@ public final class Filter {
     }
   }
 
-  /** A visit in which the readings at these places have the variance of a blunder added. */
-  static Visit withBlunders(Visit visit, BitSet blunders, CompiledType model) {
-    if (blunders.isEmpty()) {
-      return visit;
-    }
-    List<UsableReading> readings = visit.listed();
-    blunders.stream().forEach(i -> readings.set(i, readings.get(i).asBlunder(model)));
-    return visit.with(readings);
-  }
-
   /**
    * The filter after the visit that this one has been predicted to. Earlier visits stay as
    * linearised.
@@ -225,7 +211,7 @@ public final class Filter {
     boolean isLinear = model.isLinear();
     Filter next;
     try {
-      next = updatedOnce(withBlunders(visit, blunders, model), residuals);
+      next = updatedOnce(Hypothesis.withBlunders(visit, blunders, model), residuals);
     } catch (Unsolvable e) {
       // Earlier visits that barely determined a flat prior can leave the estimate outside the
       // domain.

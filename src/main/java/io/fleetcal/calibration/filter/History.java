@@ -54,7 +54,7 @@ public final class History {
   private int jumps;
   private boolean isShocked;
   private boolean isSkipped;
-  private BitSet blunders = Filter.NO_BLUNDERS;
+  private BitSet blunders = Hypothesis.NO_BLUNDERS;
   private double[] parameters = NOT_LINEARISED;
   private @Nullable Merger merger;
 
@@ -207,7 +207,7 @@ public final class History {
                 action.accept(
                     new Step(
                         link.visits - 1,
-                        Filter.withBlunders(visit, link.blunders, source.model),
+                        Hypothesis.withBlunders(visit, link.blunders, source.model),
                         link.jumps,
                         link.isShocked,
                         !link.isSkipped));

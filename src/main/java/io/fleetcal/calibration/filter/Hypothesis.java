@@ -1,6 +1,10 @@
 package io.fleetcal.calibration.filter;
 
+import io.fleetcal.calibration.model.CompiledType;
+import io.fleetcal.calibration.records.UsableReading;
+import io.fleetcal.calibration.records.Visit;
 import java.util.BitSet;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 final class Hypothesis {
   /** A filter predicted to the visit, with or without a shock since the one before. */
   record Prediction(Filter filter, boolean isShocked, double logPrior) {}
+
+  static final BitSet NO_BLUNDERS = new BitSet(0);
 
   final Prediction prediction;
   final BitSet blunders;
@@ -45,5 +51,15 @@ final class Hypothesis {
   /** The same without what a bound holds against it, which one more blunder may lift. */
   double hopedLogWeight() {
     return filter.logWeight + Math.max(0, logRatio);
+  }
+
+  /** A visit in which the readings at these places have the variance of a blunder added. */
+  static Visit withBlunders(Visit visit, BitSet blunders, CompiledType model) {
+    if (blunders.isEmpty()) {
+      return visit;
+    }
+    List<UsableReading> readings = visit.listed();
+    blunders.stream().forEach(i -> readings.set(i, readings.get(i).asBlunder(model)));
+    return visit.with(readings);
   }
 }

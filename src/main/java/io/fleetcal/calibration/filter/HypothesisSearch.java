@@ -58,7 +58,7 @@ final class HypothesisSearch {
     double rate = instrument.blunderRate();
     logBlunderOdds = rate == 0 ? Double.NEGATIVE_INFINITY : FastMath.log(rate / (1 - rate));
     for (Hypothesis.Prediction each : predictions) {
-      evaluate(each, Filter.NO_BLUNDERS);
+      evaluate(each, Hypothesis.NO_BLUNDERS);
     }
     withoutBlunders = instrument.hasMixture() ? List.copyOf(found) : found;
     reference = found.get(0);

@@ -55,10 +55,7 @@ public final class Marginal {
     flat = Dense.matrix(rows, flatSlots.length + (earlier == null ? 0 : earlier.flat().length));
     byLatent = Dense.matrix(rows, size);
     step = new double[size];
-    double[] sds = new double[whitened];
-    for (int j = 1; j < whitened; j++) {
-      sds[j] = information.weight(j) == 0 ? 0 : 1 / Math.sqrt(information.weight(j));
-    }
+    double[] sds = information.sds();
     double years = layout.yearsTo(state.time);
     for (int i = 0; i < rows; i++) {
       double[] a = byLatent[i];

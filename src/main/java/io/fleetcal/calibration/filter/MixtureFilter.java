@@ -242,7 +242,7 @@ final class MixtureFilter {
   private void keepPredictions(List<Hypothesis.Prediction> predictions) {
     List<Hypothesis> unchanged = new ArrayList<>();
     for (Hypothesis.Prediction each : predictions) {
-      Hypothesis hypothesis = new Hypothesis(each, Filter.NO_BLUNDERS, each.filter(), null);
+      Hypothesis hypothesis = new Hypothesis(each, Hypothesis.NO_BLUNDERS, each.filter(), null);
       hypothesis.logRatio = each.logPrior() - each.filter().logWeight;
       unchanged.add(hypothesis);
     }

@@ -58,9 +58,12 @@ final class VisitResiduals {
 
   /** Takes the posterior, whose mean lies at this step from where the rows were linearised. */
   void fit(SquareRootInformation after, double[] step) {
+    double[] sds = after.sds();
     for (Row row : rows) {
       double precision = 1 / row.reading.variance();
-      row.loadings = after.loadings(row.slots.clone());
+      row.loadings = row.slots.clone();
+      after.whiten(row.loadings, sds.length);
+      Vectors.multiply(row.loadings, sds, row.loadings, sds.length);
       row.leverage = Math.min(1, Vectors.dot(row.loadings, row.loadings) * precision);
       row.g = (row.value - Vectors.dot(row.slots, step)) * precision;
       row.a = (1 - row.leverage) * precision;

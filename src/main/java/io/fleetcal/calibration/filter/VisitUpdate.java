@@ -159,7 +159,6 @@ final class VisitUpdate {
   }
 
   private VisitScore finish(FilterState before, FilterState after, long time, double chi2) {
-
     double[] move = hasDescended ? Dense.along(offset, 1, step) : step;
     VisitScore score = linearisation.score(before.information, after.information, move, chi2);
     if (residuals != null) {

@@ -337,15 +337,13 @@ public final class SquareRootInformation {
     return sum;
   }
 
-  /**
-   * The sd that {@code a * s} has from each of some unit normals, flat directions aside. In place.
-   */
-  public double[] loadings(double[] a) {
-    whiten(a, size);
+  /** The sd of each {@code U_i s}; 0 for a flat one. */
+  public double[] sds() {
+    double[] sds = new double[size];
     for (int i = 0; i < size; i++) {
-      a[i] = a[i] == 0 || weight[i] == 0 ? 0 : a[i] / Math.sqrt(weight[i]);
+      sds[i] = weight[i] == 0 ? 0 : 1 / Math.sqrt(weight[i]);
     }
-    return a;
+    return sds;
   }
 
   /** Turns a whitened combination into its covariance with each slot from {@code start} on. */
