@@ -18,7 +18,20 @@ public final class Linearity {
   /** A second-order term at the reach is this many times that at the end of an interval. */
   private static final double AT_INTERVAL = REACH * REACH / 4;
 
+  /** Leaves room for the third-order terms, which are then under 1 % of the second-order ones. */
+  private static final double SURE_SHARE = 0.5;
+
   private Linearity() {}
+
+  /**
+   * Whether {@link #holds} would pass, for a function whose departure is a quadratic form z'Qz. Its
+   * probes add up to no more than the reach squared times the sum of all |Q_ij|.
+   *
+   * @param curvature at least that sum
+   */
+  public static boolean surelyHolds(double curvature, double u) {
+    return REACH * REACH * curvature <= SURE_SHARE * TOLERANCE * u * AT_INTERVAL;
+  }
 
   /**
    * Probes along each unit normal, each pair of them, and the gradient.

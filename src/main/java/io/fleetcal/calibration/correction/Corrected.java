@@ -8,6 +8,7 @@ import io.fleetcal.codec.Unpacker;
 import io.fleetcal.numeric.Vectors;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.function.ToDoubleBiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param steadyU the sd if no shock has come since the last visit
  * @param uRandom from this reading's own noise
  * @param uSystematic from all that it shares with other readings
- * @param shared those shared errors
+ * @param uReproducibility the part of that from the day's common error
+ * @param shared those shared errors, which are worked out only for a reading in a group
  * @param message what to beware of, if anything
  */
 public record Corrected(
@@ -29,7 +31,8 @@ public record Corrected(
     double uSystematic,
     double low,
     double high,
-    Shared shared,
+    double uReproducibility,
+    Supplier<Shared> shared,
     @Nullable String message)
     implements Corrector.Outcome {
   /** The same with one more thing to beware of. */
@@ -43,6 +46,7 @@ public record Corrected(
         uSystematic,
         low,
         high,
+        uReproducibility,
         shared,
         message == null ? note : note + "; " + message);
   }

@@ -17,7 +17,6 @@ import io.fleetcal.calibration.records.Screening;
 import io.fleetcal.calibration.sampled.DrawMotion;
 import io.fleetcal.calibration.sampled.Draws;
 import io.fleetcal.calibration.sampled.Regression;
-import io.fleetcal.equation.Linearity;
 import io.fleetcal.montecarlo.Blocks;
 import io.fleetcal.montecarlo.DrawChecks;
 import io.fleetcal.montecarlo.Quantiles;
@@ -143,7 +142,11 @@ public final class Corrector {
     if (flaw != null) {
       return new Rejected(flaw);
     }
-    Posterior now = posterior.moments().at(row.time());
+    MixturePosterior unshocked = posterior.steadyAt(row.time());
+    Posterior now =
+        posterior.components().size() == 1
+            ? unshocked.moments()
+            : posterior.moments().at(row.time());
     Inversion inversion = model.inversion();
     double[] at = Arrays.copyOf(now.mean(), inversion.unknowns());
     at[at.length - 1] = inversion.unwrapped(row.reading(), at, columns, range);
@@ -179,15 +182,14 @@ public final class Corrector {
     Linearised first =
         method == Method.MONTE_CARLO || exact != null
             ? null
-            : linearised(solution, posterior.at(row.time()), columns, root);
+            : linearised(
+                solution, unshocked.withShock(errors.shockProbability(row.time())), columns, root);
     if (first == null || (method == Method.AUTO && !first.holds)) {
       return sampled(solution);
     }
     ScalarPosterior value = first.value;
     Linearised steady =
-        instrument.hasShocks()
-            ? linearised(solution, posterior.steadyAt(row.time()), columns, root)
-            : first;
+        instrument.hasShocks() ? linearised(solution, unshocked, columns, root) : first;
     String note = first.holds ? null : NONLINEAR;
     double slope = gradient[at.length - 1];
     double u = value.u();
@@ -206,7 +208,8 @@ public final class Corrector {
         systematic,
         interval.low(),
         interval.high(),
-        errors.of(now, gradient, slope * solution.common, systematic),
+        Math.abs(slope) * solution.common,
+        () -> errors.of(now, gradient, slope * solution.common, systematic),
         !isMatched ? note : note == null ? MATCHED : MATCHED + "; " + note);
   }
 
@@ -233,16 +236,8 @@ public final class Corrector {
       if (!Double.isFinite(root + Vectors.dot(loadings, loadings))) {
         return null;
       }
-      if (holds && !inversion.isLinear() && component.weight() >= Posterior.SLIGHT_WEIGHT) {
-        double[][] all = new double[at.length][];
-        Arrays.setAll(
-            all,
-            i ->
-                i < ofParameters.length
-                    ? Arrays.copyOf(ofParameters[i], last + 1)
-                    : new double[last + 1]);
-        all[at.length - 1][last] = own;
-        holds = Linearity.holds(inversion::solve, at, all, loadings);
+      if (holds && component.weight() >= Posterior.SLIGHT_WEIGHT) {
+        holds = inversion.holdsToFirstOrder(at, columns, root, ofParameters, own, loadings);
       }
       value.add(component, root, loadings);
     }
@@ -339,6 +334,7 @@ public final class Corrector {
     double random = parts == 0 ? 0 : u * summary.u(reading + 2) / parts;
     double[] slopes = Regression.of(parameters, solution.now, summary).slopes(reading + 1);
 
+    double common = solution.gradient[reading] * solution.common;
     Quantiles quantiles = summary.quantiles(reading);
     Quantiles.Interval interval = quantiles.shortest(options.coverage());
     List<String> notes = new ArrayList<>();
@@ -362,7 +358,8 @@ public final class Corrector {
         systematic,
         interval.low(),
         interval.high(),
-        errors.of(solution.now, slopes, solution.gradient[reading] * solution.common, systematic),
+        Math.abs(common),
+        () -> errors.of(solution.now, slopes, common, systematic),
         notes.isEmpty() ? null : String.join("; ", notes));
   }
 

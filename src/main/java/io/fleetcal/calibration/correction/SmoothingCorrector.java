@@ -7,7 +7,6 @@ import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.posterior.MixturePosterior;
 import io.fleetcal.calibration.posterior.PosteriorForm;
 import io.fleetcal.calibration.records.CalibrationRecord;
-import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.calibration.standards.Laboratory;
 import io.fleetcal.calibration.visits.RecordLog;
 import io.fleetcal.calibration.visits.VisitResult;
@@ -47,24 +46,7 @@ public final class SmoothingCorrector {
     this.options = options;
     ofLastVisit = new Corrector(stored, null, range, options);
     Recalibration recalibration =
-        Recalibration.of(
-            stored.instrument(),
-            laboratory,
-            records,
-            new RecordLog() {
-              @Override
-              public void visit(VisitResult visit) {
-                visits.add(visit);
-              }
-
-              @Override
-              public void reject(CalibrationRecord row, Rejection rejection) {}
-
-              @Override
-              public boolean wantsEstimates() {
-                return false;
-              }
-            });
+        Recalibration.of(stored.instrument(), laboratory, records, RecordLog.ofVisits(visits::add));
     times = visits.stream().mapToLong(VisitResult::time).toArray();
     try {
       smoother =

@@ -1,9 +1,11 @@
 package io.fleetcal.calibration.model;
 
 import io.fleetcal.equation.Calculator;
+import io.fleetcal.equation.Linearity;
 import io.fleetcal.equation.Output;
 import io.fleetcal.equation.Outputs;
 import io.fleetcal.expression.Expression;
+import io.fleetcal.numeric.Vectors;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -29,6 +31,7 @@ public final class Inversion {
   final int unknowns;
   final boolean isLinear;
 
+  private final boolean isQuadratic;
   private final CompiledType model;
   private final Outputs outputs;
   private final Calculator calculator;
@@ -62,8 +65,9 @@ public final class Inversion {
     places = outputs.columns().stream().mapToInt(model.columns()::indexOf).toArray();
     Expression equation = model.type().equation();
 
-    isLinear =
-        model.nonlinearUnknowns().length == 0 && !equation.hasKinkIn(Set.copyOf(model.unknowns()));
+    boolean isSmooth = !equation.hasKinkIn(Set.copyOf(model.unknowns()));
+    isLinear = isSmooth && model.nonlinearUnknowns().length == 0;
+    isQuadratic = isSmooth && model.isQuadratic();
   }
 
   /** Sets the row's columns, and where the search for the root starts. */
@@ -183,8 +187,66 @@ public final class Inversion {
     calculator.values(block, new double[][] {roots}, n);
   }
 
-  public boolean isLinear() {
-    return isLinear;
+  /**
+   * Whether the root's first-order uncertainty is within 1 % of u.
+   *
+   * @param ofParameters each parameter's and rate's sd from each unit normal
+   * @param own the reading's own sd, which is one more unit normal
+   * @param loadings the root's sd from each of them all
+   */
+  public boolean holdsToFirstOrder(
+      double[] at,
+      double[] columns,
+      double root,
+      double[][] ofParameters,
+      double own,
+      double[] loadings) {
+    if (isLinear
+        || (isQuadratic
+            && Linearity.surelyHolds(
+                curvature(at, columns, root, ofParameters, loadings),
+                Math.sqrt(Vectors.dot(loadings, loadings))))) {
+      return true;
+    }
+    double[][] all = new double[unknowns][];
+    Arrays.setAll(
+        all,
+        i ->
+            i < ofParameters.length
+                ? Arrays.copyOf(ofParameters[i], loadings.length)
+                : new double[loadings.length]);
+    all[unknowns - 1][loadings.length - 1] = own;
+    return Linearity.holds(this::solve, at, all, loadings);
+  }
+
+  /**
+   * A bound on the root's second-order terms, which spares the many solutions of a probe. When the
+   * parameters and the reference move by d, the root departs from its tangent by −d'Hd / (2 slope),
+   * where H holds the equation's second derivatives.
+   */
+  private double curvature(
+      double[] at, double[] columns, double root, double[][] ofParameters, double[] loadings) {
+    double[] terms = model.linearise(at, root, columns);
+    int[] triples = model.secondDerivativeTerms();
+    int reference = model.parameters();
+    double sum = 0;
+    for (int i = 0; i < triples.length; i += 3) {
+      int a = model.nonlinearUnknowns()[triples[i]];
+      int b = triples[i + 1];
+      sum +=
+          Math.abs(terms[triples[i + 2]])
+              * absoluteSum(a == reference ? loadings : ofParameters[a])
+              * absoluteSum(b == reference ? loadings : ofParameters[b]);
+    }
+    return sum / Math.abs(2 * terms[1 + reference]);
+  }
+
+  private static double absoluteSum(double[] values) {
+    double sum = 0;
+    for (double each : values) {
+      sum += Math.abs(each);
+    }
+    return sum;
   }
 
   public int unknowns() {

@@ -83,34 +83,51 @@ public record CalibrationRecord(
   /** Writes what two copies of a record must share to be equal. */
   void packValues(Packer out) {
     out.whole(time).number(reading).number(reference).text(standardId);
-    out.number(u).number(expanded).number(k).flag(adjusted);
-    out.text(visitId)
-        .text(recordId)
-        .text(unit)
-        .text(referenceUnit)
-        .flag(includesStandard)
-        .numbers(columns)
-        .text(point);
+    out.numbers(columns).flag(adjusted).flag(includesStandard);
+    // Most records have none of these, and a fleet's log holds millions.
+    boolean statesU = !(Double.isNaN(u) && Double.isNaN(expanded) && Double.isNaN(k));
+    boolean hasNames =
+        visitId != null
+            || recordId != null
+            || unit != null
+            || referenceUnit != null
+            || point != null;
+    out.flag(statesU).flag(hasNames);
+    if (statesU) {
+      out.number(u).number(expanded).number(k);
+    }
+    if (hasNames) {
+      out.text(visitId).text(recordId).text(unit).text(referenceUnit).text(point);
+    }
     out.text(fault == null ? null : fault.reason());
   }
 
   public static CalibrationRecord unpack(Unpacker in) {
+    long time = in.whole();
+    double reading = in.number();
+    double reference = in.number();
+    String standardId = in.optionalText();
+    double[] columns = in.numbers();
+    boolean adjusted = in.flag();
+    boolean includesStandard = in.flag();
+    boolean statesU = in.flag();
+    boolean hasNames = in.flag();
     return new CalibrationRecord(
-        in.whole(),
-        in.number(),
-        in.number(),
-        in.optionalText(),
-        in.number(),
-        in.number(),
-        in.number(),
-        in.flag(),
-        in.optionalText(),
-        in.optionalText(),
-        in.optionalText(),
-        in.optionalText(),
-        in.flag(),
-        in.numbers(),
-        in.optionalText(),
+        time,
+        reading,
+        reference,
+        standardId,
+        statesU ? in.number() : Double.NaN,
+        statesU ? in.number() : Double.NaN,
+        statesU ? in.number() : Double.NaN,
+        adjusted,
+        hasNames ? in.optionalText() : null,
+        hasNames ? in.optionalText() : null,
+        hasNames ? in.optionalText() : null,
+        hasNames ? in.optionalText() : null,
+        includesStandard,
+        columns,
+        hasNames ? in.optionalText() : null,
         unpackFault(in));
   }
 

@@ -3,6 +3,7 @@ package io.fleetcal.calibration.visits;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 
 /** Told what becomes of an instrument's records. */
 public interface RecordLog {
@@ -38,6 +39,24 @@ public interface RecordLog {
       public void reject(CalibrationRecord row, Rejection rejection) {
         action.accept(row, rejection);
       }
+
+      @Override
+      public boolean wantsEstimates() {
+        return false;
+      }
+    };
+  }
+
+  /** A log that ignores the rejects, and takes the visits without their estimates. */
+  static RecordLog ofVisits(Consumer<VisitResult> action) {
+    return new RecordLog() {
+      @Override
+      public void visit(VisitResult visit) {
+        action.accept(visit);
+      }
+
+      @Override
+      public void reject(CalibrationRecord row, Rejection rejection) {}
 
       @Override
       public boolean wantsEstimates() {

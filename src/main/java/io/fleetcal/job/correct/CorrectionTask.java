@@ -162,7 +162,7 @@ final class CorrectionTask {
           row,
           reading.time(),
           result,
-          counts.caution(then, reading.time(), result, known),
+          counts.caution(Objects.requireNonNull(current), then, reading.time(), result, known),
           writer,
           packer);
     } else if (outcome instanceof Corrector.Rejected rejected) {

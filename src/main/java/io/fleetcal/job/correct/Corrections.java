@@ -59,9 +59,10 @@ final class Corrections implements Serializable {
   }
 
   /** Counts a reading's cautions, and gives its message. */
-  @Nullable String caution(Standing standing, long time, Corrected result, StoredPosterior stored) {
+  @Nullable String caution(
+      String instrumentId, Standing standing, long time, Corrected result, StoredPosterior stored) {
     Map<Caution, String> cautions = standing.cautions(time, result, stored.range());
-    cautions.keySet().forEach(caution -> named(caution).add(result.shared().instrumentId(), 0));
+    cautions.keySet().forEach(caution -> named(caution).add(instrumentId, 0));
     return standing.message(cautions, result);
   }
 
@@ -97,8 +98,9 @@ final class Corrections implements Serializable {
     withMessage += message == null ? 0 : 1;
     sampled += result.form() == PosteriorForm.SAMPLED ? 1 : 0;
     if (FieldReadings.group(row) != null) {
-      sources.addAll(result.shared().sources());
-      byte[] member = result.shared().pack(packer.number(result.u())).take();
+      Corrected.Shared shared = result.shared().get();
+      sources.addAll(shared.sources());
+      byte[] member = shared.pack(packer.number(result.u())).take();
       Groups.addMember(writer, FieldReadings.group(row), FieldReadings.id(row), member);
     }
   }

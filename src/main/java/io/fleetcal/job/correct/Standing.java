@@ -96,8 +96,11 @@ record Standing(
     if (range.length > 0 && isOutside(result, range[0], range[1])) {
       cautions.put(
           Caution.OUTSIDE_RANGE,
-          "the value is outside the calibrated range, %s to %s, and u assumes that the equation holds there too"
-              .formatted(Rounding.significant(range[0], 12), Rounding.significant(range[1], 12)));
+          "the value is outside the calibrated range, "
+              + Rounding.significant(range[0], 12)
+              + " to "
+              + Rounding.significant(range[1], 12)
+              + ", and u assumes that the equation holds there too");
     }
     return cautions;
   }
@@ -108,7 +111,7 @@ record Standing(
    */
   private static boolean isOutside(Corrected result, double lowest, double highest) {
     double margin =
-        SDS_PAST_THE_RANGE * Math.hypot(result.uRandom(), result.shared().reproducibility())
+        SDS_PAST_THE_RANGE * Math.hypot(result.uRandom(), result.uReproducibility())
             + ROUNDING * Math.max(Math.abs(lowest), Math.abs(highest));
     return result.estimate() < lowest - margin || result.estimate() > highest + margin;
   }

@@ -77,6 +77,28 @@ class CorrectorTest {
         .contains("too nonlinear");
   }
 
+  /**
+   * Errors of 3 sd in the gain and the reading bend the root by 9 u(g) of its u: too far past u(g)
+   * = 0.005.
+   */
+  @ParameterizedTest
+  @CsvSource({"1e-5, false", "1e-3, false", "4e-3, false", "6e-3, true", "0.1, true"})
+  void anUncertainGainMakesTheFirstOrderDoubtful(double u, boolean isDoubtful) {
+    Recalibration updated =
+        Bench.of(
+                "{equation: g*reference, noise: 0.1, parameters: {g: {value: 1, u: %s}}}"
+                    .formatted(u))
+            .update(List.of());
+    Corrector corrector =
+        new Corrector(
+            updated.posterior(),
+            null,
+            updated.range(),
+            new Corrector.Options(ZoneOffset.UTC, 0.95, 1, InstrumentType.Method.GUM, null));
+    assertThat(((Corrected) corrector.correct("r", record(1, 0, 1))).message() != null)
+        .isEqualTo(isDoubtful);
+  }
+
   @Test
   void aShockSinceTheLastVisitWidensUButHardlyTheInterval() {
     Recalibration updated =
@@ -100,7 +122,7 @@ class CorrectorTest {
                 + shock * new Limits(-half, half).probability(0, Math.sqrt(1.0002)))
         .isCloseTo(0.95, within(1e-6));
     // Both share the calibration's error, and a shock in the first year.
-    assertThat(early.shared().covariance(late.shared(), (a, b) -> 0))
+    assertThat(early.shared().get().covariance(late.shared().get(), (a, b) -> 0))
         .isCloseTo(1e-4 + shock, within(1e-12));
   }
 
