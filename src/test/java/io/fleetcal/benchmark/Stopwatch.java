@@ -24,6 +24,7 @@ final class Stopwatch {
 
   private final Path scratch;
   private String numpyVersion = "not run";
+  private int folders;
 
   private record Finished(double seconds, List<String> lines) {}
 
@@ -80,6 +81,11 @@ final class Stopwatch {
         .seconds;
   }
 
+  /** Each use is a fresh folder, so that no job finds an earlier run to compare with. */
+  Path freshFolder() {
+    return scratch.resolve("folder-" + folders++);
+  }
+
   /** The seconds of the whole process of {@link SparkFloor}. */
   double floor(Path records) {
     return run(
@@ -109,6 +115,12 @@ final class Stopwatch {
                 "@conf/jvm.options",
                 "-XX:+UseTransparentHugePages",
                 "-Xmx" + HEAP,
+                // The launcher's class-data archive. With -Xshare:on, a JVM that cannot use it
+                // stops.
+                "-Xshare:on",
+                "-XX:SharedArchiveFile=target/launcher/classes.jsa",
+                "-XX:+UnlockDiagnosticVMOptions",
+                "-XX:ArchiveRelocationMode=0",
                 "-cp",
                 System.getProperty("java.class.path"),
                 main.getName()));

@@ -5,19 +5,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.DoubleSupplier;
 import java.util.function.LongFunction;
-import java.util.stream.DoubleStream;
-import java.util.stream.Stream;
 import org.apache.commons.io.file.PathUtils;
 
 /** Measures the speed targets beside their baselines. It is what jobs/benchmark runs. */
 final class Targets {
-  private static final List<String> ALL = List.of("1", "2", "3", "4", "5", "6", "7", "8", "9");
+  private static final List<String> ALL =
+      List.of("1", "2", "3", "4", "5", "6", "7", "8", "9", "10");
   private static final int ROW_DRAWS = 10_000;
 
   /** For the first few runs the JIT is still at work, which on one core has the other for free. */
@@ -30,23 +27,26 @@ final class Targets {
   /** What every size is divided by. */
   private final int shrink;
 
-  private int outputs;
+  private final FleetTargets fleets;
 
-  private Targets(Path scratch, int shrink) {
+  private Targets(Path scratch, int shrink, int rounds) {
     this.scratch = scratch;
     this.stopwatch = new Stopwatch(scratch);
     this.shrink = shrink;
+    fleets = new FleetTargets(stopwatch, board, shrink, rounds);
   }
 
   public static void main(String[] args) throws IOException {
     List<String> chosen = new ArrayList<>(List.of(args));
     boolean isQuick = chosen.remove("--quick");
+    int rounds = chosen.remove("--once") ? 1 : 3;
     if (!ALL.containsAll(chosen)) {
-      System.err.println("Usage: jobs/benchmark [--quick] [TARGET]...   The targets are 1 to 9.");
+      System.err.println(
+          "Usage: jobs/benchmark [--quick] [--once] [TARGET]...   The targets are 1 to 10.");
       System.exit(2);
     }
     Path scratch = Files.createTempDirectory(Path.of("target").toAbsolutePath(), "benchmark-");
-    Targets targets = new Targets(scratch, isQuick ? 20 : 1);
+    Targets targets = new Targets(scratch, isQuick ? 20 : 1, rounds);
     boolean isWhole = true;
     try {
       for (String target : chosen.isEmpty() ? ALL : chosen) {
@@ -75,7 +75,7 @@ final class Targets {
         case 1 -> monteCarlo();
         case 2 -> twoCores();
         case 3 -> filter();
-        case 4 -> fleet();
+        case 4 -> fleets.fullRun();
         case 5 ->
             board.under(
                 5,
@@ -84,9 +84,10 @@ final class Targets {
                 "ns",
                 2000);
         case 6 -> growth();
-        case 7 -> startUp();
-        case 8 -> nights();
-        default -> SobolAgainstNumPy.measure(stopwatch, board);
+        case 7 -> fleets.startUp();
+        case 8 -> fleets.longerHistory();
+        case 9 -> SobolAgainstNumPy.measure(stopwatch, board);
+        default -> fleets.richerModels();
       }
       return true;
     } catch (IOException | RuntimeException e) {
@@ -117,15 +118,21 @@ final class Targets {
     for (Workload workload : List.of(Workload.MASS, Workload.ROWS)) {
       List<List<Object>> commands = new ArrayList<>();
       commands.add(weighings(Workload.ROWS.draws / shrink / ROW_DRAWS));
-      // The first pair warms the JVM.
-      for (String master : List.of("local[2]", "local[1]", "local[2]")) {
+      commands.add(weighings(Workload.ROWS.draws / shrink / ROW_DRAWS / 10));
+      for (int run = 0; run < RUNS; run++) {
+        commands.add(evaluate(workload, workload.draws / shrink / 10));
+      }
+      for (String master : List.of("local[1]", "local[2]")) {
         commands.add(List.of("master", master));
+        commands.add(evaluate(workload, workload.draws / shrink / 10));
         commands.add(evaluate(workload, workload.draws / shrink));
         commands.add(evaluate(workload, workload.draws / shrink));
       }
       double[] seconds = stopwatch.warm("local[2]", commands);
-      double one = Math.min(seconds[5], seconds[6]);
-      double two = Math.min(seconds[8], seconds[9]);
+      int last = seconds.length - 1;
+      // The goal is for every run, so the slower on two cores stands against the faster on one.
+      double one = Math.min(seconds[last - 5], seconds[last - 4]);
+      double two = Math.max(seconds[last - 1], seconds[last]);
       board.faster(2, workload.title + ", two cores", two, one, "s", "one core", 1.85);
     }
   }
@@ -155,59 +162,7 @@ final class Targets {
         baseline,
         "ns",
         "NumPy",
-        10);
-  }
-
-  private void fleet() {
-    Path fleet = simulated(200_000 / shrink, 10);
-    double floor = median(() -> stopwatch.floor(fleet.resolve("records")));
-    double job = median(() -> stopwatch.launcher(0, recalibrate(fleet).toArray()));
-    board.within(
-        4,
-        "`recalibrate`, 200,000 instruments, 10 million records, whole process",
-        job,
-        floor,
-        "Spark's floor",
-        2);
-    List<Object> tolerances =
-        List.of(
-            "--set",
-            "types.thermometer.tolerance=0.1 + 0.0005*abs(reference)",
-            "--set",
-            "types.multimeter.tolerance=5e-5 + 3.5e-5*abs(reference)");
-    double judged =
-        median(
-            () ->
-                stopwatch.launcher(
-                    0, Stream.concat(recalibrate(fleet).stream(), tolerances.stream()).toArray()));
-    board.within(
-        4, "The same with a tolerance, and so with `points`", judged, job, "without one", 2);
-    Path bounds = scratch.resolve("bounded-instruments");
-    stopwatch.warm("local[*]", List.of(List.of("bounds", fleet, bounds)));
-    double bounded =
-        median(
-            () ->
-                stopwatch.launcher(
-                    0,
-                    Stream.concat(
-                            recalibrate(fleet).stream(), BoundedFleet.overrides(bounds).stream())
-                        .toArray()));
-    board.within(
-        4,
-        "The same with a rectangular prior, most instruments near its bound",
-        bounded,
-        job,
-        "normal priors",
-        3);
-    Path shocked =
-        simulated(200_000 / shrink, 10, "--shock-rate", "0.04", "--blunder-rate", "0.002");
-    board.within(
-        4,
-        "The same with shocks and blunders",
-        median(() -> stopwatch.launcher(0, recalibrate(shocked).toArray())),
-        job,
-        "without them",
-        2.5);
+        20);
   }
 
   private void growth() {
@@ -216,11 +171,13 @@ final class Targets {
     tenfold("draws, to 1e9", Workload.MASS.draws, draws -> evaluate(Workload.MASS, draws));
     tenfold("rows, to 100,000", Workload.ROWS.draws, draws -> evaluate(Workload.ROWS, draws));
     tenfold(
-        "instruments, to 200,000", 200_000, instruments -> recalibrate(simulated(instruments, 10)));
+        "instruments, to 200,000",
+        200_000,
+        instruments -> fleets.recalibrate(fleets.simulated(instruments, 10)));
     tenfold(
         "records of one instrument, to 10 million",
         2_000_000,
-        visits -> recalibrate(simulated(1, visits)));
+        visits -> fleets.recalibrate(fleets.simulated(1, visits)));
   }
 
   /** The small job runs twice, the first time to warm the JVM. */
@@ -230,85 +187,6 @@ final class Targets {
         stopwatch.warm(
             "local[*]", List.of(job.apply(large / 10), job.apply(large / 10), job.apply(large)));
     board.within(6, "Ten times the " + what, seconds[2], seconds[1], "a tenth", 11);
-  }
-
-  private void startUp() {
-    Path records = simulated(100, 10).resolve("records");
-    double floor = median(() -> stopwatch.floor(records));
-    double sample =
-        median(
-            () ->
-                stopwatch.launcher(
-                    0, "recalibrate", "conf/fleet.yaml", "--full", "--output", output()));
-    board.within(7, "The sample job, whole process", sample, floor, "a trivial Spark job", 1.5);
-    board.under(7, "`--help`", median(() -> stopwatch.launcher(0, "--help")), "s", 1);
-    double error =
-        median(
-            () ->
-                stopwatch.launcher(
-                    2, "recalibrate", "conf/fleet.yaml", "--set", "types.thermometer.nois=1"));
-    board.under(7, "A job-file error", error, "s", 1);
-  }
-
-  private void nights() throws IOException {
-    double shorter = secondNight(2);
-    double longer = secondNight(20);
-    board.within(
-        8, "A night with 1 % new records, ten times the history", longer, shorter, "a tenth", 1.25);
-    Path fleet = simulated(200_000 / shrink, 10);
-    Path calibration = output();
-    Path readings = scratch.resolve("readings");
-    stopwatch.warm(
-        "local[*]",
-        List.of(
-            List.of("recalibrate", fleet.resolve("job.yaml"), "--output", calibration),
-            List.of("readings", fleet.resolve("records"), readings)));
-    double seconds =
-        stopwatch.launcher(
-            0,
-            "correct",
-            "conf/correct.yaml",
-            "--set",
-            "calibration=" + calibration,
-            "--set",
-            "measurements=" + readings,
-            "--output",
-            output());
-    board.plain(8, "`correct`, 10 million readings, whole process", seconds, "s");
-  }
-
-  private double secondNight(int visits) throws IOException {
-    Path fleet = scratch.resolve("nights-" + visits);
-    stopwatch.warm(
-        "local[*]",
-        List.of(
-            List.of(
-                "simulate",
-                "--instruments",
-                100_000 / shrink,
-                "--visits",
-                visits,
-                "--later",
-                0.01,
-                "--output",
-                fleet),
-            List.of("recalibrate", fleet.resolve("job.yaml"))));
-    Files.move(fleet.resolve("later"), fleet.resolve("records/later"));
-    List<Path> copies = List.of(output(), output(), output());
-    for (Path copy : copies) {
-      PathUtils.copyDirectory(
-          fleet.resolve("out/runs"), Files.createDirectory(copy).resolve("runs"));
-      Files.copy(fleet.resolve("out/LATEST"), copy.resolve("LATEST"));
-    }
-    Iterator<Path> firstNights = copies.iterator();
-    return median(
-        () ->
-            stopwatch.launcher(
-                0, "recalibrate", fleet.resolve("job.yaml"), "--output", firstNights.next()));
-  }
-
-  private static double median(DoubleSupplier seconds) {
-    return DoubleStream.generate(seconds).limit(3).sorted().toArray()[1];
   }
 
   private List<Object> weighings(long rows) {
@@ -322,34 +200,7 @@ final class Targets {
   private List<Object> evaluate(Workload workload, long draws) {
     String size =
         workload == Workload.ROWS ? "measurements=" + table(draws / ROW_DRAWS) : "draws=" + draws;
-    return List.of("evaluate", workload.jobFile(), "--set", size, "--output", output());
-  }
-
-  private List<Object> recalibrate(Path fleet) {
-    return List.of("recalibrate", fleet.resolve("job.yaml"), "--full", "--output", output());
-  }
-
-  /** Each use is a fresh folder, so that no job finds an earlier run to compare with. */
-  private Path output() {
-    return scratch.resolve("out-" + outputs++);
-  }
-
-  private Path simulated(long instruments, long visits, String... options) {
-    Path folder = scratch.resolve("fleet-" + instruments + "-" + visits + String.join("", options));
-    if (!Files.exists(folder)) {
-      List<Object> command =
-          new ArrayList<>(
-              List.of(
-                  "simulate",
-                  "--instruments",
-                  instruments,
-                  "--visits",
-                  visits,
-                  "--output",
-                  folder));
-      command.addAll(List.of(options));
-      stopwatch.launcher(0, command.toArray());
-    }
-    return folder;
+    return List.of(
+        "evaluate", workload.jobFile(), "--set", size, "--output", stopwatch.freshFolder());
   }
 }
