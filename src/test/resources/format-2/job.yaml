@@ -29,3 +29,9 @@ types:
     draws: 1000
     outputs:
       error: {equation: exp(log_offset), limits: [null, 0.2]}
+  judged:
+    unit: V
+    equation: reference + offset
+    parameters:
+      offset: {dist: flat}
+    tolerance: 0.05

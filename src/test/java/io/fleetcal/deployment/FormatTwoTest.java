@@ -5,14 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.fleetcal.Harness;
 import io.fleetcal.lake.DuckDb;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * A run that FleetCal 1.1 stored, with a bounded, a mixed and a sampled posterior. Every later
- * release must read it.
+ * A run that FleetCal 1.1 stored, with a bounded, a mixed and a sampled posterior, and test points.
+ * Every later release must read it.
  */
 class FormatTwoTest {
   @TempDir Path folder;
@@ -26,10 +27,11 @@ class FormatTwoTest {
    * A reading of 0 with no noise of its own is corrected to minus the error, whose shape it keeps.
    */
   @Test
-  void itsPosteriorsKeepTheirShapes() {
+  void itsPosteriorsKeepTheirShapesAndItsRecordsCanBeSmoothed() {
     Harness.write(
         folder.resolve("field.csv"),
-        "id,instrument_id,time,reading,u\n1,A,2026-01-01,0,1e-9\n2,B,2026-01-01,0,1e-9\n3,C,2026-01-01,0,1e-9\n");
+        "id,instrument_id,time,reading,u\n1,A,2026-01-01,0,1e-9\n2,B,2026-01-01,0,1e-9\n3,C,2026-01-01,0,1e-9\n"
+            + "4,D,2024-06-01,0,1e-9\n");
     Harness.write(
         folder.resolve("correct.yaml"),
         "{calibration: results, measurements: field.csv, output: corrected}");
@@ -46,6 +48,20 @@ class FormatTwoTest {
                     Harness.latest(folder.resolve("corrected")),
                     Harness.latest(folder.resolve("results")))))
         .containsExactly("bounded", "mixture", "sampled");
+    // Between D's visits its constant offset is their mean, with u² = 0.01²/2 + 0.003².
+    assertThat(
+            DuckDb.query(
+                "select round(estimate, 6) || ' ' || round(u, 6) from '%s/corrected/*.parquet' where id = '4'"
+                    .formatted(Harness.latest(folder.resolve("corrected")))))
+        .containsExactly("-0.11 0.007681");
+  }
+
+  @Test
+  void itsCertificatesCanBeWritten() throws IOException {
+    Path page = folder.resolve("D.html");
+    Harness.run("certificate", "fixture:///results", "--instrument", "D", "--output", page)
+        .succeeds();
+    assertThat(Files.readString(page)).contains("Example Meters", "2024-09-01", "zero", "0.120");
   }
 
   @Test
