@@ -1,7 +1,5 @@
 package io.fleetcal.codec;
 
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Collection;
@@ -10,40 +8,42 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes values as little-endian bytes for an {@link Unpacker}. Doubles keep every bit. */
 public final class Packer {
-  private ByteBuffer buffer = ByteBuffer.allocate(256).order(ByteOrder.LITTLE_ENDIAN);
+  private byte[] buffer = new byte[256];
+  private int size;
 
   // Record after record names the same standard.
   private String lastText = "";
   private byte[] lastBytes = {};
 
-  private ByteBuffer room(int bytes) {
-    if (buffer.remaining() < bytes) {
-      buffer =
-          ByteBuffer.allocate(Math.max(2 * buffer.capacity(), buffer.position() + bytes))
-              .order(ByteOrder.LITTLE_ENDIAN)
-              .put(buffer.flip());
+  /** Makes room for so many more bytes, and gives their place. It may replace the buffer. */
+  private int reserve(int bytes) {
+    if (buffer.length - size < bytes) {
+      buffer = Arrays.copyOf(buffer, Math.max(2 * buffer.length, size + bytes));
     }
-    return buffer;
+    size += bytes;
+    return size - bytes;
   }
 
   public Packer flag(boolean value) {
-    room(1).put((byte) (value ? 1 : 0));
+    int at = reserve(1);
+    buffer[at] = (byte) (value ? 1 : 0);
     return this;
   }
 
   public Packer count(int value) {
-    room(Integer.BYTES).putInt(value);
+    int at = reserve(Integer.BYTES);
+    LittleEndian.INTS.set(buffer, at, value);
     return this;
   }
 
   public Packer whole(long value) {
-    room(Long.BYTES).putLong(value);
+    int at = reserve(Long.BYTES);
+    LittleEndian.LONGS.set(buffer, at, value);
     return this;
   }
 
   public Packer number(double value) {
-    room(Double.BYTES).putDouble(value);
-    return this;
+    return whole(Double.doubleToRawLongBits(value));
   }
 
   /** Writes the length too. */
@@ -52,15 +52,17 @@ public final class Packer {
   }
 
   public Packer numbers(double[] values, int from, int length) {
-    ByteBuffer out = room(length * Double.BYTES);
+    int at = reserve(length * Double.BYTES);
     for (int i = 0; i < length; i++) {
-      out.putDouble(values[from + i]);
+      LittleEndian.LONGS.set(
+          buffer, at + i * Double.BYTES, Double.doubleToRawLongBits(values[from + i]));
     }
     return this;
   }
 
   public Packer bytes(byte[] values) {
-    count(values.length).room(values.length).put(values);
+    int at = count(values.length).reserve(values.length);
+    System.arraycopy(values, 0, buffer, at, values.length);
     return this;
   }
 
@@ -77,8 +79,8 @@ public final class Packer {
 
   /** What was written since the last call. */
   public byte[] take() {
-    byte[] written = Arrays.copyOf(buffer.array(), buffer.position());
-    buffer.clear();
+    byte[] written = Arrays.copyOf(buffer, size);
+    size = 0;
     return written;
   }
 

@@ -1,9 +1,8 @@
 package io.fleetcal.codec;
 
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -13,26 +12,39 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads what a {@link Packer} wrote, in the same order. */
 public final class Unpacker {
-  private final ByteBuffer buffer;
+  private final byte[] buffer;
+  private int position;
+
+  // Record after record names the same standard.
+  private String lastText = "";
+  private int lastStart;
+  private int lastEnd;
 
   public Unpacker(byte[] bytes) {
-    buffer = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+    buffer = bytes;
+  }
+
+  /** Passes over so many bytes, and gives their place. */
+  private int skip(int bytes) {
+    Objects.checkFromIndexSize(position, bytes, buffer.length);
+    position += bytes;
+    return position - bytes;
   }
 
   public boolean flag() {
-    return buffer.get() != 0;
+    return buffer[position++] != 0;
   }
 
   public int count() {
-    return buffer.getInt();
+    return (int) LittleEndian.INTS.get(buffer, skip(Integer.BYTES));
   }
 
   public long whole() {
-    return buffer.getLong();
+    return (long) LittleEndian.LONGS.get(buffer, skip(Long.BYTES));
   }
 
   public double number() {
-    return buffer.getDouble();
+    return Double.longBitsToDouble(whole());
   }
 
   public double[] numbers() {
@@ -43,18 +55,13 @@ public final class Unpacker {
 
   public void numbers(double[] values, int from, int length) {
     for (int i = 0; i < length; i++) {
-      values[from + i] = buffer.getDouble();
+      values[from + i] = number();
     }
   }
 
   public byte[] bytes() {
-    return bytes(count());
-  }
-
-  private byte[] bytes(int length) {
-    byte[] values = new byte[length];
-    buffer.get(values);
-    return values;
+    int start = skip(count());
+    return Arrays.copyOfRange(buffer, start, position);
   }
 
   public String text() {
@@ -63,7 +70,16 @@ public final class Unpacker {
 
   public @Nullable String optionalText() {
     int length = count();
-    return length < 0 ? null : new String(bytes(length), StandardCharsets.UTF_8);
+    if (length < 0) {
+      return null;
+    }
+    int start = skip(length);
+    if (!Arrays.equals(buffer, start, position, buffer, lastStart, lastEnd)) {
+      lastText = new String(buffer, start, length, StandardCharsets.UTF_8);
+      lastStart = start;
+      lastEnd = position;
+    }
+    return lastText;
   }
 
   public <T> List<T> list(Function<Unpacker, T> each) {
@@ -84,6 +100,6 @@ public final class Unpacker {
   }
 
   public boolean isAtEnd() {
-    return !buffer.hasRemaining();
+    return position == buffer.length;
   }
 }

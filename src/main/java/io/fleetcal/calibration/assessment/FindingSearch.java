@@ -40,6 +40,9 @@ public final class FindingSearch {
 
   private @Nullable Smoother smoother;
 
+  /** Why there can be no smoother, if that has been tried. */
+  private @Nullable String obstacle;
+
   private FindingSearch(Recalibration recalibration, AssessmentTerms terms) {
     this.recalibration = recalibration;
     visits = recalibration.verdicts().all();
@@ -58,18 +61,23 @@ public final class FindingSearch {
 
   private Finding finding(FailedVisit visit) {
     long previous = visit.index() == 0 ? Times.NONE : visits.get(visit.index() - 1).time();
-    Onset onset;
+    Onset onset = new Onset(previous, obstacle);
     try {
-      smoother =
-          smoother == null ? new Smoother(recalibration, null, Smoother.Use.CONFORMANCE) : smoother;
-      onset = onset(smoother, visit);
-      known.put(visit.index(), onset);
+      if (obstacle == null) {
+        smoother =
+            smoother == null
+                ? new Smoother(recalibration, null, Smoother.Use.CONFORMANCE)
+                : smoother;
+        onset = onset(smoother, visit);
+        known.put(visit.index(), onset);
+      }
     } catch (Unsolvable e) {
       onset =
           new Onset(
               previous,
               "its history cannot be smoothed (%s), so all since the visit before is in doubt"
                   .formatted(e.getMessage()));
+      obstacle = smoother == null ? onset.message : null;
     }
     return new Finding(
         visits.get(visit.index()).time(),
