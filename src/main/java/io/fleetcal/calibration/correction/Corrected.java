@@ -6,6 +6,8 @@ import io.fleetcal.calibration.standards.SourceErrors;
 import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.numeric.Vectors;
+import io.fleetcal.units.Times;
+import java.time.ZoneId;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
@@ -49,6 +51,20 @@ public record Corrected(
         uReproducibility,
         shared,
         message == null ? note : note + "; " + message);
+  }
+
+  /**
+   * The same, saying so if the instrument was adjusted on the reading's day, since a record often
+   * has no hour.
+   */
+  public Corrected notingAdjustment(long adjustment, long time, ZoneId zone) {
+    return adjustment == Times.NONE
+            || Math.abs(time - adjustment) > 2 * Times.DAY
+            || !Times.day(adjustment, zone).equals(Times.day(time, zone))
+        ? this
+        : noting(
+            "the instrument was adjusted on this day, and the reading counts as taken %s that"
+                .formatted(time < adjustment ? "before" : "after"));
   }
 
   /**

@@ -78,10 +78,16 @@ public final class SmoothingCorrector {
     } catch (Unsolvable e) {
       return unsmoothed(row, e.getMessage());
     }
-    List<String> notes = notes(next, row.time());
-    return outcome instanceof Corrected corrected && !notes.isEmpty()
-        ? corrected.noting(String.join("; ", notes))
-        : outcome;
+    if (!(outcome instanceof Corrected corrected)) {
+      return outcome;
+    }
+    for (int i = next; i >= Math.max(0, next - 1); i--) {
+      if (visits.get(i).adjusted()) {
+        corrected = corrected.notingAdjustment(times[i], row.time(), options.zone());
+      }
+    }
+    List<String> notes = notes(next);
+    return notes.isEmpty() ? corrected : corrected.noting(String.join("; ", notes));
   }
 
   /** The first visit after this time. A reading at a visit's own time follows it. */
@@ -103,7 +109,7 @@ public final class SmoothingCorrector {
                     + "; leave out its oldest records with `where`")));
   }
 
-  private List<String> notes(int next, long time) {
+  private List<String> notes(int next) {
     List<String> notes = new ArrayList<>();
     if (next == 0) {
       notes.add("the reading is from before the instrument's first visit");
@@ -113,12 +119,6 @@ public final class SmoothingCorrector {
         notes.add(
             "the visit of %s is a conflict, so this value may be further off than u says"
                 .formatted(Times.day(times[i], options.zone())));
-      }
-      if (visits.get(i).adjusted()
-          && Times.endOfDay(times[i], options.zone()) == Times.endOfDay(time, options.zone())) {
-        notes.add(
-            "the instrument was adjusted on this day, and the reading counts as taken %s that"
-                .formatted(i < next ? "after" : "before"));
       }
     }
     if (stored.form() == PosteriorForm.SAMPLED) {

@@ -56,6 +56,7 @@ public final class Recalibration {
 
   private long lastVisit = Times.NONE;
   private long lastMeasured = Times.NONE;
+  private long lastAdjustment = Times.NONE;
 
   private boolean hasJumped;
   private boolean isResumed;
@@ -168,6 +169,7 @@ public final class Recalibration {
     visits++;
     lastVisit = visit.time();
     lastMeasured = visit.readings() > 0 ? lastVisit : lastMeasured;
+    lastAdjustment = visit.adjusted() ? lastVisit : lastAdjustment;
     hasJumped |= visit.adjusted() || mixture.wasRestarted();
     conflicts.add(
         visit, outcome, instrument.model().type().conflictLevel(), layout().certificates());
@@ -203,6 +205,11 @@ public final class Recalibration {
   /** The same, leaving out adjustments that have no usable reading. */
   public long lastMeasured() {
     return lastMeasured;
+  }
+
+  /** {@link Times#NONE} if it has had none. */
+  public long lastAdjustment() {
+    return lastAdjustment;
   }
 
   /** The lowest and the highest reference that it was calibrated at; empty with no record. */
@@ -325,6 +332,7 @@ public final class Recalibration {
         .count(visits)
         .whole(lastVisit)
         .whole(lastMeasured)
+        .whole(lastAdjustment)
         .flag(hasJumped)
         .flag(filter != null);
     conflicts.pack(out);
@@ -356,6 +364,7 @@ public final class Recalibration {
 
     read.lastVisit = in.whole();
     read.lastMeasured = in.whole();
+    read.lastAdjustment = in.whole();
 
     read.hasJumped = in.flag();
     boolean hasFilter = in.flag();

@@ -115,7 +115,14 @@ final class CorrectionTask {
             corrector == null
                 ? new Corrector(last, known.draws(), known.range(), options)
                 : corrector;
-        write(row, reading, corrector.correct(id, reading), known);
+        Corrector.Outcome outcome = corrector.correct(id, reading);
+        write(
+            row,
+            reading,
+            outcome instanceof Corrected result
+                ? result.notingAdjustment(known.lastAdjustment(), reading.time(), options.zone())
+                : outcome,
+            known);
       }
     } else if (laboratory != null) {
       if (records.size() != known.records()) {

@@ -10,7 +10,6 @@ import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
 import io.fleetcal.codec.Packer;
-import io.fleetcal.codec.Unpacker;
 import io.fleetcal.job.fleet.ChangeReason;
 import io.fleetcal.job.fleet.RunCounts;
 import io.fleetcal.job.fleet.RunCounts.Total;
@@ -224,14 +223,11 @@ final class InstrumentUpdater {
       FindingSearch.of(recalibration, fleet.spec().terms()).forEach(log::write);
     }
     if (reuse.reason() != ChangeReason.NONE) {
-      byte[] before =
-          input.state().length == 0
-              ? input.state()
-              : StoredState.unpack(new Unpacker(input.state())).filter();
+
       verdictChanges.write(
           updated.id(),
           reuse.reason(),
-          Recalibration.verdictsIn(before),
+          Recalibration.verdictsIn(reuse.stored().filter()),
           recalibration.verdicts().all());
     }
     if (!input.records().isEmpty() && state.totals().records() <= StoredPosterior.MOST_LOGGED) {

@@ -210,7 +210,7 @@ public final class RecalibrateJob implements Job {
       update(first, records, states, stored);
       long pending = run.rows(Schemas.PENDING);
       if (pending > 0) {
-        context.progress("Replaying " + Rounding.count(pending, "instrument"));
+        context.progress("Reading the earlier records of " + Rounding.count(pending, "instrument"));
         update(Pass.POSTPONED, tables.records(), run.read(Schemas.PENDING), pending);
       }
     }

@@ -14,8 +14,10 @@ import java.util.Arrays;
  *
  * @param start the state that tonight's records are added to
  * @param fresh the state to start from if all records must be taken again
+ * @param stored the state as the last run left it; {@code fresh} if there is none
  */
-record Reuse(Step step, ChangeReason reason, StoredState start, StoredState fresh) {
+record Reuse(
+    Step step, ChangeReason reason, StoredState start, StoredState fresh, StoredState stored) {
   /** Which records a pass over the input has read. */
   enum Pass {
     /** All of them; stored state only tells what changed. */
@@ -38,7 +40,7 @@ record Reuse(Step step, ChangeReason reason, StoredState start, StoredState fres
 
   static Reuse decide(Pass pass, InstrumentInput input, StoredState fresh, Fleet fleet) {
     if (input.state().length == 0) {
-      return new Reuse(Step.REPLAY, ChangeReason.NEW_INSTRUMENT, fresh, fresh);
+      return new Reuse(Step.REPLAY, ChangeReason.NEW_INSTRUMENT, fresh, fresh, fresh);
     }
     Unpacker in = new Unpacker(input.state());
     StoredState stored = StoredState.unpack(in);
@@ -54,22 +56,27 @@ record Reuse(Step step, ChangeReason reason, StoredState start, StoredState fres
         pass == Pass.POSTPONED ? ChangeReason.valueOf(in.text()) : stored.outdatedBy(fresh, fleet);
     if (pass != Pass.NEW_FILES) {
       return new Reuse(
-          Step.REPLAY, reason == ChangeReason.NONE ? ChangeReason.RECOMPUTED : reason, anew, anew);
+          Step.REPLAY,
+          reason == ChangeReason.NONE ? ChangeReason.RECOMPUTED : reason,
+          anew,
+          anew,
+          stored);
     }
     Reuse advance =
         new Reuse(
             Step.ADVANCE,
             input.records().isEmpty() ? ChangeReason.NONE : ChangeReason.NEW_RECORDS,
             stored,
-            anew);
+            anew,
+            stored);
     return reason == ChangeReason.NONE ? advance : advance.fromAllRecords(reason);
   }
 
   /** In place of advancing, when the stored filter is outdated or is not enough. */
   Reuse fromAllRecords(ChangeReason why) {
     return start.totals().isEmpty()
-        ? new Reuse(Step.REPLAY, why, fresh, fresh)
-        : new Reuse(Step.POSTPONE, why, start, fresh);
+        ? new Reuse(Step.REPLAY, why, fresh, fresh, stored)
+        : new Reuse(Step.POSTPONE, why, start, fresh, stored);
   }
 
   /** The state of a postponed instrument, as {@link #decide} reads it in the second pass. */

@@ -1,5 +1,7 @@
 package io.fleetcal.job.recalibrate;
 
+import static io.fleetcal.lake.table.RowWriter.finite;
+
 import io.fleetcal.calibration.assessment.Finding;
 import io.fleetcal.calibration.records.CalibrationRecord;
 import io.fleetcal.calibration.records.Rejection;
@@ -134,10 +136,6 @@ final class RunLog implements RecordLog {
         .number(judged.fitted())
         .number(judged.fittedU())
         .end();
-  }
-
-  private static double finite(double value) {
-    return Double.isFinite(value) ? value : Double.NaN;
   }
 
   private static @Nullable String label(@Nullable Verdict verdict) {

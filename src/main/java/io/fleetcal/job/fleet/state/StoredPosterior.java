@@ -9,6 +9,7 @@ import io.fleetcal.codec.Packer;
 import io.fleetcal.codec.Unpacker;
 import io.fleetcal.job.fleet.input.InstrumentRow;
 import io.fleetcal.job.fleet.input.Types;
+import io.fleetcal.units.Times;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param draws of the exact posterior, if that was sampled
  * @param records how many of its records the log holds; 0 if it does not hold them all
  * @param member {@link FleetMember#pack}; empty unless the fleet learns together
+ * @param lastAdjustment {@link Times#NONE} if it had none, or if release 1.0.0 stored it
  * @param range {@link Recalibration#range}
  */
 @SuppressWarnings("ArrayRecordComponent") // Carries stored numbers, and is never compared.
@@ -27,7 +29,9 @@ public record StoredPosterior(
     @Nullable StoredDraws draws,
     double[] range,
     long records,
-    byte[] member) {
+    byte[] member,
+    long lastAdjustment) {
+
   /** An instrument with more records is not smoothed, since a task would have to hold them all. */
   public static final int MOST_LOGGED = 100_000;
 
@@ -45,7 +49,8 @@ public record StoredPosterior(
       StoredDraws draws = assessment.draws();
       StoredDraws.pack(draws == null ? null : draws.forCorrection(), out)
           .whole(records <= MOST_LOGGED ? records : 0)
-          .bytes(member);
+          .bytes(member)
+          .whole(recalibration.lastAdjustment());
     }
     return out.take();
   }
@@ -53,7 +58,7 @@ public record StoredPosterior(
   static StoredPosterior unpack(String id, byte[] bytes, Types types) {
     Unpacker in = new Unpacker(bytes);
     if (!in.flag()) {
-      return new StoredPosterior(null, null, new double[0], 0, new byte[0]);
+      return new StoredPosterior(null, null, new double[0], 0, new byte[0], Times.NONE);
     }
     Instrument instrument = types.instrument(id, InstrumentRow.unpack(in));
     double[] range = in.numbers();
@@ -61,7 +66,7 @@ public record StoredPosterior(
     StoredDraws draws = StoredDraws.unpack(in);
     // Format 1 ends here.
     return in.isAtEnd()
-        ? new StoredPosterior(posterior, draws, range, 0, new byte[0])
-        : new StoredPosterior(posterior, draws, range, in.whole(), in.bytes());
+        ? new StoredPosterior(posterior, draws, range, 0, new byte[0], Times.NONE)
+        : new StoredPosterior(posterior, draws, range, in.whole(), in.bytes(), in.whole());
   }
 }

@@ -36,7 +36,7 @@ public record StoredState(
     double pConform,
     @Nullable StoredDraws draws) {
   /** Raised whenever stored bytes change their layout or meaning; older state is then rebuilt. */
-  public static final int VERSION = 3;
+  public static final int VERSION = 4;
 
   /** One quantity as the last run reported it. */
   public record Reported(String quantity, double estimate, double u, double pConform) {
