@@ -35,8 +35,8 @@ class CorrectJobTest {
         L,2020-01-01,1,0,,
         Q,2020-01-01,-2,4,,
         Q,2020-01-01,3,9,,
-        sound,2021-12-01,0,0,exact
-        sound,2021-12-01,10,10,exact
+        sound,2021-12-01,0,0,exact,,true
+        sound,2021-12-01,10,10,exact,,true
         typo,2021-11-29,5,5,exact
         typo,2021-12-01,5,5.2,exact
         adjusted,2021-12-01,5,5,exact
@@ -70,6 +70,7 @@ class CorrectJobTest {
         no ambient,A,2020-01-02,1,,,
         no root,Q,2020-01-02,-1,,,
         two roots,Q,2020-01-02,1,,,
+        same day,sound,2021-12-01,5
         inside,sound,2022-01-02,5
         at the edge,sound,2022-01-02,10.02
         above,sound,2022-01-02,500
@@ -108,6 +109,7 @@ class CorrectJobTest {
     assertThat(message("after adjusting")).startsWith("the instrument was adjusted on 2022-02-01");
     assertThat(message("years later")).startsWith("the instrument is overdue, since ");
     assertThat(message("before as_of")).startsWith("the instrument is overdue, since 2008-01-19");
+    assertThat(message("same day")).contains("adjusted on this day", "taken after");
     assertThat(message("early")).contains("before the instrument's first visit");
     assertThat(corrected.out())
         .contains(
