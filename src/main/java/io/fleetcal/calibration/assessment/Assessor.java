@@ -218,7 +218,7 @@ public final class Assessor {
 
   private Status status(Recalibration recalibration, Estimates estimates, List<String> notes) {
     List<String> open = estimates.undetermined();
-    if (recalibration.range().length == 0) {
+    if (recalibration.range().isEmpty()) {
       notes.add("it has no usable record, so these are its priors");
       return Status.NO_RECORDS;
     }

@@ -1,5 +1,6 @@
 package io.fleetcal.calibration.correction;
 
+import io.fleetcal.calibration.model.CalibratedRange;
 import io.fleetcal.calibration.model.CompiledType;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.InstrumentType.Method;
@@ -90,14 +91,14 @@ public final class Corrector {
   private final MixturePosterior posterior;
   private final @Nullable Draws exact;
   private final boolean isMatched;
-  private final double[] range;
+  private final CalibratedRange range;
   private final Options options;
   private final Method method;
   private final SystematicErrors errors;
 
-  /** {@code range} is {@link Recalibration#range}. The root nearest its middle is taken. */
+  /** The root nearest the middle of the range is taken. */
   public Corrector(
-      MixturePosterior stored, @Nullable Draws draws, double[] range, Options options) {
+      MixturePosterior stored, @Nullable Draws draws, CalibratedRange range, Options options) {
     this(stored, draws, range, options, null);
   }
 
@@ -105,7 +106,7 @@ public final class Corrector {
   Corrector(
       MixturePosterior stored,
       @Nullable Draws draws,
-      double[] range,
+      CalibratedRange range,
       Options options,
       SystematicErrors.@Nullable Smoothed smoothed) {
     this.instrument = stored.instrument();
@@ -150,7 +151,7 @@ public final class Corrector {
     Inversion inversion = model.inversion();
     double[] at = Arrays.copyOf(now.mean(), inversion.unknowns());
     at[at.length - 1] = inversion.unwrapped(row.reading(), at, columns, range);
-    inversion.setRow(columns, range.length == 0 ? row.reading() : (range[0] + range[1]) / 2);
+    inversion.setRow(columns, range.isEmpty() ? row.reading() : range.middle());
     double root = inversion.solve(at);
     inversion.setRow(columns, root);
     double[] gradient = Double.isFinite(root) ? inversion.gradient(at, columns, root) : null;

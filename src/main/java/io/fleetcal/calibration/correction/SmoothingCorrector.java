@@ -3,6 +3,7 @@ package io.fleetcal.calibration.correction;
 import io.fleetcal.calibration.filter.FleetMember;
 import io.fleetcal.calibration.filter.Recalibration;
 import io.fleetcal.calibration.filter.Smoother;
+import io.fleetcal.calibration.model.CalibratedRange;
 import io.fleetcal.calibration.model.Unsolvable;
 import io.fleetcal.calibration.posterior.MixturePosterior;
 import io.fleetcal.calibration.posterior.PosteriorForm;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SmoothingCorrector {
   private final MixturePosterior stored;
-  private final double[] range;
+  private final CalibratedRange range;
   private final Corrector.Options options;
   private final Corrector ofLastVisit;
   private final List<VisitResult> visits = new ArrayList<>();
@@ -36,7 +37,7 @@ public final class SmoothingCorrector {
    */
   public SmoothingCorrector(
       MixturePosterior stored,
-      double[] range,
+      CalibratedRange range,
       Corrector.Options options,
       Laboratory laboratory,
       List<CalibrationRecord> records,

@@ -1,5 +1,6 @@
 package io.fleetcal.calibration.filter;
 
+import io.fleetcal.calibration.model.CalibratedRange;
 import io.fleetcal.calibration.model.HistoryNeeded;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.model.Unsolvable;
@@ -212,8 +213,7 @@ public final class Recalibration {
     return lastAdjustment;
   }
 
-  /** The lowest and the highest reference that it was calibrated at; empty with no record. */
-  public double[] range() {
+  public CalibratedRange range() {
     return reader.range();
   }
 

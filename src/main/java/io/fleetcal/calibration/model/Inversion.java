@@ -101,17 +101,17 @@ public final class Inversion {
    * calibrated range. An angle calibrated within 0 to 360, or else within -180 to 180, is solved
    * within that.
    */
-  public double unwrapped(double reading, double[] at, double[] columns, double[] range) {
+  public double unwrapped(double reading, double[] at, double[] columns, CalibratedRange range) {
     double period = model.type().period();
-    if (period == 0 || range.length == 0) {
+    if (period == 0 || range.isEmpty()) {
       return reading;
     }
-    double middle = (range[0] + range[1]) / 2;
+    double middle = range.middle();
     double slope = model.linearise(at, middle, columns)[1 + model.parameters()];
     if (Math.abs(Math.abs(slope) - 1) < UNIT_SLOPE) {
-      if (range[0] >= 0 && range[1] <= period) {
+      if (range.low() >= 0 && range.high() <= period) {
         middle = period / 2;
-      } else if (range[0] >= -period / 2 && range[1] <= period / 2) {
+      } else if (range.low() >= -period / 2 && range.high() <= period / 2) {
         middle = 0;
       }
     }
@@ -120,17 +120,21 @@ public final class Inversion {
   }
 
   /** Whether the equation takes the reading at several places in the range. */
-  public boolean hasSeveralRoots(double[] at, double[] columns, double[] range, double root) {
+  public boolean hasSeveralRoots(
+      double[] at, double[] columns, CalibratedRange range, double root) {
     double period = model.type().period();
-    if (period > 0 && range.length > 0) {
-      double first = model.linearise(at, range[0], columns)[0];
-      double span = Math.abs(model.linearise(at, range[1], columns)[0] - first);
+    if (period > 0 && !range.isEmpty()) {
+      double first = model.linearise(at, range.low(), columns)[0];
+      double span = Math.abs(model.linearise(at, range.high(), columns)[0] - first);
       double fromLowest = Math.abs(at[unknowns - 1] - first);
       if (span > ONE_TURN * period && Math.max(fromLowest, span - fromLowest) > period) {
         return true;
       }
     }
-    if (model.isLinearInReference() || range.length == 0 || root < range[0] || root > range[1]) {
+    if (model.isLinearInReference()
+        || range.isEmpty()
+        || root < range.low()
+        || root > range.high()) {
       return false;
     }
     double reading = at[unknowns - 1];
@@ -152,18 +156,19 @@ public final class Inversion {
       }
     }
     // An equation that ends on the side where it began has crossed twice, however closely.
-    return crossings > 1 || (crossings == 0 && root > range[0] && root < range[1] && !touches);
+    return crossings > 1
+        || (crossings == 0 && root > range.low() && root < range.high() && !touches);
   }
 
   /** The ends of the pieces and both sides of each step, in order, with NaN inside each step. */
-  private double[] grid(double[] at, double[] columns, double[] range) {
+  private double[] grid(double[] at, double[] columns, CalibratedRange range) {
     List<ReferenceSteps.Step> steps =
-        model.referenceSteps().between(range[0], range[1], at, columns);
+        model.referenceSteps().between(range.low(), range.high(), at, columns);
     double[] grid = new double[PIECES + 1 + 3 * steps.size()];
     int size = 0;
     int next = 0;
     for (int i = 0; i <= PIECES; i++) {
-      double end = range[0] + (range[1] - range[0]) * i / PIECES;
+      double end = range.low() + (range.high() - range.low()) * i / PIECES;
       for (; next < steps.size() && (i == PIECES || steps.get(next).below() < end); next++) {
         grid[size++] = steps.get(next).below();
         grid[size++] = Double.NaN;

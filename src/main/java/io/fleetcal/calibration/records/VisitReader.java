@@ -1,5 +1,6 @@
 package io.fleetcal.calibration.records;
 
+import io.fleetcal.calibration.model.CalibratedRange;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.standards.Certificate;
 import io.fleetcal.calibration.standards.Standards;
@@ -289,9 +290,9 @@ public final class VisitReader {
     }
   }
 
-  /** The lowest and the highest reference of the usable readings so far; empty if there is none. */
-  public double[] range() {
-    return lowest <= highest ? new double[] {lowest, highest} : new double[0];
+  /** Of the usable readings so far. */
+  public CalibratedRange range() {
+    return new CalibratedRange(lowest, highest);
   }
 
   public Set<Caveat> caveats() {

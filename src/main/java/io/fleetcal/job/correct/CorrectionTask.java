@@ -109,7 +109,7 @@ final class CorrectionTask {
     } else if (reading.time() == Times.NONE
         || reading.time() >= last.time()
         || known.records() == 0
-        || known.range().length == 0) {
+        || known.range().isEmpty()) {
       if (laboratory == null) {
         corrector =
             corrector == null

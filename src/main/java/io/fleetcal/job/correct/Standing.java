@@ -4,6 +4,7 @@ import static org.apache.spark.sql.functions.expr;
 
 import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.correction.Corrected;
+import io.fleetcal.calibration.model.CalibratedRange;
 import io.fleetcal.job.Cells;
 import io.fleetcal.numeric.Rounding;
 import io.fleetcal.units.Times;
@@ -63,11 +64,8 @@ record Standing(
         zone);
   }
 
-  /**
-   * The cautions for a reading taken at this time, each with its words. {@code range} is {@link
-   * StoredPosterior#range}.
-   */
-  Map<Caution, String> cautions(long time, Corrected result, double[] range) {
+  /** The cautions for a reading taken at this time, each with its words. */
+  Map<Caution, String> cautions(long time, Corrected result, CalibratedRange range) {
     Map<Caution, String> cautions = new EnumMap<>(Caution.class);
     if (status.equals(Assessment.Status.CONFLICT.code())) {
       cautions.put(
@@ -93,13 +91,13 @@ record Standing(
           "the instrument was adjusted on %s, after the calibration's as_of, so this correction no longer applies; recalibrate with a later as_of"
               .formatted(Times.day(waitingAdjustment, zone)));
     }
-    if (range.length > 0 && isOutside(result, range[0], range[1])) {
+    if (!range.isEmpty() && isOutside(result, range.low(), range.high())) {
       cautions.put(
           Caution.OUTSIDE_RANGE,
           "the value is outside the calibrated range, "
-              + Rounding.significant(range[0], 12)
+              + Rounding.significant(range.low(), 12)
               + " to "
-              + Rounding.significant(range[1], 12)
+              + Rounding.significant(range.high(), 12)
               + ", and u assumes that the equation holds there too");
     }
     return cautions;

@@ -133,7 +133,7 @@ class TypeATest {
         bench.update(
             IntStream.range(0, 6).mapToObj(i -> record(0, 1.7 * i, 1.7 * i + 0.1)).toList());
     assertThat(bench.reasons).hasSize(6).containsOnly("no_noise");
-    assertThat(exact.range()).isEmpty();
+    assertThat(exact.range().isEmpty()).isTrue();
   }
 
   @Test

@@ -2,6 +2,7 @@ package io.fleetcal.job.fleet.state;
 
 import io.fleetcal.calibration.assessment.Assessment;
 import io.fleetcal.calibration.filter.Recalibration;
+import io.fleetcal.calibration.model.CalibratedRange;
 import io.fleetcal.calibration.model.Instrument;
 import io.fleetcal.calibration.posterior.MixturePosterior;
 import io.fleetcal.calibration.sampled.StoredDraws;
@@ -21,13 +22,12 @@ import org.jspecify.annotations.Nullable;
  * @param records how many of its records the log holds; 0 if it does not hold them all
  * @param member {@link FleetMember#pack}; empty unless the fleet learns together
  * @param lastAdjustment {@link Times#NONE} if it had none, or if release 1.0.0 stored it
- * @param range {@link Recalibration#range}
  */
 @SuppressWarnings("ArrayRecordComponent") // Carries stored numbers, and is never compared.
 public record StoredPosterior(
     @Nullable MixturePosterior posterior,
     @Nullable StoredDraws draws,
-    double[] range,
+    CalibratedRange range,
     long records,
     byte[] member,
     long lastAdjustment) {
@@ -45,7 +45,7 @@ public record StoredPosterior(
     MixturePosterior posterior = assessment.posterior();
     out.flag(posterior != null);
     if (posterior != null) {
-      posterior.pack(row.pack(out).numbers(Objects.requireNonNull(recalibration).range()));
+      posterior.pack(Objects.requireNonNull(recalibration).range().pack(row.pack(out)));
       StoredDraws draws = assessment.draws();
       StoredDraws.pack(draws == null ? null : draws.forCorrection(), out)
           .whole(records <= MOST_LOGGED ? records : 0)
@@ -58,10 +58,10 @@ public record StoredPosterior(
   static StoredPosterior unpack(String id, byte[] bytes, Types types) {
     Unpacker in = new Unpacker(bytes);
     if (!in.flag()) {
-      return new StoredPosterior(null, null, new double[0], 0, new byte[0], Times.NONE);
+      return new StoredPosterior(null, null, CalibratedRange.EMPTY, 0, new byte[0], Times.NONE);
     }
     Instrument instrument = types.instrument(id, InstrumentRow.unpack(in));
-    double[] range = in.numbers();
+    CalibratedRange range = CalibratedRange.unpack(in);
     MixturePosterior posterior = MixturePosterior.unpack(in, instrument);
     StoredDraws draws = StoredDraws.unpack(in);
     // Format 1 ends here.
