@@ -25,7 +25,12 @@ public final class Rounding {
 
   /** An uncertainty to two significant digits. */
   public static String u(double u) {
-    return value(u, u);
+    if (!Double.isFinite(u) || u == 0) {
+      return value(u, u);
+    }
+    // The same, with one conversion to decimal in place of two.
+    BigDecimal rounded = round(u, U_DIGITS);
+    return text(rounded.setScale(U_DIGITS - 1 - exponent(rounded), RoundingMode.UNNECESSARY));
   }
 
   /** A value to the place of the second digit of its uncertainty; in full if that is 0 or NaN. */

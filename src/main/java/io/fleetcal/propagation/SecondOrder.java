@@ -145,11 +145,19 @@ final class SecondOrder {
       return;
     }
     String name = model.outputs().get(output).name();
+    // Every row of a table may get this message, and a format string would cost more than the
+    // check.
     String message =
         Double.isFinite(whole)
-            ? "The first-order u of '%s' is %s, and with second-order terms about %s: its sensitivity to '%s' changes much within the inputs' u. Rely on a Monte Carlo evaluation."
-                .formatted(
-                    name, Rounding.u(u), Rounding.u(whole), model.names().get(culprits[output]))
+            ? "The first-order u of '"
+                + name
+                + "' is "
+                + Rounding.u(u)
+                + ", and with second-order terms about "
+                + Rounding.u(whole)
+                + ": its sensitivity to '"
+                + model.names().get(culprits[output])
+                + "' changes much within the inputs' u. Rely on a Monte Carlo evaluation."
             : "The first-order u of '%s' is unreliable: it has no value or no slope one u away from the estimates. Rely on a Monte Carlo evaluation."
                 .formatted(name);
     if (whole <= GRAVE * u) {

@@ -31,6 +31,7 @@ final class WarmJobs {
         long start = System.nanoTime();
         if (words[0].equals("master")) {
           context.close();
+          Sessions.stop();
           context = new Context(words[1], printer);
           context.spark();
         } else if (words[0].equals("readings")) {
